@@ -1,0 +1,63 @@
+"""Reading, generating and solving single instances."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+from ..framework import generation, registry
+from ..framework.algorithm import Algorithm
+from ..framework.configuring import configure
+from ..framework.errors import InputError
+from ..framework.execution import execute
+from ..framework.instance import Instance, job_numbers
+from ..framework.problem import Problem
+from ..framework.reading import DEFAULT_PROBLEM, read_instances
+from ..framework.result import Result
+from ..framework.run import Budget
+
+File: TypeAlias = str | PathLike[str]
+
+
+def read(path: File, problem: str | None = None, **options: object) -> Instance:
+    """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
+    instances = read_instances(Path(path), problem, options)
+    if len(instances) > 1:
+        raise InputError(f"{path} holds {len(instances)} instances; compare takes them all")
+    return instances[0]
+
+
+def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **options: object) -> Instance:
+    """A random instance. `options` are the generator's, such as `trucks` and `regime`."""
+    return generation.generate(registry.find(Problem, problem), jobs, seed, options)
+
+
+def solve(
+    instance: Instance | File,
+    algorithm: str | Path | Algorithm = "auto",
+    *,
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    start: Sequence[str] | None = None,
+) -> Result:
+    """Run one algorithm, for 10 s unless a limit is given. `start` is job ids; the result is never worse."""
+    if not isinstance(instance, Instance):
+        instance = read(instance)
+    return execute(
+        problem_of(instance),
+        instance,
+        configure(algorithm, parameters or {}),
+        Budget(time_limit, evaluations),
+        seed=seed,
+        workers=workers,
+        start=None if start is None else job_numbers(instance, start).tolist(),
+    )
+
+
+def problem_of(instance: Instance) -> Problem:
+    if not instance.problem:
+        raise InputError(f"instance {instance.name!r} names no problem: pass problem=... to Instance")
+    return registry.find(Problem, instance.problem)

@@ -1,0 +1,1 @@
+"""Contracts, registry, runs and experiments. Knows no crane and no algorithm."""

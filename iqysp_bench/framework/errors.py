@@ -1,0 +1,37 @@
+"""The errors that users see, and helpers that make them precise."""
+
+import difflib
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+_LIBRARIES = (str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), "<frozen")
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place and the cause."""
+
+
+class PluginError(InputError):
+    """A plugin that cannot be loaded, compiled or used as it is written."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """A message for an unknown name, with the nearest known one if it looks like a misspelling."""
+    choices = list(known)
+    if close := difflib.get_close_matches(str(name).lower(), choices, n=1):
+        return f"unknown {kind} {name!r}; did you mean {close[0]!r}?"
+    if 0 < len(choices) <= 20:
+        return f"unknown {kind} {name!r}; choose from {', '.join(choices)}"
+    return f"unknown {kind} {name!r}"
+
+
+def explain(error: BaseException) -> str:
+    """One line for an exception from a plugin, pointing at the deepest line that its author wrote."""
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(_LIBRARIES)]
+    frames = [f for f in frames if "site-packages" not in f.filename] or frames
+    return f"{frames[-1].filename}, line {frames[-1].lineno}: {cause}" if frames else cause

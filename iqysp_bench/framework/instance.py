@@ -1,0 +1,72 @@
+"""One instance of a problem: the plugin's own data, and what the framework needs to know of it."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Ints, IntTable
+from .errors import InputError, unknown
+from .precedence import Precedence
+
+MAX_JOBS = 5_000
+
+
+def check_size(jobs: int) -> None:
+    """Refuse a job count out of range. Readers call this before they allocate anything."""
+    if jobs < 1:
+        raise InputError("there are no jobs")
+    if jobs > MAX_JOBS:
+        raise InputError(f"{jobs:,} jobs are past the limit of {MAX_JOBS:,}")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Instance:
+    """`data` belongs to the problem. `jobs` is the jobs' ids, or their count for the ids "1", "2" and so on.
+
+    A pair `(a, b)` in `precedence` puts job number `a` before job number `b`, counting from 0.
+    """
+
+    data: Any = field(repr=False)
+    jobs: tuple[str, ...] = field(repr=False)
+    precedence: IntTable = field(repr=False)
+    name: str
+    problem: str
+    best_known: float | None
+    graph: Precedence = field(init=False, repr=False)
+
+    def __init__(
+        self,
+        data: Any,
+        jobs: int | Sequence[str],
+        precedence: ArrayLike = (),
+        *,
+        name: str = "instance",
+        problem: str = "",
+        best_known: float | None = None,
+    ) -> None:
+        check_size(len(jobs) if isinstance(jobs, Sequence) else jobs)
+        ids = tuple(map(str, jobs if isinstance(jobs, Sequence) else range(1, jobs + 1)))
+        if len(set(ids)) < len(ids):
+            raise InputError(f"job id {Counter(ids).most_common(1)[0][0]!r} is used more than once")
+        pairs = np.array(precedence, dtype=np.int64).reshape(-1, 2)
+        if ((pairs < 0) | (pairs >= len(ids))).any():
+            raise InputError(f"precedence must hold job numbers from 0 to {len(ids) - 1}")
+        vars(self).update(data=data, jobs=ids, precedence=pairs, graph=Precedence.of(pairs, ids))
+        vars(self).update(name=name, problem=problem, best_known=best_known)
+
+    @property
+    def size(self) -> int:
+        """The number of jobs."""
+        return len(self.jobs)
+
+
+def job_numbers(instance: Instance, ids: Iterable[str]) -> Ints:
+    numbers = {job: number for number, job in enumerate(instance.jobs)}
+    try:
+        return np.array([numbers[job] for job in ids], dtype=np.int64)
+    except KeyError as error:
+        raise InputError(unknown("job", error.args[0], instance.jobs)) from None

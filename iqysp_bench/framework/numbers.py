@@ -1,0 +1,27 @@
+"""Comparing and showing objective values, which carry rounding error when times have decimals."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+TOLERANCE = 1e-11
+"""Relative. Far above the rounding error of a sum of 5,000 times, far below any real difference."""
+
+
+def slack(value: float) -> float:
+    """The rounding error to allow around `value`."""
+    return TOLERANCE * abs(value) if math.isfinite(value) else 0.0
+
+
+def same(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=100 * TOLERANCE, abs_tol=TOLERANCE)
+
+
+def all_whole(*values: ArrayLike) -> bool:
+    return all(np.array_equal(row, np.floor(row)) for value in values for row in np.atleast_2d(value))
+
+
+def plain(value: float) -> int | float:
+    """`value` as files should hold it: 470 rather than 470.0, and 0.3 rather than 0.30000000000000004."""
+    return int(value) if float(value).is_integer() else float(f"{value:.15g}")

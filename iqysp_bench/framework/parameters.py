@@ -1,0 +1,137 @@
+"""Typed parameters, declared once in a function's signature, for validation, `list` and tuning."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
+
+from .errors import InputError, PluginError, unknown
+
+Value: TypeAlias = bool | int | float | str | None
+
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Describes a keyword argument: `rate: Annotated[float, Parameter("what it does", 0, 1)] = 0.5`.
+
+    Tuning searches from `low` to `high`, or the range that `tune` gives; `tune=False` leaves it alone.
+    """
+
+    help: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    tune: bool | tuple[float, float] = True
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A keyword argument, as read from its annotation and default."""
+
+    name: str
+    kind: type
+    default: Value
+    choices: tuple[Value, ...]
+    parameter: Parameter
+
+    @property
+    def tuning_range(self) -> tuple[float, float] | None:
+        tune = self.parameter.tune
+        low, high = tune if isinstance(tune, tuple) else (self.parameter.low, self.parameter.high)
+        return (low, high) if math.isfinite(low) and math.isfinite(high) else None
+
+    @property
+    def tunable(self) -> bool:
+        return bool(self.parameter.tune and (self.choices or self.tuning_range))
+
+    @property
+    def domain(self) -> str:
+        """The values allowed, in words."""
+        if self.choices:
+            return " or ".join(str(c).lower() if isinstance(c, bool) else str(c) for c in self.choices)
+        noun = {int: "a whole number", float: "a number"}.get(self.kind, "text")
+        low, high = self.parameter.low, self.parameter.high
+        if math.isfinite(low):
+            return f"{noun} from {low:g} to {high:g}" if math.isfinite(high) else f"{noun}, at least {low:g}"
+        return f"{noun}, at most {high:g}" if math.isfinite(high) else noun
+
+    def parse(self, given: object) -> Value:
+        """`given`, which may be text from a command line, as a valid value."""
+        if given is None and self.default is None:
+            return None
+        text = str(given).strip()
+        if self.kind is bool and text.lower() in _TRUTH:
+            return _TRUTH[text.lower()]
+        if self.choices and self.kind is not bool:
+            if text not in (named := {str(choice): choice for choice in self.choices}):
+                raise InputError(unknown(self.name, text, named))
+            return named[text]
+        if self.kind is str:
+            return text
+        number = _number(text)
+        valid = math.isfinite(number) and self.parameter.low <= number <= self.parameter.high
+        if not valid or self.kind is bool or (self.kind is int and not number.is_integer()):
+            raise InputError(f"{self.name} must be {self.domain}, not {given!r}")
+        return int(number) if self.kind is int else number
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+@lru_cache(maxsize=256)
+def declarations(function: Callable[..., Any]) -> Mapping[str, Declaration]:
+    """The arguments of `function` that have a default."""
+    arguments = inspect.signature(function).parameters.values()
+    return {a.name: _declare(a, function) for a in arguments if a.default is not a.empty}
+
+
+def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Declaration:
+    kind: Any = type(argument.default) if argument.annotation is argument.empty else argument.annotation
+    if isinstance(kind, str):  # Left as text by `from __future__ import annotations`.
+        kind = eval(kind, inspect.unwrap(function).__globals__)
+    parameter = Parameter()
+    if get_origin(kind) is Annotated:
+        kind, *notes = get_args(kind)
+        parameter = next((note for note in notes if isinstance(note, Parameter)), parameter)
+    if get_origin(kind) in (Union, UnionType):
+        kind = next(option for option in get_args(kind) if option is not NoneType)
+    choices = (False, True) if kind is bool else ()
+    if get_origin(kind) is Literal:
+        choices, kind = get_args(kind), type(get_args(kind)[0])  # type: ignore[assignment]
+    if kind not in (bool, int, float, str):
+        raise PluginError(f"parameter {argument.name!r} must be a bool, int, float, str or Literal")
+    return Declaration(argument.name, kind, argument.default, choices, parameter)
+
+
+def bind(function: Callable[..., Any], given: Mapping[str, object], owner: str) -> dict[str, Value]:
+    """Every parameter of `function`, with the `given` ones validated and the rest at their defaults."""
+    declared = declarations(function)
+    try:
+        for name in given.keys() - declared.keys():
+            cause = unknown("parameter", name, declared)
+            raise InputError(cause if declared else f"{cause}; it takes none")
+        return {name: d.parse(given.get(name, d.default)) for name, d in declared.items()}
+    except InputError as error:
+        raise InputError(f"{owner}: {error}") from None
+
+
+def parse_assignments(text: str) -> dict[str, str]:
+    """`"a=1,b=2"` as a dictionary."""
+    values: dict[str, str] = {}
+    for part in filter(str.strip, text.split(",")):
+        name, equals, value = map(str.strip, part.partition("="))
+        if not equals:
+            raise InputError(f"{text!r}: expected name=value, not {part!r}")
+        if name in values:
+            raise InputError(f"{text!r}: {name} is given twice")
+        values[name] = value
+    return values

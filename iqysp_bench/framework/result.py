@@ -1,0 +1,88 @@
+"""The outcome of one run, and its JSON form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
+
+from .numbers import plain
+from .parameters import Value
+from .schedule import Activity, Row
+
+FORMAT = 1
+
+Status = Literal["optimal", "feasible", "no-solution", "error"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """One algorithm's checked answer to one instance. `optimal` means proved."""
+
+    problem: str
+    instance: str
+    jobs: int
+    algorithm: str
+    label: str
+    """The algorithm as the user named it, which tells configurations of one algorithm apart."""
+    parameters: Mapping[str, Value]
+    seed: int
+    status: Status
+    message: str = ""
+    """What went wrong, if anything did."""
+    objective: float | None = None
+    lower_bound: float | None = None
+    bounds: Mapping[str, float] = field(default_factory=dict)
+    limited_by: str = ""
+    """The resource behind the highest bound that names one."""
+    best_known: float | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    loading_seconds: float = 0.0
+    trace: Sequence[tuple[float, int, float]] = ()
+    """Seconds, evaluations and objective at improvements, thinned to a few hundred at most."""
+    sequence: Sequence[str] = ()
+    schedule: Sequence[Row] = ()
+    """One row per job in sequence order: its id under `job`, then the problem's own columns."""
+    activities: Sequence[Activity] = ()
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective can be above the optimum, as a fraction of the lower bound."""
+        return gap(self.objective, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `solve --json` prints."""
+        document: dict[str, Any] = {"format": FORMAT}
+        for name in (f.name for f in fields(self) if f.name != "activities"):
+            document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
+            if name == "lower_bound":
+                document["gap"] = self.gap
+        return document
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        return cls(**{f.name: document[f.name] for f in fields(cls) if f.name in document})
+
+    def __repr__(self) -> str:
+        head = f"{self.label} on {self.instance}: {self.status}"
+        if self.objective is None:
+            return f"{head}, {self.message}" if self.message else head
+        proof = "" if self.gap is None else f", gap {self.gap:.2%}"
+        return f"{head}, objective {plain(self.objective)}{proof}, {self.seconds:.2f} s"
+
+
+def gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    return (objective - bound) / bound if bound > 0 else None
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _tidy(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_tidy(item) for item in value]
+    if hasattr(value, "item"):
+        value = value.item()
+    return plain(value) if isinstance(value, float) else value

@@ -1,0 +1,186 @@
+"""The one object that owns a run: it evaluates, counts, keeps the best and says when to stop."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, IntTable, Order
+from .errors import InputError
+from .instance import Instance
+from .numbers import slack
+from .problem import Bound, Problem
+
+if TYPE_CHECKING:
+    from .stepper import Stepper
+
+DEFAULT_TIME_LIMIT = 10.0
+_BATCH_STEPS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A run ends at whichever limit comes first. With neither, it gets `DEFAULT_TIME_LIMIT` seconds."""
+
+    time_limit: float | None = None
+    evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
+        if self.evaluations is not None and self.evaluations < 1:
+            raise InputError(f"the evaluation budget must be at least 1, not {self.evaluations}")
+        if self.time_limit is None and self.evaluations is None:
+            object.__setattr__(self, "time_limit", DEFAULT_TIME_LIMIT)
+
+
+class BudgetSpent(BaseException):
+    """Ends an algorithm that goes on evaluating. Not an `Exception`, so that none swallows it by accident."""
+
+
+class Run:
+    """What an algorithm gets. Threads may share it."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        instance: Instance,
+        stepper: "Stepper",
+        budget: Budget,
+        seed: int,
+        workers: int,
+        watch: "Callable[[Run], None] | None" = None,
+    ) -> None:
+        self.problem = problem
+        self.instance = instance
+        self.size = instance.size
+        self.rng = np.random.default_rng(seed)
+        self.workers = workers
+        self.evaluations = 0
+        self.objective = math.inf
+        self.lower_bound = -math.inf
+        self.stepper = stepper
+        self.budget = budget
+        self.bounds: dict[str, Bound] = {}
+        self.trace: list[tuple[float, int, float]] = []
+        self.interrupted = False
+        self.overdrawn = False
+        self._integral = bool(problem.integral and problem.integral(instance.data))
+        self._best: Ints | None = None
+        self._lock = threading.Lock()
+        self._started = time.perf_counter()
+        if watch:
+            watch(self)
+
+    @property
+    def best(self) -> Ints | None:
+        """A copy of the best sequence so far. At first it is the user's start, or None."""
+        return None if self._best is None else self._best.copy()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.budget.time_limit or math.inf) - self.seconds
+
+    @property
+    def evaluations_left(self) -> float:
+        return (self.budget.evaluations or math.inf) - self.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent: of the evaluations, if they are limited, else of the time."""
+        if self.budget.evaluations:
+            return self.evaluations / self.budget.evaluations
+        return min(1.0, self.seconds / (self.budget.time_limit or math.inf))
+
+    @property
+    def cutoff(self) -> float:
+        """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
+        below = self.objective - slack(self.objective)
+        return min(self.objective, self.objective - 0.999 + slack(self.objective)) if self._integral else below
+
+    @property
+    def proved(self) -> bool:
+        return self._best is not None and self.lower_bound >= self.cutoff
+
+    @property
+    def done(self) -> bool:
+        """The budget is spent, the best is proved optimal, or the user has interrupted."""
+        return self.evaluations_left <= 0 or self._late or self.proved
+
+    @property
+    def _late(self) -> bool:
+        """Time stops a run only once it has a sequence to show."""
+        return self._best is not None and (self.interrupted or self.seconds_left <= 0)
+
+    def repair(self, sequences: ArrayLike) -> IntTable:
+        """A copy of a sequence, or of rows of them, that keeps precedence: each job waits for its predecessors."""
+        repaired = np.array(sequences, dtype=np.int64, order="C")
+        self.stepper.repair(np.atleast_2d(repaired))
+        return repaired
+
+    def evaluate(self, sequence: Order) -> float:
+        """The objective of the repaired sequence, for one evaluation."""
+        return float(self.evaluate_all([sequence])[0])
+
+    def evaluate_all(self, sequences: ArrayLike) -> Floats:
+        """`evaluate` for each row, in one compiled loop."""
+        rows = self.repair(sequences)
+        objectives = np.empty(len(rows))
+        steps = self.size * len(self.stepper.decoder.start)
+        batch = max(1, _BATCH_STEPS // steps) if self.stepper.compiled else 1
+        for first in range(0, len(rows), batch):
+            if self._late:
+                raise BudgetSpent
+            wanted = min(batch, len(rows) - first)
+            part = slice(first, first + self.spend(wanted))
+            objectives[part] = self.stepper.objectives(rows[part])
+            if part.stop > first:
+                least = first + int(objectives[part].argmin())
+                self._keep(rows[least], float(objectives[least]))
+            if part.stop < first + wanted:
+                self.overdrawn = True
+                raise BudgetSpent
+        return objectives
+
+    def spend(self, evaluations: int) -> int:
+        """Pay for evaluations that the algorithm makes by itself. Returns how many the budget allows."""
+        with self._lock:
+            granted = int(min(evaluations, self.evaluations_left))
+            self.evaluations += granted
+        return granted
+
+    def offer(self, sequence: Order) -> float:
+        """Hand in a sequence found by a solver, or with evaluations already paid for. Returns its objective."""
+        rows = self.repair([sequence])
+        objective = float(self.stepper.objectives(rows)[0])
+        self._keep(rows[0], objective)
+        return objective
+
+    def prove(self, bound: Bound) -> None:
+        """Record a lower bound on the optimum."""
+        value = float(bound.value)
+        if math.isnan(value) or value == math.inf:
+            raise ValueError(f"bound {bound.name!r} is {value}")
+        if self._integral and math.isfinite(value) and not value.is_integer():
+            value = float(math.ceil(value - 1e-6 - slack(value)))
+        with self._lock:
+            if bound.name not in self.bounds or value >= self.bounds[bound.name].value:
+                self.bounds[bound.name] = bound._replace(value=value)
+            self.lower_bound = max(self.lower_bound, value)
+
+    def _keep(self, sequence: Ints, objective: float) -> None:
+        if math.isnan(objective):
+            raise ValueError(f"the decoder of {self.problem.name} returned nan")
+        with self._lock:
+            if objective < self.objective:
+                self._best, self.objective = sequence.copy(), objective
+                self.trace.append((self.seconds, self.evaluations, objective))

@@ -1,0 +1,161 @@
+"""An instance's decoder in native form, and the loops over whole sequences that every run needs."""
+
+import ctypes
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import native
+from .arrays import Floats, FloatView, Ints, IntTable
+from .compiler import PackedData, entry_points
+from .instance import Instance
+from .jit import inline, kernel
+from .native import Decoder
+from .precedence import Precedence
+from .problem import Problem, interpret, start_state
+
+
+class Stepper:
+    """The instance in *step order*: back to front if the problem's step runs backward.
+
+    A search that uses only this object, and passes sequences through `turn`, need not know the direction.
+    """
+
+    def __init__(self, problem: Problem, instance: Instance) -> None:
+        self._problem, self._instance = problem, instance
+        self._failure: BaseException | None = None
+        self.compiled = problem.step is not None
+        self.precedence = instance.graph.flipped() if problem.backward else instance.graph
+        self.decoder = self._compiled() if self.compiled else self._interpreted()
+
+    def turn(self, sequence: Ints) -> Ints:
+        """A copy of a sequence in step order, or of a step order as a sequence."""
+        return (sequence[::-1] if self._problem.backward else sequence).copy()
+
+    def setups(self) -> FloatView | None:
+        """The setups between jobs that follow each other in step order."""
+        if not self._problem.setups:
+            return None
+        setups = np.asarray(self._problem.setups(self._instance), dtype=np.float64)[:-1]
+        return setups.T if self._problem.backward else setups
+
+    def repair(self, sequences: IntTable) -> None:
+        """Reorder each row in place to keep precedence, always taking its first job that is free to go."""
+        if sequences.shape[1] != self._instance.size or not _repair(
+            self._instance.graph, sequences, np.empty((4, self._instance.size), np.int64)
+        ):
+            raise ValueError(f"a sequence must hold each job number from 0 to {self._instance.size - 1} once")
+
+    def objectives(self, sequences: IntTable) -> Floats:
+        orders = np.ascontiguousarray(sequences[:, ::-1]) if self._problem.backward else sequences
+        objectives = np.empty(len(orders))
+        _decode(self.decoder, orders, self.decoder.start.copy(), objectives)
+        self.raise_failure()
+        return objectives
+
+    def raise_failure(self) -> None:
+        """Raise what a plain Python decoder raised inside a kernel, which exceptions cannot cross."""
+        if self._failure:
+            raise self._failure
+
+    def _compiled(self) -> Decoder:
+        start = start_state(self._problem, self._instance.data)
+        return Decoder(**self._link(self._problem, self._instance.data), start=start, clocks=self._problem.clocks)
+
+    def _interpreted(self) -> Decoder:
+        """A plain decoder as a step: the state is the sequence so far, and its value calls back into Python."""
+        self._callback = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)(self._call_decode)
+        address = ctypes.cast(self._callback, ctypes.c_void_p).value
+        addresses = self._link(_RECORDER, _Nothing(0)) | {"value": address, "walk": 0}
+        return Decoder(**addresses, start=np.zeros(self._instance.size + 1), clocks=False)
+
+    def _link(self, problem: Problem, data: Any) -> dict[str, Any]:
+        self._packed = PackedData(problem, data)
+        self._entries = entry_points(problem, self._packed.type)
+        addresses = {name: entry.address for name, entry in self._entries.items()}
+        return {"data": self._packed.address, "step_back": 0, "partial_bound": 0, "dominates": 0} | addresses
+
+    def _call_decode(self, _: int, address: int, size: int, *unused: int) -> float:
+        if self._failure:
+            return math.inf
+        try:
+            state = np.frombuffer((ctypes.c_double * size).from_address(address))
+            sequence = state[1 : int(state[0]) + 1].astype(np.int64)
+            if len(sequence) < size - 1:  # A decoder sees only whole sequences, so the rest go last.
+                sequence = np.append(sequence, np.setdiff1d(np.arange(size - 1), sequence))
+                self.repair(sequence[None])
+            return interpret(self._problem, self._instance.data, sequence)
+        except BaseException as error:
+            self._failure = error
+            return math.inf
+
+
+class _Nothing(NamedTuple):
+    unused: int
+
+
+def _record(data: _Nothing, state: Floats, previous: int, job: int) -> None:
+    state[0] += 1
+    state[int(state[0])] = job
+
+
+_RECORDER = Problem("recorder", start=lambda data: [0], step=_record, value=lambda data, state, last: 0.0)
+
+
+@kernel
+def _decode(decoder: Decoder, orders: IntTable, state: Floats, objectives: Floats) -> None:
+    for row in range(len(orders)):
+        native.copy(decoder.start, state)
+        objectives[row] = native.walk(decoder, state, -1, orders[row])
+
+
+@inline
+def _push(heap: Ints, size: int, item: int) -> None:
+    while size and heap[(size - 1) // 2] > item:
+        heap[size] = heap[(size - 1) // 2]
+        size = (size - 1) // 2
+    heap[size] = item
+
+
+@inline
+def _pop(heap: Ints, size: int) -> int:
+    least, item, hole = int(heap[0]), heap[size - 1], 0
+    while 2 * hole + 1 < size - 1:
+        child = 2 * hole + 1
+        child += heap[child + 1] < heap[child]
+        if heap[child] >= item:
+            break
+        heap[hole], hole = heap[child], child
+    heap[hole] = item
+    return least
+
+
+@kernel
+def _repair(graph: Precedence, sequences: IntTable, scratch: IntTable) -> bool:
+    """Returns False if a row is not a permutation."""
+    given, rank, waiting, ready = scratch[0], scratch[1], scratch[2], scratch[3]
+    for row in range(len(sequences)):
+        sequence = sequences[row]
+        rank[:] = -1
+        for place, job in enumerate(sequence):
+            if not 0 <= job < len(sequence) or rank[job] >= 0:
+                return False
+            rank[job] = place
+        if not len(graph.after):
+            continue
+        native.copy(sequence, given)
+        size = 0
+        for place, job in enumerate(given):
+            waiting[job] = graph.before_start[job + 1] - graph.before_start[job]
+            if not waiting[job]:
+                ready[size], size = place, size + 1
+        for place in range(len(sequence)):
+            job, size = given[_pop(ready, size)], size - 1
+            sequence[place] = job
+            for successor in graph.after[graph.after_start[job] : graph.after_start[job + 1]]:
+                waiting[successor] -= 1
+                if not waiting[successor]:
+                    _push(ready, size, rank[successor])
+                    size += 1
+    return True

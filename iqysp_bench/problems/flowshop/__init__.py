@@ -1,0 +1,43 @@
+"""The permutation flow shop, with buffers and without."""
+
+from dataclasses import replace
+from functools import partial
+
+from ...framework.problem import Problem
+from ...framework.registry import register
+from . import decoders, generator, rules, schedules
+
+FLOWSHOP = register(
+    Problem(
+        "flowshop",
+        summary="Permutation flow shop, with optional sequence-dependent setups",
+        objective="makespan",
+        start=decoders.start,
+        step=decoders.step,
+        value=decoders.makespan,
+        clocks=True,
+        step_back=decoders.step_back,
+        integral=lambda data: data.integral,
+        stages=rules.stages,
+        setups=rules.setups,
+        schedule=schedules.schedule,
+        audit=schedules.audit,
+        generate=generator.generate,
+        suites={"taillard": partial(generator.taillard_suite, "best")},
+    )
+)
+
+BLOCKING = register(
+    replace(
+        FLOWSHOP,
+        name="flowshop-blocking",
+        summary="Permutation flow shop without buffers",
+        step=decoders.blocking_step,
+        step_back=decoders.blocking_step_back,
+        setups=None,
+        schedule=schedules.blocking_schedule,
+        audit=schedules.blocking_audit,
+        generate=generator.generate_blocking,
+        suites={"taillard": partial(generator.taillard_suite, "best_blocking")},
+    )
+)

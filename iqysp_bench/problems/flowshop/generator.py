@@ -1,0 +1,47 @@
+"""Random flow shops, and Taillard's 120 instances rebuilt from their published seeds."""
+
+import csv
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Annotated
+
+import numpy as np
+
+from ...framework.instance import Instance
+from ...framework.parameters import Parameter
+from .data import Shop, shop
+
+Machines = Annotated[int, Parameter("machines", 1, 1_000)]
+
+
+def generate(
+    jobs: int,
+    rng: np.random.Generator,
+    machines: Machines = 5,
+    longest_setup: Annotated[int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000)] = 0,
+) -> Shop:
+    time = rng.integers(1, 99, (jobs, machines), endpoint=True)
+    if not longest_setup:
+        return shop(time)
+    return shop(time, rng.integers(1, longest_setup, (machines, jobs, jobs), endpoint=True) * (1 - np.eye(jobs)))
+
+
+def generate_blocking(jobs: int, rng: np.random.Generator, machines: Machines = 5) -> Shop:
+    return generate(jobs, rng, machines)
+
+
+def taillard_suite(best_column: str) -> Iterator[Instance]:
+    """From Taillard (1993). `best_column` is the column of taillard.csv with the best-known makespans."""
+    for row in csv.DictReader(files(__package__).joinpath("taillard.csv").read_text().splitlines()):
+        jobs, machines = int(row["jobs"]), int(row["machines"])
+        times = np.fromiter(_taillard_times(int(row["seed"])), np.float64, jobs * machines)
+        best = float(row[best_column]) if row[best_column] else None
+        yield Instance(shop(times.reshape(machines, jobs).T), jobs, name=row["instance"], best_known=best)
+
+
+def _taillard_times(seed: int) -> Iterator[int]:
+    """Lehmer's generator with the multiplier 16807, scaled to 1..99."""
+    modulus = 2**31 - 1
+    while True:
+        seed = seed * 16807 % modulus
+        yield 1 + seed * 99 // modulus

@@ -1,0 +1,53 @@
+"""One quay crane and its yard trucks: discharge, loading, and discharge with yard cranes."""
+
+from dataclasses import replace
+
+from ...framework.problem import Problem
+from ...framework.registry import register
+from . import audits, decoders, generator, reader, rules, schedules
+
+DISCHARGE = register(
+    Problem(
+        "iqysp",
+        summary="A quay crane discharges containers onto yard trucks (Cao, Shi and Lee, 2010)",
+        objective="makespan",
+        start=decoders.start,
+        step=decoders.discharge,
+        value=decoders.makespan,
+        clocks=True,
+        integral=lambda data: data.integral,
+        stages=rules.discharge_stages,
+        setups=rules.setups,
+        schedule=schedules.discharge_schedule,
+        audit=audits.audit_discharge,
+        generate=generator.generate,
+        read=reader.read,
+        suites={"paper": generator.paper_suite, "regimes": generator.regimes_suite},
+    )
+)
+
+LOAD = register(
+    replace(
+        DISCHARGE,
+        name="iqysp-load",
+        summary="Yard trucks fetch containers, and a quay crane loads them",
+        step=decoders.load,
+        value=decoders.load_makespan,
+        backward=True,
+        stages=rules.load_stages,
+        schedule=schedules.load_schedule,
+        audit=audits.audit_load,
+    )
+)
+
+YARD = register(
+    replace(
+        DISCHARGE,
+        name="iqysp-yard",
+        summary="Discharge, where trucks queue for one yard crane per block",
+        start=decoders.yard_start,
+        step=decoders.yard_discharge,
+        schedule=schedules.yard_schedule,
+        audit=audits.audit_yard,
+    )
+)

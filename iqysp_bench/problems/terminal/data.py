@@ -1,0 +1,62 @@
+"""The data that the three terminal problems share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...framework.arrays import Floats, FloatTable, Ints
+from ...framework.numbers import all_whole
+
+
+class Terminal(NamedTuple):
+    """One quay crane, its trucks and its containers. Build it with `terminal`."""
+
+    crane_time: Floats
+    travel_time: Floats
+    setup: FloatTable
+    """From job to job. The extra last row holds the initial setups, so that "job -1" is the start."""
+    trucks: int
+    yard_time: float
+    block: Ints
+    """Indexes `block_names`; -1 for a job that has a block to itself."""
+    block_names: tuple[str, ...]
+    integral: bool
+
+
+def terminal(
+    crane_time: ArrayLike,
+    travel_time: ArrayLike,
+    trucks: int,
+    yard_time: float,
+    setup: ArrayLike = 0,
+    initial_setup: ArrayLike = 0,
+    blocks: Sequence[str | None] | None = None,
+) -> Terminal:
+    """The data from times that a reader or generator has already found finite and not negative."""
+    crane, travel = np.array(crane_time, dtype=np.float64), np.array(travel_time, dtype=np.float64)
+    setups = np.empty((len(crane) + 1, len(crane)))
+    setups[:-1], setups[-1] = setup, initial_setup
+    np.fill_diagonal(setups[:-1], 0)
+    blocks = blocks or [None] * len(crane)
+    numbers = {name: number for number, name in enumerate(sorted({b for b in blocks if b is not None}))}
+    block = np.array([-1 if name is None else numbers[name] for name in blocks], dtype=np.int64)
+    integral = all_whole(crane, travel, setups, yard_time)
+    return Terminal(crane, travel, setups, trucks, float(yard_time), block, tuple(numbers), integral)
+
+
+def round_trips(data: Terminal) -> Floats:
+    """How long each job takes its truck, without waiting."""
+    return 2 * data.travel_time + data.yard_time
+
+
+def fleet(data: Terminal) -> int:
+    """The trucks that can get a job."""
+    return min(data.trucks, len(data.crane_time))
+
+
+def useful_fleet(data: Terminal) -> int:
+    """The trucks that can be away at once, if none waits in the yard. More would change no time."""
+    quickest, longest = float(data.crane_time.min()), float(round_trips(data).max())
+    return int(longest / quickest) + 1 if longest < quickest * (fleet(data) - 1) else fleet(data)

@@ -1,0 +1,57 @@
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from iqysp_bench.framework import registry
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+CASES = Path(__file__).parents[2] / "shared" / "cases"
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """The folder of reference cases, which is not part of the project."""
+    if not CASES.is_dir():
+        pytest.skip("the reference cases are not beside this checkout")
+    return CASES
+
+
+@pytest.fixture(scope="session")
+def reference(cases):
+    """`reference("edge.csv")` is that table's rows."""
+    return lambda name: list(csv.DictReader((cases / name).read_text().splitlines()))
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real command in a scratch folder, 80 columns wide."""
+
+    def run(*arguments, expect=0):
+        command = [sys.executable, "-m", "iqysp_bench", *map(str, arguments)]
+        environment = os.environ | {"COLUMNS": "80", "PYTHONUTF8": "1"}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == expect, done.stdout + done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _forget_plugins():
+    """What a test registers ends with it."""
+    registry.broken()
+    saved = [(table, dict(table)) for table in (registry._plugins, registry._broken)]
+    yield
+    for table, content in saved:
+        table.clear()
+        table.update(content)
