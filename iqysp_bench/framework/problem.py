@@ -14,7 +14,7 @@ from .schedule import Row, Schedule
 
 
 class Estimate(NamedTuple):
-    """A lower bound, linear in the state, on every way to finish a partial sequence that has jobs left:
+    """A lower bound, linear in the state, on every way to finish a sequence with `horizon` or more jobs left:
 
         weights @ state + prices[jobs left].sum() + exits[last job]
 
@@ -25,6 +25,7 @@ class Estimate(NamedTuple):
     weights: Floats
     prices: Floats
     exits: Floats
+    horizon: int = 1
     reserve: Floats | None = None
 
 

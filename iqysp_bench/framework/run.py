@@ -72,6 +72,7 @@ class Run:
         self.overdrawn = False
         self._integral = bool(problem.integral and problem.integral(instance.data))
         self._best: Ints | None = None
+        self._stopped = False
         self._lock = threading.Lock()
         self._started = time.perf_counter()
         if watch:
@@ -119,7 +120,11 @@ class Run:
     @property
     def _late(self) -> bool:
         """Time stops a run only once it has a sequence to show."""
-        return self._best is not None and (self.interrupted or self.seconds_left <= 0)
+        return self._best is not None and (self._stopped or self.interrupted or self.seconds_left <= 0)
+
+    def stop(self) -> None:
+        """Make the run `done` for every thread."""
+        self._stopped = True
 
     def repair(self, sequences: ArrayLike) -> IntTable:
         """A copy of a sequence, or of rows of them, that keeps precedence: each job waits for its predecessors."""

@@ -5,7 +5,7 @@ from functools import partial
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import decoders, generator, rules, schedules
+from . import bounds, decoders, generator, rules, schedules
 
 FLOWSHOP = register(
     Problem(
@@ -18,6 +18,8 @@ FLOWSHOP = register(
         clocks=True,
         step_back=decoders.step_back,
         integral=lambda data: data.integral,
+        partial_bound=bounds.partial_bound,
+        bounds=bounds.bounds,
         stages=rules.stages,
         setups=rules.setups,
         schedule=schedules.schedule,
@@ -34,6 +36,7 @@ BLOCKING = register(
         summary="Permutation flow shop without buffers",
         step=decoders.blocking_step,
         step_back=decoders.blocking_step_back,
+        bounds=bounds.blocking_bounds,
         setups=None,
         schedule=schedules.blocking_schedule,
         audit=schedules.blocking_audit,

@@ -1,10 +1,12 @@
 """One quay crane and its yard trucks: discharge, loading, and discharge with yard cranes."""
 
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, decoders, generator, reader, rules, schedules
+from . import audits, bounds, decoders, generator, reader, rules, schedules
 
 DISCHARGE = register(
     Problem(
@@ -16,6 +18,7 @@ DISCHARGE = register(
         value=decoders.makespan,
         clocks=True,
         integral=lambda data: data.integral,
+        bounds=bounds.discharge_bounds,
         stages=rules.discharge_stages,
         setups=rules.setups,
         schedule=schedules.discharge_schedule,
@@ -23,6 +26,7 @@ DISCHARGE = register(
         generate=generator.generate,
         read=reader.read,
         suites={"paper": generator.paper_suite, "regimes": generator.regimes_suite},
+        prepare=partial(import_module, ".relaxations", __name__),
     )
 )
 
@@ -34,6 +38,7 @@ LOAD = register(
         step=decoders.load,
         value=decoders.load_makespan,
         backward=True,
+        bounds=bounds.load_bounds,
         stages=rules.load_stages,
         schedule=schedules.load_schedule,
         audit=audits.audit_load,
@@ -47,6 +52,7 @@ YARD = register(
         summary="Discharge, where trucks queue for one yard crane per block",
         start=decoders.yard_start,
         step=decoders.yard_discharge,
+        bounds=bounds.yard_bounds,
         schedule=schedules.yard_schedule,
         audit=audits.audit_yard,
     )
