@@ -7,182 +7,174 @@ and segment moves are all of this form, and the new sequence is four pieces of t
 import math
 from typing import NamedTuple
 
-from ..framework.arrays import Floats, FloatTable, Ints, IntTable
+from ..framework.arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ..framework.jit import inline, kernel
-from ..framework.native import Decoder, below, copy, step, uniform, value, walk
+from ..framework.native import Decoder, below, copy, follow, record, shift, step, uniform, value
 from ..framework.precedence import Precedence
 
-CURRENT, BEST, UPHILL, STEPS = range(4)
+CURRENT, BEST = range(2)
 
 
-class Chain(NamedTuple):
-    """One annealer's position. `states[i]` is the decoder's state after the first i jobs of `order`."""
+class Walker(NamedTuple):
+    """Where one annealer stands. `states[i]` is the decoder's state after the first i jobs of `order`."""
 
     order: Ints
     place: Ints
     states: FloatTable
     best: Ints
-    tally: Floats
+    objective: Floats
     seed: Ints
     state: Floats
     spare: Ints
 
 
 @inline
-def _replay(decoder: Decoder, chain: Chain, first: int, end: int) -> None:
+def _settle(decoder: Decoder, walker: Walker, first: int, end: int) -> None:
+    record(decoder, walker.order, walker.states, first, end)
     for i in range(first, end):
-        copy(chain.states[i], chain.states[i + 1])
-        step(decoder, chain.states[i + 1], chain.order[i - 1] if i else -1, chain.order[i])
-        chain.place[chain.order[i]] = i
+        walker.place[walker.order[i]] = i
 
 
 @kernel
-def reset(decoder: Decoder, chain: Chain) -> None:
-    """Make everything else agree with `chain.order`."""
-    copy(decoder.start, chain.states[0])
-    _replay(decoder, chain, 0, len(chain.order))
-    chain.tally[BEST] = chain.tally[CURRENT] = value(decoder, chain.states[-1], chain.order[-1])
-    copy(chain.order, chain.best)
+def reset(decoder: Decoder, walker: Walker) -> None:
+    """Make everything else agree with `walker.order`."""
+    copy(decoder.start, walker.states[0])
+    _settle(decoder, walker, 0, len(walker.order))
+    walker.objective[:] = value(decoder, walker.states[-1], walker.order[-1])
+    copy(walker.order, walker.best)
 
 
 @inline
-def _shifts(state: Floats, old: Floats) -> tuple[float, float]:
-    """The least and the most that any clock is later than before."""
-    least = most = state[0] - old[0]
-    for k in range(1, len(state)):
-        least, most = min(least, state[k] - old[k]), max(most, state[k] - old[k])
-    return least, most
-
-
-@inline
-def _follow(decoder: Decoder, chain: Chain, previous: int, first: int, end: int, allowed: float) -> bool:
-    """Step `chain.state` through order[first:end]. Returns False once every clock is later than `allowed`.
-
-    As soon as the state is the old one shifted in time, the rest of the piece is known without stepping.
-    """
-    state, states = chain.state, chain.states
-    rounding = 1e-13 * abs(chain.tally[CURRENT])
-    for i in range(first, end):
-        step(decoder, state, previous, chain.order[i])
-        previous = chain.order[i]
-        if decoder.clocks:
-            least, most = _shifts(state, states[i + 1])
-            if least > allowed:
-                return False
-            if most - least <= rounding:
-                for k in range(len(state)):
-                    state[k] = states[end, k] + least
-                break
-    return True
-
-
-@inline
-def _objective(decoder: Decoder, chain: Chain, a: int, b: int, c: int, d: int, allowed: float) -> float:
+def _objective(decoder: Decoder, walker: Walker, a: int, b: int, c: int, d: int, allowed: float) -> float:
     """The objective after a move; infinite if it is sure to rise by more than `allowed`."""
-    order, previous = chain.order, chain.order[a - 1] if a else -1
-    copy(chain.states[a], chain.state)
+    order, state = walker.order, walker.state
+    previous = order[a - 1] if a else -1
+    copy(walker.states[a], state)
     for first, end in ((c, d), (b, c), (a, b), (d, len(order))):
         if first < end:
-            if not _follow(decoder, chain, previous, first, end, allowed if first == d else math.inf):
+            delay = allowed if first == d else math.inf
+            if not follow(decoder, state, previous, order, walker.states, first, end, delay):
                 return math.inf
             previous = order[end - 1]
-    return value(decoder, chain.state, previous)
+    return value(decoder, state, previous)
 
 
 @inline
-def _apply(decoder: Decoder, chain: Chain, a: int, b: int, c: int, d: int) -> None:
-    order, states, state = chain.order, chain.states, chain.state
-    copy(order[c:d], chain.spare[a:])
-    copy(order[b:c], chain.spare[a + d - c :])
-    copy(order[a:b], chain.spare[a + d - b :])
-    copy(chain.spare[a:d], order[a:])
-    _replay(decoder, chain, a, d)
+def _apply(decoder: Decoder, walker: Walker, a: int, b: int, c: int, d: int) -> None:
+    order, states, state = walker.order, walker.states, walker.state
+    copy(order[c:d], walker.spare[a:])
+    copy(order[b:c], walker.spare[a + d - c :])
+    copy(order[a:b], walker.spare[a + d - b :])
+    copy(walker.spare[a:d], order[a:])
+    _settle(decoder, walker, a, d)
     copy(states[d], state)
     for i in range(d, len(order)):
         step(decoder, state, order[i - 1], order[i])
-        least, most = _shifts(state, states[i + 1])
-        if decoder.clocks and most - least <= 1e-13 * abs(chain.tally[CURRENT]):
-            for later in range(i + 1, len(states) if least else 0):
+        later, alike = shift(state, states[i + 1])
+        if decoder.clocks and alike:
+            for rest in range(i + 1, len(states) if later else 0):
                 for k in range(len(state)):
-                    states[later, k] += least
+                    states[rest, k] += later
             return
         copy(state, states[i + 1])
 
 
 @inline
-def _keeps_precedence(graph: Precedence, chain: Chain, a: int, b: int, c: int, d: int) -> bool:
+def _keeps_precedence(graph: Precedence, walker: Walker, a: int, b: int, c: int, d: int) -> bool:
     """Only the two segments pass other jobs. Where they touch, the shorter one's pairs tell all."""
     if b < c or b - a <= d - c:
-        for job in chain.order[a:b]:
+        for job in walker.order[a:b]:
             for k in range(graph.after_start[job], graph.after_start[job + 1]):
-                if b <= chain.place[graph.after[k]] < d:
+                if b <= walker.place[graph.after[k]] < d:
                     return False
     if b < c or b - a > d - c:
-        for job in chain.order[c:d]:
+        for job in walker.order[c:d]:
             for k in range(graph.before_start[job], graph.before_start[job + 1]):
-                if a <= chain.place[graph.before[k]] < c:
+                if a <= walker.place[graph.before[k]] < c:
                     return False
     return True
 
 
 @inline
-def _length(seed: Ints, longest: int) -> int:
+def _extra_setup(setups: FloatView, order: Ints, a: int, b: int, c: int, d: int) -> float:
+    extra: float = -setups[order[c - 1], order[c]]
+    if a:
+        extra += setups[order[a - 1], order[c]] - setups[order[a - 1], order[a]]
+    if b < c:
+        extra += setups[order[d - 1], order[b]] + setups[order[c - 1], order[a]] - setups[order[b - 1], order[b]]
+    else:
+        extra += setups[order[d - 1], order[a]]
+    if d < len(order):
+        extra += setups[order[b - 1], order[d]] - setups[order[d - 1], order[d]]
+    return extra
+
+
+@inline
+def _length(seed: Ints, size: int) -> int:
     """Usually 1, and otherwise short."""
-    return 1 if uniform(seed) < 0.5 else 1 + int(longest * uniform(seed) ** 3)
+    return 1 if uniform(seed) < 0.5 else 1 + int(min(size, 12) * uniform(seed) ** 3)
 
 
 @inline
-def _near(chain: Chain, nearest: IntTable, cut: int) -> int:
+def _near(walker: Walker, nearest: IntTable, cut: int) -> int:
     """The place of a job that would follow order[cut - 1] with a short setup."""
-    rank = int(min(nearest.shape[1], 24) * uniform(chain.seed) ** 3)
-    return int(chain.place[nearest[chain.order[cut - 1], rank]])
+    rank = int(min(nearest.shape[1], 24) * uniform(walker.seed) ** 3)
+    return int(walker.place[nearest[walker.order[cut - 1], rank]])
 
 
 @inline
-def _propose(chain: Chain, nearest: IntTable, knobs: Floats) -> tuple[int, int, int, int]:
-    """A move, which may be out of range."""
-    size, seed = len(chain.order), chain.seed
-    x, guided = below(seed, size + 1), nearest.shape[1] > 0 and uniform(seed) < knobs[0]
+def _propose(walker: Walker, nearest: IntTable) -> tuple[int, int, int, int]:
+    """A move that brings the job at y to the cut x. It may be out of range."""
+    size, seed = len(walker.order), walker.seed
+    x, guided = below(seed, size + 1), nearest.shape[1] > 0 and uniform(seed) < 0.7
     if guided and x:
-        y = _near(chain, nearest, x)
+        y = _near(walker, nearest, x)
+    elif uniform(seed) < 0.5:
+        y = below(seed, size + 1)
     else:
-        distance = int((size + 1) ** uniform(seed)) if uniform(seed) < knobs[3] else 1 + below(seed, size)
-        y = (x + distance) % (size + 1) if uniform(seed) < 0.5 else (x - distance) % (size + 1)
-    kind = uniform(seed)
-    if kind < knobs[1]:  # Two segments trade places.
-        a, c = min(x, y), max(x, y)
-        length = _length(seed, min(size, 12))
-        return a, a + length, c, c + (length if uniform(seed) < 0.7 else _length(seed, min(size, 12)))
-    # Three cuts, so that y follows x, z follows y and x follows z: two adjacent segments trade places.
-    if guided and y and uniform(seed) < knobs[2]:
-        z = _near(chain, nearest, y)
+        distance = _length(seed, size) + _length(seed, size) - 1
+        y = x + distance if uniform(seed) < 0.5 else x - distance
+    if uniform(seed) < 0.3:  # Two short segments trade places.
+        a, c, length = min(x, y), max(x, y), _length(seed, size)
+        return a, a + length, c, c + (length if uniform(seed) < 0.7 else _length(seed, size))
+    # With a third cut, two adjacent segments of any length trade places.
+    if guided and x and y and uniform(seed) < 0.5:
+        z = _near(walker, nearest, y)
     else:
-        z = y + _length(seed, min(size, 12)) if uniform(seed) < 0.5 else x - _length(seed, min(size, 12))
+        z = y + _length(seed, size) if uniform(seed) < 0.5 else x - _length(seed, size)
     a, d = min(x, y, z), max(x, y, z)
     return a, x + y + z - a - d, x + y + z - a - d, d
 
 
 @kernel
-def sweep(
-    decoder: Decoder, graph: Precedence, nearest: IntTable, chain: Chain, temperature: float, moves: int, knobs: Floats
-) -> None:
-    """Try `moves` moves. Draws that break precedence are free, within reason: some orders allow no move."""
-    tally = chain.tally
+def sweep(decoder: Decoder, graph: Precedence, setups: FloatView, nearest: IntTable, walker: Walker, temperature: float, moves: int) -> int:
+    """Try `moves` moves, and return how many uphill ones were taken.
+
+    Without setups, `setups` has no rows and `nearest` no columns.
+    Draws that break precedence are free, within reason: some instances allow no move at all.
+    """
+    objective, uphill = walker.objective, 0
     for _ in range(20 * moves):
-        a, b, c, d = _propose(chain, nearest, knobs)
-        if not 0 <= a < b <= c < d <= len(chain.order):
-            continue
-        if len(graph.after) and not _keeps_precedence(graph, chain, a, b, c, d):
-            continue
-        allowed = -temperature * math.log(1 - uniform(chain.seed))
-        objective = _objective(decoder, chain, a, b, c, d, allowed)
-        if objective - tally[CURRENT] <= allowed:
-            _apply(decoder, chain, a, b, c, d)
-            tally[UPHILL] += objective - tally[CURRENT] > 1e-11 * abs(objective)
-            tally[CURRENT] = objective
-            if objective < tally[BEST] - 1e-11 * abs(objective):
-                tally[BEST] = objective
-                copy(chain.order, chain.best)
-        moves -= 1
         if not moves:
-            return
+            break
+        a, b, c, d = _propose(walker, nearest)
+        if not 0 <= a < b <= c < d <= len(walker.order):
+            continue
+        if len(graph.after) and not _keeps_precedence(graph, walker, a, b, c, d):
+            continue
+        moves -= 1
+        allowed = -temperature * math.log(1 - uniform(walker.seed))
+        # A move that adds much setup is nearly always refused, so most of them are not worth decoding.
+        if len(setups) and decoder.clocks and uniform(walker.seed) < 0.9:  # noqa: SIM102
+            if _extra_setup(setups, walker.order, a, b, c, d) > 3 * allowed + 7 * temperature:
+                continue
+        trial = _objective(decoder, walker, a, b, c, d, allowed)
+        if trial - objective[CURRENT] <= allowed:
+            _apply(decoder, walker, a, b, c, d)
+            rounding = 1e-12 * abs(trial)
+            uphill += trial > objective[CURRENT] + rounding
+            objective[CURRENT] = trial
+            if trial < objective[BEST] - rounding:
+                objective[BEST] = trial
+                copy(walker.order, walker.best)
+    return uphill

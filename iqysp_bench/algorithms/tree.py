@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,14 +27,6 @@ def widest(run: Run, megabytes: float) -> int:
     return max(1, int(megabytes * 1e6 / (8 * (2 * node + 10 * _SURPLUS + 5) + 6 * run.size)))
 
 
-@dataclass(frozen=True)
-class Pass:
-    """What one descent found: its best objective, if better than its cutoff, and whether it cut nothing."""
-
-    objective: float
-    complete: bool
-
-
 class TreeSearch:
     """Without a guide, nodes rank by their lower bound, so even a cut search proves a bound."""
 
@@ -52,8 +43,11 @@ class TreeSearch:
         self._credit = 0
         self._cut = math.inf
 
-    def descend(self, width: int, *, until: float | None = None, pruning: bool = True) -> Pass:
-        """Search layer by layer. With `until`, layers narrow so as to finish when the run's progress is there."""
+    def descend(self, width: int, *, until: float = 1, narrowing: bool = True, pruning: bool = True) -> float:
+        """Search layer by layer, and return the best objective reached, or infinity.
+
+        When the run's progress is at `until`, the descent is cut off, or has narrowed so as to be finished.
+        """
         run = self._run
         layer, following = self._layer(width), self._layer(width)
         layer.state[0], layer.placed[0], layer.key[0], layer.last[0] = self._decoder.start, 0, 0, -1
@@ -61,15 +55,15 @@ class TreeSearch:
         room = 2 * _SURPLUS * width + 2 * run.size
         children = Children(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
         history: list[tuple[NDArray[np.int32], NDArray[np.int16]]] = []
-        throttle = _throttle(run, width, until, self._tree.branching)
+        throttle = _throttle(run, width, until)
         size, self._cut, objective = 1, math.inf, math.inf
         for left in range(run.size, 0, -1):
-            allowed = throttle(size, left)
+            allowed = throttle(size, left) if narrowing else width
             cutoff = run.cutoff if pruning else math.inf
             cut = self._cut
             count = self._expand(layer, size, left, children, _SURPLUS * allowed, cutoff)
             kept = None if count is None else self._select(layer, children, count, following, allowed)
-            if kept is None:
+            if kept is None or (not narrowing and run.progress > until):
                 self._cut = min(self._cut, layer.rank[:size].min())
                 break
             layer, following, size = following, layer, kept
@@ -80,10 +74,9 @@ class TreeSearch:
             history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(np.int16)))
         else:
             objective = run.offer(run.stepper.turn(_trace_back(history, int(layer.rank[:size].argmin()))))
-        complete = bool(self._cut == math.inf)
-        if complete or self._ranks_are_bounds:
+        if self._cut == math.inf or self._ranks_are_bounds:
             run.prove(Bound("tree search", min(self._cut, run.objective)))
-        return Pass(objective, complete)
+        return objective
 
     def _layer(self, width: int) -> Layer:
         key, parent, last = np.empty((3, width), np.int64)
@@ -138,14 +131,12 @@ class TreeSearch:
         return self._credit >= 0
 
 
-def _throttle(run: Run, width: int, until: float | None, branching: int) -> Callable[[int, int], int]:
+def _throttle(run: Run, width: int, until: float) -> Callable[[int, int], int]:
     """A function from a layer's size and jobs left to the next layer's width, at the measured cost of a node."""
     before, nodes, spent = run.progress, 0.0, 0.0
 
     def allowed(size: int, left: int) -> int:
         nonlocal before, nodes, spent
-        if until is None:
-            return width
         now = run.progress
         spent, before = 0.9 * spent + now - before, now
         affordable = nodes * (until - now) / (spent * left) if spent and nodes else math.inf

@@ -86,10 +86,13 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
     jobs, count = tree.jobs[0], 0
     if last >= 0 and left > tree.branching:
         for job in tree.nearest[last]:
-            if not _has(placed, job) and _is_ready(tree.graph, placed, job):
-                jobs[count], count = job, count + 1
-                if count == tree.branching:
-                    return count, True
+            jobs[count] = job
+            if len(tree.graph.before):
+                count += not _has(placed, job) and _is_ready(tree.graph, placed, job)
+            else:  # The same without a branch, which the processor could not predict.
+                count += not _has(placed, job)
+            if count == tree.branching:
+                return count, True
         if 2 * count >= tree.branching:
             return count, True
     count = 0
@@ -109,12 +112,12 @@ def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> flo
 
 @inline
 def _bound(decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, cutoff: float) -> float:
-    """A lower bound for the child in `tree.state`. `remaining` still holds its job."""
+    """A lower bound for the child in `tree.state`. `remaining` still holds its job, or is empty to skip the problem's bound."""
     bound = -math.inf
     for form in range(1, len(owed)):
         if left >= tree.forms.horizon[form]:
             bound = max(bound, _form(tree.forms, form, tree.state, owed, job))
-    if decoder.partial_bound and bound < cutoff:
+    if len(remaining) and bound < cutoff:
         others, count = tree.jobs[2], 0
         for other in remaining:
             others[count] = other
@@ -142,13 +145,15 @@ def expand(
     the new count of children, and whether any branch was left out.
     """
     state, forms, narrowed = tree.state, tree.forms, False
+    # A guided search has no use for a costly bound until few jobs are left.
+    asking = decoder.partial_bound != 0 and (not forms.guided or (left <= 24 and cutoff < math.inf))
     for node in range(first, end):
         if count + left > len(children.rank):
             return node, count, narrowed
         last, owed = layer.last[node], layer.owed[node]
         branches, some = _branches(tree, layer.placed[node], last, left)
         narrowed |= some
-        remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if decoder.partial_bound else 0]
+        remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if asking else 0]
         for job in tree.jobs[0, :branches]:
             copy(layer.state[node], state)
             step(decoder, state, last, job)

@@ -51,7 +51,7 @@ def cached(build: Callable[[bool], Any]) -> Any:
 def _numba_type(hint: Any) -> Any:
     if get_origin(hint) is Annotated:
         _, dtype, dimensions, layout = get_args(hint)
-        return types.Array(getattr(types, dtype), dimensions, layout)
+        return types.Array(getattr(types, dtype), dimensions, layout, readonly=layout == "A")
     if hasattr(hint, "_fields"):
         fields = get_type_hints(hint, include_extras=True).values()
         return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .arrays import Floats, Ints
+from .arrays import Floats, FloatTable, Ints
 from .jit import inline
 
 ENTRY = types.float64(*[types.int64] * 6)
@@ -92,6 +92,45 @@ def dominates(decoder: Decoder, a: Floats, b: Floats) -> bool:
 def copy(source: Any, target: Any) -> None:
     for k in range(len(source)):
         target[k] = source[k]
+
+
+@inline
+def record(decoder: Decoder, order: Ints, states: FloatTable, first: int, end: int) -> None:
+    """Bring the cached states up to date from `first` to `end`. `states[i]` follows the first i jobs of `order`."""
+    for i in range(first, end):
+        copy(states[i], states[i + 1])
+        step(decoder, states[i + 1], order[i - 1] if i else -1, order[i])
+
+
+@inline
+def shift(state: Floats, old: Floats) -> tuple[float, bool]:
+    """The least that any clock is later than it was, and whether all are later by just that."""
+    least = most = state[0] - old[0]
+    for k in range(1, len(state)):
+        least, most = min(least, state[k] - old[k]), max(most, state[k] - old[k])
+    return least, most - least <= 1e-13 * abs(old[0])
+
+
+@inline
+def follow(
+    decoder: Decoder, state: Floats, previous: int, order: Ints, states: FloatTable, first: int, end: int, delay: float
+) -> bool:
+    """Step through order[first:end], whose old states are cached. Gives up once all clocks are over `delay` late.
+
+    As soon as the state is the old one shifted in time, the rest is known without stepping.
+    """
+    for i in range(first, end):
+        step(decoder, state, previous, order[i])
+        previous = order[i]
+        if decoder.clocks:
+            least, alike = shift(state, states[i + 1])
+            if least > delay:
+                return False
+            if alike:
+                for k in range(len(state)):
+                    state[k] = states[end, k] + least
+                break
+    return True
 
 
 @inline

@@ -82,8 +82,9 @@ class Problem:
     """Each job's time on a first and a second stage, for Johnson's rule."""
     setups: Callable[[Instance], FloatTable] | None = None
     """`setups[i, j]` from job i to job j. One more row, the last, holds the setups of a first job."""
-    formulation: Callable[[Instance, Sequence[int]], Any] | None = None
-    """`formulation(instance, start)`: a Pyomo model, with its variables set to the sequence `start`."""
+    formulation: Callable[[Instance, Sequence[int]], tuple[Any, Callable[[], Order]]] | None = None
+    """`formulation(instance, start)`: a linear Pyomo model with its variables set to the sequence `start`,
+    and a function that reads the sequence from their values."""
     schedule: Callable[[Instance, Sequence[int]], Schedule] | None = None
     """`schedule(instance, sequence)`: the timed schedule, in forward time."""
     audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = None

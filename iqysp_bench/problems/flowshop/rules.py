@@ -15,8 +15,8 @@ def stages(instance: Instance) -> tuple[Floats, Floats]:
 
 
 def setups(instance: Instance) -> FloatTable:
-    """Summed over the machines."""
+    """The mean over the machines."""
     data: Shop = instance.data
     if not len(data.setup):
         return np.broadcast_to(0.0, (instance.size + 1, instance.size))
-    return np.vstack([data.setup.sum(axis=2), np.zeros(instance.size)])
+    return np.vstack([data.setup.mean(axis=2), np.zeros(instance.size)])

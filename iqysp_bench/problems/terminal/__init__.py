@@ -6,7 +6,7 @@ from importlib import import_module
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, bounds, decoders, generator, reader, rules, schedules
+from . import audits, bounds, decoders, formulations, generator, partial_bounds, reader, rules, schedules
 
 DISCHARGE = register(
     Problem(
@@ -18,9 +18,11 @@ DISCHARGE = register(
         value=decoders.makespan,
         clocks=True,
         integral=lambda data: data.integral,
+        partial_bound=partial_bounds.discharge_bound,
         bounds=bounds.discharge_bounds,
         stages=rules.discharge_stages,
         setups=rules.setups,
+        formulation=formulations.discharge,
         schedule=schedules.discharge_schedule,
         audit=audits.audit_discharge,
         generate=generator.generate,
@@ -38,8 +40,10 @@ LOAD = register(
         step=decoders.load,
         value=decoders.load_makespan,
         backward=True,
+        partial_bound=partial_bounds.load_bound,
         bounds=bounds.load_bounds,
         stages=rules.load_stages,
+        formulation=formulations.load,
         schedule=schedules.load_schedule,
         audit=audits.audit_load,
     )
@@ -52,7 +56,9 @@ YARD = register(
         summary="Discharge, where trucks queue for one yard crane per block",
         start=decoders.yard_start,
         step=decoders.yard_discharge,
+        partial_bound=partial_bounds.yard_bound,
         bounds=bounds.yard_bounds,
+        formulation=formulations.yard,
         schedule=schedules.yard_schedule,
         audit=audits.audit_yard,
     )

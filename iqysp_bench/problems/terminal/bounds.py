@@ -7,7 +7,6 @@ import numpy as np
 from ...framework.arrays import Floats
 from ...framework.instance import Instance
 from ...framework.problem import Bound, Estimate
-from ..setups import least_into
 from . import decoders
 from .chain import Chain, discharge_chain, load_chain
 from .data import Terminal, fleet, useful_fleet
@@ -40,7 +39,7 @@ def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator
     from . import relaxations
 
     jobs = len(chain.work)
-    inner = chain.work + least_into(chain.setup)
+    inner = chain.work + chain.least_setup
     cycle = np.minimum(inner, chain.work + chain.first)
     overhang = chain.trip - chain.tail
     yield Bound("job (LB1)", (cycle + chain.tail).max())

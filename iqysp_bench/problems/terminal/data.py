@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...framework.arrays import Floats, FloatTable, Ints
 from ...framework.numbers import all_whole
+from ..setups import least_into
 
 
 class Terminal(NamedTuple):
@@ -22,6 +23,9 @@ class Terminal(NamedTuple):
     block: Ints
     """Indexes `block_names`; -1 for a job that has a block to itself."""
     block_names: tuple[str, ...]
+    least_into: Floats
+    """The smallest setup before each job from another job; infinite if there is no other."""
+    least_from: Floats
     integral: bool
 
 
@@ -42,8 +46,9 @@ def terminal(
     blocks = blocks or [None] * len(crane)
     numbers = {name: number for number, name in enumerate(sorted({b for b in blocks if b is not None}))}
     block = np.array([-1 if name is None else numbers[name] for name in blocks], dtype=np.int64)
+    least = least_into(setups[:-1]), least_into(setups[:-1].T)
     integral = all_whole(crane, travel, setups, yard_time)
-    return Terminal(crane, travel, setups, trucks, float(yard_time), block, tuple(numbers), integral)
+    return Terminal(crane, travel, setups, trucks, float(yard_time), block, tuple(numbers), *least, integral)
 
 
 def round_trips(data: Terminal) -> Floats:

@@ -2,7 +2,6 @@
 
 from ...framework.arrays import Floats, FloatTable
 from ...framework.instance import Instance
-from ..setups import least_into
 from .data import Terminal, round_trips
 
 
@@ -14,7 +13,7 @@ def setups(instance: Instance) -> FloatTable:
 def discharge_stages(instance: Instance) -> tuple[Floats, Floats]:
     """Equations (21) to (23)."""
     data: Terminal = instance.data
-    setup = least_into(data.setup[:-1]) if instance.size > 1 else data.setup[-1]
+    setup = data.least_into if instance.size > 1 else data.setup[-1]
     return data.crane_time + setup, round_trips(data) / data.trucks
 
 

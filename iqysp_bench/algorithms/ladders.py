@@ -1,0 +1,51 @@
+"""Repeated tree searches of growing width: guided for good sequences, or by bound for a proof."""
+
+import numpy as np
+
+from ..framework.arrays import IntTable
+from ..framework.problem import Estimate
+from ..framework.run import Run
+from .tree import TreeSearch, widest
+
+_MIXES = (0.01, 0.04, 0.1, 0.25, 0.6)
+"""The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
+
+
+def guides(run: Run) -> list[Estimate | None]:
+    """Mixes of the estimates behind the two resources with the highest bounds. None ranks by bound."""
+    ranked = sorted((b for b in list(run.bounds.values()) if b.estimate), key=lambda bound: bound.value)
+    by_resource = {bound.resource: bound for bound in ranked}
+    tight = sorted(by_resource.values(), key=lambda bound: -bound.value)[:2]
+    forms = [_for_ranking(bound.estimate) for bound in tight if bound.estimate]
+    if len(forms) < 2:
+        return [*forms] or [None]
+    return [Estimate(*((1 - mix) * a + mix * b for a, b in zip(forms[0][:3], forms[1][:3], strict=True))) for mix in _MIXES]
+
+
+def _for_ranking(estimate: Estimate) -> Estimate:
+    weights, prices, exits = (np.asarray(part, dtype=np.float64) for part in estimate[:3])
+    return Estimate(weights, prices if estimate.reserve is None else prices - estimate.reserve, exits)
+
+
+def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> list[tuple[float, Estimate | None]]:
+    """Try each guide on a narrow beam. Returns them with their objectives, best first."""
+    candidates, results = guides(run), []
+    for left, guide in zip(range(len(candidates), 0, -1), candidates, strict=True):
+        share = run.progress + (until - run.progress) / left
+        search = TreeSearch(run, guide, nearest, branching)
+        results.append((search.descend(width, until=share, pruning=False), guide))
+    return sorted(results, key=lambda result: result[0])
+
+
+def widen(run: Run, search: TreeSearch, until: float, megabytes: float, growth: int, finish: bool) -> bool:
+    """Descend ever wider until the run's progress is `until`. Returns False if memory ends the ladder first.
+
+    With `finish`, the last descent narrows so as to end in time; otherwise it is cut off.
+    """
+    width, most = 1, widest(run, megabytes)
+    while not run.done and run.progress < until:
+        search.descend(width, until=until, narrowing=finish)
+        if width == most:
+            return False
+        width = min(most, width * growth)
+    return True
