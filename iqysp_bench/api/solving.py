@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..framework import generation, registry
-from ..framework.algorithm import Algorithm
-from ..framework.configuring import configure
+from ..framework.configuring import Choice, configure
 from ..framework.errors import InputError
 from ..framework.execution import execute
 from ..framework.instance import Instance, job_numbers
@@ -23,7 +22,7 @@ def read(path: File, problem: str | None = None, **options: object) -> Instance:
     """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
     instances = read_instances(Path(path), problem, options)
     if len(instances) > 1:
-        raise InputError(f"{path} holds {len(instances)} instances; compare takes them all")
+        raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
     return instances[0]
 
 
@@ -34,7 +33,7 @@ def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **opti
 
 def solve(
     instance: Instance | File,
-    algorithm: str | Path | Algorithm = "auto",
+    algorithm: Choice = "auto",
     *,
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,

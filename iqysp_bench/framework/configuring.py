@@ -1,15 +1,42 @@
 """What `-a` accepts: a name, a name with parameters, or a file that `tune` wrote."""
 
+import os
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 from . import registry
 from .algorithm import Algorithm, Configuration
+from .errors import InputError
+from .files import document as doc
+from .files.text import at, read_text
 from .parameters import parse_assignments
+from .tuned import FORMAT
+
+Choice: TypeAlias = str | PathLike[str] | Algorithm
 
 
-def configure(choice: str | Path | Algorithm, parameters: Mapping[str, object] = {}) -> Configuration:
+def configure(choice: Choice, parameters: Mapping[str, object] = {}) -> Configuration:
+    algorithm, given, file = resolve(choice)
+    if not file:
+        return Configuration.of(algorithm, {**given, **parameters})
+    with at(file):
+        return Configuration.of(algorithm, {**given, **parameters}, f"{algorithm.name}:{file.stem}")
+
+
+def resolve(choice: Choice) -> tuple[Algorithm, dict[str, object], Path | None]:
+    """The algorithm, the parameters that come with it, not yet validated, and the file that they came from."""
     if isinstance(choice, Algorithm):
-        return Configuration.of(choice, parameters)
+        return choice, {}, None
     name, _, inline = str(choice).partition(":")
-    return Configuration.of(registry.find(Algorithm, name.strip()), {**parse_assignments(inline), **parameters})
+    is_name = isinstance(choice, str) and name.strip() in registry.registered(Algorithm)
+    if is_name or not (isinstance(choice, PathLike) or choice.lower().endswith(".json") or os.path.isfile(choice)):
+        return registry.find(Algorithm, name.strip()), dict(parse_assignments(inline)), None
+    with at(choice):
+        document = doc.parse_json(read_text(Path(choice)))
+        doc.check_format(document, FORMAT)
+        if not (isinstance(document, dict) and isinstance(document.get("best_parameters"), dict) and "algorithm" in document):
+            raise InputError("not a file that tune wrote: it needs `algorithm` and `best_parameters`")
+        algorithm = registry.find(Algorithm, doc.field(document, "algorithm", doc.name))
+        return algorithm, document["best_parameters"], Path(choice)

@@ -51,8 +51,6 @@ class Problem:
     summary: str = ""
     objective: str = "objective"
     """What tables call the objective."""
-    data: type | None = None
-    """The data's NamedTuple class. With it, instances are read and written as JSON without further code."""
 
     decode: Callable[[Any, Ints], float] | None = None
     """`decode(data, sequence)`: the objective of a whole sequence, in plain Python."""
@@ -92,10 +90,10 @@ class Problem:
 
     generate: Callable[..., Any] | None = None
     """`generate(jobs, rng, ...)`: random data, or an `Instance`. Keyword arguments are declared parameters."""
-    read: Callable[..., Iterable[Instance]] | None = None
-    """`read(path, ...)`: the instances in a file. Keyword arguments are declared parameters."""
+    read: Callable[..., Instance | Iterable[Instance]] | None = None
+    """`read(path, ...)`: the instance or instances in a file. Keyword arguments are declared parameters."""
     write: Callable[[Instance], Mapping[str, object]] | None = None
-    """The instance as a JSON document that `read` accepts."""
+    """The problem's own keys of a JSON instance file. Without `read` and `write`, the data is stored as it is."""
     suites: Mapping[str, Callable[[], Iterable[Instance]]] = field(default_factory=dict)
     """Named sets of instances. The first is the default."""
     prepare: Callable[[], object] | None = None

@@ -1,12 +1,18 @@
 """From a path to instances: finds the problem and calls its reader."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from . import registry
+from .errors import InputError, PluginError, explain, unknown
+from .files.document import looks_like_json
+from .files.table import is_workbook
+from .files.text import at, read_bytes, read_text
 from .generation import labelled
 from .instance import Instance
+from .instance_json import read_generic
 from .parameters import bind
 from .problem import Problem
 
@@ -14,9 +20,46 @@ DEFAULT_PROBLEM = "iqysp"
 
 
 def read_instances(path: Path, problem: str | None = None, options: Mapping[str, object] = {}) -> list[Instance]:
-    """Every instance in a file. `problem` overrides the file's own; `options` go to the problem's reader."""
-    if problem is None and path.suffix == ".json":
-        problem = json.loads(path.read_text()).get("problem")
-    plugin = registry.find(Problem, problem or DEFAULT_PROBLEM)
-    assert plugin.read
-    return [labelled(i, plugin) for i in plugin.read(path, **bind(plugin.read, options, plugin.name))]
+    """The instances in a file. `problem` overrides the file's own.
+
+    The option `instance` picks one by its name or its number from 1; the others go to the problem's reader.
+    """
+    options = dict(options)
+    choice = options.pop("instance", None)
+    plugin = registry.find(Problem, problem) if problem else None
+    with at(path):
+        read_bytes(path, 0)
+        plugin = plugin or registry.find(Problem, declared_problem(path) or DEFAULT_PROBLEM)
+        instances = [labelled(instance, plugin) for instance in _read(plugin, path, options)]
+        if not instances:
+            raise InputError("the file holds no instance")
+        if choice is None:
+            return instances
+        named = {str(number): instance for number, instance in enumerate(instances, 1)}
+        named |= {instance.name: instance for instance in instances}
+        if str(choice) not in named:
+            raise InputError(unknown("instance", choice, [instance.name for instance in instances]))
+        return [named[str(choice)]]
+
+
+def declared_problem(path: Path) -> str | None:
+    """The `problem` of a JSON file, found without parsing what may be a large document."""
+    text = "" if is_workbook(path) else read_text(path, quiet=True)
+    match = re.search(r'"problem"\s*:\s*("(?:[^"\\]|\\["\\/]|\\u[0-9a-fA-F]{4}){1,200}")', text)
+    return json.loads(match[1], strict=False) if match and looks_like_json(text) else None
+
+
+def _read(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
+    arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
+    if not problem.read:
+        return [read_generic(problem, path)]
+    try:
+        found = problem.read(path, **arguments)
+        instances = [found] if isinstance(found, Instance) else list(found)
+    except InputError:
+        raise
+    except Exception as error:
+        raise PluginError(f"the reader of {problem.name} failed: {explain(error)}") from error
+    if not all(isinstance(instance, Instance) for instance in instances):
+        raise PluginError(f"the reader of {problem.name} must return an Instance, or several")
+    return [labelled(i, problem, path.stem) if i.name == "instance" else i for i in instances]

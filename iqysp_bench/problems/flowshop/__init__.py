@@ -5,7 +5,7 @@ from functools import partial
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import bounds, decoders, generator, rules, schedules
+from . import bounds, decoders, files, generator, rules, schedules
 
 FLOWSHOP = register(
     Problem(
@@ -25,6 +25,8 @@ FLOWSHOP = register(
         schedule=schedules.schedule,
         audit=schedules.audit,
         generate=generator.generate,
+        read=files.reader(setups=True),
+        write=files.write,
         suites={"taillard": partial(generator.taillard_suite, "best")},
     )
 )
@@ -41,6 +43,7 @@ BLOCKING = register(
         schedule=schedules.blocking_schedule,
         audit=schedules.blocking_audit,
         generate=generator.generate_blocking,
+        read=files.reader(setups=False),
         suites={"taillard": partial(generator.taillard_suite, "best_blocking")},
     )
 )

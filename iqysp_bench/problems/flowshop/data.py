@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...framework.arrays import FloatTable
+from ...framework.errors import InputError
 from ...framework.numbers import all_whole
+
+MAX_MACHINES = 1_000
+MAX_SETUPS = 25_000_000
 
 
 class Shop(NamedTuple):
@@ -17,6 +21,13 @@ class Shop(NamedTuple):
     setup: NDArray[np.float64]
     """By previous job, job and machine; empty if the shop has no setups."""
     integral: bool
+
+
+def check_shop_size(jobs: int, machines: int, setups: bool) -> None:
+    if not 1 <= machines <= MAX_MACHINES:
+        raise InputError(f"there must be from 1 to the limit of {MAX_MACHINES:,} machines, not {machines:,}")
+    if setups and jobs**2 * machines > MAX_SETUPS:
+        raise InputError(f"{jobs**2 * machines:,} setup times are past the limit of {MAX_SETUPS:,}")
 
 
 def shop(time: ArrayLike, setup: ArrayLike | None = None) -> Shop:

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...framework.instance import Instance
 from ...framework.parameters import Parameter
-from .data import Shop, shop
+from .data import MAX_MACHINES, Shop, check_shop_size, shop
 
-Machines = Annotated[int, Parameter("machines", 1, 1_000)]
+Machines = Annotated[int, Parameter("machines", 1, MAX_MACHINES)]
 
 
 def generate(
@@ -20,6 +20,7 @@ def generate(
     machines: Machines = 5,
     longest_setup: Annotated[int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000)] = 0,
 ) -> Shop:
+    check_shop_size(jobs, machines, bool(longest_setup))
     time = rng.integers(1, 99, (jobs, machines), endpoint=True)
     if not longest_setup:
         return shop(time)

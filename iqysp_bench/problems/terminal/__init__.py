@@ -6,7 +6,7 @@ from importlib import import_module
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, bounds, decoders, formulations, generator, partial_bounds, reader, rules, schedules
+from . import audits, bounds, decoders, files, formulations, generator, partial_bounds, rules, schedules
 
 DISCHARGE = register(
     Problem(
@@ -26,7 +26,8 @@ DISCHARGE = register(
         schedule=schedules.discharge_schedule,
         audit=audits.audit_discharge,
         generate=generator.generate,
-        read=reader.read,
+        read=files.reader(),
+        write=files.write,
         suites={"paper": generator.paper_suite, "regimes": generator.regimes_suite},
         prepare=partial(import_module, ".relaxations", __name__),
     )
@@ -46,6 +47,7 @@ LOAD = register(
         formulation=formulations.load,
         schedule=schedules.load_schedule,
         audit=audits.audit_load,
+        read=files.reader(loading=True),
     )
 )
 
@@ -61,5 +63,6 @@ YARD = register(
         formulation=formulations.yard,
         schedule=schedules.yard_schedule,
         audit=audits.audit_yard,
+        read=files.reader(yard_cranes=True),
     )
 )

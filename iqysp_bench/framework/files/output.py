@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import InputError, unknown
+from ..errors import InputError, unknown
 
 
 def check_output(path: Path, suffixes: Collection[str] = ()) -> None:

@@ -1,0 +1,1 @@
+"""Reading and writing files as people keep them. Knows formats, not what they mean."""

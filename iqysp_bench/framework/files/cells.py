@@ -1,0 +1,97 @@
+"""Numbers and durations as people write them in tables."""
+
+import logging
+import re
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from ..errors import InputError
+from .values import shown, valid_time
+
+Cell: TypeAlias = str | float
+
+log = logging.getLogger(__name__)
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL = re.compile(r"[+-]?[\d.,' :]*?([.,])\d+(?:[eE][+-]?\d+)?")
+_CLOCK = re.compile(r"(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _bare(cell: str) -> str:
+    """Without a unit of seconds, and with plain spaces and minus signs."""
+    return re.sub(r"(?<=\d) ?(s|sec|secs|seconds)$", "", " ".join(cell.replace("\u2212", "-").split()))
+
+
+class Notation:
+    """How one table writes its numbers. 1,234 means one thing or another, so the other cells must tell."""
+
+    def __init__(self, delimiter: str, decimal: str | None = None) -> None:
+        self._delimiter = delimiter
+        self._marks = {decimal} if decimal else set()
+        self._given = bool(decimal)
+        self._clocks_have_seconds = False
+
+    def learn(self, cells: Iterable[Cell]) -> None:
+        for text in (_bare(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()):
+            if (match := _DECIMAL.fullmatch(text)) and not self._given:  # noqa: SIM102
+                if not _AMBIGUOUS.fullmatch(text) and text.count(match[1]) == 1:
+                    self._marks.add(match[1])
+            if (match := _CLOCK.fullmatch(text)) and match[1] and match[3] != "00":
+                self._clocks_have_seconds = True
+
+    @property
+    def reads_points_plainly(self) -> bool:
+        return self._marks == {"."} or (not self._marks and self._delimiter != ";")
+
+    def number(self, cell: Cell) -> float:
+        if not isinstance(cell, str):
+            return cell
+        if not (text := _bare(cell)):
+            raise InputError("the cell is empty")
+        if match := _AMBIGUOUS.fullmatch(text):
+            decimal = self._decimal_mark(text, match[1])
+        else:
+            last = next((mark for mark in reversed(text) if mark in ".,"), ".")
+            decimal = last if text.count(last) <= 1 else ",."[last == ","]
+        whole, mark, fraction = text.partition(decimal)
+        if re.fullmatch(r"[+-]?\d{1,3}(([.,' \u2019])\d{3})(\2\d{3})*", whole):
+            whole = re.sub(r"[.,' \u2019]", "", whole)
+        if not _NUMBER.fullmatch(text := f"{whole}{mark and '.'}{fraction}") or ("." in whole):
+            raise InputError(f"{shown(cell)} is not a number")
+        return float(text)
+
+    def _decimal_mark(self, text: str, mark: str) -> str:
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        if mark == "." and self.reads_points_plainly:
+            return "."
+        if mark == "," and self._delimiter == ";" and not self._marks:
+            log.warning("The comma in %s is read as a decimal comma; if it is not, pass --set decimal=point.", text)
+            self._marks = {","}
+            return ","
+        raise InputError(
+            f"{text!r} is ambiguous: {mark!r} may mark decimals or thousands; pass --set decimal=point or decimal=comma"
+        )
+
+    def seconds(self, cell: Cell, unit: float = 1) -> float:
+        """A duration: a number of units, mm:ss or h:mm:ss."""
+        if not (isinstance(cell, str) and (match := _CLOCK.fullmatch(_bare(cell)))):
+            return valid_time(self.number(cell) * unit)
+        hours, minutes, seconds = int(match[1] or 0), int(match[2]), float(match[3].replace(",", "."))
+        if hours and not seconds and not self._clocks_have_seconds:
+            raise InputError(
+                f"{cell!r} is ambiguous: a spreadsheet takes {hours}:{minutes:02} for hours and minutes; "
+                "write seconds, or mm:ss as text"
+            )
+        return round(3600 * hours + 60 * minutes + seconds, 9)
+
+    def whole(self, cell: Cell) -> int:
+        number = self.number(cell)
+        if not (0 <= number < 1e9 and float(number).is_integer()):
+            raise InputError(f"expected a whole number, not {shown(text_of(cell))}")
+        return int(number)

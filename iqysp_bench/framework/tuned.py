@@ -1,0 +1,63 @@
+"""The outcome of tuning, and the JSON file that `-a` accepts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from .parameters import Value
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int
+    parameters: Mapping[str, Value]
+    score: float | None
+    """The mean relative change from the defaults' objectives on the cases that it met; None if it failed."""
+    cases: int
+    pruned: bool
+
+
+@dataclass(frozen=True)
+class HeldOutTest:
+    """Tuned against default, on instances and seeds that tuning never saw."""
+
+    default: float
+    tuned: float
+    improvement: float
+    """The mean over instances of the relative fall in the objective."""
+    interval: tuple[float, float] | None
+    """The 95% confidence interval of `improvement`."""
+    p_value: float
+    instances: int
+    seeds: int
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning:
+    """`best_parameters` has every parameter of the algorithm, the fixed ones too."""
+
+    problem: str
+    algorithm: str
+    best_parameters: Mapping[str, Value]
+    default_parameters: Mapping[str, Value]
+    test: HeldOutTest | None
+    verdict: str
+    importance: Mapping[str, float]
+    history: Sequence[Trial]
+    settings: Mapping[str, object]
+
+    @property
+    def trials(self) -> int:
+        """Complete plus pruned."""
+        return len(self.history)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `tune --json` prints."""
+        document = {"format": FORMAT, "trials": self.trials, "p_value": self.test and self.test.p_value}
+        return document | asdict(self)
+
+    def __repr__(self) -> str:
+        chosen = ",".join(f"{name}={value}" for name, value in self.best_parameters.items())
+        return f"{self.algorithm}:{chosen} after {self.trials} trials. {self.verdict}"

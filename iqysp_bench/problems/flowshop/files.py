@@ -1,0 +1,56 @@
+"""Instance files of the flow shops: JSON, or the benchmarks' text layouts."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...framework.errors import InputError
+from ...framework.files import document as doc
+from ...framework.files.text import read_text
+from ...framework.instance import Instance
+from ...framework.instance_json import finish_instance, job_records, open_instance, plain_list
+from ...framework.parameters import Parameter
+from . import layouts
+from .data import Shop, check_shop_size, shop
+
+
+def reader(*, setups: bool) -> Callable[..., list[Instance]]:
+    def read(
+        path: Path,
+        rows: Annotated[Literal["machines", "jobs"] | None, Parameter("what a row of times stands for")] = None,
+    ) -> list[Instance]:
+        text = read_text(path)
+        if path.suffix.lower() == ".json" or doc.looks_like_json(text):
+            instances = [_from_json(path, text)]
+        else:
+            shops = list(layouts.parse(text, rows))
+            instances = [
+                Instance(data, len(data.time), name=path.stem if len(shops) == 1 else name or f"{path.stem}-{number}")
+                for number, (name, data) in enumerate(shops, 1)
+            ]
+        if not setups and any(len(instance.data.setup) for instance in instances):
+            raise InputError("the file has setup times, which a blocking flow shop does not take; use -p flowshop")
+        return instances
+
+    return read
+
+
+def _from_json(path: Path, text: str) -> Instance:
+    document = open_instance(text, [], ["setup"])
+    ids, times = job_records(document, lambda job: doc.times(job["times"], None, "times"), ["times"])
+    machines = len(times[0])
+    for index, row in enumerate(times):
+        if len(row) != machines:
+            raise InputError(f"jobs[{index}]: times: expected {machines} entries, not {len(row)}")
+    matrices = doc.field(document, "setup", lambda value: doc.items(value, machines), [])
+    check_shop_size(len(ids), machines, bool(matrices))
+    setup = [doc.matrix(rows, len(ids), f"setup[{machine}]") for machine, rows in enumerate(matrices)]
+    return finish_instance(document, path, ids, shop(times, setup or None))
+
+
+def write(instance: Instance) -> dict[str, object]:
+    data: Shop = instance.data
+    jobs = [{"id": job, "times": times} for job, times in zip(instance.jobs, plain_list(data.time), strict=True)]
+    return {"jobs": jobs} | ({"setup": plain_list(np.moveaxis(data.setup, 2, 0))} if len(data.setup) else {})

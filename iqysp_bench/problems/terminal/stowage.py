@@ -1,0 +1,55 @@
+"""From ISO stowage positions to setups and precedence, by our own simplified rules."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...framework.arrays import FloatTable
+
+DECK_TIER = 70
+
+
+class Slot(NamedTuple):
+    bay: int
+    row: int
+    tier: int
+
+
+def overlapping_bays(bay: int) -> range:
+    """An even bay is 40 ft long, and spans the odd bays on either side."""
+    return range(bay - 1, bay + 2)
+
+
+def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTable:
+    """Rows count outward from the centre line, odd to starboard and even to port."""
+    bay, row, _ = np.array(slots, dtype=np.float64).T
+    lateral = np.where(row % 2, (row + 1) / 2, -row / 2)
+    table = np.empty((len(slots), len(slots)))
+    for job in range(len(slots)):
+        table[job] = bay_time * np.abs(bay - bay[job]) + row_time * np.abs(lateral - lateral[job])
+    return table
+
+
+def discharge_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
+    """Between overlapping slots: the higher before the lower in one row, and deck before hold in any row.
+
+    Only neighbours are paired, which implies the rest and keeps a full bay from making millions of pairs.
+    """
+    bays: dict[int, dict[int, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
+    for job, slot in sorted(enumerate(slots), key=lambda entry: entry[1].tier):
+        bays[slot.bay][slot.row].append((slot.tier, job))
+
+    def highest_below(stack: list[tuple[int, int]], tier: int) -> list[int]:
+        return [job for _, job in stack[: bisect_left(stack, (tier, -1))][-1:]]
+
+    for job, slot in enumerate(slots):
+        own = bays[slot.bay][slot.row]
+        on_hatch = slot.tier >= DECK_TIER and not any(DECK_TIER <= tier < slot.tier for tier, _ in own)
+        for stacks in (bays.get(bay, {}) for bay in overlapping_bays(slot.bay)):
+            lower = highest_below(stacks.get(slot.row, []), slot.tier)
+            if on_hatch:
+                lower += (top for stack in stacks.values() for top in highest_below(stack, DECK_TIER))
+            yield from ((job, other) for other in dict.fromkeys(lower))
