@@ -4,7 +4,10 @@ The names in `__all__` are the public API. Every submodule is private.
 """
 
 from . import algorithms, problems  # noqa: F401 (importing them registers the built-in plugins)
+from .api.checking import check
+from .api.comparing import Comparison, compare, report
 from .api.solving import generate, read, solve
+from .api.tuning import tune
 from .framework.algorithm import Algorithm
 from .framework.errors import InputError
 from .framework.instance import Instance
@@ -14,11 +17,13 @@ from .framework.registry import register
 from .framework.result import Result
 from .framework.run import Run
 from .framework.schedule import Activity, Schedule
+from .framework.tuned import Tuning
 
 __all__ = [
     "Activity",
     "Algorithm",
     "Bound",
+    "Comparison",
     "Estimate",
     "InputError",
     "Instance",
@@ -27,8 +32,13 @@ __all__ = [
     "Result",
     "Run",
     "Schedule",
+    "Tuning",
+    "check",
+    "compare",
     "generate",
     "read",
     "register",
+    "report",
     "solve",
+    "tune",
 ]

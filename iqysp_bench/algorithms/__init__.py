@@ -58,12 +58,7 @@ for _algorithm in (
         deterministic=True,
         prepare=_loading("insertion"),
     ),
-    Algorithm(
-        "ga",
-        searches.ga,
-        summary="The paper's genetic algorithm, on pymoo",
-        prepare=_loading("genetic"),
-    ),
+    Algorithm("ga", searches.ga, summary="The paper's genetic algorithm, on pymoo", prepare=_loading("genetic")),
     Algorithm(
         "mip",
         mip.mip,
@@ -72,11 +67,7 @@ for _algorithm in (
         prepare=mip.prepare,
     ),
     Algorithm(
-        "mjrha",
-        rules.mjrha,
-        summary="The paper's modified Johnson's rule",
-        needs=["stages"],
-        deterministic=True,
+        "mjrha", rules.mjrha, summary="The paper's modified Johnson's rule", needs=["stages"], deterministic=True
     ),
     Algorithm(
         "min-setup",

@@ -147,7 +147,15 @@ def _propose(walker: Walker, nearest: IntTable) -> tuple[int, int, int, int]:
 
 
 @kernel
-def sweep(decoder: Decoder, graph: Precedence, setups: FloatView, nearest: IntTable, walker: Walker, temperature: float, moves: int) -> int:
+def sweep(
+    decoder: Decoder,
+    graph: Precedence,
+    setups: FloatView,
+    nearest: IntTable,
+    walker: Walker,
+    temperature: float,
+    moves: int,
+) -> int:
     """Try `moves` moves, and return how many uphill ones were taken.
 
     Without setups, `setups` has no rows and `nearest` no columns.

@@ -25,7 +25,9 @@ _MAX_GENES = 20_000_000
 
 def evolve(run: Run, size: int, crossover_rate: float, mutation_rate: float, elitist: bool) -> None:
     if size * run.size > _MAX_GENES:
-        raise InputError(f"ga: a population of {size:,} with {run.size:,} jobs is past the limit of {_MAX_GENES:,} genes")
+        raise InputError(
+            f"ga: a population of {size:,} with {run.size:,} jobs is past the limit of {_MAX_GENES:,} genes"
+        )
     algorithm = _Algorithm(
         pop_size=size,
         sampling=_RandomStart(run.best),
@@ -72,7 +74,9 @@ class _RandomStart(Sampling):
 class Roulette(Selection):
     """Equation (20): the chance of being a parent is in proportion to 1 / objective."""
 
-    def _do(self, problem: Any, population: Any, matings: int, parents: int, *, random_state: np.random.Generator, **_: Any) -> IntTable:
+    def _do(
+        self, problem: Any, population: Any, matings: int, parents: int, *, random_state: np.random.Generator, **_: Any
+    ) -> IntTable:
         objectives = _objectives(population)
         if objectives.min() <= 0:
             objectives += 1 - objectives.min()
@@ -122,7 +126,9 @@ class _Mating(Mating):
         parents = np.ascontiguousarray(_sequences(population)[pairs.T])
         children = self.crossover._do(problem, parents, random_state=random_state).reshape(-1, problem.n_var)
         offspring = [Individual() for _ in range(count)]
-        for individual, child in zip(offspring, self.mutation._do(problem, children[:count], random_state=random_state), strict=True):
+        for individual, child in zip(
+            offspring, self.mutation._do(problem, children[:count], random_state=random_state), strict=True
+        ):
             individual.X = child
         return Population(offspring)
 

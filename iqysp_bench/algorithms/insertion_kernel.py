@@ -36,13 +36,13 @@ def _remove(builder: Builder, place: int) -> None:
     count[LENGTH] -= 1
     for i in range(place, count[LENGTH]):
         builder.order[i] = builder.order[i + 1]
-    count[PREFIX], count[SUFFIX] = min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1))
+    count[PREFIX], count[SUFFIX] = (min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1)))
 
 
 @inline
 def _insert(builder: Builder, place: int, job: int) -> None:
     count = builder.count
-    count[PREFIX], count[SUFFIX] = min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1))
+    count[PREFIX], count[SUFFIX] = (min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1)))
     for i in range(count[LENGTH], place, -1):
         builder.order[i] = builder.order[i - 1]
     builder.order[place] = job
@@ -125,7 +125,7 @@ def _refill(builder: Builder, removed: int, temperature: float) -> None:
         objective[ACCEPTED] = objective[TRIAL]
         copy(order, builder.accepted)
     copy(builder.accepted, order)
-    objective[BEFORE_PASS], count[QUEUED], count[PREFIX], count[SUFFIX] = math.inf, min(removed, len(order)), 0, 0
+    objective[BEFORE_PASS], count[QUEUED], count[PREFIX], count[SUFFIX] = (math.inf, min(removed, len(order)), 0, 0)
     for i in range(count[QUEUED] - 1, -1, -1):
         place = below(seed, count[LENGTH])
         builder.queue[i] = order[place]

@@ -19,7 +19,9 @@ def guides(run: Run) -> list[Estimate | None]:
     forms = [_for_ranking(bound.estimate) for bound in tight if bound.estimate]
     if len(forms) < 2:
         return [*forms] or [None]
-    return [Estimate(*((1 - mix) * a + mix * b for a, b in zip(forms[0][:3], forms[1][:3], strict=True))) for mix in _MIXES]
+    return [
+        Estimate(*((1 - mix) * a + mix * b for a, b in zip(forms[0][:3], forms[1][:3], strict=True))) for mix in _MIXES
+    ]
 
 
 def _for_ranking(estimate: Estimate) -> Estimate:

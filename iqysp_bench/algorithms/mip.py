@@ -87,4 +87,6 @@ def _take(run: Run, progress: Progress) -> None:
         run.offer(progress.sequence)
     if math.isfinite(progress.bound):
         doubt = _SOLVER_TOLERANCE * abs(progress.bound)
-        run.prove(Bound("mip", run.objective if abs(run.objective - progress.bound) <= doubt else progress.bound - doubt))
+        run.prove(
+            Bound("mip", run.objective if abs(run.objective - progress.bound) <= doubt else progress.bound - doubt)
+        )

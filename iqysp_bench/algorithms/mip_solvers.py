@@ -50,13 +50,16 @@ def solve(
 def _load_highs(model: Any) -> tuple[Any, list[Any]]:
     """As one matrix, which is several times faster than Pyomo's own interface and leaves us HiGHS' callbacks."""
     form = LinearStandardFormCompiler().write(model, mixed_form=True)
-    sides, limits = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=np.float64)
+    sides, limits = (np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=np.float64))
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = form.A.shape
     program.col_cost_, program.offset_ = form.c.toarray()[0], form.c_offset[0]
     program.col_lower_ = [-math.inf if column.lb is None else column.lb for column in form.columns]
     program.col_upper_ = [math.inf if column.ub is None else column.ub for column in form.columns]
-    program.row_lower_, program.row_upper_ = np.where(sides > 0, -math.inf, limits), np.where(sides < 0, math.inf, limits)
+    program.row_lower_, program.row_upper_ = (
+        np.where(sides > 0, -math.inf, limits),
+        np.where(sides < 0, math.inf, limits),
+    )
     matrix = program.a_matrix_
     matrix.start_, matrix.index_, matrix.value_ = form.A.indptr, form.A.indices, form.A.data
     program.integrality_ = [highspy.HighsVarType(column.is_integer()) for column in form.columns]

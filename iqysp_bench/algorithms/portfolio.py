@@ -65,7 +65,9 @@ class Portfolio:
         if run.done:
             return
         if len(self._annealers) > 1:
-            together(run, [partial(task, annealer, until) for task, annealer in zip(tasks, self._annealers, strict=False)])
+            together(
+                run, [partial(task, annealer, until) for task, annealer in zip(tasks, self._annealers, strict=False)]
+            )
             return
         for left, task in zip(range(len(tasks), 0, -1), tasks, strict=True):
             task(self._annealers[0], run.progress + (until - run.progress) / left)
@@ -87,7 +89,9 @@ class Portfolio:
     def _beam(self, guide: Estimate | None, annealer: Annealer, until: float) -> None:
         run = self._run
         width = widest(run, _MEGABYTES / min(len(self._annealers), len(self._guides)))
-        TreeSearch(run, guide, self._nearest, _BRANCHING if run.size > 60 else 0).descend(width, until=until, pruning=run.size <= 60)
+        TreeSearch(run, guide, self._nearest, _BRANCHING if run.size > 60 else 0).descend(
+            width, until=until, pruning=run.size <= 60
+        )
         self._improve(annealer, until)
 
     def _improve(self, annealer: Annealer, until: float) -> None:

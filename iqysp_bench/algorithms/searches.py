@@ -23,7 +23,9 @@ def auto(run: Run) -> None:
 
 def anneal(
     run: Run,
-    hot: Annotated[float, Parameter("first temperature; at 1, 2% of moves go uphill", 1e-3, 100, (0.1, 4), log=True)] = 1.0,
+    hot: Annotated[
+        float, Parameter("first temperature; at 1, 2% of moves go uphill", 1e-3, 100, (0.1, 4), log=True)
+    ] = 1.0,
     cold: Annotated[float, Parameter("last temperature, on the same scale", 1e-3, 100, (0.01, 0.5), log=True)] = 0.1,
 ) -> None:
     from .annealing import Annealer

@@ -80,8 +80,10 @@ class TreeSearch:
 
     def _layer(self, width: int) -> Layer:
         key, parent, last = np.empty((3, width), np.int64)
-        state, owed = np.empty((width, len(self._decoder.start))), np.empty((width, len(self._tree.forms.horizon)))
-        return Layer(state, np.empty((width, self._run.size // 64 + 1), np.int64), key, owed, np.empty(width), parent, last)
+        state, owed = (np.empty((width, len(self._decoder.start))), np.empty((width, len(self._tree.forms.horizon))))
+        return Layer(
+            state, np.empty((width, self._run.size // 64 + 1), np.int64), key, owed, np.empty(width), parent, last
+        )
 
     def _expand(self, layer: Layer, size: int, left: int, children: Children, keep: int, cutoff: float) -> int | None:
         """Fill `children` with at least the best `keep` of them. Returns their count, or None if the run is done."""

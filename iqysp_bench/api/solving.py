@@ -1,9 +1,7 @@
 """Reading, generating and solving single instances."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 from ..framework import generation, registry
 from ..framework.configuring import Choice, configure
@@ -14,8 +12,7 @@ from ..framework.problem import Problem
 from ..framework.reading import DEFAULT_PROBLEM, read_instances
 from ..framework.result import Result
 from ..framework.run import Budget
-
-File: TypeAlias = str | PathLike[str]
+from .instances import File, problem_of
 
 
 def read(path: File, problem: str | None = None, **options: object) -> Instance:
@@ -54,9 +51,3 @@ def solve(
         workers=workers,
         start=None if start is None else job_numbers(instance, start).tolist(),
     )
-
-
-def problem_of(instance: Instance) -> Problem:
-    if not instance.problem:
-        raise InputError(f"instance {instance.name!r} names no problem: pass problem=... to Instance")
-    return registry.find(Problem, instance.problem)

@@ -1,5 +1,6 @@
 """The command line. Commands parse, call and print; each lives in a module of its own."""
 
+import io
 import logging
 import sys
 from importlib import metadata
@@ -7,10 +8,16 @@ from typing import Annotated
 
 import typer
 
-from ..framework.errors import InputError
+from ..framework.errors import InputError, RunFailed
+from . import catalogue, compare, generate, plugins, solve, tune
 from .console import WarningHandler, print_error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (solve.solve, compare.compare, tune.tune, compare.report, solve.verify, generate.generate):
+    app.command()(_command)
+app.command("list")(catalogue.catalogue)
+app.command()(plugins.new)
+app.command()(plugins.check)
 
 
 def _print_version(asked: bool) -> None:
@@ -28,10 +35,12 @@ def _program(
 
 def main() -> None:
     logging.getLogger("iqysp_bench").addHandler(WarningHandler())
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # An id need not be in the terminal's code page.
     try:
         app(prog_name="iqysp-bench")
-    except InputError as error:
+    except (InputError, RunFailed) as error:
         print_error(str(error))
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

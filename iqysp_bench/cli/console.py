@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -12,6 +12,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 from ..framework.files.output import json_bytes
+from ..reporting.grid import Grid
+from ..reporting.terminal import render
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -19,6 +21,11 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 def print_json(document: object) -> None:
     sys.stdout.write(json_bytes(document).decode())
+
+
+def show(*grids: Grid) -> None:
+    for grid in grids:
+        out.print(render(grid))
 
 
 def print_error(message: str) -> None:
@@ -30,6 +37,14 @@ def progress_bar(*columns: Any) -> Progress:
     columns = columns or (MofNCompleteColumn(), TimeElapsedColumn())
     label = TextColumn("{task.description}", markup=False)
     return Progress(label, BarColumn(), *columns, console=err, transient=True, disable=not err.file.isatty())
+
+
+@contextmanager
+def counting(things: str) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar, and a function that takes how many things are done, and of how many."""
+    with progress_bar() as bar:
+        task = bar.add_task(things, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 @contextmanager

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from ..framework import registry
 from ..framework.errors import InputError
+from ..framework.experiments.workers import cores
 from .console import quiet_stdout
 
 
@@ -18,13 +19,19 @@ def _load_plugins(paths: list[Path] | None) -> list[Path] | None:
     return paths
 
 
+def default_workers() -> int:
+    """Every core, up to a number that an ordinary machine has the memory for."""
+    return min(cores(), 8)
+
+
 def given(**options: object) -> dict[str, object]:
     """The options that the user set."""
     return {name: value for name, value in options.items() if value is not None}
 
 
-_INPUT = "Instance data"
+INPUT = "Instance data"
 
+Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="[FILE]...", show_default=False)]
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", help="Load a plugin file. Repeatable.", callback=_load_plugins)
 ]
@@ -45,18 +52,16 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document and nothin
 Outputs = Annotated[
     list[Path] | None, Option("-o", "--output", help="Write a file; the extension picks the format. Repeatable.")
 ]
-Trucks = Annotated[int | None, Option(help="Yard trucks.", metavar="N", rich_help_panel=_INPUT)]
-YardTime = Annotated[
-    float | None, Option(help="Seconds to stack a container.", metavar="S", rich_help_panel=_INPUT)
-]
+Trucks = Annotated[int | None, Option(help="Yard trucks.", metavar="N", rich_help_panel=INPUT)]
+YardTime = Annotated[float | None, Option(help="Seconds to stack a container.", metavar="S", rich_help_panel=INPUT)]
 BayTime = Annotated[
-    float | None, Option(help="Crane setup per bay moved.", show_default="10", metavar="S", rich_help_panel=_INPUT)
+    float | None, Option(help="Crane setup per bay moved.", show_default="10", metavar="S", rich_help_panel=INPUT)
 ]
 RowTime = Annotated[
-    float | None, Option(help="Crane setup per row moved.", show_default="4", metavar="S", rich_help_panel=_INPUT)
+    float | None, Option(help="Crane setup per row moved.", show_default="4", metavar="S", rich_help_panel=INPUT)
 ]
 SetupFile = Annotated[
-    Path | None, Option("--setup", help="A setup matrix for a job list, matched by id.", rich_help_panel=_INPUT)
+    Path | None, Option("--setup", help="A setup matrix for a job list, matched by id.", rich_help_panel=INPUT)
 ]
 Settings = Annotated[
     list[str] | None,
@@ -64,7 +69,7 @@ Settings = Annotated[
         "--set",
         help="Any other option of the problem's reader or generator; see `list`. Repeatable.",
         metavar="KEY=VALUE",
-        rich_help_panel=_INPUT,
+        rich_help_panel=INPUT,
     ),
 ]
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .instance import Instance
-from .numbers import plain, same
+from .numbers import exceeds, plain, same
 from .problem import Problem, interpret
 from .schedule import Activity, Schedule, job_rows
 
@@ -52,5 +52,5 @@ def _overlaps(instance: Instance, activities: Sequence[Activity]) -> Iterator[st
         if end < start:
             yield f"{resource} ends job {instance.jobs[job]!r} before it starts"
     for (resource, _, end, job), (other, start, _, following) in pairwise(lasting):
-        if resource == other and start < end and not same(start, end):
+        if resource == other and exceeds(end, start):
             yield f"{resource} has jobs {instance.jobs[job]!r} and {instance.jobs[following]!r} at once"

@@ -36,7 +36,9 @@ def resolve(choice: Choice) -> tuple[Algorithm, dict[str, object], Path | None]:
     with at(choice):
         document = doc.parse_json(read_text(Path(choice)))
         doc.check_format(document, FORMAT)
-        if not (isinstance(document, dict) and isinstance(document.get("best_parameters"), dict) and "algorithm" in document):
+        if not (
+            isinstance(document, dict) and isinstance(document.get("best_parameters"), dict) and "algorithm" in document
+        ):
             raise InputError("not a file that tune wrote: it needs `algorithm` and `best_parameters`")
         algorithm = registry.find(Algorithm, doc.field(document, "algorithm", doc.name))
         return algorithm, document["best_parameters"], Path(choice)

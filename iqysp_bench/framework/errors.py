@@ -17,6 +17,10 @@ class PluginError(InputError):
     """A plugin that cannot be loaded, compiled or used as it is written."""
 
 
+class RunFailed(RuntimeError):
+    """A run failed where the work cannot go on without it."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """A message for an unknown name, with the nearest known one if it looks like a misspelling."""
     choices = list(known)

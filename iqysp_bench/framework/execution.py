@@ -15,7 +15,7 @@ from .algorithm import Configuration, require_fit
 from .audit import examine, sequence_faults
 from .errors import InputError, PluginError, explain
 from .instance import Instance
-from .numbers import plain, same
+from .numbers import exceeds, plain
 from .problem import Bound, Problem, interpret, start_state
 from .result import Result
 from .run import Budget, BudgetSpent, Run
@@ -71,21 +71,8 @@ def execute(
 
     run = Run(problem, instance, stepper, budget, seed, workers, watch)
     failure = _search(run, configuration, start)
-    result = Result(
-        problem=problem.name,
-        instance=instance.name,
-        jobs=instance.size,
-        algorithm=configuration.algorithm.name,
-        label=configuration.label,
-        parameters=configuration.parameters,
-        seed=seed,
-        status="error",
-        message=failure,
-        best_known=instance.best_known,
-        evaluations=run.evaluations,
-        seconds=run.seconds,
-        loading_seconds=loading,
-    )
+    result = Result.blank(problem.name, instance, configuration, seed)
+    result = replace(result, message=failure, evaluations=run.evaluations, seconds=run.seconds, loading_seconds=loading)
     if not failure:
         try:
             result = _checked(run, result)
@@ -170,7 +157,7 @@ def _checked(run: Run, result: Result) -> Result:
     sequence, ids = best.tolist(), run.instance.jobs
     schedule, faults = examine(run.problem, run.instance, sequence, run.objective)
     for bound in bounds:
-        if bound.value > run.objective and not same(bound.value, run.objective):
+        if exceeds(bound.value, run.objective):
             faults.append(f"bound {bound.name!r} is {plain(bound.value)}, above the objective {plain(run.objective)}")
     if faults:
         return replace(result, message=f"the result failed its check: {_first_few(faults)}")

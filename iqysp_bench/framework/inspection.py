@@ -3,7 +3,7 @@
 import math
 
 from .instance import Instance
-from .numbers import plain, same
+from .numbers import exceeds, plain, same
 from .schedule import Row
 
 
@@ -23,7 +23,7 @@ class Inspection:
     def not_before(self, column: str, earliest: float, event: str) -> float:
         time = self._number(column, earliest)
         self._scale = max(self._scale, time)
-        if time < earliest and not same(time, earliest):
+        if exceeds(earliest, time):
             self._fault(f"{column} is {plain(time)}, before {event} at {plain(earliest)}")
         return time
 

@@ -30,7 +30,10 @@ def open_instance(text: str, required: Collection[str], optional: Collection[str
 
 
 def job_records(
-    document: Mapping[str, Any], parse: Callable[[dict[str, Any]], Any], required: Collection[str], optional: Collection[str] = ()
+    document: Mapping[str, Any],
+    parse: Callable[[dict[str, Any]], Any],
+    required: Collection[str],
+    optional: Collection[str] = (),
 ) -> tuple[list[str], list[Any]]:
     """The jobs' ids, and what `parse` makes of each job."""
     jobs = doc.field(document, "jobs", doc.items)
@@ -89,7 +92,9 @@ def _listed(data: Any) -> dict[str, Any]:
             return {name: array.tolist() for name, array in arrays.items()}
     except ValueError:
         pass
-    raise InputError("only numbers, text and arrays of them can be written as they are; give the problem `write` and `read`")
+    raise InputError(
+        "only numbers, text and arrays of them can be written as they are; give the problem `write` and `read`"
+    )
 
 
 def read_generic(problem: Problem, path: Path) -> Instance:

@@ -18,6 +18,11 @@ def same(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=100 * TOLERANCE, abs_tol=TOLERANCE)
 
 
+def exceeds(a: float, b: float) -> bool:
+    """Whether `a` is above `b` by more than rounding error."""
+    return a > b and not same(a, b)
+
+
 def all_whole(*values: ArrayLike) -> bool:
     return all(np.array_equal(row, np.floor(row)) for value in values for row in np.atleast_2d(value))
 

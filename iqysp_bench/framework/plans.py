@@ -53,9 +53,15 @@ def _from_json(document: Any) -> Plan:
     with at("sequence"):
         sequence = [doc.name(job) for job in doc.items(document.get("sequence", timed))]
     claims = {"status": document.get("status")}
-    claims |= {key: doc.field(document, key, doc.number) for key in ("objective", "lower_bound") if document.get(key) is not None}
+    claims |= {
+        key: doc.field(document, key, doc.number)
+        for key in ("objective", "lower_bound")
+        if document.get(key) is not None
+    }
     if rows and timed != sequence:
-        return Plan(sequence, [], claims, ["the schedule does not list the same jobs in the same order as the sequence"])
+        return Plan(
+            sequence, [], claims, ["the schedule does not list the same jobs in the same order as the sequence"]
+        )
     return Plan(sequence, rows, claims)
 
 
@@ -72,12 +78,16 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
     main, *lists = (_rows(table) for table in tables)
     sequence = [text_of(row["job"]) for row in main]
     by_job = dict(zip(sequence, main, strict=True))
-    contradictions = [
-        f"sheet {table.sheet.name!r} disagrees with sheet {tables[0].sheet.name!r} on job {text_of(row['job'])!r}"
-        for table, rows in zip(tables[1:], lists, strict=True)
-        for row in rows
-        if row.keys() == main[0].keys() and row != by_job.get(text_of(row["job"]))
-    ] if main else []
+    contradictions = (
+        [
+            f"sheet {table.sheet.name!r} disagrees with sheet {tables[0].sheet.name!r} on job {text_of(row['job'])!r}"
+            for table, rows in zip(tables[1:], lists, strict=True)
+            for row in rows
+            if row.keys() == main[0].keys() and row != by_job.get(text_of(row["job"]))
+        ]
+        if main
+        else []
+    )
     return Plan(sequence, main, _summary(sheets), contradictions)
 
 

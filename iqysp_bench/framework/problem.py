@@ -102,9 +102,7 @@ class Problem:
     def __post_init__(self) -> None:
         missing = [part for part in ("start", "step", "value") if getattr(self, part) is None]
         if missing and (len(missing) < 3 or self.decode is None):
-            raise PluginError(
-                f"problem {self.name!r} needs decode, or start, step and value; {missing[0]} is missing"
-            )
+            raise PluginError(f"problem {self.name!r} needs decode, or start, step and value; {missing[0]} is missing")
         for offer in ("backward", "clocks", "step_back", "partial_bound", "dominates"):
             if missing and getattr(self, offer):
                 raise PluginError(f"problem {self.name!r} offers {offer}, which needs a step")

@@ -30,7 +30,7 @@ def read_instances(path: Path, problem: str | None = None, options: Mapping[str,
     with at(path):
         read_bytes(path, 0)
         plugin = plugin or registry.find(Problem, declared_problem(path) or DEFAULT_PROBLEM)
-        instances = [labelled(instance, plugin) for instance in _read(plugin, path, options)]
+        instances = [labelled(instance, plugin) for instance in read_with(plugin, path, options)]
         if not instances:
             raise InputError("the file holds no instance")
         if choice is None:
@@ -49,7 +49,7 @@ def declared_problem(path: Path) -> str | None:
     return json.loads(match[1], strict=False) if match and looks_like_json(text) else None
 
 
-def _read(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
+def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [read_generic(problem, path)]

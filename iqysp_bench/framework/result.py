@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
+from .algorithm import Configuration
+from .instance import Instance
 from .numbers import plain
 from .parameters import Value
 from .schedule import Activity, Row
@@ -44,15 +46,30 @@ class Result:
     """One row per job in sequence order: its id under `job`, then the problem's own columns."""
     activities: Sequence[Activity] = ()
 
+    @classmethod
+    def blank(cls, problem: str, instance: Instance, configuration: Configuration, seed: int) -> Self:
+        """What is known before the run. Until it has passed its check, its status is `error`."""
+        return cls(
+            problem=problem,
+            instance=instance.name,
+            jobs=instance.size,
+            best_known=instance.best_known,
+            algorithm=configuration.algorithm.name,
+            label=configuration.label,
+            parameters=configuration.parameters,
+            seed=seed,
+            status="error",
+        )
+
     @property
     def gap(self) -> float | None:
         """How far the objective can be above the optimum, as a fraction of the lower bound."""
         return gap(self.objective, self.lower_bound)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, schedule: bool = True) -> dict[str, Any]:
         """The JSON document that `solve --json` prints."""
         document: dict[str, Any] = {"format": FORMAT}
-        for name in (f.name for f in fields(self) if f.name != "activities"):
+        for name in (f.name for f in fields(self) if f.name != "activities" and (schedule or f.name != "schedule")):
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
             if name == "lower_bound":
                 document["gap"] = self.gap

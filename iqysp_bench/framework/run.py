@@ -152,7 +152,7 @@ class Run:
                 least = first + int(objectives[part].argmin())
                 self._keep(rows[least], float(objectives[least]))
             if part.stop < first + wanted:
-                self.overdrawn = True
+                self.overdrawn |= part.stop == 0
                 raise BudgetSpent
         return objectives
 

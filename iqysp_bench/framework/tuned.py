@@ -44,7 +44,8 @@ class Tuning:
     default_parameters: Mapping[str, Value]
     test: HeldOutTest | None
     verdict: str
-    importance: Mapping[str, float]
+    importance: Mapping[str, float | None]
+    """For each tuned parameter; None where the trials are too few or too alike to tell."""
     history: Sequence[Trial]
     settings: Mapping[str, object]
 
@@ -61,3 +62,11 @@ class Tuning:
     def __repr__(self) -> str:
         chosen = ",".join(f"{name}={value}" for name, value in self.best_parameters.items())
         return f"{self.algorithm}:{chosen} after {self.trials} trials. {self.verdict}"
+
+
+class TuningCutShort(KeyboardInterrupt):
+    """Ctrl-C during tuning. `tuning` has the finished trials, and no test."""
+
+    def __init__(self, tuning: Tuning) -> None:
+        super().__init__()
+        self.tuning = tuning

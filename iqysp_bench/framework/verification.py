@@ -85,7 +85,9 @@ def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
     for row, model in zip(rows, expected, strict=True):
         for column, right in model.items():
             found = row.get(column)
-            equal = same(found, right) if isinstance(found, int | float) and not isinstance(right, str) else found == right
+            equal = (
+                same(found, right) if isinstance(found, int | float) and not isinstance(right, str) else found == right
+            )
             if column != "job" and not equal:
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 

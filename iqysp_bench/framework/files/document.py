@@ -70,7 +70,9 @@ def check_format(document: object, newest: int) -> None:
         return
     with at("format"):
         if whole(version) > newest:
-            raise InputError(f"{version} is newer than {newest}, the newest that this version reads; upgrade iqysp-bench")
+            raise InputError(
+                f"{version} is newer than {newest}, the newest that this version reads; upgrade iqysp-bench"
+            )
 
 
 def items(value: object, length: int | None = None) -> list[Any]:

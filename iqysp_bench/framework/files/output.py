@@ -3,7 +3,7 @@
 import json
 import os
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,17 +25,18 @@ def check_output(path: Path, suffixes: Collection[str] = ()) -> None:
             probe.unlink()
 
 
-def write_bytes(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Replace the file whole, or leave it as it was."""
+    chunks = [content] if isinstance(content, bytes) else content
     with _reporting(path):
         if _is_device(path):
-            path.write_bytes(content)
+            path.write_bytes(b"".join(chunks))
             return
         target = path.resolve()
         draft = _beside(target)
         try:
             with draft.open("wb") as file:
-                file.write(content)
+                file.writelines(chunks)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

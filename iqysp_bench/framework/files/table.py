@@ -33,7 +33,9 @@ class Sheet:
     split: Callable[[str], Iterator[list[Cell]]]
 
     def lines(self, delimiter: str) -> Iterator[Line]:
-        return (Line(number, cells) for number, cells in enumerate(self.split(delimiter), 1) if cells.count("") < len(cells))
+        return (
+            Line(number, cells) for number, cells in enumerate(self.split(delimiter), 1) if cells.count("") < len(cells)
+        )
 
 
 @dataclass(frozen=True)

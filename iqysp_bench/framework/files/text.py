@@ -42,7 +42,9 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         with path.open("rb") as file:
             return file.read(limit)
     except OSError as error:
-        raise InputError("no such file" if isinstance(error, FileNotFoundError) else f"cannot read: {error.strerror}") from None
+        raise InputError(
+            "no such file" if isinstance(error, FileNotFoundError) else f"cannot read: {error.strerror}"
+        ) from None
 
 
 def read_text(path: Path, encoding: str | None = None, *, quiet: bool = False) -> str:

@@ -27,7 +27,9 @@ def bounds(instance: Instance) -> Iterator[Bound]:
 
     finish = data.time.cumsum(axis=1)
     for machine in range(machines - 1):
-        yield Bound("two machines", head[machine] + (_johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]).max())
+        yield Bound(
+            "two machines", head[machine] + (_johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]).max()
+        )
 
 
 def blocking_bounds(instance: Instance) -> Iterator[Bound]:

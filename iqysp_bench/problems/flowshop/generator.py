@@ -11,14 +11,16 @@ from ...framework.instance import Instance
 from ...framework.parameters import Parameter
 from .data import MAX_MACHINES, Shop, check_shop_size, shop
 
-Machines = Annotated[int, Parameter("machines", 1, MAX_MACHINES)]
+Machines = Annotated[int, Parameter("machines", 1, MAX_MACHINES, tune=(1, 5))]
 
 
 def generate(
     jobs: int,
     rng: np.random.Generator,
     machines: Machines = 5,
-    longest_setup: Annotated[int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000)] = 0,
+    longest_setup: Annotated[
+        int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000, tune=(0, 99))
+    ] = 0,
 ) -> Shop:
     check_shop_size(jobs, machines, bool(longest_setup))
     time = rng.integers(1, 99, (jobs, machines), endpoint=True)

@@ -50,7 +50,9 @@ class _Rows:
         for index in range(rows):
             row = self.take(f"row {index + 1} of the {rows} rows of {what}")
             if len(row.cells) != columns:
-                raise InputError(f"line {row.line}: expected {columns} numbers in this row of {what}, not {len(row.cells)}")
+                raise InputError(
+                    f"line {row.line}: expected {columns} numbers in this row of {what}, not {len(row.cells)}"
+                )
             if skip_diagonal:
                 row.cells[index] = "0"
             if all(map(str.isdecimal, row.cells)) and max(times := list(map(float, row.cells))) <= MAX_TIME:
@@ -126,7 +128,12 @@ def _instance(rows: _Rows, layout: str, jobs: int, machines: int) -> Shop:
     time = rows.table(jobs, machines * (2 if layout == "pairs" else 1), "processing times")
     time = time[:, 1::2] if layout == "pairs" else time
     following = rows.peek(2)
-    if jobs == 1 or not following or any(len(row.cells) != jobs for row in following) or "instance" in following[0].labels:
+    if (
+        jobs == 1
+        or not following
+        or any(len(row.cells) != jobs for row in following)
+        or "instance" in following[0].labels
+    ):
         return shop(time)
     check_shop_size(jobs, machines, setups=True)
     return shop(time, [rows.table(jobs, jobs, f"setups on machine {m + 1}", True) for m in range(machines)])

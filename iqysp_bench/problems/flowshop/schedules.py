@@ -56,7 +56,7 @@ def audit(
             if blocking and machine:
                 free[machine - 1] = start
             finished = free[machine] = start + time
-        previous, makespan = job, max(makespan, check.not_before("completion", finished, "the job is finished"))
+        previous, makespan = (job, max(makespan, check.not_before("completion", finished, "the job is finished")))
     return makespan, check.faults
 
 

@@ -66,7 +66,10 @@ def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator
     arcs = np.empty((jobs + 1, jobs + 1))
     for _ in relaxations.fill_arcs(chain, arcs):
         yield crane
-    opening, closing = relaxations.opening(chain, arcs, inner, useful), relaxations.closing(chain, arcs, inner, useful)
+    opening, closing = (
+        relaxations.opening(chain, arcs, inner, useful),
+        relaxations.closing(chain, arcs, inner, useful),
+    )
     yield truck_bound("opening and closing", max(opening, staggered[0]), max(closing, staggered[1]), useful)
     for leaving, entering in relaxations.assignment(arcs):
         yield (crane := crane_bound(leaving, entering))

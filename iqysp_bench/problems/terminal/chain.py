@@ -29,11 +29,15 @@ class Chain(NamedTuple):
 def discharge_chain(instance: Instance) -> Chain:
     data: Terminal = instance.data
     tail = data.travel_time + data.yard_time
-    return Chain(data.setup[:-1], data.least_into, data.crane_time, round_trips(data), data.setup[-1], tail, tail, instance.graph)
+    return Chain(
+        data.setup[:-1], data.least_into, data.crane_time, round_trips(data), data.setup[-1], tail, tail, instance.graph
+    )
 
 
 def load_chain(instance: Instance) -> Chain:
     data: Terminal = instance.data
     trip, first = round_trips(data), np.zeros(instance.size)
     close = np.maximum(trip, data.setup[-1])
-    return Chain(data.setup[:-1].T, data.least_from, data.crane_time, trip, first, trip, close, instance.graph.flipped())
+    return Chain(
+        data.setup[:-1].T, data.least_from, data.crane_time, trip, first, trip, close, instance.graph.flipped()
+    )

@@ -46,7 +46,9 @@ def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[...,
             table = find_job_table(_chosen(sheets, sheet))
             jobs = read_job_list(table, decimal)
             if trucks is None or yard_time is None:
-                raise InputError("a job list needs the number of trucks and the yard time: pass --trucks and --yard-time")
+                raise InputError(
+                    "a job list needs the number of trucks and the yard time: pass --trucks and --yard-time"
+                )
             setups = _matrix(setup, [s for s in sheets if s is not table.sheet], jobs.ids, decimal, encoding)
             if setups is None and jobs.slots:
                 rates = BAY_TIME if bay_time is None else bay_time, ROW_TIME if row_time is None else row_time
@@ -55,7 +57,9 @@ def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[...,
                 raise InputError("bay_time and row_time apply only where setups come from positions")
             pairs = [pair[::-1] if loading else pair for pair in stowage.discharge_pairs(jobs.slots or [])]
             times = jobs.crane_time, jobs.travel_time
-            data = terminal(*times, trucks, yard_time, 0 if setups is None else setups, jobs.initial_setup or 0, jobs.blocks)
+            data = terminal(
+                *times, trucks, yard_time, 0 if setups is None else setups, jobs.initial_setup or 0, jobs.blocks
+            )
             instance = Instance(data, jobs.ids, pairs, name=path.stem)
         if yard_cranes and (alone := int((instance.data.block < 0).sum())):
             log.warning("%s: %d jobs have no block, so each gets a yard crane to itself.", path, alone)
@@ -70,7 +74,9 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     return [sheet for sheet in sheets if name in (None, sheet.name)]
 
 
-def _matrix(file: str | None, other_sheets: list[Sheet], ids: list[str], decimal: str | None, encoding: str | None) -> Any:
+def _matrix(
+    file: str | None, other_sheets: list[Sheet], ids: list[str], decimal: str | None, encoding: str | None
+) -> Any:
     """The explicit setups, from a second file or else a second sheet; None if there are none."""
     if file is None:
         table = find_setup_table(other_sheets, ids, required=False)
@@ -92,7 +98,9 @@ def _from_json(path: Path, text: str, trucks: int | None, yard_time: float | Non
     setup = document.pop("setup", 0)
     setups = 0 if type(setup) is int and setup == 0 else doc.matrix(setup, len(ids), "setup")
     del setup  # The lists are several times the size of the array.
-    return finish_instance(document, path, ids, terminal(crane_time, travel_time, trucks, yard_time, setups, initial_setup, blocks))
+    return finish_instance(
+        document, path, ids, terminal(crane_time, travel_time, trucks, yard_time, setups, initial_setup, blocks)
+    )
 
 
 def _job(job: dict[str, Any]) -> tuple[Any, ...]:
@@ -108,4 +116,9 @@ def write(instance: Instance) -> dict[str, object]:
         jobs.append({"id": job, "crane_time": crane, "travel_time": travel, "initial_setup": initial})
         if block >= 0:
             jobs[-1]["block"] = data.block_names[block]
-    return {"trucks": data.trucks, "yard_time": plain(data.yard_time), "jobs": jobs, "setup": plain_list(data.setup[:-1])}
+    return {
+        "trucks": data.trucks,
+        "yard_time": plain(data.yard_time),
+        "jobs": jobs,
+        "setup": plain_list(data.setup[:-1]),
+    }

@@ -76,7 +76,9 @@ class _Model:
         # A power of two that brings the horizon near 1,000, where a solver's absolute tolerances are sound.
         unit = 2.0 ** (math.frexp(schedule.objective)[1] - 10)
         self.horizon = schedule.objective / unit * (1 + 1e-9)
-        self.work, self.travel, self.setup = ((a / unit).tolist() for a in (data.crane_time, data.travel_time, data.setup))
+        self.work, self.travel, self.setup = (
+            (a / unit).tolist() for a in (data.crane_time, data.travel_time, data.setup)
+        )
         self.yard = data.yard_time / unit
 
         self.model = model = pyo.ConcreteModel()

@@ -21,10 +21,10 @@ _TABLE_1 += [(10, 3), (10, 4), (10, 5), (15, 3), (15, 4)]
 def generate(
     jobs: int,
     rng: np.random.Generator,
-    trucks: Annotated[int, Parameter("yard trucks", 1, 1_000_000)] = 5,
+    trucks: Annotated[int, Parameter("yard trucks", 1, 1_000_000, tune=(1, 4))] = 5,
     regime: Annotated[Regime, Parameter("what limits the schedule")] = "balanced",
-    yard_time: Annotated[float, Parameter("seconds to stack a container", 0, 1e9)] = 60,
-    blocks: Annotated[int, Parameter("yard blocks", 1, 5_000)] = 4,
+    yard_time: Annotated[float, Parameter("seconds to stack a container", 0, 1e9, tune=(0, 120))] = 60,
+    blocks: Annotated[int, Parameter("yard blocks", 1, 5_000, tune=(1, 3))] = 4,
 ) -> Terminal:
     mean_travel = max(10, (_TRUCK_WORK[regime] * trucks - yard_time) / 2)
     return terminal(

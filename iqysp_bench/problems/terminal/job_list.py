@@ -23,7 +23,12 @@ log = logging.getLogger(__name__)
 _COLUMNS = ("container", "id", "crane_time", "travel_time", "initial_setup", "block", "position", *Slot._fields)
 _KEYS = {title_key(column): column for column in _COLUMNS} | {"containerid": "container", "containerno": "container"}
 _UNITS = {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "mmss": 1, "min": 60, "minutes": 60}
-_TITLES = {key + unit: (column, seconds) for key, column in _KEYS.items() for unit, seconds in _UNITS.items() if not unit or column.endswith(("time", "setup"))}
+_TITLES = {
+    key + unit: (column, seconds)
+    for key, column in _KEYS.items()
+    for unit, seconds in _UNITS.items()
+    if not unit or column.endswith(("time", "setup"))
+}
 
 
 @dataclass(frozen=True)
@@ -132,7 +137,9 @@ def _slots(reader: _Reader, ids: Sequence[str]) -> list[Slot] | None:
                 cause = f"{shown(ids[job])} shares the slot {slot.bay:03}{slot.row:02}{slot.tier:02}"
                 cause += f" with {shown(ids[other])} in row {reader.lines[other].number}"
                 column = "position" if "position" in reader.columns else "tier"
-                raise reader.refuse(reader.lines[job], column, cause + ("" if bay == slot.bay else f", whose bay {bay} overlaps"))
+                raise reader.refuse(
+                    reader.lines[job], column, cause + ("" if bay == slot.bay else f", whose bay {bay} overlaps")
+                )
         taken[slot] = job
     return slots
 

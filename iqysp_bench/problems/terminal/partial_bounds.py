@@ -20,7 +20,9 @@ def yard_bound(data: Terminal, state: Floats, last: int, remaining: Ints) -> flo
     return _bound(data, state, trucks, remaining, data.setup[last], data.least_into, 1)
 
 
-def _bound(data: Terminal, state: Floats, trucks: Floats, jobs: Ints, next_setup: Floats, least_setup: Floats, legs: int) -> float:
+def _bound(
+    data: Terminal, state: Floats, trucks: Floats, jobs: Ints, next_setup: Floats, least_setup: Floats, legs: int
+) -> float:
     """`legs` is how many of a job's two drives must come before the end."""
     longest = np.empty(min(len(trucks), len(jobs)), np.int64)
     bound, work, soonest, spacing = state[MAKESPAN], 0.0, np.inf, np.inf

@@ -190,7 +190,9 @@ def _best_end(
 
 
 @inline
-def _ideal_rest(now: float, left: int, release: Floats, gain: Floats, order: Ints, spacing: Floats, used: Ints) -> float:
+def _ideal_rest(
+    now: float, left: int, release: Floats, gain: Floats, order: Ints, spacing: Floats, used: Ints
+) -> float:
     """The unused jobs of most gain, as closely spaced as any jobs can be, the latest release last."""
     cost = 0.0
     for job in order:

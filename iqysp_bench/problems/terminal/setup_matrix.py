@@ -20,7 +20,9 @@ def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool
     least = 1 if named or required else max(2, len(ids) // 2)
     tables = [table for sheet in named or sheets if (table := find_table(sheet, finder.find, least))]
     if len(tables) > 1:
-        raise InputError(f"sheets {shown(tables[0].sheet.name)} and {shown(tables[1].sheet.name)} both hold a setup matrix")
+        raise InputError(
+            f"sheets {shown(tables[0].sheet.name)} and {shown(tables[1].sheet.name)} both hold a setup matrix"
+        )
     if not tables and (named or required):
         raise InputError("found no setup matrix: its first row and its first column must hold the job ids")
     return tables[0] if tables else None

@@ -1,0 +1,91 @@
+"""Checking that a plugin keeps its contract."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from ..framework import registry
+from ..framework.algorithm import Algorithm, mismatch, require_fit
+from ..framework.configuring import configure
+from ..framework.conformance import problems as problem_checks
+from ..framework.conformance.algorithms import Examination, Findings
+from ..framework.conformance.samples import Sample, samples
+from ..framework.errors import InputError, explain, unknown
+from ..framework.instance import Instance
+from ..framework.instance_json import instance_document
+from ..framework.problem import Problem
+
+
+class Outcome(NamedTuple):
+    """`fault` is None if the check passed. Otherwise `counterexample` is the smallest instance found."""
+
+    check: str
+    fault: str | None = None
+    counterexample: object = None
+
+    def __str__(self) -> str:
+        shown = self.counterexample if isinstance(self.counterexample, str) else json.dumps(self.counterexample)
+        example = "" if self.counterexample is None else f"\nSmallest counterexample found: {shown}"
+        return f"{self.check}: {self.fault}{example}" if self.fault else self.check
+
+
+def check(plugin: str | Problem | Algorithm, problem: str | None = None) -> list[str]:
+    """Check a problem or an algorithm, and return the checks passed. A failure raises `AssertionError`.
+
+    An algorithm is checked on `problem`, or else on each registered problem that it fits.
+    """
+    found = list(outcomes(plugin, problem))
+    if failures := [str(outcome) for outcome in found if outcome.fault]:
+        raise AssertionError("\n".join(failures))
+    return [outcome.check for outcome in found]
+
+
+def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator[Outcome]:
+    problems = registry.registered(Problem)
+    if isinstance(plugin, str):
+        known = [*problems, *registry.registered(Algorithm), *registry.broken()]
+        if (name := plugin.partition(":")[0]) not in known:
+            raise InputError(f"{unknown('plugin', name, known)} (a plugin file needs --plugin)")
+        plugin = problems.get(plugin, plugin)
+    if isinstance(plugin, Problem):
+        cases = list(samples(plugin))
+        for name, test in problem_checks.checks(plugin).items():
+            yield _first(name, plugin, partial(_on_each, test, cases))
+        return
+    configuration = configure(plugin)
+    if problem:
+        require_fit(configuration.algorithm, subject := registry.find(Problem, problem))
+        problems = {problem: subject}
+    fitting = [p for p in problems.values() if problem or (p.generate and not mismatch(configuration.algorithm, p))]
+    if not fitting:
+        raise InputError(f"{configuration.label} fits no problem that has a generator")
+    for subject in fitting:
+        for name, examine in Examination(configuration, subject).checks().items():
+            yield (outcome := _first(f"{subject.name}: {name}", subject, examine))
+            if outcome.fault:
+                return
+
+
+def _on_each(test: problem_checks.Check, cases: list[Sample]) -> Findings:
+    for sample in cases:
+        try:
+            yield from ((sample.instance, fault) for fault in test(sample))
+        except Exception as error:
+            yield sample.instance, explain(error)
+
+
+def _first(name: str, problem: Problem, findings: Callable[[], Findings]) -> Outcome:
+    for instance, fault in findings():
+        return Outcome(name, fault, _shown(problem, instance))
+    return Outcome(name)
+
+
+def _shown(problem: Problem, instance: Instance) -> object:
+    """As an instance file if it is small enough to read."""
+    if instance.size > 8:
+        return f"iqysp-bench generate -p {problem.name} --jobs {instance.size} --seed 0"
+    try:
+        return instance_document(problem, instance)
+    except InputError:
+        return f"{instance.data!r}, with precedence {instance.precedence.tolist()}"

@@ -1,0 +1,59 @@
+"""Tuning an algorithm's parameters."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from ..framework.algorithm import require_fit
+from ..framework.configuring import Choice, resolve
+from ..framework.errors import InputError
+from ..framework.experiments.workers import open_workers
+from ..framework.run import Budget
+from ..framework.tuned import Tuning
+from ..tuning import instances as sets
+from ..tuning.space import Space
+from .instances import File, Sources, choose_problem, gather
+
+EVALUATIONS = 5_000
+
+
+def tune(
+    instances: Sources = (),
+    algorithm: Choice = "ga",
+    *,
+    problem: str | None = None,
+    suite: str | None = None,
+    jobs: int | None = None,
+    options: Mapping[str, object] | None = None,
+    trials: int = 50,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    store: File | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Tuning:
+    """Search the parameters on training instances, then test the best against the defaults on others.
+
+    With no instances or suite, both sets are generated, with `jobs` jobs (50). `options` go to the generator,
+    or to the reader of files. `progress` is called with the trials done and wanted.
+    """
+    from ..tuning.search import Campaign, Tuner
+
+    if trials < 1 or seed < 0:
+        raise InputError("there must be at least one trial, and the seed must not be negative")
+    plugin, given, _ = resolve(algorithm)
+    space = Space.of(plugin, given)
+    if instances or suite or not choose_problem(problem).generate:
+        if jobs is not None:
+            raise InputError("jobs sizes generated instances, so it does not go with files or a suite")
+        subject, found = gather(instances, problem, suite, options or {})
+        training, test = sets.split(found, seed)
+    else:
+        subject = choose_problem(problem)
+        training, test = sets.generated(subject, 50 if jobs is None else jobs, seed, options or {})
+    require_fit(plugin, subject)
+    budget = Budget(time_limit, EVALUATIONS if time_limit is None and evaluations is None else evaluations)
+    with open_workers(workers, scheduler) as pool:
+        tuner = Tuner(Campaign(subject, plugin, space, training, test, budget, seed), pool, progress)
+        return tuner.tune(trials, None if store is None else Path(store))

@@ -1,0 +1,96 @@
+"""`list`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..framework import registry
+from ..framework.algorithm import Algorithm, mismatch
+from ..framework.generation import suites
+from ..framework.parameters import declarations
+from ..framework.problem import Problem
+from ..reporting.grid import Grid
+from . import options as flag
+from .console import print_json, show
+
+
+def catalogue(as_json: flag.Json = False, plugins: flag.Plugins = None) -> None:
+    """List problems, algorithms with their parameters, suites, and which fit which."""
+    problems, algorithms = registry.registered(Problem).values(), registry.registered(Algorithm).values()
+    document: dict[str, Any] = {
+        "format": 1,
+        "problems": [
+            {
+                "name": problem.name,
+                "summary": problem.summary,
+                "suites": list(suites(problem)),
+                "algorithms": [a.name for a in algorithms if not mismatch(a, problem)],
+                "reader": _parameters(problem.read),
+                "generator": _parameters(problem.generate),
+            }
+            for problem in problems
+        ],
+        "algorithms": [
+            {
+                "name": algorithm.name,
+                "summary": algorithm.summary,
+                "needs": list(algorithm.needs),
+                "deterministic": algorithm.deterministic,
+                "parameters": _parameters(algorithm.search),
+            }
+            for algorithm in algorithms
+        ],
+        "broken": registry.broken(),
+    }
+    if as_json:
+        print_json(document)
+    else:
+        show(*_tables(document))
+
+
+def _parameters(function: Callable[..., Any] | None) -> list[dict[str, object]]:
+    return [
+        {"name": d.name, "default": d.default, "values": d.domain, "tunable": d.tunable, "help": d.parameter.help}
+        for d in (declarations(function).values() if function else ())
+    ]
+
+
+def _tables(document: dict[str, Any]) -> list[Grid]:
+    problems, algorithms = document["problems"], document["algorithms"]
+
+    def fits(algorithm: str) -> str:
+        unfit = [problem["name"] for problem in problems if algorithm not in problem["algorithms"]]
+        return f"all but {', '.join(unfit)}" if unfit else "all"
+
+    def described(parameter: dict[str, Any]) -> list[str]:
+        setting = parameter["name"] if parameter["default"] is None else f"{parameter['name']}={parameter['default']}"
+        return [setting, "; ".join(filter(None, (parameter["help"], parameter["values"])))]
+
+    options: dict[tuple[str, ...], list[str]] = {}
+    for problem in problems:
+        for part in ("reader", "generator"):
+            for parameter in problem[part]:
+                options.setdefault((part, *described(parameter)), []).append(problem["name"])
+    tables = [
+        (
+            "Problems",
+            ["name", "suites", "what it is"],
+            [[p["name"], ", ".join(p["suites"]), p["summary"]] for p in problems],
+        ),
+        (
+            "Algorithms",
+            ["name", "fits", "what it is"],
+            [[a["name"], fits(a["name"]), a["summary"]] for a in algorithms],
+        ),
+        (
+            "Parameters, as in -a NAME:key=value",
+            ["algorithm", "default", "meaning"],
+            [[a["name"], *described(parameter)] for a in algorithms for parameter in a["parameters"]],
+        ),
+        (
+            "Instance options, as in --set key=value",
+            ["problems", "for the", "default", "meaning"],
+            [[", ".join(names), *option] for option, names in options.items()],
+        ),
+        ("Broken plugins", ["name", "cause"], list(document["broken"].items())),
+    ]
+    return [Grid(title, columns, rows, words=len(columns)) for title, columns, rows in tables if rows]

@@ -1,0 +1,65 @@
+"""Fleet sizing: `compare FILE --trucks 2..8`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..api.instances import gather
+from ..framework.errors import InputError
+from ..framework.generation import labelled
+from ..framework.instance import Instance, job_numbers
+from ..framework.problem import Problem
+from ..framework.result import Result, gap
+from ..problems.terminal.schedules import CRANE
+from ..reporting.analysis import Analysis
+from ..reporting.grid import Grid, number, percent
+from ..reporting.usage import busy_time
+
+_MOST_SIZES = 200
+
+
+def sizes(text: str | None) -> list[int]:
+    """From `2..8` or `2,4,6`. A single number is left to the reader."""
+    if not text or not ("," in text or ".." in text):
+        return []
+    found: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,9})(?:\.\.(\d{1,9}))?\s*", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise InputError(
+                f"--trucks {text}: expected a number, a rising range such as 2..8, or a list such as 2,4,6"
+            )
+        found.update(range(int(match[1]), int(match[2] or match[1]) + 1)[: _MOST_SIZES + 1])
+    if len(found) > _MOST_SIZES:
+        raise InputError(f"--trucks {text}: past the limit of {_MOST_SIZES} fleet sizes")
+    return sorted(found)
+
+
+def gather_fleets(
+    files: Sequence[Path], problem: str | None, suite: str | None, options: Mapping[str, object], fleets: Sequence[int]
+) -> tuple[Problem, list[Instance]]:
+    gathered = [gather(files, problem, suite, {**options, "trucks": trucks}) for trucks in fleets]
+    plugin = gathered[0][0]
+    return plugin, [
+        labelled(instance, plugin, f"{instance.name}, {trucks} truck{'s' * (trucks > 1)}")
+        for variants in zip(*(instances for _, instances in gathered), strict=True)
+        for trucks, instance in zip(fleets, variants, strict=True)
+    ]
+
+
+def table(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -> Grid:
+    """For each fleet size, the best schedule of any run."""
+    best: dict[str, Result] = {}
+    for run in analysis.record.runs:
+        if run.objective is not None and run.objective <= (best.get(run.instance, run).objective or 0):
+            best[run.instance] = run
+    bounds, rows = {case.name: case.bound for case in analysis.cases}, []
+    for instance in (instance for instance in instances if instance.name in best):
+        run, bound, idle = best[instance.name], bounds[instance.name], None
+        if problem.schedule and run.objective:
+            schedule = problem.schedule(instance, job_numbers(instance, run.sequence).tolist())
+            idle = run.objective - busy_time(schedule.activities, CRANE)
+        numbers = (number(run.objective, 8), number(bound, 8), percent(gap(run.objective, bound)), number(idle, 8))
+        rows.append([instance.name, *numbers, percent(idle and idle / (run.objective or 1), 1)])
+    columns = ["fleet", problem.objective, "bound", "gap %", "crane idle", "idle %"]
+    return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])

@@ -1,0 +1,67 @@
+"""`new` and `check`."""
+
+import re
+from enum import StrEnum
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Annotated
+
+from rich.text import Text
+from typer import Argument, Exit, Option
+
+from ..api.checking import outcomes
+from ..framework import registry
+from ..framework.algorithm import Algorithm
+from ..framework.errors import InputError
+from ..framework.problem import Problem
+from . import options as flag
+from .console import out, print_json, progress_bar, quiet_stdout
+
+
+class Kind(StrEnum):
+    problem = "problem"
+    algorithm = "algorithm"
+
+
+def new(
+    kind: Annotated[Kind, Argument(metavar="problem|algorithm")],
+    name: Annotated[str, Argument(help="The plugin's name, and its file's.", metavar="NAME")],
+) -> None:
+    """Write a working plugin to NAME.py."""
+    if not re.fullmatch(r"[^\W\d][\w-]{0,60}", name):
+        raise InputError(
+            f"{name!r} cannot name a plugin and its file: use letters, digits, - and _, with a letter first"
+        )
+    if name in registry.registered(Problem) or name in registry.registered(Algorithm):
+        raise InputError(f"the name {name!r} is taken; choose another")
+    source = Template(files(__package__).joinpath("templates", f"{kind}.txt").read_text()).substitute(name=name)
+    path = Path(f"{name}.py")
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(source)
+    except OSError as error:
+        cause = "it exists, and is left as it is" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{path}: cannot write: {cause}") from None
+    out.print(f"Wrote {path}. Next: iqysp-bench check {name} --plugin {path}", soft_wrap=True)
+
+
+def check(
+    name: Annotated[str, Argument(help="A problem or an algorithm.", metavar="NAME")],
+    problem: Annotated[
+        str | None, Option("-p", "--problem", help="Check an algorithm on this problem only.", metavar="NAME")
+    ] = None,
+    as_json: flag.Json = False,
+    plugins: flag.Plugins = None,
+) -> None:
+    """Check a plugin against enumeration, on small generated instances."""
+    with quiet_stdout(), progress_bar() as bar:
+        found = list(bar.track(outcomes(name, problem), description=f"checking {name}"))
+    failed = any(outcome.fault for outcome in found)
+    if as_json:
+        print_json({"format": 1, "passed": not failed, "checks": [outcome._asdict() for outcome in found]})
+    else:
+        for outcome in found:
+            mark = ("FAILED ", "bold red") if outcome.fault else ("ok     ", "green")
+            out.print(Text.assemble(mark, str(outcome)), soft_wrap=True)
+    raise Exit(int(failed))

@@ -1,0 +1,1 @@
+"""Conformance checks: a plugin against enumeration, on small generated instances."""

@@ -1,0 +1,100 @@
+"""What must hold for an algorithm, on one problem. Each check yields the instances where it does not, and why."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from ..algorithm import Configuration
+from ..execution import execute
+from ..experiments.tasks import Keeper, Parcel, Task
+from ..generation import generate
+from ..instance import Instance
+from ..numbers import exceeds, plain, same
+from ..problem import Problem
+from ..result import Result
+from ..run import Budget, Run
+from .samples import samples
+
+Findings = Iterator[tuple[Instance, str]]
+
+_TIME_LIMIT, _TOLERANCE = 0.2, 0.3
+
+
+class Examination:
+    def __init__(self, configuration: Configuration, problem: Problem) -> None:
+        self._configuration, self._problem = configuration, problem
+        self._unproved = replace(problem, bounds=None, partial_bound=None)  # A quick proof would hide a late stop.
+        self._sizes = (3, 4) if "formulation" in configuration.algorithm.needs else (3, 8, 20)
+
+    def checks(self) -> dict[str, Callable[[], Findings]]:
+        """The time limit comes first, in a process of its own, since the other checks rely on it."""
+        return {
+            "it keeps its time limit": self._time_limit,
+            "its results and proofs are right": self._results,
+            "it keeps its evaluation budget": self._evaluations,
+            "it follows its seed": self._seed,
+        }
+
+    def _run(self, problem: Problem, instance: Instance, evaluations: int, seed: int = 0) -> tuple[Result, Run]:
+        runs: list[Run] = []
+        return execute(
+            problem, instance, self._configuration, Budget(10, evaluations), seed=seed, watch=runs.append
+        ), runs[0]
+
+    def _time_limit(self) -> Findings:
+        instance = generate(self._problem, 30, 0)
+        task = Task.of(instance, self._configuration, Budget(_TIME_LIMIT), 0)
+        things: list[Problem | Instance | Configuration] = [self._unproved, instance, self._configuration]
+        parcels = [Parcel.of(thing, self._configuration.label) for thing in things]
+        with closing(Keeper()) as keeper:
+            for _ in range(3):  # A busy machine can make any one run late.
+                result = keeper.run(task, *parcels).result
+                if result.objective is None or result.seconds <= _TIME_LIMIT + _TOLERANCE:
+                    break
+            else:
+                yield (instance, f"it took {result.seconds:.2f} s of {_TIME_LIMIT} s; ask `run.done` more often")
+        if result.objective is None:
+            yield instance, result.message
+
+    def _results(self) -> Findings:
+        for sample in (s for s in samples(self._problem) if s.seed < 3 and s.instance.size <= min(5, self._sizes[-1])):
+            result, _ = self._run(self._problem, sample.instance, 300)
+            if result.objective is None:
+                yield sample.instance, result.message
+            elif result.status == "optimal" and not same(result.objective, sample.optimum):
+                yield (
+                    sample.instance,
+                    f"it calls {plain(result.objective)} optimal, but {plain(sample.optimum)} exists",
+                )
+            elif result.lower_bound is not None and exceeds(result.lower_bound, sample.optimum):
+                yield (
+                    sample.instance,
+                    f"its bound {plain(result.lower_bound)} exceeds the optimum {plain(sample.optimum)}",
+                )
+
+    def _evaluations(self) -> Findings:
+        for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
+            for budget in (1, 7, 150):
+                result, run = self._run(self._unproved, instance, budget)
+                if result.objective is None:
+                    yield instance, f"with a budget of {budget}: {result.message}"
+                elif run.overdrawn or run.seconds_left <= 0:
+                    yield (
+                        instance,
+                        f"it went on after its budget of {budget} was spent; ask `run.done` before each evaluation",
+                    )
+
+    def _seed(self) -> Findings:
+        deterministic, draws = self._configuration.algorithm.deterministic, False
+        for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
+            outcomes = [self._run(self._unproved, instance, 400, seed) for seed in (1, 1, 2)]
+            first, again, other = ([result.sequence, [point[1:] for point in result.trace]] for result, _ in outcomes)
+            if first != again:
+                yield instance, "the same seed gave two different runs; draw only from `run.rng`"
+            if deterministic and first != other:
+                yield instance, "it is declared deterministic, but the seed changes its result"
+            draws |= first != other or outcomes[0][1].rng.random() != np.random.default_rng(1).random()
+        if not deterministic and not draws:
+            yield instance, "it ignores its seed: draw from `run.rng`, or declare it deterministic=True"

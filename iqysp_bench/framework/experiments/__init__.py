@@ -1,0 +1,1 @@
+"""Running many things: tasks, workers, the store, and comparisons."""

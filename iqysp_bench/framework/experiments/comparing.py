@@ -1,0 +1,152 @@
+"""Instances x configurations x runs, under one budget. Only the driver writes the store."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from ..algorithm import Configuration, require_fit
+from ..errors import InputError
+from ..fingerprint import fingerprint
+from ..generation import labelled
+from ..instance import Instance
+from ..problem import Problem
+from ..run import Budget
+from .identity import instance_key, plugin_key
+from .record import Record
+from .store import Store
+from .tasks import Outcome, Parcel, Task
+from .workers import Workers, collect
+
+
+class Planned(NamedTuple):
+    key: str
+    instance: int
+    configuration: int
+    seed: int
+
+
+class CutShort(KeyboardInterrupt):
+    """Ctrl-C during a comparison. `record` has the finished runs."""
+
+    def __init__(self, record: Record) -> None:
+        super().__init__()
+        self.record = record
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Run r of each pair has the seed `seed + r`, so `solve` can repeat any of them."""
+
+    problem: Problem
+    instances: Sequence[Instance]
+    configurations: Sequence[Configuration]
+    budget: Budget
+    runs: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.runs < 1 or self.seed < 0:
+            raise InputError("there must be at least one run, and the seed must not be negative")
+        if not self.instances or not self.configurations:
+            raise InputError("a comparison needs at least one instance and one algorithm")
+        for configuration in self.configurations:
+            require_fit(configuration.algorithm, self.problem)
+        label, count = Counter(configuration.label for configuration in self.configurations).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"the algorithm {label!r} is given {count} times")
+
+    @cached_property
+    def keys(self) -> tuple[list[str], list[str]]:
+        shared = plugin_key(self.problem), float(self.budget.time_limit or 0), self.budget.evaluations
+        methods = [
+            fingerprint(*shared, plugin_key(c.algorithm), sorted(c.parameters.items())) for c in self.configurations
+        ]
+        return list(map(instance_key, self.instances)), methods
+
+    def __iter__(self) -> Iterator[Planned]:
+        instances, methods = self.keys
+        for i, instance in enumerate(instances):
+            for c, method in enumerate(methods):
+                once = self.configurations[c].algorithm.deterministic
+                for seed in [0] if once else range(self.seed, self.seed + self.runs):
+                    yield Planned(fingerprint(instance, method, seed), i, c, seed)
+
+
+def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:
+    """Two files may share a name, but two rows of a table may not."""
+    named: dict[str, Instance] = {}
+    for instance in instances:
+        name, copy = instance.name, 1
+        while name in named:
+            name = f"{instance.name} ({(copy := copy + 1)})"
+        named[name] = labelled(instance, problem, name)
+    return list(named.values())
+
+
+def conduct(
+    experiment: Experiment,
+    store: Store,
+    workers: Workers,
+    retry: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Record:
+    """Do the runs that the store lacks. `retry` also repeats the ones that failed."""
+    instances, labels = experiment.instances, [c.label for c in experiment.configurations]
+    settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
+    plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    number = store.plan(
+        fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances]),
+        plan,
+        (
+            (p.key, instances[p.instance].name, labels[p.configuration], instances[p.instance].best_known)
+            for p in experiment
+        ),
+    )
+    if retry:
+        store.forget_failures(number)
+    before = store.record(number)
+    pending: dict[Future[Outcome], tuple[str, Task]] = {}
+    try:
+        progress(len(before.runs), before.planned)
+        for done, _ in enumerate(_work(experiment, store, workers, pending), len(before.runs) + 1):
+            progress(done, before.planned)
+    except KeyboardInterrupt:
+        for future, (key, _) in list(pending.items()):
+            if future.done() and not future.cancelled() and not future.exception():
+                store.add(key, future.result())
+        raise CutShort(store.record(number)) from None
+    finally:
+        store.finish()
+    return store.record(number)
+
+
+def _work(
+    experiment: Experiment, store: Store, workers: Workers, pending: dict[Future[Outcome], tuple[str, Task]]
+) -> Iterator[None]:
+    """Keeps a short queue of tasks ahead of the workers, and yields as each one is stored."""
+    problem = Parcel.of(experiment.problem, experiment.problem.name)
+    methods = [Parcel.of(configuration, configuration.label) for configuration in experiment.configurations]
+    pack = lru_cache(1)(lambda instance: Parcel.of(instance, instance.name))
+
+    def drain(most: Callable[[], int]) -> Iterator[None]:
+        while len(pending) > most():
+            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
+                key, task = pending[future]
+                store.add(key, collect(task, future))
+                del pending[future]
+                yield
+
+    for planned in experiment:
+        if store.has(planned.key) or any(planned.key == key for key, _ in pending.values()):
+            continue
+        instance, configuration = (
+            experiment.instances[planned.instance],
+            experiment.configurations[planned.configuration],
+        )
+        task = Task.of(instance, configuration, experiment.budget, planned.seed)
+        pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
+        yield from drain(lambda: 2 * workers.count - 1)
+    yield from drain(lambda: 0)

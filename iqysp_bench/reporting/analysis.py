@@ -1,0 +1,164 @@
+"""A comparison boiled down, in one pass over its runs."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from statistics import fmean, stdev
+from typing import Any
+
+import numpy as np
+
+from ..framework.arrays import FloatTable
+from ..framework.experiments.record import Record
+from ..framework.result import Result, gap
+from . import statistics
+
+
+@dataclass
+class Cell:
+    """One algorithm's runs on one instance. If any failed it has no mean, since the rest would flatter it."""
+
+    objectives: list[float] = field(default_factory=list)
+    failures: Counter[str] = field(default_factory=Counter)
+    proved: int = 0
+    total_seconds: float = 0.0
+
+    @property
+    def runs(self) -> int:
+        return len(self.objectives) + self.failures.total()
+
+    @property
+    def best(self) -> float | None:
+        return min(self.objectives, default=None)
+
+    @property
+    def mean(self) -> float | None:
+        return None if self.failures else self.best if len(set(self.objectives)) == 1 else fmean(self.objectives)
+
+    @property
+    def spread(self) -> float | None:
+        return stdev(self.objectives) if len(self.objectives) > 1 and not self.failures else None
+
+    @property
+    def seconds(self) -> float | None:
+        return None if self.failures else self.total_seconds / self.runs
+
+
+@dataclass
+class Case:
+    """One instance. `bound` is the highest that any run proved, so all gaps are to the same one."""
+
+    name: str
+    jobs: int
+    best: float | None
+    """The best known value, or the best found here if that is lower."""
+    bound: float | None = None
+    cells: dict[str, Cell] = field(default_factory=dict)
+
+    def add(self, run: Result) -> None:
+        cell = self.cells.setdefault(run.label, Cell())
+        if run.lower_bound is not None:
+            self.bound = run.lower_bound if self.bound is None else max(self.bound, run.lower_bound)
+        if run.objective is None:
+            cell.failures[run.message] += 1
+            return
+        cell.objectives.append(run.objective)
+        cell.proved += run.status == "optimal"
+        cell.total_seconds += run.seconds
+        self.best = run.objective if self.best is None else min(self.best, run.objective)
+
+    def gap(self, label: str) -> float | None:
+        return gap(self.cells[label].mean, self.bound)
+
+    def deviation(self, label: str) -> float | None:
+        return gap(self.cells[label].mean, self.best)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One algorithm over all instances. Its averages are None if any of its runs failed."""
+
+    algorithm: str
+    runs: int
+    failed: int
+    proved: int
+    mean_objective: float | None
+    mean_gap: float | None
+    mean_deviation: float | None
+    mean_seconds: float | None
+    wins: int
+    mean_rank: float | None
+
+
+class Analysis:
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        cases: dict[str, Case] = {}
+        for run in record.runs:
+            cases.setdefault(run.instance, Case(run.instance, run.jobs, run.best_known)).add(run)
+        self.cases = list(cases.values())
+        self.labels: list[str] = [
+            label for label in record.settings["algorithms"] if any(label in case.cells for case in self.cases)
+        ]
+        self.shared = [case for case in self.cases if len(case.cells) == len(self.labels)]
+        """The instances that every algorithm has run. Only they enter averages and tests."""
+
+    @cached_property
+    def scores(self) -> FloatTable:
+        """Mean objectives by shared instance and algorithm. A failure is infinite, and so ranks last."""
+        means = [[case.cells[label].mean for label in self.labels] for case in self.shared]
+        table = np.array([[math.inf if mean is None else mean for mean in row] for row in means])
+        return statistics.rounded(table.reshape(len(self.shared), len(self.labels)))
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return [self._standing(column, label) for column, label in enumerate(self.labels)]
+
+    def _standing(self, column: int, label: str) -> Standing:
+        cells = [case.cells[label] for case in self.cases if label in case.cells]
+        own = self.scores[:, column]
+        return Standing(
+            label,
+            runs=sum(cell.runs for cell in cells),
+            failed=sum(cell.failures.total() for cell in cells),
+            proved=sum(cell.proved for cell in cells),
+            mean_objective=mean_of([case.cells[label].mean for case in self.shared]),
+            mean_gap=mean_of([case.gap(label) for case in self.shared]),
+            mean_deviation=mean_of([case.deviation(label) for case in self.shared]),
+            mean_seconds=mean_of([case.cells[label].seconds for case in self.shared]),
+            wins=int(((own == self.scores.min(axis=1)) & np.isfinite(own)).sum()),
+            mean_rank=mean_of(statistics.ranks(self.scores)[:, column].tolist()),
+        )
+
+    @cached_property
+    def friedman(self) -> statistics.Friedman | None:
+        return statistics.friedman(self.scores)
+
+    @cached_property
+    def pairs(self) -> list[statistics.Pair]:
+        return statistics.pairwise(self.labels, self.scores)
+
+    @property
+    def failed(self) -> int:
+        return sum(standing.failed for standing in self.standings)
+
+    def overview(self) -> dict[str, Any]:
+        """The JSON document of a comparison, all but its runs."""
+        return {
+            "format": 1,
+            "settings": self.record.settings,
+            "planned": self.record.planned,
+            "environments": self.record.environments,
+            "summary": [asdict(standing) for standing in self.standings],
+            "statistics": {
+                "instances": len(self.shared),
+                "friedman": self.friedman and asdict(self.friedman),
+                "pairwise": [asdict(pair) for pair in self.pairs],
+            },
+        }
+
+
+def mean_of(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if values and len(known) == len(values) else None

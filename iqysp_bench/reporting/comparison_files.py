@@ -1,0 +1,54 @@
+"""A comparison as a file."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from ..framework.result import Result
+from . import comparison_tables as tables
+from .analysis import Analysis
+from .comparison_plots import plots
+from .documents import DOCUMENTS, csv_file, document
+from .figures import Plot
+from .grid import Grid
+
+SUFFIXES = (".csv", ".json", *DOCUMENTS)
+
+_COLUMNS = (
+    *("problem", "instance", "jobs", "algorithm", "label", "parameters", "seed", "status"),
+    *("objective", "lower_bound", "gap", "best_known", "evaluations", "seconds", "message"),
+)
+
+
+def content(analysis: Analysis, suffix: str, lead: Grid | None = None) -> bytes | Iterable[bytes]:
+    """`lead` is a table to put first in a document."""
+    if suffix == ".json":
+        return json_chunks(analysis)
+    if suffix == ".csv":
+        names = [*analysis.labels, *(case.name for case in analysis.cases)]
+        return csv_file(chain([_COLUMNS], map(_csv_row, analysis.record.runs)), names)
+    details, *overview = tables.tables(analysis)
+    fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
+    instances = [tables.side_by_side(analysis)] if fits_a_page else []
+    parts: list[Grid | Plot] = [
+        *([lead] if lead else []),
+        *overview,
+        *plots(analysis),
+        *instances,
+        details,
+        tables.machines(analysis),
+    ]
+    return document(suffix, tables.caption(analysis), parts)
+
+
+def json_chunks(analysis: Analysis) -> Iterator[bytes]:
+    """Run by run, so that a large comparison is never all in memory."""
+    yield json.dumps(analysis.overview(), allow_nan=False)[:-1].encode() + b', "runs": ['
+    for index, run in enumerate(analysis.record.runs):
+        yield (b",\n" if index else b"\n") + json.dumps(run.to_dict(schedule=False)).encode()
+    yield b"]}\n"
+
+
+def _csv_row(run: Result) -> list[object]:
+    parameters = ",".join(f"{name}={value}" for name, value in run.parameters.items())
+    return [parameters if column == "parameters" else getattr(run, column) for column in _COLUMNS]

@@ -1,0 +1,126 @@
+"""The plots of a comparison."""
+
+from functools import partial
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from .analysis import Analysis
+from .figures import Plot, line_style, plain_ticks
+from .statistics import ALPHA
+
+
+def plots(analysis: Analysis) -> list[Plot]:
+    found = [
+        Plot("Convergence", partial(_convergence, analysis)),
+        Plot("Performance profiles", partial(_profiles, analysis)),
+        Plot("Run time against size", partial(_run_times, analysis)),
+    ]
+    if analysis.pairs:
+        height = 1.5 + 0.3 * len(analysis.labels)
+        found.insert(2, Plot("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
+    return found
+
+
+def _legend(figure: Any, lines: list[Any], analysis: Analysis) -> None:
+    figure.axes[0].grid(alpha=0.25)
+    figure.axes[0].legend(lines, analysis.labels, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _convergence(analysis: Analysis, figure: Any) -> None:
+    """A curve starts when all its runs have a sequence, so it never averages over the lucky ones."""
+    settings = analysis.record.settings
+    by_count = bool(settings["evaluations"])
+    grid = (
+        np.geomspace(1, settings["evaluations"], 120)
+        if by_count
+        else np.geomspace(1e-3, 1.02, 120) * settings["time_limit"]
+    )
+    best = {case.name: case.best for case in analysis.shared if case.best}
+    totals, counts = ({label: np.zeros(len(grid)) for label in analysis.labels}, dict.fromkeys(analysis.labels, 0))
+    for run in analysis.record.runs:
+        if reference := best.get(run.instance):
+            trace = np.array(run.trace).reshape(-1, 3)
+            reached = np.append(np.nan, trace[:, 2])[np.searchsorted(trace[:, int(by_count)], grid, side="right")]
+            totals[run.label] += 100 * (reached - reference) / abs(reference)
+            counts[run.label] += 1
+    axes = figure.subplots()
+    lines = [
+        axes.step(grid, totals[label] / (counts[label] or np.nan), where="post", **line_style(index))[0]
+        for index, label in enumerate(analysis.labels)
+    ]
+    axes.set(xlim=(grid[0], max(grid[-1], 2 * grid[0])), xscale="log", xlabel="evaluations" if by_count else "seconds")
+    axes.set(ylim=(0, None), ylabel="mean % above best known")
+    plain_ticks(axes.xaxis)
+    _legend(figure, lines, analysis)
+
+
+def _profiles(analysis: Analysis, figure: Any) -> None:
+    """Dolan and Moré's, on the objective."""
+    least = analysis.scores.min(axis=1, keepdims=True, initial=np.inf)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        excess = np.where(analysis.scores == least, 0 * least, 100 * (analysis.scores - least) / abs(least))
+    edge = 1.05 * excess[np.isfinite(excess)].max(initial=0) or 1
+    axes, lines = figure.subplots(), []
+    for index, column in enumerate(excess.T):
+        steps = np.concatenate([[0], np.sort(column[np.isfinite(column)]), [edge]])
+        shares = (column <= steps[:, None]).sum(axis=1) / max(1, len(column))
+        lines += axes.step(steps, shares, where="post", **line_style(index))
+    axes.set(
+        xlim=(-edge / 100, edge),
+        ylim=(-0.02, 1.03),
+        xlabel="% above the best algorithm's mean",
+        ylabel="share of instances",
+    )
+    _legend(figure, lines, analysis)
+
+
+def _critical_difference(analysis: Analysis, figure: Any) -> None:
+    """Demšar's diagram. Its bars come from the pairwise tests, which other algorithms' ranks cannot sway."""
+    ranked = sorted((standing.mean_rank or 0, standing.algorithm) for standing in analysis.standings)
+    count, axes = len(ranked), figure.subplots()
+    differing = [{pair.first, pair.second} for pair in analysis.pairs if pair.p_holm < ALPHA]
+    bars = covered = 0
+    for first in range(count):
+        alike = (
+            end
+            for end in range(count, first, -1)
+            if not any(pair <= {name for _, name in ranked[first:end]} for pair in differing)
+        )
+        if (end := next(alike)) > max(covered, first + 1):
+            bars, covered = bars + 1, end
+            span = ranked[first][0] - 0.02, ranked[end - 1][0] + 0.02
+            axes.plot(span, [-0.4 * bars] * 2, color="black", linewidth=4, solid_capstyle="butt", zorder=3)
+    for place, (rank, name) in enumerate(ranked):
+        left = place < count / 2
+        depth, side = -0.4 * bars - 0.8 - (place if left else count - 1 - place), 0.9 if left else count + 0.1
+        axes.plot(
+            [rank, rank, side], [0, depth, depth], color=line_style(analysis.labels.index(name))["color"], clip_on=False
+        )
+        axes.text(side, depth, f" {name} ({rank:.2f}) ", ha="right" if left else "left", va="center")
+    axes.set(xlim=(1, count), ylim=(-0.4 * bars - 0.5 - (count + 1) // 2, 0), xticks=range(1, count + 1), yticks=[])
+    axes.set_xlabel(f"mean rank; a bar joins algorithms that Wilcoxon with Holm does not tell apart at {ALPHA}")
+    axes.xaxis.tick_top()
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set_visible(True)
+
+
+def _run_times(analysis: Analysis, figure: Any) -> None:
+    axes, lines = figure.subplots(), []
+    axes.set(xscale="log", yscale="log", xlabel="jobs", ylabel="mean seconds")
+    for index, label in enumerate(analysis.labels):
+        by_size: dict[int, list[float]] = {}
+        for case in sorted(analysis.cases, key=lambda case: case.jobs):
+            if label in case.cells and (seconds := case.cells[label].seconds):
+                by_size.setdefault(case.jobs, []).append(seconds)
+        lines += axes.plot(
+            list(by_size), list(map(fmean, by_size.values())), marker="o", markersize=4, **line_style(index)
+        )
+    if not any(len(line.get_xdata()) for line in lines):
+        axes.set(xlim=(1, 10), ylim=(1, 10))
+    plain_ticks(axes.xaxis)
+    plain_ticks(axes.yaxis)
+    if len(sizes := sorted({case.jobs for case in analysis.cases})) <= 12:
+        axes.set_xticks(sizes)
+    _legend(figure, lines, analysis)

@@ -1,0 +1,18 @@
+"""How a schedule uses its resources."""
+
+import re
+from collections.abc import Sequence
+
+from ..framework.schedule import Activity
+
+
+def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
+    """The resources in natural order, so that truck 10 follows truck 9."""
+    grouped: dict[str, list[Activity]] = {}
+    for activity in activities:
+        grouped.setdefault(activity.resource, []).append(activity)
+    return dict(sorted(grouped.items(), key=lambda item: re.sub(r"\d+", lambda digits: digits[0].zfill(9), item[0])))
+
+
+def busy_time(activities: Sequence[Activity], resource: str) -> float:
+    return sum(a.end - a.start for a in activities if a.resource == resource and not a.idle)

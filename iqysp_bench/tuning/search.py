@@ -1,0 +1,222 @@
+"""Optuna's TPE over the parameters, with losers pruned across cases, then a test on unseen ones."""
+
+import logging
+import math
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+import optuna
+from optuna.trial import FrozenTrial, TrialState
+
+from ..framework.algorithm import Algorithm, Configuration
+from ..framework.errors import RunFailed
+from ..framework.experiments.identity import instance_key, plugin_key
+from ..framework.experiments.tasks import Outcome, Parcel, Task
+from ..framework.experiments.workers import Workers, collect
+from ..framework.fingerprint import fingerprint
+from ..framework.instance import Instance
+from ..framework.parameters import Value
+from ..framework.problem import Problem
+from ..framework.run import Budget
+from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort
+from . import verdict
+from .space import Space
+from .storage import open_study
+
+log = logging.getLogger(__name__)
+
+_CASES = 10
+"""A trial meets at least this many pairs of instance and seed."""
+_TEST_SEEDS = 3
+
+
+class Case(NamedTuple):
+    instance: Instance
+    parcel: Parcel
+    seed: int
+
+
+@dataclass(frozen=True)
+class Campaign:
+    problem: Problem
+    algorithm: Algorithm
+    space: Space
+    training: Sequence[Instance]
+    test: Sequence[Instance]
+    budget: Budget
+    seed: int
+
+    def settings(self) -> dict[str, object]:
+        return {
+            "problem": self.problem.name,
+            "algorithm": self.algorithm.name,
+            "space": self.space.describe(),
+            **asdict(self.budget),
+            "seed": self.seed,
+            "instances": fingerprint([[instance_key(i) for i in part] for part in (self.training, self.test)]),
+            "code": fingerprint(plugin_key(self.problem), plugin_key(self.algorithm)),
+        }
+
+
+class Tuner:
+    """Trials follow each other and share out their cases, so the number of workers changes no result."""
+
+    def __init__(self, campaign: Campaign, workers: Workers, progress: Callable[[int, int], None]) -> None:
+        self._campaign, self._workers, self._progress = campaign, workers, progress
+        self._problem = Parcel.of(campaign.problem, campaign.problem.name)
+        self._seeds = math.ceil(_CASES / len(campaign.training))
+        self._cases = _cases(campaign.training, campaign.seed, self._seeds)
+
+    def tune(self, trials: int, store: Path | None) -> Tuning:
+        with _quiet_optuna(), open_study(store, self._campaign.settings()) as study:
+            try:
+                while (done := len(_finished(study))) < trials:
+                    self._progress(done, trials)
+                    self._try(study, done)
+                self._progress(trials, trials)
+                return self._outcome(study, self._test(study))
+            except KeyboardInterrupt:
+                if not _finished(study):
+                    raise
+                partial = replace(
+                    self._outcome(study, None), verdict="Interrupted before the test on unseen instances."
+                )
+                raise TuningCutShort(partial) from None
+
+    def _try(self, study: optuna.Study, done: int) -> None:
+        """A trial's randomness comes from its place in the study, so a resumed study replays nothing."""
+        space, rng = self._campaign.space, np.random.default_rng([self._campaign.seed, done])
+        study.sampler = optuna.samplers.TPESampler(seed=int(rng.integers(2**32)), multivariate=True)
+        if not done and not study.get_trials(deepcopy=False, states=[TrialState.WAITING]):
+            study.enqueue_trial(space.first_trial())
+        reference = _finished(study)[0].user_attrs["objectives"] if done else None
+        trial = study.ask(space.distributions())
+        order = rng.permutation(len(self._cases)).tolist() if done else range(len(self._cases))
+        objectives, scores, state = [], [], TrialState.COMPLETE
+        try:
+            with closing(self._objectives(trial.params, [self._cases[case] for case in order])) as results:
+                for case, objective in zip(order, results, strict=True):
+                    objectives.append(objective)
+                    scores.append(_change(objective, reference[case]) if reference else 0.0)
+                    trial.report(scores[-1], case)
+                    if len(scores) < len(order) and trial.should_prune():
+                        state = TrialState.PRUNED
+                        break
+        except RunFailed as failure:
+            if not done:
+                raise RunFailed(f"the first trial, with the defaults, failed: {failure}") from None
+            log.warning("Trial %d failed, and counts as pruned: %s", trial.number, failure)
+            trial.set_user_attr("failure", str(failure))
+            study.tell(trial, state=TrialState.PRUNED)
+            return
+        if not done:
+            trial.set_user_attr("objectives", objectives)
+        if state == TrialState.PRUNED:
+            # TPE ranks pruned trials by their last step: make that the cases survived, with the mean score.
+            trial.report(fmean(scores), len(order) + len(scores))
+        study.tell(trial, fmean(scores) if state == TrialState.COMPLETE else None, state)
+
+    def _objectives(self, chosen: Mapping[str, Value], cases: Sequence[Case]) -> Generator[float, None, None]:
+        """In the order of the cases, with the workers running a few ahead."""
+        campaign = self._campaign
+        configuration = Configuration.of(campaign.algorithm, {**campaign.space.defaults, **chosen})
+        method, waiting = Parcel.of(configuration, configuration.label), deque(cases)
+        running: deque[tuple[Task, Future[Outcome]]] = deque()
+        try:
+            while waiting or running:
+                while waiting and len(running) <= self._workers.count:
+                    case = waiting.popleft()
+                    task = Task.of(case.instance, configuration, campaign.budget, case.seed)
+                    running.append((task, self._workers.submit(task, self._problem, case.parcel, method)))
+                result = collect(*running.popleft()).result
+                if result.objective is None:
+                    raise RunFailed(f"{result.label} on {result.instance}: {result.message}")
+                yield result.objective
+        finally:
+            for _, future in running:
+                future.cancel()
+
+    def _test(self, study: optuna.Study) -> HeldOutTest | None:
+        campaign, best = self._campaign, _best(study)
+        if not campaign.test:
+            return None
+        known = study.user_attrs.get("test", {})
+        if known.get("trial") != best.number:
+            cases = _cases(campaign.test, campaign.seed + self._seeds, _TEST_SEEDS)
+            default, tuned = (list(self._objectives(chosen, cases)) for chosen in ({}, best.params))
+            study.set_user_attr("test", known := {"trial": best.number, "default": default, "tuned": tuned})
+        return verdict.held_out_test(*(np.reshape(known[side], (-1, _TEST_SEEDS)) for side in ("default", "tuned")))
+
+    def _outcome(self, study: optuna.Study, test: HeldOutTest | None) -> Tuning:
+        campaign, history = self._campaign, [self._summary(trial) for trial in _finished(study)]
+        best = {**campaign.space.defaults, **_best(study).params}
+        names = {"training": [i.name for i in campaign.training], "test": [i.name for i in campaign.test]}
+        return Tuning(
+            problem=campaign.problem.name,
+            algorithm=campaign.algorithm.name,
+            best_parameters=best,
+            default_parameters=campaign.space.defaults,
+            test=test,
+            verdict=verdict.in_words(test, unchanged=best == campaign.space.defaults),
+            importance=_importance(history, campaign.space),
+            history=history,
+            settings=campaign.settings() | names,
+        )
+
+    def _summary(self, trial: FrozenTrial) -> Trial:
+        scores = [score for case, score in trial.intermediate_values.items() if case < len(self._cases)]
+        score = None if "failure" in trial.user_attrs else fmean(scores)
+        return Trial(trial.number, trial.params, score, len(scores), trial.state == TrialState.PRUNED)
+
+
+def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[Case]:
+    parcels = [(instance, Parcel.of(instance, instance.name)) for instance in instances]
+    return [Case(*pair, seed) for pair in parcels for seed in range(first_seed, first_seed + seeds)]
+
+
+def _change(objective: float, reference: float) -> float:
+    """Normalised, so that every instance weighs the same."""
+    return (objective - reference) / (abs(reference) or abs(objective) or 1)
+
+
+def _finished(study: optuna.Study) -> list[FrozenTrial]:
+    return study.get_trials(deepcopy=False, states=[TrialState.COMPLETE, TrialState.PRUNED])
+
+
+def _best(study: optuna.Study) -> FrozenTrial:
+    """Among equals the earliest, so that the defaults stay unless something beats them."""
+    return min(study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]), key=lambda trial: trial.value or 0)
+
+
+def _importance(history: Sequence[Trial], space: Space) -> dict[str, float | None]:
+    """By PED-ANOVA. Optuna would leave out pruned trials, which are the ones that show what goes wrong."""
+    scored = [trial for trial in history if trial.score is not None]
+    shares: Mapping[str, float] = {}
+    if len(scored) >= 10 and len({trial.score for trial in scored}) > 1:
+        study, distributions = optuna.create_study(), space.distributions()
+        study.add_trials(
+            optuna.create_trial(params=dict(t.parameters), distributions=distributions, value=t.score) for t in scored
+        )
+        shares = optuna.importance.get_param_importances(
+            study, evaluator=optuna.importance.PedAnovaImportanceEvaluator()
+        )
+    return {name: float(shares[name]) if math.isfinite(shares.get(name, math.nan)) else None for name in space.searched}
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)

@@ -1,0 +1,100 @@
+"""A study in standard Optuna storage, safe against a kill at any moment and against a second command."""
+
+import json
+import logging
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import optuna
+from filelock import FileLock, Timeout
+from optuna.trial import TrialState
+from sqlalchemy import URL
+from sqlalchemy.exc import SQLAlchemyError
+
+from ..framework.errors import InputError
+from ..framework.files.output import check_output
+
+FORMAT = 1
+STUDY_NAME = "iqysp-bench"
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def open_study(path: Path | None, settings: Mapping[str, object]) -> Iterator[optuna.Study]:
+    settings = json.loads(json.dumps(settings))
+    try:
+        with ExitStack() as stack:
+            storage = None
+            if path:
+                check_output(path)
+                stack.enter_context(_locked(path))
+                storage = _storage(path)
+                stack.callback(storage.engine.dispose)
+            pruner = optuna.pruners.WilcoxonPruner(p_threshold=0.1)
+            study = optuna.create_study(storage=storage, study_name=STUDY_NAME, pruner=pruner, load_if_exists=True)
+            _claim(study, settings, path)
+            for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
+                study.tell(trial.number, state=TrialState.FAIL)  # The lock is ours, so its process is gone.
+            yield study
+    except (SQLAlchemyError, sqlite3.Error, optuna.exceptions.StorageInternalError) as error:
+        cause = error.__cause__ or error
+        raise InputError(f"{path}: cannot use the store: {getattr(cause, 'orig', cause)}") from None
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    lock = FileLock(f"{path.resolve()}.lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        log.warning("Another command is tuning with %s; waiting for it.", path)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _storage(path: Path) -> optuna.storages.RDBStorage:
+    if not path.exists() or not path.stat().st_size:
+        # Optuna makes its tables one by one, and cannot open a file that has only some.
+        draft = path.with_name(f".{path.name}.part")
+        for leftover in (draft, Path(f"{draft}-journal")):
+            leftover.unlink(missing_ok=True)
+        _connect(draft).engine.dispose()
+        draft.replace(path.resolve())
+    with closing(sqlite3.connect(path)) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'studies'").fetchone():
+            raise InputError(f"{path}: not a tuning study; a comparison and a study need a store each")
+    storage = _connect(path)
+    if storage.get_current_version() not in storage.get_all_versions():
+        raise InputError(f"{path}: a newer Optuna made this study; upgrade optuna")
+    if storage.get_current_version() != storage.get_head_version():
+        storage.upgrade()
+    return storage
+
+
+def _connect(path: Path) -> optuna.storages.RDBStorage:
+    url = URL.create("sqlite", database=str(path.resolve())).render_as_string()
+    return optuna.storages.RDBStorage(
+        url, engine_kwargs={"connect_args": {"timeout": 60}}, skip_compatibility_check=True
+    )
+
+
+def _claim(study: optuna.Study, settings: Mapping[str, Any], path: Path | None) -> None:
+    """Trials made with other settings would not be comparable."""
+    if not (stored := study.user_attrs.get("iqysp-bench")):
+        study.set_user_attr("iqysp-bench", stored := {"format": FORMAT, "settings": settings})
+    if stored["format"] > FORMAT:
+        raise InputError(f"{path}: format {stored['format']} is newer than {FORMAT}; upgrade iqysp-bench")
+    for key, then in stored["settings"].items():
+        if then != (now := settings.get(key)):
+            detail = "" if key in ("code", "instances") else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
+            raise InputError(
+                f"{path}: the study was made with other settings: {key}{detail or ' changed'}. "
+                "Repeat its command to resume it, or choose another store"
+            )
