@@ -97,7 +97,7 @@ def _keeps_precedence(graph: Precedence, walker: Walker, a: int, b: int, c: int,
 
 @inline
 def _extra_setup(setups: FloatView, order: Ints, a: int, b: int, c: int, d: int) -> float:
-    extra: float = -setups[order[c - 1], order[c]]
+    extra = -setups[order[c - 1], order[c]]
     if a:
         extra += setups[order[a - 1], order[c]] - setups[order[a - 1], order[a]]
     if b < c:
@@ -106,7 +106,7 @@ def _extra_setup(setups: FloatView, order: Ints, a: int, b: int, c: int, d: int)
         extra += setups[order[d - 1], order[a]]
     if d < len(order):
         extra += setups[order[b - 1], order[d]] - setups[order[d - 1], order[d]]
-    return extra
+    return float(extra)
 
 
 @inline

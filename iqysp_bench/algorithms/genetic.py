@@ -81,7 +81,7 @@ class Roulette(Selection):
         if objectives.min() <= 0:
             objectives += 1 - objectives.min()
         wheel = np.cumsum(1 / np.minimum(objectives, 1e300))
-        return np.searchsorted(wheel, wheel[-1] * random_state.random((matings, parents)))
+        return np.asarray(wheel.searchsorted(wheel[-1] * random_state.random((matings, parents))))
 
 
 class OrderCrossover(Crossover):

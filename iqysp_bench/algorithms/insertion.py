@@ -18,9 +18,9 @@ class Inserter:
         heads = np.empty((run.size + 1, len(decoder.start)))
         heads[0] = decoder.start
         tails = np.zeros((run.size + 1 if decoder.step_back else 0, len(decoder.start)))
-        count, objective, scratch = np.zeros(8, np.int64), np.zeros(5), np.empty((3, run.size), np.int64)
+        cursor, objective, scratch = np.zeros(8, np.int64), np.zeros(5), np.empty((3, run.size), np.int64)
         state, seed = decoder.start.copy(), rng.integers(2**63, size=1)
-        self._builder = Builder(order, queue, accepted, best, count, objective, heads, tails, state, seed, scratch)
+        self._builder = Builder(order, queue, accepted, best, cursor, objective, heads, tails, state, seed, scratch)
         self._pace = Pace(run, 4 if decoder.step_back else run.size / 2)
 
     def construct(self, until: float) -> Ints:
@@ -33,10 +33,10 @@ class Inserter:
         if self._stepper.compiled:
             run.spend(1)
             jobs = np.argsort(-self._stepper.objectives(jobs[:, None].copy()), kind="stable")
-        builder.queue[:], builder.count[:], builder.count[QUEUED] = jobs[::-1], 0, run.size
-        while builder.count[QUEUED] and not run.done and run.progress < until:
+        builder.queue[:], builder.cursor[:], builder.cursor[QUEUED] = jobs[::-1], 0, run.size
+        while builder.cursor[QUEUED] and not run.done and run.progress < until:
             self._slice(0, 0.0)
-        order = np.append(builder.order[: builder.count[LENGTH]], builder.queue[: builder.count[QUEUED]][::-1])
+        order = np.append(builder.order[: builder.cursor[LENGTH]], builder.queue[: builder.cursor[QUEUED]][::-1])
         sequence: Ints = run.repair(self._stepper.turn(order))
         run.offer(sequence)
         return sequence
@@ -45,7 +45,7 @@ class Inserter:
         """Iterated greedy from `sequence`, until the run's progress is `until`. Returns the best objective met."""
         run, builder = self._run, self._builder
         builder.order[:] = builder.accepted[:] = builder.best[:] = self._stepper.turn(sequence)
-        builder.count[:], builder.count[LENGTH], builder.objective[:] = 0, run.size, math.inf
+        builder.cursor[:], builder.cursor[LENGTH], builder.objective[:] = 0, run.size, math.inf
         builder.objective[[TRIAL, ACCEPTED, BEST]] = start = run.offer(sequence)
         # The original takes a tenth of the mean processing time; the objective per job stands in for that.
         temperature *= abs(start) / (run.size + len(builder.state)) / 10
@@ -54,9 +54,9 @@ class Inserter:
             if builder.objective[BEST] < run.cutoff:
                 run.offer(self._stepper.turn(builder.best))
         # The last local search may have been cut short, far ahead of the best that it had recorded.
-        order = builder.order[: builder.count[LENGTH]]
+        order = builder.order[: builder.cursor[LENGTH]]
         missing = np.setdiff1d(np.arange(run.size), order)
-        last = run.offer(self._stepper.turn(np.insert(order, min(builder.count[CHOSEN], len(order)), missing)))
+        last = run.offer(self._stepper.turn(np.insert(order, min(builder.cursor[CHOSEN], len(order)), missing)))
         return min(last, float(builder.objective[BEST]))
 
     def _slice(self, removed: int, temperature: float) -> None:

@@ -19,7 +19,7 @@ class Builder(NamedTuple):
     queue: Ints
     accepted: Ints
     best: Ints
-    count: Ints
+    cursor: Ints
     objective: Floats
     heads: FloatTable
     """The state after the first i jobs; up to date for i <= PREFIX."""
@@ -32,21 +32,27 @@ class Builder(NamedTuple):
 
 @inline
 def _remove(builder: Builder, place: int) -> None:
-    count = builder.count
-    count[LENGTH] -= 1
-    for i in range(place, count[LENGTH]):
+    cursor = builder.cursor
+    cursor[LENGTH] -= 1
+    for i in range(place, cursor[LENGTH]):
         builder.order[i] = builder.order[i + 1]
-    count[PREFIX], count[SUFFIX] = (min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1)))
+    cursor[PREFIX], cursor[SUFFIX] = (
+        min(cursor[PREFIX], place),
+        max(0, min(cursor[SUFFIX], cursor[LENGTH] - place - 1)),
+    )
 
 
 @inline
 def _insert(builder: Builder, place: int, job: int) -> None:
-    count = builder.count
-    count[PREFIX], count[SUFFIX] = (min(count[PREFIX], place), max(0, min(count[SUFFIX], count[LENGTH] - place - 1)))
-    for i in range(count[LENGTH], place, -1):
+    cursor = builder.cursor
+    cursor[PREFIX], cursor[SUFFIX] = (
+        min(cursor[PREFIX], place),
+        max(0, min(cursor[SUFFIX], cursor[LENGTH] - place - 1)),
+    )
+    for i in range(cursor[LENGTH], place, -1):
         builder.order[i] = builder.order[i - 1]
     builder.order[place] = job
-    count[LENGTH] += 1
+    cursor[LENGTH] += 1
 
 
 @inline
@@ -54,9 +60,9 @@ def _span(builder: Builder, job: int, starts: Ints, links: Ints) -> tuple[int, i
     """The first and last places of the jobs that `links` lead to from `job`, also through absent jobs."""
     place, stack, seen = builder.scratch[0], builder.scratch[1], builder.scratch[2]
     place[:], seen[:] = -1, 0
-    for i in range(builder.count[LENGTH]):
+    for i in range(builder.cursor[LENGTH]):
         place[builder.order[i]] = i
-    first, last, size, stack[0] = builder.count[LENGTH], -1, 1, job
+    first, last, size, stack[0] = builder.cursor[LENGTH], -1, 1, job
     while size:
         size -= 1
         for other in links[starts[stack[size]] : starts[stack[size] + 1]]:
@@ -70,28 +76,28 @@ def _span(builder: Builder, job: int, starts: Ints, links: Ints) -> tuple[int, i
 @inline
 def _begin(decoder: Decoder, graph: Precedence, builder: Builder, job: int) -> None:
     """Take the job out if it is in, and get ready to try each place that it may have."""
-    order, count = builder.order, builder.count
-    for place in range(count[LENGTH]):
+    order, cursor = builder.order, builder.cursor
+    for place in range(cursor[LENGTH]):
         if order[place] == job:
             _remove(builder, place)
             break
-    length = count[LENGTH]
-    record(decoder, order, builder.heads, count[PREFIX], length)
-    for i in range(count[SUFFIX], length - 1 if decoder.step_back else 0):
+    length = cursor[LENGTH]
+    record(decoder, order, builder.heads, cursor[PREFIX], length)
+    for i in range(cursor[SUFFIX], length - 1 if decoder.step_back else 0):
         copy(builder.tails[i], builder.tails[i + 1])
         step_back(decoder, builder.tails[i + 1], order[length - i - 2], order[length - i - 1])
-    count[PREFIX], count[SUFFIX], count[POSITION], count[END] = length, max(0, length - 1), 0, length + 1
+    cursor[PREFIX], cursor[SUFFIX], cursor[POSITION], cursor[END] = length, max(0, length - 1), 0, length + 1
     if len(graph.after):
-        count[POSITION] = _span(builder, job, graph.before_start, graph.before)[1] + 1
-        count[END] = _span(builder, job, graph.after_start, graph.after)[0] + 1
-    builder.objective[TRIAL], count[CHOSEN] = math.inf, count[POSITION]
+        cursor[POSITION] = _span(builder, job, graph.before_start, graph.before)[1] + 1
+        cursor[END] = _span(builder, job, graph.after_start, graph.after)[0] + 1
+    builder.objective[TRIAL], cursor[CHOSEN] = math.inf, cursor[POSITION]
     if decoder.clocks and length:
         builder.objective[BASE] = value(decoder, builder.heads[length], order[length - 1])
 
 
 @inline
 def _objective(decoder: Decoder, builder: Builder, place: int, job: int) -> float:
-    order, state, length = builder.order, builder.state, builder.count[LENGTH]
+    order, state, length = builder.order, builder.state, builder.cursor[LENGTH]
     copy(builder.heads[place], state)
     step(decoder, state, order[place - 1] if place else -1, job)
     if place == length:
@@ -110,12 +116,12 @@ def _objective(decoder: Decoder, builder: Builder, place: int, job: int) -> floa
 @inline
 def _refill(builder: Builder, removed: int, temperature: float) -> None:
     """Iterated greedy's outer loop: search on while it helps; then accept or not, and take some jobs out."""
-    order, count, objective, seed = builder.order, builder.count, builder.objective, builder.seed
+    order, cursor, objective, seed = builder.order, builder.cursor, builder.objective, builder.seed
     if objective[TRIAL] < objective[BEST]:
         objective[BEST] = objective[TRIAL]
         copy(order, builder.best)
     if objective[TRIAL] < objective[BEFORE_PASS] - 1e-12 * abs(objective[TRIAL]):
-        objective[BEFORE_PASS], count[QUEUED] = objective[TRIAL], len(order)
+        objective[BEFORE_PASS], cursor[QUEUED] = objective[TRIAL], len(order)
         for i in range(len(order)):
             k = below(seed, i + 1)
             builder.queue[i] = builder.queue[k]
@@ -125,9 +131,9 @@ def _refill(builder: Builder, removed: int, temperature: float) -> None:
         objective[ACCEPTED] = objective[TRIAL]
         copy(order, builder.accepted)
     copy(builder.accepted, order)
-    objective[BEFORE_PASS], count[QUEUED], count[PREFIX], count[SUFFIX] = (math.inf, min(removed, len(order)), 0, 0)
-    for i in range(count[QUEUED] - 1, -1, -1):
-        place = below(seed, count[LENGTH])
+    objective[BEFORE_PASS], cursor[QUEUED], cursor[PREFIX], cursor[SUFFIX] = (math.inf, min(removed, len(order)), 0, 0)
+    for i in range(cursor[QUEUED] - 1, -1, -1):
+        place = below(seed, cursor[LENGTH])
         builder.queue[i] = order[place]
         _remove(builder, place)
 
@@ -140,24 +146,24 @@ def build(
 
     Returns the evaluations left over.
     """
-    count, objective = builder.count, builder.objective
+    cursor, objective = builder.cursor, builder.objective
     for left in range(evaluations, 0, -1):
-        if not count[QUEUED]:
+        if not cursor[QUEUED]:
             if not removed:
                 return left
             _refill(builder, removed, temperature)
-        job = builder.queue[count[QUEUED] - 1]
-        if count[POSITION] == count[END]:
+        job = builder.queue[cursor[QUEUED] - 1]
+        if cursor[POSITION] == cursor[END]:
             _begin(decoder, graph, builder, job)
-        trial = _objective(decoder, builder, count[POSITION], job)
+        trial = _objective(decoder, builder, cursor[POSITION], job)
         if trial < objective[TRIAL]:
-            objective[TRIAL], count[CHOSEN], count[TIES] = trial, count[POSITION], 1
+            objective[TRIAL], cursor[CHOSEN], cursor[TIES] = trial, cursor[POSITION], 1
         elif removed and trial == objective[TRIAL]:
-            count[TIES] += 1
-            if not below(builder.seed, count[TIES]):
-                count[CHOSEN] = count[POSITION]
-        count[POSITION] += 1
-        if count[POSITION] == count[END]:
-            _insert(builder, count[CHOSEN], job)
-            count[QUEUED] -= 1
+            cursor[TIES] += 1
+            if not below(builder.seed, cursor[TIES]):
+                cursor[CHOSEN] = cursor[POSITION]
+        cursor[POSITION] += 1
+        if cursor[POSITION] == cursor[END]:
+            _insert(builder, cursor[CHOSEN], job)
+            cursor[QUEUED] -= 1
     return 0

@@ -19,9 +19,12 @@ def guides(run: Run) -> list[Estimate | None]:
     forms = [_for_ranking(bound.estimate) for bound in tight if bound.estimate]
     if len(forms) < 2:
         return [*forms] or [None]
-    return [
-        Estimate(*((1 - mix) * a + mix * b for a, b in zip(forms[0][:3], forms[1][:3], strict=True))) for mix in _MIXES
-    ]
+    return [_blend(forms[0], forms[1], share) for share in _MIXES]
+
+
+def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
+    weights, prices, exits = ((1 - share) * x + share * y for x, y in zip(a[:3], b[:3], strict=True))
+    return Estimate(weights, prices, exits)
 
 
 def _for_ranking(estimate: Estimate) -> Estimate:

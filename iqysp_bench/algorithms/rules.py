@@ -18,7 +18,7 @@ def min_setup(run: Run) -> None:
 
 
 def johnson(first: Floats, second: Floats) -> Ints:
-    """Equations (24) and (25): jobs quicker on the first stage by rising first time, then the rest by falling second."""
+    """Equations (24) and (25): jobs quicker on stage one by rising first time, then the rest by falling second."""
     first, second = _comparable(first), _comparable(second)
     early = first < second
     return np.lexsort((np.where(early, first, -second), ~early))

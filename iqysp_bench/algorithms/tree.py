@@ -88,7 +88,7 @@ class TreeSearch:
     def _expand(self, layer: Layer, size: int, left: int, children: Children, keep: int, cutoff: float) -> int | None:
         """Fill `children` with at least the best `keep` of them. Returns their count, or None if the run is done."""
         node, count, threshold = 0, 0, math.inf
-        room = Children(*(column[: 2 * keep + 2 * left] for column in children))
+        room = Children._make(column[: 2 * keep + 2 * left] for column in children)
         while node < size:
             end = min(size, node + self._pace.begin())
             if not self._pay((end - node) * min(left, self._tree.branching)):

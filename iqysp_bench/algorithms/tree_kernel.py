@@ -112,7 +112,7 @@ def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> flo
 
 @inline
 def _bound(decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, cutoff: float) -> float:
-    """A lower bound for the child in `tree.state`. `remaining` still holds its job, or is empty to skip the problem's bound."""
+    """For the child in `tree.state`. `remaining` still holds its job, or is empty to skip the problem's own bound."""
     bound = -math.inf
     for form in range(1, len(owed)):
         if left >= tree.forms.horizon[form]:

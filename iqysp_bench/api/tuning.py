@@ -13,7 +13,7 @@ from ..tuning import instances as sets
 from ..tuning.space import Space
 from .instances import File, Sources, choose_problem, gather
 
-EVALUATIONS = 5_000
+EVALUATIONS = 4_000
 
 
 def tune(

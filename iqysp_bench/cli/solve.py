@@ -17,7 +17,6 @@ from ..framework.configuring import configure
 from ..framework.errors import InputError
 from ..framework.execution import Interrupted, execute
 from ..framework.files.text import at
-from ..framework.instance import job_numbers
 from ..framework.plans import read_plan
 from ..framework.reading import declared_problem
 from ..framework.result import Result, gap
@@ -66,7 +65,7 @@ def solve(
         plugin, status = problem_of(instance), 0
         if not plugin.schedule and any(path.suffix.lower() in PICTURES for path in outputs or ()):
             raise InputError(f"{plugin.name} offers no schedule, so there is no chart to draw")
-        sequence = start and job_numbers(instance, verification.read_start(start, instance)).tolist()
+        sequence = verification.read_start(start, instance) if start else None
         workers = workers or (1 if evaluations else flag.default_workers())
         try:
             with _live() as watch:
@@ -144,17 +143,16 @@ def verify(
     if as_json:
         print_json(verdict.to_dict())
     else:
-        lines = list(verdict.faults)
-        if verdict.objective is not None:
-            lines.append(f"{plugin.objective} {number(verdict.objective, 10)}")
-            if verdict.lower_bound is not None and not verdict.faults:
-                lines[-1] += (
-                    f", lower bound {number(verdict.lower_bound, 10)}, gap {percent(gap(verdict.objective, verdict.lower_bound))}%"
-                )
-        state = (
-            f"not valid for {instance.name}; faults: {len(verdict.faults)}"
-            if verdict.faults
-            else f"valid for {instance.name}"
-        )
-        show(Grid(f"{plan.name} is {state}", [], [], lines))
+        state = "not valid" if verdict.faults else "valid"
+        show(Grid(f"{plan.name} is {state} for {instance.name}", [], [], _findings(verdict, plugin.objective)))
     raise Exit(1 if verdict.faults else 0)
+
+
+def _findings(verdict: verification.Verdict, objective: str) -> list[str]:
+    if verdict.objective is None:
+        return list(verdict.faults)
+    figures = f"{objective} {number(verdict.objective, 10)}"
+    if verdict.lower_bound is not None and not verdict.faults:
+        share = gap(verdict.objective, verdict.lower_bound)
+        figures += f", lower bound {number(verdict.lower_bound, 10)}, gap {percent(share)}%"
+    return [*verdict.faults, figures]

@@ -42,7 +42,7 @@ def tune(
     setup: flag.SetupFile = None,
     settings: flag.Settings = None,
 ) -> None:
-    """Tune an algorithm with Optuna, at 5,000 evaluations a run unless a limit is given, and test the outcome."""
+    """Tune an algorithm with Optuna, at 4,000 evaluations a run unless a limit is given, and test the outcome."""
     check_outputs(outputs, tuning_files.SUFFIXES, inputs=[*(files or ()), setup, store])
     options = flag.instance_options(
         settings, trucks=trucks, yard_time=yard_time, bay_time=bay_time, row_time=row_time, setup=setup

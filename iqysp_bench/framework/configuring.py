@@ -1,6 +1,5 @@
 """What `-a` accepts: a name, a name with parameters, or a file that `tune` wrote."""
 
-import os
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -30,8 +29,7 @@ def resolve(choice: Choice) -> tuple[Algorithm, dict[str, object], Path | None]:
     if isinstance(choice, Algorithm):
         return choice, {}, None
     name, _, inline = str(choice).partition(":")
-    is_name = isinstance(choice, str) and name.strip() in registry.registered(Algorithm)
-    if is_name or not (isinstance(choice, PathLike) or choice.lower().endswith(".json") or os.path.isfile(choice)):
+    if isinstance(choice, str) and (name in registry.registered(Algorithm) or not choice.lower().endswith(".json")):
         return registry.find(Algorithm, name.strip()), dict(parse_assignments(inline)), None
     with at(choice):
         document = doc.parse_json(read_text(Path(choice)))

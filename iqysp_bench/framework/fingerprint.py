@@ -70,7 +70,8 @@ def _members(thing: Any) -> list[Any]:
         case CodeType():
             return [thing.co_code, thing.co_names, thing.co_varnames, *thing.co_consts]
         case ModuleType():
-            return [Path(thing.__file__).read_bytes() if getattr(thing, "__file__", None) else thing.__name__]
+            file = Path(getattr(thing, "__file__", None) or "")
+            return [file.read_bytes() if file.is_file() else thing.__name__]
         case type():
             own = {name: member for name, member in vars(thing).items() if _is_written(name, member)}
             return [thing.__name__, getattr(thing, "_fields", None), own, thing.__bases__]

@@ -9,6 +9,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
 from .errors import InputError, PluginError, unknown
+from .numbers import plain
 
 Value: TypeAlias = bool | int | float | str | None
 
@@ -57,8 +58,12 @@ class Declaration:
         noun = {int: "a whole number", float: "a number"}.get(self.kind, "text")
         low, high = self.parameter.low, self.parameter.high
         if math.isfinite(low):
-            return f"{noun} from {low:g} to {high:g}" if math.isfinite(high) else f"{noun}, at least {low:g}"
-        return f"{noun}, at most {high:g}" if math.isfinite(high) else noun
+            return (
+                f"{noun} from {plain(low):,} to {plain(high):,}"
+                if math.isfinite(high)
+                else f"{noun}, at least {plain(low):,}"
+            )
+        return f"{noun}, at most {plain(high):,}" if math.isfinite(high) else noun
 
     def parse(self, given: object) -> Value:
         """`given`, which may be text from a command line, as a valid value."""
@@ -106,7 +111,7 @@ def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Decla
         kind = next(option for option in get_args(kind) if option is not NoneType)
     choices = (False, True) if kind is bool else ()
     if get_origin(kind) is Literal:
-        choices, kind = get_args(kind), type(get_args(kind)[0])  # type: ignore[assignment]
+        choices, kind = get_args(kind), type(get_args(kind)[0])
     if kind not in (bool, int, float, str):
         raise PluginError(f"parameter {argument.name!r} must be a bool, int, float, str or Literal")
     return Declaration(argument.name, kind, argument.default, choices, parameter)

@@ -103,7 +103,8 @@ def _rows(table: Table) -> list[Row]:
     keys = [re.sub(r"[\s-]+", "_", title.casefold()) for title in table.titles]
     rows: list[dict[str, Cell]] = []
     for line in lines:
-        rows.append(row := {})
+        row: dict[str, Cell] = {}
+        rows.append(row)
         for column, cell in enumerate(line.cells):
             with at(table.place(line, column)):
                 if column == id_column:

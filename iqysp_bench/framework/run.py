@@ -134,7 +134,7 @@ class Run:
 
     def evaluate(self, sequence: Order) -> float:
         """The objective of the repaired sequence, for one evaluation."""
-        return float(self.evaluate_all([sequence])[0])
+        return float(self.evaluate_all(np.asarray(sequence)[None])[0])
 
     def evaluate_all(self, sequences: ArrayLike) -> Floats:
         """`evaluate` for each row, in one compiled loop."""
@@ -165,7 +165,7 @@ class Run:
 
     def offer(self, sequence: Order) -> float:
         """Hand in a sequence found by a solver, or with evaluations already paid for. Returns its objective."""
-        rows = self.repair([sequence])
+        rows = self.repair(sequence)[None]
         objective = float(self.stepper.objectives(rows)[0])
         self._keep(rows[0], objective)
         return objective

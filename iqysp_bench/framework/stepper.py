@@ -67,7 +67,8 @@ class Stepper:
         """A plain decoder as a step: the state is the sequence so far, and its value calls back into Python."""
         self._callback = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)(self._call_decode)
         address = ctypes.cast(self._callback, ctypes.c_void_p).value
-        addresses = self._link(_RECORDER, _Nothing(0)) | {"value": address, "walk": 0}
+        addresses = self._link(_RECORDER, _Nothing(0))
+        addresses.update(value=address, walk=0)
         return Decoder(**addresses, start=np.zeros(self._instance.size + 1), clocks=False)
 
     def _link(self, problem: Problem, data: Any) -> dict[str, Any]:
@@ -80,7 +81,7 @@ class Stepper:
         if self._failure:
             return math.inf
         try:
-            state = np.frombuffer((ctypes.c_double * size).from_address(address))
+            state = np.ctypeslib.as_array((ctypes.c_double * size).from_address(address))
             sequence = state[1 : int(state[0]) + 1].astype(np.int64)
             if len(sequence) < size - 1:  # A decoder sees only whole sequences, so the rest go last.
                 sequence = np.append(sequence, np.setdiff1d(np.arange(size - 1), sequence))

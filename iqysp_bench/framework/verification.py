@@ -37,12 +37,12 @@ class Verdict:
         }
 
 
-def read_start(path: Path, instance: Instance) -> list[str]:
-    """The ids of a plan to start from."""
+def read_start(path: Path, instance: Instance) -> list[int]:
+    """The sequence of a plan to start from."""
     sequence, faults = _job_numbers(read_plan(path, instance), instance)
     if faults := faults + sequence_faults(instance, sequence):
         raise InputError(f"{path}: {faults[0]}" + (f", and {len(faults) - 1} more; see verify" if faults[1:] else ""))
-    return [instance.jobs[job] for job in sequence]
+    return sequence
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:

@@ -37,7 +37,7 @@ def tables(tuning: Tuning) -> list[Grid]:
     names = list(tuning.importance)
     complete = sorted((t for t in tuning.history if not t.pruned), key=lambda trial: trial.score or 0)
     rows = [[str(t.number), *(_value(t.parameters[name]) for name in names), percent(t.score)] for t in complete[:5]]
-    note = f"{tuning.trials} trials, {tuning.trials - len(complete)} pruned. change: the training objectives against the first trial's."
+    note = f"{tuning.trials} trials, {tuning.trials - len(complete)} pruned. change: against the first trial."
     best = Grid(f"Best trials of {tuning.algorithm} on {tuning.problem}", ["trial", *names, "change %"], rows, [note])
     rows = [
         [name, _value(tuning.default_parameters[name]), _value(value), percent(tuning.importance.get(name), 0)]

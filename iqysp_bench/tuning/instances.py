@@ -32,7 +32,7 @@ def split(instances: Sequence[Instance], seed: int) -> Sets:
     held = max(len(shuffled) // 3, min(needed, len(shuffled) // 2))
     if held < needed:
         log.warning(
-            "Too few instances for a test that can be significant: %d for training and %d for the test. Give at least %d.",
+            "Too few instances for a significant test: %d to train on and %d to test. Give at least %d.",
             *(len(shuffled) - held, held, 2 * needed),
         )
     return shuffled[held:], shuffled[:held]

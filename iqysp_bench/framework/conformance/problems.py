@@ -108,7 +108,7 @@ def _step_back(sample: Sample) -> Iterator[str]:
         tail = np.zeros_like(states[order])
         for length in range(len(order), 0, -1):
             if not same(joined := (states[order[:length]] + tail).max(), objective := sample.objectives[sequence]):
-                yield f"sequence {list(sequence)}: state and tail join to {plain(joined)} after {length} jobs, not {plain(objective)}"
+                yield f"sequence {list(sequence)}: max(state + tail) is {plain(joined)}, not {plain(objective)}"
             sample.problem.step_back(
                 sample.instance.data, tail, order[length - 2] if length > 1 else -1, order[length - 1]
             )

@@ -93,7 +93,7 @@ class Store:
             self._db.close()
 
     def plan(self, key: str, settings: Mapping[str, object], runs: Iterable[tuple[str, str, str, float | None]]) -> int:
-        """Make a comparison the latest, and return its number. `runs` are keys, instances, labels and best-known values."""
+        """Make a comparison the latest, and return its number. A run is a key, instance, label and best known."""
         with self._reporting(), self._db:
             self._db.execute("BEGIN IMMEDIATE")
             self._db.execute("INSERT OR IGNORE INTO comparisons VALUES (NULL, ?, ?, 0)", (key, json.dumps(settings)))

@@ -106,9 +106,7 @@ def _layout(rows: _Rows, jobs: int, machines: int, split_header: bool, long_head
     if len(cells) == jobs == machines > 1:
         if split_header or long_header or "processing times" in labels:
             return "jobs" if split_header else "machines"
-        raise InputError(
-            f"line {line}: with {jobs} jobs and {jobs} machines, a row could be either; pass --set rows=machines or rows=jobs"
-        )
+        raise InputError(f"line {line}: a row could be a job or a machine; pass --set rows=machines or rows=jobs")
     if len(cells) not in (jobs, machines):
         raise InputError(f"line {line}: {len(cells)} numbers fit no layout of {jobs} jobs and {machines} machines")
     return "machines" if len(cells) == jobs else "jobs"

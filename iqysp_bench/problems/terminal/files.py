@@ -27,7 +27,7 @@ BAY_TIME, ROW_TIME = 10.0, 4.0
 def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[..., Instance]:
     def read(
         path: Path,
-        trucks: Annotated[int | None, Parameter("yard trucks", low=1, high=1e18)] = None,
+        trucks: Annotated[int | None, Parameter("yard trucks", low=1)] = None,
         yard_time: Annotated[float | None, Parameter("seconds to stack a container", 0, MAX_TIME)] = None,
         bay_time: Annotated[float | None, Parameter(f"setup per bay moved; {BAY_TIME:g} s", 0, 1e6)] = None,
         row_time: Annotated[float | None, Parameter(f"setup per row moved; {ROW_TIME:g} s", 0, 1e6)] = None,

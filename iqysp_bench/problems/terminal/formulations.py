@@ -29,6 +29,7 @@ def _discharge(instance: Instance, start: Sequence[int], schedule: Schedule) -> 
     for j in m.jobs:
         m.add(m.handover[j] >= (m.setup[-1][j] + m.work[j]) * m.x[-1, j])  # (5) to (7)
         m.add(m.completion[j] >= m.handover[j] + m.travel[j] + m.yard)  # (17)
+    m.tighten([t + m.yard for t in m.travel], m.travel)
     for i, j in permutations(m.jobs, 2):
         m.when(m.x[i, j], m.handover[j], m.handover[i], m.setup[i][j] + m.work[j])  # (5) to (7)
         m.when(m.same_truck(i, j), m.handover[j], m.completion[i], m.travel[i])  # (15)
@@ -57,6 +58,7 @@ def load(instance: Instance, start: Sequence[int]) -> Formulation:
         m.add(m.handover[j] >= trip[j])
         m.add(m.handover[j] >= m.setup[-1][j] * m.x[-1, j])
         m.add(m.completion[j] >= m.handover[j] + m.work[j])
+    m.tighten([0.0] * len(trip), [-work for work in m.work])
     for i, j in permutations(m.jobs, 2):
         m.when(m.x[i, j], m.handover[j], m.completion[i], m.setup[i][j])
         m.when(m.same_truck(i, j), m.handover[j], m.handover[i], trip[j])
@@ -131,6 +133,18 @@ class _Model:
         for truck, route in enumerate(routes):
             for i, j in pairwise([-1, *route, -1]):
                 self.model.z[i, j, truck].value = 1
+
+    def tighten(self, tail: Sequence[float], overhang: Sequence[float]) -> None:
+        """Two sums that the big-M rows imply but their relaxation loses: the crane's path, and each truck's work.
+
+        `tail` is the time from the crane's last job to the end, and `overhang` a truck's time after the end.
+        """
+        model = self.model
+        cycles = (min(self.setup[i][j], 2 * self.horizon + 1) + self.work[j] if j >= 0 else tail[i] for i, j in self.x)
+        self.add(model.makespan >= sum(time * arc for time, arc in zip(cycles, self.x.values(), strict=True)))
+        for k in self.trucks:
+            trips = sum((2 * self.travel[j] + self.yard) * model.y[j, k] for j in self.jobs)
+            self.add(model.makespan >= trips - sum(overhang[j] * model.z[j, -1, k] for j in self.jobs))
 
     def same_truck(self, i: int, j: int) -> Any:
         """Whether some truck takes j right after i."""
