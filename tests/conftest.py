@@ -1,12 +1,16 @@
 import csv
+import json
+import logging
 import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from iqysp_bench.cli import console, main
 from iqysp_bench.framework import registry
 
 settings.register_profile(
@@ -55,3 +59,41 @@ def _forget_plugins():
     for table, content in saved:
         table.clear()
         table.update(content)
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    """Like `cli`, in this process: much quicker, where a test needs no process of its own."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(console.out, "width", 80)
+
+    def run(*arguments, expect=0):
+        monkeypatch.setattr(sys, "argv", ["iqysp-bench", *map(str, arguments)])
+        monkeypatch.setattr(logging.getLogger("iqysp_bench"), "handlers", [])
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        stdout, stderr = capfd.readouterr()
+        assert stop.value.code == expect, stdout + stderr
+        return SimpleNamespace(stdout=stdout, stderr=stderr)
+
+    return run
+
+
+@pytest.fixture
+def demo(tmp_path):
+    """Three jobs whose ids a spreadsheet or a page would mistake for something else."""
+    document = {
+        "name": "demo",
+        "trucks": 2,
+        "yard_time": 60,
+        "jobs": [
+            {"id": "=A1", "crane_time": 90, "travel_time": 300, "initial_setup": 20},
+            {"id": "007", "crane_time": 80.5, "travel_time": 100, "initial_setup": 10},
+            {"id": "<b>", "crane_time": 70, "travel_time": 200},
+        ],
+        "setup": [[0, 30, 15], [25, 0, 5], [40, 35, 0]],
+        "precedence": [["=A1", "007"]],
+    }
+    (path := tmp_path / "demo.json").write_text(json.dumps(document))
+    return path

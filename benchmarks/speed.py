@@ -1,0 +1,100 @@
+"""Throughput, growth and overhead. Times are the best of several tries, since noise only ever adds."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from peers import python_decoder
+
+import iqysp_bench as iq
+from iqysp_bench.api.instances import problem_of
+from iqysp_bench.framework.problem import interpret
+from iqysp_bench.framework.stepper import Stepper
+from iqysp_bench.reporting.grid import Grid, percent
+
+PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
+
+
+def command(*arguments: object) -> tuple[str, float, float]:
+    """Its output, its seconds, and the peak megabytes of its own process."""
+    report = "import atexit, sys; atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr))"
+    program = [sys.executable, "-c", f"{report}; from iqysp_bench.cli import main; main()", *map(str, arguments)]
+    started = time.perf_counter()
+    done = subprocess.run(program, capture_output=True, text=True, check=True)
+    return done.stdout, time.perf_counter() - started, int(done.stderr.split("VmHWM:")[1].split()[0]) / 1024
+
+
+def nanoseconds(work: Callable[[], object], steps: int) -> float:
+    return min(timeit.repeat(work, number=1, repeat=15)) / steps * 1e9
+
+
+def decoders() -> Iterator[Grid]:
+    rows = []
+    for problem, jobs in [*(("iqysp", jobs) for jobs in (100, 1000, 5000)), *((name, 100) for name in PROBLEMS[1:])]:
+        instance = iq.generate(problem, jobs=jobs)
+        orders = np.random.default_rng(0).permuted(np.tile(np.arange(jobs), (400_000 // jobs, 1)), axis=1)
+        few, plugin = orders[: 20_000 // jobs].tolist(), problem_of(instance)
+        compiled = nanoseconds(partial(Stepper(plugin, instance).objectives, orders), orders.size)
+        decoders = [
+            partial(interpret, plugin, instance.data),
+            *([python_decoder(instance.data)] if problem == "iqysp" else []),
+        ]
+        plain = [nanoseconds(lambda decode=decode, few=few: list(map(decode, few)), 20_000) for decode in decoders]
+        rows.append(
+            [problem, str(jobs), f"{compiled:.1f}", *(f"{ns:.0f} ({ns / compiled:.0f}x)" for ns in plain), "-"][:5]
+        )
+    columns = ["problem", "jobs", "compiled", "the same step, interpreted", "Python on lists"]
+    yield Grid("Nanoseconds per job step", columns, rows)
+
+
+def genetic() -> Iterator[Grid]:
+    rows = []
+    for jobs in (50, 200):
+        instance = iq.generate(jobs=jobs)
+        runs = [[iq.solve(instance, name, time_limit=2) for name in ("ga", "stock-pymoo")] for _ in range(3)]
+        ours, stock = np.max([[run.evaluations / run.seconds for run in pair] for pair in runs], axis=0)
+        rows.append([str(jobs), f"{ours:,.0f}", f"{stock:,.0f}", f"{ours / stock:.1f}x"])
+    yield Grid("Evaluations a second at population 100", ["jobs", "ga", "stock pymoo", "ratio"], rows)
+
+
+def growth() -> Iterator[Grid]:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for jobs in (100, 1000, 5000):
+            command("generate", "--jobs", jobs, "-o", file := Path(folder, "instance.json"))
+            for limit in (1, 10):
+                output, wall, megabytes = command("solve", file, "--time-limit", limit, "--workers", 2, "--json")
+                result = json.loads(output)
+                figures = f"{result['seconds']:.2f}", f"{wall - result['seconds']:.1f}", f"{megabytes:.0f}"
+                rows.append([str(jobs), str(limit), *figures, percent(result["gap"])])
+    columns = ["jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
+    yield Grid("solve as instances grow", columns, rows, words=0)
+
+
+def overhead() -> Iterator[Grid]:
+    """A run of one evaluation on 10 jobs is nearly all overhead: its bounds, its check, its trip and its row."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        command("generate", "--jobs", 10, "-o", file := Path(folder, "instance.json"))
+        for runs in (1000, 10_000):
+            budget = "--evaluations", 1, "--runs", runs, "--workers", 2
+            _, wall, megabytes = command("compare", file, "-a", "ga", *budget, "--store", Path(folder, f"{runs}.db"))
+            rows.append([f"{runs:,}", f"{wall:.1f}", f"{1000 * wall / runs:.2f}", f"{megabytes:.0f}"])
+    yield Grid("compare with short runs", ["runs", "seconds", "ms a run", "driver's peak MB"], rows, words=0)
+
+
+def tuning() -> Iterator[Grid]:
+    output, wall, _ = command("tune", "--trials", 200, "--json")
+    found = json.loads(output)
+    lines = [f"{wall:.0f} s", json.dumps(found["best_parameters"]), json.dumps(found["test"]), found["verdict"]]
+    yield Grid("tune --trials 200", [], [], lines)
+
+
+SECTIONS = {"decoders": decoders, "genetic": genetic, "growth": growth, "overhead": overhead, "tuning": tuning}
