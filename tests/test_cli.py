@@ -118,7 +118,8 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(command, tmp_path):
     command("generate", "--jobs", 200, "-o", "i.json")
     search = "lambda run: (open('started', 'w').close(), searches.auto(run))"
     (tmp_path / "p.py").write_text(
-        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms import searches, portfolio\niq.register(iq.Algorithm('p', {search}))"
+        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms import searches, portfolio\n"
+        f"iq.register(iq.Algorithm('p', {search}))"
     )
     arguments = (
         "solve",

@@ -73,4 +73,7 @@ def test_public_files(cases):
         assert np.array_equal(*(iq.read(folder / f"{file}.txt", "flowshop").data.time for file in (name, "ta001")))
     for name, optimum in (("VFR10_5_1_Gap", 695), ("car1", 7038)):
         assert iq.solve(iq.read(folder / f"{name}.txt", "flowshop"), "exact").objective == optimum
-    assert iq.solve(iq.read(folder / "SDST10_ta001.txt", "flowshop"), evaluations=10_000_000).objective == 1330
+    assert (
+        iq.solve(iq.read(folder / "SDST10_ta001.txt", "flowshop"), "iterated-greedy", evaluations=10_000_000).objective
+        == 1330
+    )

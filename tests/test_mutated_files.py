@@ -141,7 +141,7 @@ def test_workbooks(folder, member, edits):
 @given(st.none() | EDITS, st.data())
 def test_plans(folder, edits, data):
     instance = iq.generate(jobs=3)
-    table = b"order,job,truck,crane_start,handover,completion,blocked\n1,1,1,10,100,900,0\n2,2,2,200,300,999,0\n3,3,3,400,500,999,0\n"
+    table = b"order,job,truck,crane_start,handover,completion\n1,1,1,10,100,900\n2,2,2,200,300,999\n3,3,3,400,500,999\n"
     (path := folder / "plan").write_bytes(
         mutated(table, edits) if edits else with_a_value_replaced(iq.solve(instance, "mjrha").to_dict(), data)
     )

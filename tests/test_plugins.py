@@ -169,7 +169,7 @@ def test_a_script_registers_and_compares_without_a_main_guard(command, tmp_path)
     command("new", "problem", "script")
     with (tmp_path / "script.py").open("a") as script:
         script.write(
-            "import iqysp_bench\nprint(iqysp_bench.compare([], 'ga', problem='script', evaluations=50, workers=2).summary)"
+            "import iqysp_bench as iq\nprint(iq.compare([], 'ga', problem='script', evaluations=50, workers=2).summary)"
         )
     output = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=True).stdout
     assert output.count("'runs': 6, 'failed': 0") == 1

@@ -7,7 +7,7 @@ import numpy as np
 from ..framework.arrays import Ints, IntTable
 from ..framework.run import Run
 from .anneal_kernel import BEST, Walker, reset, sweep
-from .pacing import Pace, phase
+from .pacing import Pace, phase, shares
 
 _UPHILL_SHARE = 0.02
 _CALIBRATION_ROUNDS = 16
@@ -29,6 +29,8 @@ class Annealer:
 
     def cool(self, sequence: Ints, hot: float, cold: float, until: float, moves: float = math.inf) -> float:
         """Cool from `sequence` until the run's progress is `until`, or over `moves`. Returns the best objective met."""
+        if self._run.done:
+            return math.inf
         if not self.scale:
             self._restart(sequence)
             self._calibrate(until, moves / 4)
@@ -49,10 +51,9 @@ class Annealer:
         run = self._run
         self.scale = abs(self._walker.objective[BEST]) / run.size / 10 or 1.0
         each = max(50, min(moves / _CALIBRATION_ROUNDS, 1000 + 5 * run.size))
-        stop = run.progress + (until - run.progress) / 4
-        for left in range(_CALIBRATION_ROUNDS, 0, -1):
+        for share in shares(run, _CALIBRATION_ROUNDS, run.progress + (until - run.progress) / 4):
             made = uphill = 0
-            for _ in phase(run, run.progress + (stop - run.progress) / left):
+            for _ in phase(run, share):
                 tried, taken = self._sweep(self.scale, each - made)
                 made, uphill = made + tried, uphill + taken
                 if made >= each:

@@ -1,13 +1,12 @@
 """Repeated tree searches of growing width: guided for good sequences, or by bound for a proof."""
 
-import numpy as np
-
 from ..framework.arrays import IntTable
 from ..framework.problem import Estimate
 from ..framework.run import Run
+from .pacing import shares
 from .tree import TreeSearch, widest
 
-_MIXES = (0.01, 0.04, 0.1, 0.25, 0.6)
+_MIXES = (0.015, 0.05, 0.15, 0.3, 0.6)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
 
 
@@ -16,7 +15,7 @@ def guides(run: Run) -> list[Estimate | None]:
     ranked = sorted((b for b in list(run.bounds.values()) if b.estimate), key=lambda bound: bound.value)
     by_resource = {bound.resource: bound for bound in ranked}
     tight = sorted(by_resource.values(), key=lambda bound: -bound.value)[:2]
-    forms = [_for_ranking(bound.estimate) for bound in tight if bound.estimate]
+    forms = [bound.estimate for bound in tight if bound.estimate]
     if len(forms) < 2:
         return [*forms] or [None]
     return [_blend(forms[0], forms[1], share) for share in _MIXES]
@@ -27,18 +26,12 @@ def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
     return Estimate(weights, prices, exits)
 
 
-def _for_ranking(estimate: Estimate) -> Estimate:
-    weights, prices, exits = (np.asarray(part, dtype=np.float64) for part in estimate[:3])
-    return Estimate(weights, prices if estimate.reserve is None else prices - estimate.reserve, exits)
-
-
 def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> list[tuple[float, Estimate | None]]:
     """Try each guide on a narrow beam. Returns them with their objectives, best first."""
     candidates, results = guides(run), []
-    for left, guide in zip(range(len(candidates), 0, -1), candidates, strict=True):
-        share = run.progress + (until - run.progress) / left
+    for guide, share in zip(candidates, shares(run, len(candidates), until), strict=True):
         search = TreeSearch(run, guide, nearest, branching)
-        results.append((search.descend(width, until=share, pruning=False), guide))
+        results.append((search.descend(width, until=share, pruning=False)[0], guide))
     return sorted(results, key=lambda result: result[0])
 
 

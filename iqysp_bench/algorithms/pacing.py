@@ -39,6 +39,12 @@ def phase(run: Run, until: float) -> Iterator[float]:
         yield (now - begun) / (until - begun)
 
 
+def shares(run: Run, count: int, until: float) -> Iterator[float]:
+    """Where each of `count` phases should end, if each gets an equal share of what is left when it starts."""
+    for left in range(count, 0, -1):
+        yield run.progress + (until - run.progress) / left
+
+
 def threads(run: Run) -> int:
     """A plain Python decoder holds the GIL, so it gains nothing from more than one."""
     return run.workers if run.stepper.compiled else 1

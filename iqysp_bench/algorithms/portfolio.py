@@ -6,6 +6,7 @@ Times below are shares of the run's budget, so the same plan serves seconds and 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import cycle
 
 from ..framework.arrays import Ints
 from ..framework.problem import Estimate
@@ -14,12 +15,12 @@ from .annealing import Annealer
 from .insertion import Inserter
 from .ladders import probe, widen
 from .neighbours import nearest_successors
-from .pacing import threads, together
+from .pacing import phase, shares, threads, together
 from .rules import first_sequence
 from .tree import TreeSearch, widest
 
-_PROVABLE_JOBS = 24
-_TRIAL_ENDS, _SEARCH_ENDS = 0.12, 0.65
+_PROVABLE_JOBS, _SHORT_JOBS = 24, 100
+_TRIAL_ENDS, _SEARCH_ENDS = 0.12, 0.75
 _BRANCHING = 16
 _MEGABYTES = 600
 _CLEAR_LEAD = 0.015
@@ -48,15 +49,16 @@ class Portfolio:
         self._share([self._trial, self._probe], run.progress + _TRIAL_ENDS)
         if run.done:
             return
-        beams = [partial(self._beam, guide) for _, guide in self._guides]
+        guides = [guide for _, guide in self._guides]
         lead = (self._annealed - self._guides[0][0]) / (abs(run.objective) or 1)
-        if lead > _CLEAR_LEAD:
-            tasks: list[Task] = [*beams[:lanes], *[self._improve] * (lanes - len(beams))]
-        elif lead < -_CLEAR_LEAD:
-            tasks = [self._improve] * lanes
+        if lead < -_CLEAR_LEAD or run.problem.step_back:
+            self._share([self._improve] * lanes, 0.85)
         else:
-            tasks = [beams[0], *[self._improve] * max(1, lanes - 1)]
-        self._share(tasks, _SEARCH_ENDS if lead >= -_CLEAR_LEAD else 0.85)
+            beams = min(lanes, len(guides)) if lead > _CLEAR_LEAD else max(1, min(lanes // 2, len(guides)))
+            # On a short sequence the best guide is a matter of luck, and several beams fit in the time.
+            tried = guides[: beams * (3 if run.size <= _SHORT_JOBS else 1)]
+            tasks: list[Task] = [partial(self._beam, tried[lane::beams], _MEGABYTES / beams) for lane in range(beams)]
+            self._share(tasks + [self._improve] * max(lanes - beams, lead <= _CLEAR_LEAD), _SEARCH_ENDS)
         self._share([self._polish] * lanes, 1)
 
     def _share(self, tasks: Sequence[Task], until: float) -> None:
@@ -69,8 +71,8 @@ class Portfolio:
                 run, [partial(task, annealer, until) for task, annealer in zip(tasks, self._annealers, strict=False)]
             )
             return
-        for left, task in zip(range(len(tasks), 0, -1), tasks, strict=True):
-            task(self._annealers[0], run.progress + (until - run.progress) / left)
+        for task, share in zip(tasks, shares(run, len(tasks), until), strict=True):
+            task(self._annealers[0], share)
 
     def _best(self) -> Ints:
         best = self._run.best
@@ -83,16 +85,18 @@ class Portfolio:
         self._annealed = annealer.cool(self._start, 0.7, 1 / 10, until)
 
     def _probe(self, annealer: Annealer, until: float) -> None:
-        width = min(5000, widest(self._run, _MEGABYTES))
+        width = min(10_000, widest(self._run, _MEGABYTES))
         self._guides = probe(self._run, self._nearest, _BRANCHING, until, width)
 
-    def _beam(self, guide: Estimate | None, annealer: Annealer, until: float) -> None:
+    def _beam(self, guides: Sequence[Estimate | None], megabytes: float, annealer: Annealer, until: float) -> None:
+        """Without pruning, a beam that cannot beat the best still ends in a sequence, which annealing may mend."""
         run = self._run
-        width = widest(run, _MEGABYTES / min(len(self._annealers), len(self._guides)))
-        TreeSearch(run, guide, self._nearest, _BRANCHING if run.size > 60 else 0).descend(
-            width, until=until, pruning=run.size <= 60
-        )
-        self._improve(annealer, until)
+        for guide, share in zip(guides, shares(run, len(guides), until), strict=True):
+            search = TreeSearch(run, guide, self._nearest, _BRANCHING)
+            _, sequence = search.descend(
+                widest(run, megabytes), until=share - (share - run.progress) / 5, pruning=False
+            )
+            annealer.cool(self._best() if sequence is None else sequence, 0.3, 0.05, share)
 
     def _improve(self, annealer: Annealer, until: float) -> None:
         """Iterated greedy where it is accelerated, and otherwise annealing."""
@@ -105,11 +109,10 @@ class Portfolio:
     def _anneal(self, annealer: Annealer, until: float) -> None:
         """Short sequences freeze long before the budget ends, and gain more from several coolings than one."""
         run = self._run
-        while not run.done and run.progress < until:
-            annealer.cool(self._best(), 1, 1 / 8, until, moves=40 * run.size**3)
+        for hot, _ in zip(cycle((0.7, 1.0, 0.45)), phase(run, until)):
+            annealer.cool(self._best(), hot, 0.1, until, moves=30 * run.size**3)
 
     def _polish(self, annealer: Annealer, until: float) -> None:
         run = self._run
-        for left, hot in zip((3, 2, 1), (0.35, 0.2, 0.1), strict=True):
-            if not run.done:
-                annealer.cool(self._best(), hot, 0.05, run.progress + (until - run.progress) / left)
+        for hot, share in zip((0.35, 0.2, 0.1), shares(run, 3, until), strict=True):
+            annealer.cool(self._best(), hot, 0.05, share)

@@ -43,12 +43,14 @@ class TreeSearch:
         self._credit = 0
         self._cut = math.inf
 
-    def descend(self, width: int, *, until: float = 1, narrowing: bool = True, pruning: bool = True) -> float:
-        """Search layer by layer, and return the best objective reached, or infinity.
+    def descend(
+        self, width: int, *, until: float = 1, narrowing: bool = True, pruning: bool = True
+    ) -> tuple[float, Ints | None]:
+        """Search layer by layer, and return the best sequence reached, if any, after its objective.
 
         When the run's progress is at `until`, the descent is cut off, or has narrowed so as to be finished.
         """
-        run = self._run
+        run, sequence = self._run, None
         layer, following = self._layer(width), self._layer(width)
         layer.state[0], layer.placed[0], layer.key[0], layer.last[0] = self._decoder.start, 0, 0, -1
         layer.owed[0], layer.rank[0] = self._tree.forms.prices.sum(axis=0), -math.inf
@@ -73,10 +75,10 @@ class TreeSearch:
                 break
             history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(np.int16)))
         else:
-            objective = run.offer(run.stepper.turn(_trace_back(history, int(layer.rank[:size].argmin()))))
+            objective = run.offer(sequence := run.stepper.turn(_trace_back(history, int(layer.rank[:size].argmin()))))
         if self._cut == math.inf or self._ranks_are_bounds:
             run.prove(Bound("tree search", min(self._cut, run.objective)))
-        return objective
+        return objective, sequence
 
     def _layer(self, width: int) -> Layer:
         key, parent, last = np.empty((3, width), np.int64)

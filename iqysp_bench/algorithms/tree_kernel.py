@@ -8,6 +8,9 @@ from ..framework.jit import inline, kernel
 from ..framework.native import Decoder, copy, dominates, partial_bound, step, value
 from ..framework.precedence import Precedence
 
+_GUIDED_ENDGAME, _ENDGAME = 14, 200
+"""Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
+
 
 class Layer(NamedTuple):
     """A row per node."""
@@ -111,19 +114,31 @@ def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> flo
 
 
 @inline
-def _bound(decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, cutoff: float) -> float:
-    """For the child in `tree.state`. `remaining` still holds its job, or is empty to skip the problem's own bound."""
-    bound = -math.inf
+def _judge(
+    decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, threshold: float, cutoff: float
+) -> tuple[float, float]:
+    """The rank and the lower bound of the child in `tree.state`, as far as they are needed to drop it.
+
+    `remaining` still holds the child's job, or is empty to skip the problem's own bound.
+    """
+    forms, state, bound = tree.forms, tree.state, -math.inf
+    guide = _form(forms, 0, state, owed, job) if forms.guided else -math.inf
+    if guide >= threshold:
+        return guide, bound
     for form in range(1, len(owed)):
-        if left >= tree.forms.horizon[form]:
-            bound = max(bound, _form(tree.forms, form, tree.state, owed, job))
+        if left >= forms.horizon[form]:
+            bound = max(bound, _form(forms, form, state, owed, job))
     if len(remaining) and bound < cutoff:
         others, count = tree.jobs[2], 0
         for other in remaining:
             others[count] = other
             count += other != job
-        bound = max(bound, partial_bound(decoder, tree.state, job, others[:count]))
-    return bound
+        linear, bound = bound, max(bound, partial_bound(decoder, state, job, others[:count]))
+        if forms.guided and linear > -math.inf:  # What the problem's bound sees and the linear ones miss.
+            guide += bound - linear
+    if forms.guided:
+        return guide, bound
+    return (bound if decoder.partial_bound or len(owed) > 1 else value(decoder, state, job)), bound
 
 
 @kernel
@@ -145,8 +160,8 @@ def expand(
     the new count of children, and whether any branch was left out.
     """
     state, forms, narrowed = tree.state, tree.forms, False
-    # A guided search has no use for a costly bound until few jobs are left.
-    asking = decoder.partial_bound != 0 and (not forms.guided or (left <= 24 and cutoff < math.inf))
+    is_late = left <= (_GUIDED_ENDGAME if forms.guided else _ENDGAME)
+    asking = decoder.partial_bound != 0 and (is_late or len(forms.horizon) == 1)
     for node in range(first, end):
         if count + left > len(children.rank):
             return node, count, narrowed
@@ -159,13 +174,8 @@ def expand(
             step(decoder, state, last, job)
             if left == 1:
                 rank = bound = value(decoder, state, job)
-            elif forms.guided:
-                rank = _form(forms, 0, state, owed, job)
-                bound = _bound(decoder, tree, owed, remaining, job, left - 1, cutoff) if rank < threshold else cutoff
-            elif decoder.partial_bound or len(owed) > 1:
-                rank = bound = _bound(decoder, tree, owed, remaining, job, left - 1, cutoff)
             else:
-                rank, bound = value(decoder, state, job), -math.inf
+                rank, bound = _judge(decoder, tree, owed, remaining, job, left - 1, threshold, cutoff)
             if rank < threshold and bound < cutoff:
                 children.rank[count], children.parent[count], children.job[count] = rank, node, job
                 count += 1

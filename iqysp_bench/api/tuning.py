@@ -48,7 +48,7 @@ def tune(
         if jobs is not None:
             raise InputError("jobs sizes generated instances, so it does not go with files or a suite")
         subject, found = gather(instances, problem, suite, options or {})
-        training, test = sets.split(found, seed)
+        training, test = sets.split(subject, found, seed)
     else:
         subject = choose_problem(problem)
         training, test = sets.generated(subject, 50 if jobs is None else jobs, seed, options or {})

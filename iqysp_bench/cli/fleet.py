@@ -58,7 +58,7 @@ def table(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -
         run, bound, idle = best[instance.name], bounds[instance.name], None
         if problem.schedule and run.objective:
             schedule = problem.schedule(instance, job_numbers(instance, run.sequence).tolist())
-            idle = run.objective - busy_time(schedule.activities, CRANE)
+            idle = run.objective - busy_time(schedule.activities, CRANE, run.objective)
         numbers = (number(run.objective, 8), number(bound, 8), percent(gap(run.objective, bound)), number(idle, 8))
         rows.append([instance.name, *numbers, percent(idle and idle / (run.objective or 1), 1)])
     columns = ["fleet", problem.objective, "bound", "gap %", "crane idle", "idle %"]

@@ -25,6 +25,7 @@ from ..reporting import schedule_files
 from ..reporting.figures import PICTURES
 from ..reporting.grid import Grid, number, percent
 from ..reporting.terminal import timeline
+from ..reporting.usage import horizon
 from . import options as flag
 from .console import out, print_error, print_json, progress_bar, quiet_stdout, show
 from .outputs import check_outputs, write_outputs
@@ -89,8 +90,8 @@ def solve(
 
 def _show(result: Result, objective: str, full: bool) -> None:
     show(schedule_files.schedule(result, None if full else 20))
-    if result.activities and max(activity.end for activity in result.activities) > 0:
-        out.print(*timeline(result.activities, out.width, out.options.ascii_only), "", sep="\n")
+    if result.activities and (end := horizon(result, objective)) > 0:
+        out.print(*timeline(result.activities, end, out.width, out.options.ascii_only), "", sep="\n")
     if result.bounds:
         show(schedule_files.bounds(result))
     show(schedule_files.summary(result, objective))

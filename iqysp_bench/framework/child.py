@@ -17,6 +17,7 @@ from collections.abc import Callable, Mapping
 from typing import IO, Any, Literal, NamedTuple
 
 from .errors import InputError, explain
+from .pickling import dumps
 
 _reply: Callable[["Message"], None]
 
@@ -46,9 +47,7 @@ class Child:
 
     def send(self, function: Callable[..., object], *arguments: object) -> None:
         """Start a call. Its notes and then its outcome come through `receive`."""
-        import cloudpickle
-
-        call = cloudpickle.dumps((function, arguments))
+        call = dumps((function, arguments))
         assert self._process.stdin
         with contextlib.suppress(OSError, ValueError):  # If it has died, `receive` says so.
             pickle.dump(call, self._process.stdin)

@@ -24,8 +24,9 @@ class RunFailed(RuntimeError):
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """A message for an unknown name, with the nearest known one if it looks like a misspelling."""
     choices = list(known)
-    if close := difflib.get_close_matches(str(name).lower(), choices, n=1):
-        return f"unknown {kind} {name!r}; did you mean {close[0]!r}?"
+    lowered = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(str(name).lower(), lowered, n=1):
+        return f"unknown {kind} {name!r}; did you mean {lowered[close[0]]!r}?"
     if 0 < len(choices) <= 20:
         return f"unknown {kind} {name!r}; choose from {', '.join(choices)}"
     return f"unknown {kind} {name!r}"

@@ -18,15 +18,13 @@ class Estimate(NamedTuple):
 
         weights @ state + prices[jobs left].sum() + exits[last job]
 
-    Tree search prunes with each estimate, and ranks by mixes of them. For ranking alone it adds
-    `reserve[job]` on placing a job, which holds back jobs that are worth more at the end.
+    Tree search prunes with each estimate, and ranks by mixes of them.
     """
 
     weights: Floats
     prices: Floats
     exits: Floats
     horizon: int = 1
-    reserve: Floats | None = None
 
 
 class Bound(NamedTuple):

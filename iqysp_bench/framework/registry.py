@@ -5,12 +5,14 @@ import logging
 import re
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib import metadata, util
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType
 from typing import TypeVar
+
+import cloudpickle
 
 from .algorithm import Algorithm
 from .errors import InputError, PluginError, explain, unknown
@@ -74,8 +76,6 @@ class _FreshLoader(SourceFileLoader):
 
 def load_file(path: Path) -> None:
     """Run a plugin file, once. Its contents pickle by value, so workers need no copy of it."""
-    import cloudpickle
-
     if not path.is_file():
         raise InputError(f"{path}: no such plugin file")
     _load_entry_points()
@@ -94,7 +94,13 @@ def load_file(path: Path) -> None:
 @cache
 def _load_entry_points() -> None:
     for entry in metadata.entry_points(group=ENTRY_POINTS):
-        _load(entry.name, entry.load)
+        _load(entry.name, partial(_load_entry_point, entry))
+
+
+def _load_entry_point(entry: metadata.EntryPoint) -> None:
+    """It names a module that registers plugins, or a plugin itself."""
+    if isinstance(target := entry.load(), Problem | Algorithm) and target not in _plugins.values():
+        register(target)  # type: ignore[type-var]
 
 
 def _load(name: str, load: Callable[[], object]) -> None:

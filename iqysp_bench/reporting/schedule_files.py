@@ -10,7 +10,7 @@ from .documents import DOCUMENTS, csv_file, document
 from .figures import Plot
 from .gantt import gantt
 from .grid import Best, Grid, number, percent, seconds
-from .usage import busy_time, by_resource
+from .usage import busy_time, by_resource, horizon
 
 SUFFIXES = (".json", ".csv", ".xlsx", *DOCUMENTS)
 
@@ -25,7 +25,9 @@ def content(result: Result, ids: Sequence[str], objective: str, suffix: str) -> 
         return _workbook(result, ids)
     title = f"{result.instance}: {objective} {number(result.objective, 10)}"
     parts: list[Grid | Plot] = [summary(result, objective), *gantt(title, result.activities, ids)]
-    return document(suffix, title, [*parts, bounds(result), utilisation(result), schedule(result)])
+    return document(
+        suffix, title, [*parts, bounds(result), utilisation(result, horizon(result, objective) or 1), schedule(result)]
+    )
 
 
 def summary(result: Result, objective: str) -> Grid:
@@ -48,11 +50,10 @@ def bounds(result: Result) -> Grid:
     return Grid("Lower bounds", ["bound", "value"], rows)
 
 
-def utilisation(result: Result) -> Grid:
-    end = max((activity.end for activity in result.activities), default=0) or 1
-    busy = {name: busy_time(work, name) for name, work in by_resource(result.activities).items()}
+def utilisation(result: Result, end: float) -> Grid:
+    busy = {name: busy_time(work, name, end) for name, work in by_resource(result.activities).items()}
     rows = [[name, number(time, 10), percent(time / end, 1)] for name, time in busy.items()]
-    return Grid("Utilisation", ["resource", "busy", "%"], rows, ["Of the time until the last activity ends."])
+    return Grid("Utilisation", ["resource", "busy", "%"], rows, [f"Of the time from 0 to {number(end, 10)}."])
 
 
 def schedule(result: Result, most: int | None = None) -> Grid:

@@ -71,10 +71,9 @@ def _group_headings(grid: Grid) -> Text:
     return headings
 
 
-def timeline(activities: Sequence[Activity], width: int, ascii_only: bool) -> Iterator[Text]:
+def timeline(activities: Sequence[Activity], end: float, width: int, ascii_only: bool) -> Iterator[Text]:
     """A line per resource, darker where it is busier, and its utilisation."""
     shades = " .:+#" if ascii_only else " ░▒▓█"
-    end = max(activity.end for activity in activities)
     resources = list(by_resource(activities).items())
     margin = min(20, max(cell_len(name) for name, _ in resources))
     edges = np.linspace(0, end, max(10, width - margin - 8) + 1)
@@ -86,7 +85,7 @@ def timeline(activities: Sequence[Activity], width: int, ascii_only: bool) -> It
         label = _text(name)
         label.truncate(margin, overflow="ellipsis", pad=True)
         yield Text.assemble(
-            label, " ", ("".join(shades[int(level)] for level in levels), "cyan"), f" {worked[-1] / end:5.0%}"
+            label, " ", ("".join(shades[int(level)] for level in levels), "cyan"), f" {busy[-1] / end:5.0%}"
         )
     if len(resources) > _TIMELINE_ROWS:
         yield Text(f"and {len(resources) - _TIMELINE_ROWS} more resources", "dim")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ..framework.result import Result
 from ..framework.schedule import Activity
 
 
@@ -14,5 +15,12 @@ def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
     return dict(sorted(grouped.items(), key=lambda item: re.sub(r"\d+", lambda digits: digits[0].zfill(9), item[0])))
 
 
-def busy_time(activities: Sequence[Activity], resource: str) -> float:
-    return sum(a.end - a.start for a in activities if a.resource == resource and not a.idle)
+def horizon(result: Result, objective: str) -> float:
+    """The time that utilisation is a share of: the makespan, or for another objective the last activity's end."""
+    if objective == "makespan" and result.objective:
+        return result.objective
+    return max((activity.end for activity in result.activities), default=0)
+
+
+def busy_time(activities: Sequence[Activity], resource: str, until: float) -> float:
+    return sum(min(a.end, until) - min(a.start, until) for a in activities if a.resource == resource and not a.idle)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -18,10 +19,9 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import RunFailed
-from ..framework.experiments.identity import instance_key, plugin_key
+from ..framework.experiments.identity import lasting_instance_key, outside_key
 from ..framework.experiments.tasks import Outcome, Parcel, Task
 from ..framework.experiments.workers import Workers, collect
-from ..framework.fingerprint import fingerprint
 from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
@@ -29,7 +29,7 @@ from ..framework.run import Budget
 from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort
 from . import verdict
 from .space import Space
-from .storage import open_study
+from .storage import DIGESTS, open_study
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +54,7 @@ class Campaign:
     budget: Budget
     seed: int
 
+    @cached_property
     def settings(self) -> dict[str, object]:
         return {
             "problem": self.problem.name,
@@ -61,8 +62,8 @@ class Campaign:
             "space": self.space.describe(),
             **asdict(self.budget),
             "seed": self.seed,
-            "instances": fingerprint([[instance_key(i) for i in part] for part in (self.training, self.test)]),
-            "code": fingerprint(plugin_key(self.problem), plugin_key(self.algorithm)),
+            "instances": [[lasting_instance_key(self.problem, i) for i in part] for part in (self.training, self.test)],
+            "code": [outside_key(self.problem), outside_key(self.algorithm)],
         }
 
 
@@ -76,7 +77,7 @@ class Tuner:
         self._cases = _cases(campaign.training, campaign.seed, self._seeds)
 
     def tune(self, trials: int, store: Path | None) -> Tuning:
-        with _quiet_optuna(), open_study(store, self._campaign.settings()) as study:
+        with _quiet_optuna(), open_study(store, self._campaign.settings) as study:
             try:
                 while (done := len(_finished(study))) < trials:
                     self._progress(done, trials)
@@ -168,7 +169,7 @@ class Tuner:
             verdict=verdict.in_words(test, unchanged=best == campaign.space.defaults),
             importance=_importance(history, campaign.space),
             history=history,
-            settings=campaign.settings() | names,
+            settings={key: value for key, value in campaign.settings.items() if key not in DIGESTS} | names,
         )
 
     def _summary(self, trial: FrozenTrial) -> Trial:

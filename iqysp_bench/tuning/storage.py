@@ -15,10 +15,13 @@ from sqlalchemy import URL
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..framework.errors import InputError
+from ..framework.experiments.tasks import environment
 from ..framework.files.output import check_output
 
 FORMAT = 1
 STUDY_NAME = "iqysp-bench"
+DIGESTS = ("code", "instances")
+"""The settings whose values would tell a reader nothing."""
 
 log = logging.getLogger(__name__)
 
@@ -87,14 +90,17 @@ def _connect(path: Path) -> optuna.storages.RDBStorage:
 
 def _claim(study: optuna.Study, settings: Mapping[str, Any], path: Path | None) -> None:
     """Trials made with other settings would not be comparable."""
-    if not (stored := study.user_attrs.get("iqysp-bench")):
-        study.set_user_attr("iqysp-bench", stored := {"format": FORMAT, "settings": settings})
+    if not (stored := study.user_attrs.get(STUDY_NAME)):
+        stored = {"format": FORMAT, "settings": settings, "environment": environment()}
+        study.set_user_attr(STUDY_NAME, stored)
     if stored["format"] > FORMAT:
         raise InputError(f"{path}: format {stored['format']} is newer than {FORMAT}; upgrade iqysp-bench")
     for key, then in stored["settings"].items():
         if then != (now := settings.get(key)):
-            detail = "" if key in ("code", "instances") else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
+            detail = "" if key in DIGESTS else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
             raise InputError(
                 f"{path}: the study was made with other settings: {key}{detail or ' changed'}. "
                 "Repeat its command to resume it, or choose another store"
             )
+    if (then := stored["environment"].get("iqysp-bench")) != environment().get("iqysp-bench"):
+        log.warning("%s was begun with iqysp-bench %s, whose algorithms may have given other results.", path, then)

@@ -95,6 +95,12 @@ class Examination:
                 yield instance, "the same seed gave two different runs; draw only from `run.rng`"
             if deterministic and first != other:
                 yield instance, "it is declared deterministic, but the seed changes its result"
-            draws |= first != other or outcomes[0][1].rng.random() != np.random.default_rng(1).random()
+            draws |= first != other or _was_used(outcomes[0][1].rng, seed=1)
         if not deterministic and not draws:
             yield instance, "it ignores its seed: draw from `run.rng`, or declare it deterministic=True"
+
+
+def _was_used(rng: np.random.Generator, seed: int) -> bool:
+    """Whether anything has drawn from it, or spawned generators of its own from it."""
+    used, fresh = ((r.random(), r.spawn(1)[0].random()) for r in (rng, np.random.default_rng(seed)))
+    return used != fresh

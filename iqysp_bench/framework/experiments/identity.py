@@ -6,8 +6,11 @@ from functools import cache
 from pathlib import Path
 
 from ..algorithm import Algorithm
+from ..errors import InputError
+from ..files.output import json_bytes
 from ..fingerprint import fingerprint
 from ..instance import Instance
+from ..instance_json import instance_document
 from ..problem import Problem
 
 _PACKAGE = Path(__file__).parents[2]
@@ -26,6 +29,21 @@ def plugin_key(plugin: Problem | Algorithm) -> str:
 
 def instance_key(instance: Instance) -> str:
     return fingerprint(instance.data, instance.jobs, tuple(instance.graph))
+
+
+def lasting_instance_key(problem: Problem, instance: Instance) -> str:
+    """Slower, but taken from the versioned file format, and so the same in every release."""
+    try:
+        document = instance_document(problem, instance)
+    except InputError:
+        return instance_key(instance)
+    return hashlib.sha256(json_bytes({**document, "name": "", "best_known": None})).hexdigest()
+
+
+def outside_key(plugin: Problem | Algorithm) -> str | None:
+    """None for a built-in plugin, whose code changes with each release."""
+    code = plugin.search if isinstance(plugin, Algorithm) else plugin.step or plugin.decode
+    return None if str(getattr(code, "__module__", "")).startswith(f"{_PACKAGE.name}.") else plugin_key(plugin)
 
 
 @cache

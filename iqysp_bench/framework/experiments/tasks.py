@@ -1,6 +1,7 @@
 """One run as a small picklable task, done in a child process so that nothing it does can harm the rest."""
 
 import os
+import pickle
 import platform
 import re
 import sys
@@ -14,13 +15,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
-import cloudpickle
-
 from ..algorithm import Configuration
 from ..child import Child, note
 from ..errors import InputError, PluginError, explain
 from ..execution import execute
 from ..instance import Instance
+from ..pickling import dumps
 from ..problem import Problem
 from ..result import Result
 from ..run import Budget
@@ -39,7 +39,7 @@ class Parcel(NamedTuple):
     @classmethod
     def of(cls, thing: Problem | Instance | Configuration, name: str) -> Self:
         try:
-            return cls(uuid4().hex, cloudpickle.dumps(thing))
+            return cls(uuid4().hex, dumps(thing))
         except Exception as error:
             raise PluginError(f"{name} cannot be sent to a worker: {explain(error)}") from None
 
@@ -115,7 +115,7 @@ _unpacked: dict[int, Any] = {}
 
 
 def _perform(task: Task, *parcels: Parcel) -> Outcome:
-    _unpacked.update({kind: cloudpickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
+    _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     try:
         result = execute(

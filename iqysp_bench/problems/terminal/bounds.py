@@ -50,8 +50,7 @@ def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator
         """All truck time, plus the waits for a first job, less the drives back that fall after the end."""
         weights = np.zeros(state_size)
         weights[TRUCKS : TRUCKS + useful] = 1 / useful
-        reserve = np.maximum(0, overhang - np.sort(overhang)[-useful]) / useful
-        estimate = Estimate(weights, chain.trip / useful, np.full(jobs, closing / useful), horizon, reserve)
+        estimate = Estimate(weights, chain.trip / useful, np.full(jobs, closing / useful), horizon)
         return Bound(name, (opening + chain.trip.sum() + closing) / useful, "trucks", estimate)
 
     def crane_bound(leaving: Floats, entering: Floats) -> Bound:

@@ -6,6 +6,9 @@ from ...framework.arrays import Floats, Ints
 from .data import Terminal
 from .decoders import CRANE, MAKESPAN, TRUCKS
 
+_FINE_TRUCKS = 12
+"""For more trucks, staggering their last jobs costs more time than it saves."""
+
 
 def discharge_bound(data: Terminal, state: Floats, last: int, remaining: Ints) -> float:
     return _bound(data, state, state[TRUCKS:], remaining, data.setup[last], data.least_into, 1)
@@ -48,9 +51,10 @@ def _bound(
         totals[k, 0], totals[k, 1] = work, overhang
     least = np.inf
     for used in range(len(longest), 0, -1):  # Any number of the earliest trucks may share what is left.
-        if (totals[used - 1, 0] - totals[used - 1, 1]) / used < least:
+        work, overhang = totals[used - 1]
+        if (work - overhang) / used < least and used <= _FINE_TRUCKS:
             overhang = _overhang(data, jobs, longest[:used], least_setup, spacing, legs)
-            least = min(least, (totals[used - 1, 0] - overhang) / used)
+        least = min(least, (work - overhang) / used)
     return float(max(bound, least))
 
 
