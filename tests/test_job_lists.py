@@ -93,6 +93,7 @@ SAVED = {
     "extra columns": "".join(f"x{n},{line},note\n" for n, line in enumerate(CLEAN.splitlines())),
     "zeros dropped": CLEAN.replace(",00", ",").replace(",0", ","),
     "mm:ss": CLEAN.replace("83.5", "1:23.5").replace("479", "07:59").replace("1200", "0:20:00"),
+    "full-width digits": CLEAN.replace("101", "\uff11\uff10\uff11"),
     "protected text": CLEAN.replace("\n007", '\n="007"'),
     "BBBRRTT": with_positions(str),
     "BBRRTT": with_positions(lambda position: position[1:]),
@@ -140,6 +141,12 @@ def test_faults_name_row_column_and_cause(read, old, new, message):
     assert message in str(error.value)
 
 
+def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    (path := tmp_path / "list.csv").write_bytes(CLEAN.replace("A1", "Süd").encode().replace(b"A2", b"A\xe9"))
+    with pytest.raises(iq.InputError, match="line 3: the file is UTF-8, but the byte 0xe9 is not"):
+        iq.read(path)
+
+
 def test_minutes_in_the_header(read):
     assert read("id,crane time (min),travel_time\nA,1.5,2:00\n").data.crane_time[0] == 90
 
@@ -159,7 +166,9 @@ MATRIX = [["from/to", "C", 7, "Ä1"], ["Ä1", 1, 2.5, "-"], ["C", None, 3, 4], [
 
 def test_a_setup_matrix_is_matched_by_id_from_a_file_or_a_sheet(read, tmp_path):
     expected = [[0, 2.5, 1], [6, 0, 5], [4, 3, 0]]
-    (file := tmp_path / "setups.csv").write_text("Setups\n;C;007;Ä1\nÄ1;1;2,5;-\nC;;3;4\n007;5;0;0:06\n", "utf-8")
+    (file := tmp_path / "setups.csv").write_text(
+        "Setups\nnote;;c;007;Ä1;other\n;Ä1;1;2,5;-;9\n;C;;3;4;9\n;other;9;9;9;9\n;007;5;0;0:06;9\n", "utf-8"
+    )
     assert read(CLEAN, setup=file).data.setup[:-1].tolist() == expected
     book = workbook(tmp_path / "both.xlsx", Matrix=MATRIX, Jobs=[line.split(",") for line in CLEAN.splitlines()])
     assert iq.read(book, trucks=1, yard_time=0).data.setup[:-1].tolist() == expected

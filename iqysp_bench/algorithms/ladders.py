@@ -1,12 +1,14 @@
 """Repeated tree searches of growing width: guided for good sequences, or by bound for a proof."""
 
+import numpy as np
+
 from ..framework.arrays import IntTable
 from ..framework.problem import Estimate
 from ..framework.run import Run
 from .pacing import shares
 from .tree import TreeSearch, widest
 
-_MIXES = (0.015, 0.05, 0.15, 0.3, 0.6)
+_MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
 
 
@@ -22,17 +24,22 @@ def guides(run: Run) -> list[Estimate | None]:
 
 
 def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
-    weights, prices, exits = ((1 - share) * x + share * y for x, y in zip(a[:3], b[:3], strict=True))
-    return Estimate(weights, prices, exits)
+    weights, prices, exits, closings = ((1 - share) * x + share * y for x, y in zip(a[:4], b[:4], strict=True))
+    return Estimate(weights, prices, exits, closings)
 
 
-def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> list[tuple[float, Estimate | None]]:
-    """Try each guide on a narrow beam. Returns them with their objectives, best first."""
-    candidates, results = guides(run), []
-    for guide, share in zip(candidates, shares(run, len(candidates), until), strict=True):
-        search = TreeSearch(run, guide, nearest, branching)
-        results.append((search.descend(width, until=share, pruning=False)[0], guide))
-    return sorted(results, key=lambda result: result[0])
+def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> tuple[float, list[Estimate | None]]:
+    """Try each guide on a narrow beam. Returns the best objective, and the guides from best to worst.
+
+    One beam's objective is noisy, so a guide is judged together with the mixes on either side of it.
+    """
+    candidates = guides(run)
+    objectives = [
+        TreeSearch(run, guide, nearest, branching).descend(width, until=share, pruning=False)[0]
+        for guide, share in zip(candidates, shares(run, len(candidates), until), strict=True)
+    ]
+    scores = np.convolve(np.pad(objectives, 1, mode="edge"), [1, 2, 1], mode="valid")
+    return min(objectives), [candidates[index] for index in np.argsort(scores, kind="stable")]
 
 
 def widen(run: Run, search: TreeSearch, until: float, megabytes: float, growth: int, finish: bool) -> bool:

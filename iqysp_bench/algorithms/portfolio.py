@@ -19,8 +19,9 @@ from .pacing import phase, shares, threads, together
 from .rules import first_sequence
 from .tree import TreeSearch, widest
 
-_PROVABLE_JOBS, _SHORT_JOBS = 24, 100
-_TRIAL_ENDS, _SEARCH_ENDS = 0.12, 0.75
+_TINY_JOBS, _PROVABLE_JOBS, _SHORT_JOBS = 24, 64, 100
+_TRIAL_SHARE = 0.12
+_PROMISING_GAP = 0.015
 _BRANCHING = 16
 _MEGABYTES = 600
 _CLEAR_LEAD = 0.015
@@ -35,31 +36,43 @@ class Portfolio:
         self._start = first_sequence(run)
         self._nearest = nearest_successors(run)
         self._annealers = [Annealer(run, self._nearest, rng) for rng in run.rng.spawn(threads(run))]
-        self._annealed = math.inf
-        self._guides: list[tuple[float, Estimate | None]] = []
+        self._annealed = self._probed = math.inf
+        self._proof_is_near = False
+        self._guides: list[Estimate | None] = []
 
     def solve(self) -> None:
         run, lanes = self._run, len(self._annealers)
         if not run.stepper.compiled:
             self._anneal(self._annealers[0], 1)
             return
-        if run.size <= _PROVABLE_JOBS:
-            self._annealers[0].cool(self._start, 1, 1 / 8, 0.02, moves=10 * run.size**3)
-            self._share([self._prove, *[self._improve] * (lanes - 1)], 0.5 if lanes > 1 else 0.35)
-        self._share([self._trial, self._probe], run.progress + _TRIAL_ENDS)
-        if run.done:
-            return
-        guides = [guide for _, guide in self._guides]
-        lead = (self._annealed - self._guides[0][0]) / (abs(run.objective) or 1)
-        if lead < -_CLEAR_LEAD or run.problem.step_back:
-            self._share([self._improve] * lanes, 0.85)
-        else:
-            beams = min(lanes, len(guides)) if lead > _CLEAR_LEAD else max(1, min(lanes // 2, len(guides)))
-            # On a short sequence the best guide is a matter of luck, and several beams fit in the time.
-            tried = guides[: beams * (3 if run.size <= _SHORT_JOBS else 1)]
-            tasks: list[Task] = [partial(self._beam, tried[lane::beams], _MEGABYTES / beams) for lane in range(beams)]
-            self._share(tasks + [self._improve] * max(lanes - beams, lead <= _CLEAR_LEAD), _SEARCH_ENDS)
+        if run.size <= _TINY_JOBS:
+            self._annealers[0].cool(self._start, 1, 0.1, 0.02, moves=10 * run.size**3)
+            self._share([self._prove, *[self._improve] * (lanes - 1)], 0.5)
+        self._share([self._trial, self._probe], run.progress + _TRIAL_SHARE)
+        if _TINY_JOBS < run.size <= _PROVABLE_JOBS and self._gap() < _PROMISING_GAP:
+            self._share([self._try_proof, *[self._improve] * (lanes - 1)], run.progress + _TRIAL_SHARE)
+        if not run.done:
+            self._share(*self._main_tasks(lanes))
         self._share([self._polish] * lanes, 1)
+
+    def _main_tasks(self, lanes: int) -> tuple[list[Task], float]:
+        if self._proof_is_near:
+            return [self._prove, *[self._improve] * (lanes - 1)], 0.9
+        guides = self._guides
+        lead = (self._annealed - self._probed) / (abs(self._run.objective) or 1)
+        if lead < -_CLEAR_LEAD or self._run.problem.step_back:
+            return [self._improve] * lanes, 0.85
+        # On a short sequence annealing's trial is near its best, while a beam has much to gain from width.
+        # Which guide is best is then a matter of luck, and several fit in the time.
+        is_short = self._run.size <= _SHORT_JOBS
+        beams_lead = lead > (-_CLEAR_LEAD / 3 if is_short else _CLEAR_LEAD)
+        beams = min(len(guides), lanes if beams_lead else max(1, lanes // 2))
+        tried = guides[: beams * (2 if is_short else 1)]
+        tasks: list[Task] = [partial(self._beam, tried[lane::beams], _MEGABYTES / beams) for lane in range(beams)]
+        return tasks + [self._improve] * max(lanes - beams, not beams_lead), 0.8
+
+    def _gap(self) -> float:
+        return (self._run.objective - self._run.lower_bound) / (abs(self._run.objective) or 1)
 
     def _share(self, tasks: Sequence[Task], until: float) -> None:
         """Run the tasks, each on a thread, or one after another on a single one."""
@@ -79,23 +92,29 @@ class Portfolio:
         return self._start if best is None else best
 
     def _prove(self, annealer: Annealer, until: float) -> None:
-        widen(self._run, TreeSearch(self._run), until, _MEGABYTES, growth=8, finish=False)
+        widen(self._run, TreeSearch(self._run), until, _MEGABYTES, growth=5, finish=False)
+        self._improve(annealer, until)
+
+    def _try_proof(self, annealer: Annealer, until: float) -> None:
+        """A bound that rises quickly will soon meet the best, and on the way guides to better sequences."""
+        run, before = self._run, self._run.lower_bound
+        self._prove(annealer, until)
+        self._proof_is_near = run.lower_bound - before > (run.objective - before) / 5
 
     def _trial(self, annealer: Annealer, until: float) -> None:
         self._annealed = annealer.cool(self._start, 0.7, 1 / 10, until)
 
     def _probe(self, annealer: Annealer, until: float) -> None:
         width = min(10_000, widest(self._run, _MEGABYTES))
-        self._guides = probe(self._run, self._nearest, _BRANCHING, until, width)
+        self._probed, self._guides = probe(self._run, self._nearest, _BRANCHING, until, width)
 
     def _beam(self, guides: Sequence[Estimate | None], megabytes: float, annealer: Annealer, until: float) -> None:
         """Without pruning, a beam that cannot beat the best still ends in a sequence, which annealing may mend."""
         run = self._run
         for guide, share in zip(guides, shares(run, len(guides), until), strict=True):
             search = TreeSearch(run, guide, self._nearest, _BRANCHING)
-            _, sequence = search.descend(
-                widest(run, megabytes), until=share - (share - run.progress) / 5, pruning=False
-            )
+            finish = share - (share - run.progress) / 7
+            _, sequence = search.descend(widest(run, megabytes), until=finish, pruning=False)
             annealer.cool(self._best() if sequence is None else sequence, 0.3, 0.05, share)
 
     def _improve(self, annealer: Annealer, until: float) -> None:

@@ -45,7 +45,7 @@ def beam(
 
     first_sequence(run)
     nearest = nearest_successors(run)
-    guides = [guide for _, guide in probe(run, nearest, branching, until=0.15, width=100)][: run.workers]
+    guides = probe(run, nearest, branching, until=0.15, width=100)[1][: run.workers]
     searches = [TreeSearch(run, guide, nearest, branching) for guide in guides]
     together(run, [partial(widen, run, s, 0.98, memory / len(searches), growth=4, finish=True) for s in searches])
 
@@ -58,7 +58,7 @@ def exact(run: Run, memory: Memory = 1000) -> None:
     start = first_sequence(run)
     if run.size > 8:  # A good incumbent prunes more than it costs.
         Annealer(run, nearest_successors(run), run.rng).cool(start, 1, 1 / 8, until=0.1, moves=10 * run.size**3)
-    if not widen(run, TreeSearch(run), 1, memory, growth=8, finish=False) and not run.done:
+    if not widen(run, TreeSearch(run), 1, memory, growth=5, finish=False) and not run.done:
         log.warning("exact stopped at its memory limit of %d MB; raise it with exact:memory=...", memory)
 
 

@@ -151,13 +151,17 @@ def _throttle(run: Run, width: int, until: float) -> Callable[[int, int], int]:
 
 
 def _forms(run: Run, guide: Estimate | None) -> Forms:
-    blank = Estimate(np.zeros(len(run.stepper.decoder.start)), np.zeros(run.size), np.zeros(run.size))
-    forms: Sequence[Estimate] = [guide or blank, *estimates(run)]
-    for form in forms:
-        if [np.shape(part) for part in form[:3]] != [part.shape for part in blank[:3]]:
-            raise ValueError("an Estimate needs a weight for each state entry, and a price and an exit for each job")
-    weights, prices, exits = (np.array([form[part] for form in forms], dtype=np.float64) for part in range(3))
-    return Forms(weights, prices.T.copy(), exits.T.copy(), np.array([form.horizon for form in forms]), bool(guide))
+    nothing = np.zeros(run.size)
+    blank = Estimate(np.zeros(len(run.stepper.decoder.start)), nothing, nothing, nothing)
+    forms = [guide or blank, *estimates(run)]
+    if any([np.shape(part) for part in form[:4]] != [part.shape for part in blank[:4]] for form in forms):
+        raise ValueError("an Estimate needs a weight for each state entry, and its other parts for each job")
+    weights, prices, exits, closings = (np.array([form[part] for form in forms], np.float64) for part in range(4))
+    closers = np.argsort(closings, kind="stable")
+    horizons = np.array([form.horizon for form in forms])
+    return Forms(
+        weights, prices.T.copy(), exits.T.copy(), closings, closers, np.zeros((len(forms), 3)), horizons, bool(guide)
+    )
 
 
 def _keep_best(children: Children, count: int, keep: int) -> float:

@@ -8,7 +8,7 @@ from ..framework.jit import inline, kernel
 from ..framework.native import Decoder, copy, dominates, partial_bound, step, value
 from ..framework.precedence import Precedence
 
-_GUIDED_ENDGAME, _ENDGAME = 14, 200
+_GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
 
 
@@ -41,6 +41,11 @@ class Forms(NamedTuple):
     weights: FloatTable
     prices: FloatTable
     exits: FloatTable
+    closings: FloatTable
+    closers: IntTable
+    """For each form, the jobs by rising closing."""
+    closing: FloatTable
+    """For each form and the node in hand: its least closing, the job that has it, and the next least."""
     horizon: Ints
     guided: bool
     """Nodes rank by the guide; otherwise by their bound, or by their value where there is no bound."""
@@ -106,8 +111,24 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
 
 
 @inline
+def _find_closings(forms: Forms, placed: Ints) -> None:
+    for form, closing in enumerate(forms.closing):
+        found, closers = 0, forms.closers[form]
+        if forms.closings[form, closers[0]] == forms.closings[form, closers[-1]]:
+            closing[:] = forms.closings[form, 0]
+            continue
+        for job in closers:
+            if not _has(placed, job):
+                closing[2 * found] = forms.closings[form, job]
+                if found:
+                    break
+                closing[1], found = job, 1
+
+
+@inline
 def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> float:
     total: float = owed[form] - forms.prices[job, form] + forms.exits[job, form]
+    total += forms.closing[form, 2 if forms.closing[form, 1] == job else 0]
     for k in range(len(state)):
         total += forms.weights[form, k] * state[k]
     return total
@@ -168,6 +189,7 @@ def expand(
         last, owed = layer.last[node], layer.owed[node]
         branches, some = _branches(tree, layer.placed[node], last, left)
         narrowed |= some
+        _find_closings(forms, layer.placed[node])
         remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if asking else 0]
         for job in tree.jobs[0, :branches]:
             copy(layer.state[node], state)

@@ -16,7 +16,7 @@ from .schedule import Row, Schedule
 class Estimate(NamedTuple):
     """A lower bound, linear in the state, on every way to finish a sequence with `horizon` or more jobs left:
 
-        weights @ state + prices[jobs left].sum() + exits[last job]
+        weights @ state + prices[jobs left].sum() + exits[last job] + closings[jobs left].min()
 
     Tree search prunes with each estimate, and ranks by mixes of them.
     """
@@ -24,6 +24,7 @@ class Estimate(NamedTuple):
     weights: Floats
     prices: Floats
     exits: Floats
+    closings: Floats
     horizon: int = 1
 
 

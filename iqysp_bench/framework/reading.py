@@ -9,7 +9,7 @@ from . import registry
 from .errors import InputError, PluginError, explain, unknown
 from .files.document import looks_like_json
 from .files.table import is_workbook
-from .files.text import at, read_bytes, read_text
+from .files.text import at, peek_text, read_bytes
 from .generation import labelled
 from .instance import Instance
 from .instance_json import read_generic
@@ -44,7 +44,7 @@ def read_instances(path: Path, problem: str | None = None, options: Mapping[str,
 
 def declared_problem(path: Path) -> str | None:
     """The `problem` of a JSON file, found without parsing what may be a large document."""
-    text = "" if is_workbook(path) else read_text(path, quiet=True)
+    text = "" if is_workbook(path) else peek_text(path)
     match = re.search(r'"problem"\s*:\s*("(?:[^"\\]|\\["\\/]|\\u[0-9a-fA-F]{4}){1,200}")', text)
     return json.loads(match[1], strict=False) if match and looks_like_json(text) else None
 

@@ -132,6 +132,7 @@ def _estimates(sample: Sample) -> Iterator[str]:
         for node in sample.nodes if bound.estimate else ():
             if (estimate := bound.estimate) and len(left := sample.remaining(node)) >= estimate.horizon:
                 value = estimate.weights @ node.state + estimate.prices[left].sum() + estimate.exits[node.order[-1]]
+                value += estimate.closings[left].min()
                 yield from _too_high(f"the estimate of {bound.name!r}", value, node)
 
 

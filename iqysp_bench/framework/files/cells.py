@@ -16,6 +16,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?[\d.,' :]*?([.,])\d+(?:[eE][+-]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
+_NARROW = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 
 
 def text_of(cell: Cell) -> str:
@@ -23,8 +24,8 @@ def text_of(cell: Cell) -> str:
 
 
 def _bare(cell: str) -> str:
-    """Without a unit of seconds, and with plain spaces and minus signs."""
-    return re.sub(r"(?<=\d) ?(s|sec|secs|seconds)$", "", " ".join(cell.replace("\u2212", "-").split()))
+    """Without a unit of seconds, and with plain spaces, minus signs and digits."""
+    return re.sub(r"(?<=\d) ?(s|sec|secs|seconds)$", "", " ".join(cell.translate(_NARROW).split()))
 
 
 class Notation:

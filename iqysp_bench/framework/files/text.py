@@ -47,16 +47,11 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         ) from None
 
 
-def read_text(path: Path, encoding: str | None = None, *, quiet: bool = False) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
     raw = read_bytes(path)
-    if not (name := encoding or _marked_encoding(raw)):
-        try:
-            raw.decode("ascii" if raw.isascii() else "utf-8")
-            name = "utf-8"
-        except UnicodeDecodeError:
-            name = _code_page(raw)
-            if not quiet:
-                log.warning("%s is not UTF-8; read as %s. If ids look wrong, save it as UTF-8.", path, name)
+    if not (name := encoding or _marked_encoding(raw) or _utf8(raw)):
+        name = _code_page(raw)
+        log.warning("%s is not UTF-8, and was read as %s. If ids look wrong, save it as UTF-8.", path, name)
     try:
         text = raw.decode(name).lstrip("\ufeff").rstrip("\x1a\x00")
     except LookupError:
@@ -68,6 +63,12 @@ def read_text(path: Path, encoding: str | None = None, *, quiet: bool = False) -
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def peek_text(path: Path) -> str:
+    """Good enough to find a key in, whatever the code page."""
+    raw = read_bytes(path)
+    return raw.decode(_marked_encoding(raw) or "utf-8", errors="replace")
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -82,13 +83,26 @@ def _marked_encoding(raw: bytes) -> str | None:
     return None
 
 
+def _utf8(raw: bytes) -> str | None:
+    """A file that is UTF-8 but for a few bytes is damaged, and a code page would garble all the rest."""
+    try:
+        return "utf-8" if raw.isascii() or raw.decode() else None
+    except UnicodeDecodeError as error:
+        sample = raw[:2_000_000].decode(errors="replace")
+        if 0 < 3 * sample.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", sample)):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line}: the file is UTF-8, but the byte {raw[error.start]:#x} is not") from None
+        return None
+
+
 def _code_page(raw: bytes) -> str:
     """The Western code page, unless the text is implausible in it."""
     from charset_normalizer import from_bytes
 
-    foreign = re.finditer(rb"[\w ]{0,20}[\x80-\xff][\w \x80-\xff]{0,200}", raw[:2_000_000])
-    sample = b" ".join(dict.fromkeys(match[0] for match in foreign))[:20_000]
-    if not re.search(rb"[\x80-\xff]{3}", sample):  # Western words have few accents in a row.
+    words = re.finditer(rb"\w{0,20}[\x80-\xff][ \x40-\xff]{0,200}", raw[:2_000_000])
+    sample = b" ".join(dict.fromkeys(word[0] for word in words))[:20_000]
+    # Western words have few accents in a row, and that page has gaps.
+    if not re.search(rb"[\x80-\xff]{3}|([\x81-\x9f][\x40-\xfc]){3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     pages = ["cp1252", "cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
     best = from_bytes(sample, cp_isolation=pages).best()

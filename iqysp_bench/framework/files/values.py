@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ..errors import InputError
@@ -47,7 +48,7 @@ def restored(text: str) -> str:
 
 
 class IdFinder:
-    """Finds a job by its id, also after a spreadsheet has trimmed it or taken it for a number."""
+    """Finds a job by its id, also after a spreadsheet has trimmed it, changed its case or taken it for a number."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._exact = {job: number for number, job in enumerate(ids)}
@@ -60,5 +61,5 @@ class IdFinder:
 
 
 def _loosely(text: str) -> str | float:
-    text = text.strip()
+    text = unicodedata.normalize("NFC", text).strip().casefold()
     return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?([eE][+-]?\d{1,2})?", text) else text

@@ -22,7 +22,8 @@ def bounds(instance: Instance) -> Iterator[Bound]:
         setups = np.column_stack([least_into(data.setup[:, :, machine]) for machine in range(machines)])
     busy = data.time + setups
     load = head + busy.sum(axis=0) - setups.max(axis=0) + tail
-    mean = Estimate(np.full(machines, 1 / machines), busy.mean(axis=1), np.full(jobs, tail.mean()))
+    closings = data.time @ np.arange(machines) / machines  # The last job's time after a machine, on average.
+    mean = Estimate(np.full(machines, 1 / machines), busy.mean(axis=1), np.zeros(jobs), closings)
     yield Bound("machine", load.max(), f"machine {load.argmax() + 1}", mean)
 
     finish = data.time.cumsum(axis=1)

@@ -50,12 +50,13 @@ def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator
         """All truck time, plus the waits for a first job, less the drives back that fall after the end."""
         weights = np.zeros(state_size)
         weights[TRUCKS : TRUCKS + useful] = 1 / useful
-        estimate = Estimate(weights, chain.trip / useful, np.full(jobs, closing / useful), horizon)
+        estimate = Estimate(weights, chain.trip / useful, np.full(jobs, closing / useful), np.zeros(jobs), horizon)
         return Bound(name, (opening + chain.trip.sum() + closing) / useful, "trucks", estimate)
 
     def crane_bound(leaving: Floats, entering: Floats) -> Bound:
         """From prices that sum to no more than any arc of the crane's path. The last is the start's and end's."""
-        estimate = Estimate(np.eye(1, state_size, CRANE)[0], (leaving + entering)[:-1], leaving[:-1] + entering[-1])
+        closings = np.where(np.diff(chain.graph.after_start), np.inf, chain.close - leaving[:-1])
+        estimate = Estimate(np.eye(1, state_size, CRANE)[0], (leaving + entering)[:-1], leaving[:-1].copy(), closings)
         return Bound("crane path", leaving.sum() + entering.sum(), "crane", estimate)
 
     staggered = np.sort(cycle)[:useful].cumsum().sum(), -np.sort(overhang)[-useful:].sum()

@@ -11,12 +11,15 @@ import numpy as np
 from ...framework.arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ...framework.jit import inline, kernel
 from ...framework.precedence import Precedence
+from .assignment import augment
 from .chain import Chain
 
 _SLICE = 4_000_000
 """Cells of `arcs` to visit between two looks at the clock."""
 _ASSIGNMENT_SLICES = 500
 _END_EFFORT = 2_000_000
+
+_augment = kernel(augment)
 
 
 def fill_arcs(chain: Chain, arcs: FloatTable) -> Iterator[None]:
@@ -68,51 +71,15 @@ def _forbid(graph: Precedence, reach: IntTable, forward: bool, arcs: FloatTable)
 
 
 def assignment(arcs: FloatTable) -> Iterator[tuple[Floats, Floats]]:
-    """Ever better prices for leaving and entering each node, ending with the assignment problem's optimal duals.
-
-    SciPy's solver returns no duals and cannot be stopped, hence these shortest augmenting paths.
-    """
+    """Ever better prices for leaving and entering each node, ending with the assignment problem's optimal duals."""
     size = len(arcs)
     leaving, entering, owner = np.zeros(size), arcs.min(axis=0), np.full(size, -1)
     row = 0
     for _ in range(_ASSIGNMENT_SLICES):
-        row = _augment(arcs, row, leaving, entering, owner, np.empty(size), np.empty((2, size), np.int64))
+        row = _augment(arcs, row, _SLICE, leaving, entering, owner, np.empty(size), np.empty((2, size), np.int64))
         yield leaving, entering
         if row == size:
             return
-
-
-@kernel
-def _augment(
-    arcs: FloatTable, row: int, leaving: Floats, entering: Floats, owner: Ints, distance: Floats, scratch: IntTable
-) -> int:
-    """Give columns to the rows from `row` on, for one slice. Returns the next row."""
-    size, effort = len(arcs), 0
-    via, settled = scratch[0], scratch[1]
-    while row < size and effort < _SLICE:
-        distance[:], settled[:] = np.inf, 0
-        current, column, reached = row, -1, 0.0
-        while current >= 0:  # Dijkstra's search, until it meets a free column.
-            base, source, reached = reached - leaving[current], column, np.inf
-            for j in range(size):
-                if not settled[j]:
-                    through = base + arcs[current, j] - entering[j]
-                    if through < distance[j]:
-                        distance[j], via[j] = through, source
-                    if distance[j] < reached or (distance[j] == reached and owner[j] < 0):
-                        reached, column = distance[j], j
-            settled[column], current = 1, owner[column]
-            effort += size
-        leaving[row] += reached
-        for j in range(size):
-            if settled[j] and owner[j] >= 0:
-                leaving[owner[j]] += reached - distance[j]
-                entering[j] -= reached - distance[j]
-        while via[column] >= 0:
-            owner[column], column = owner[via[column]], via[column]
-        owner[column] = row
-        row += 1
-    return row
 
 
 def connection(arcs: FloatTable, leaving: Floats, entering: Floats) -> Iterator[float]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...framework.arrays import Floats, FloatTable
-from ...framework.errors import InputError, unknown
+from ...framework.errors import InputError
 from ...framework.files.cells import Notation, text_of
 from ...framework.files.table import Line, Sheet, Table, find_table, title_key
 from ...framework.files.text import at
@@ -29,40 +29,40 @@ def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool
 
 
 def read_setups(table: Table, ids: Sequence[str], decimal: str | None) -> FloatTable:
+    """Rows and columns of anything but these jobs are passed over."""
     finder, notation = IdFinder(ids), table.notation(decimal)
-    used = [index for index, title in enumerate(table.titles) if title]
-    first = used[0] - 1 if finder.find(table.titles[used[0]]) is not None and len(used) == len(ids) else used[0]
-    if first < 0:
-        raise InputError(f"{table.place(table.header)}: the first column must hold the job ids, under an empty cell")
-    columns = [index for index in used if index > first]
-    targets: dict[int, None] = {}
+    first_row = next(table.body(), table.header)
+    strangers = [index for index, title in enumerate(table.titles) if finder.find(title) is None]
+    id_column = next(
+        (i for i in strangers if finder.find(text_of(first_row.cells[i])) is not None), min(strangers, default=0)
+    )
+    places: dict[int, int] = {}
     with at(table.place(table.header)):
-        for index in columns:
-            _enter(table.titles[index], targets, finder, ids)
-        _require_all(targets, ids, "column")
-    sources: dict[int, None] = {}
-    setups, order = np.empty((len(ids), len(ids))), list(targets)
+        for index, title in enumerate(table.titles):
+            if index != id_column:
+                _enter(title, index, places, finder)
+        _require_all(places, ids, "column")
+    columns, setups = [places[job] for job in range(len(ids))], np.empty((len(ids), len(ids)))
+    rows: dict[int, int] = {}
     for line in table.body():
         with at(table.place(line)):
-            source = _enter(text_of(line.cells[first]), sources, finder, ids)
-        line.cells[columns[order.index(source)]] = 0.0  # The diagonal is often blank or a dash.
-        setups[source, order] = _times(table, line, columns, notation)
-    _require_all(sources, ids, "row")
+            source = _enter(text_of(line.cells[id_column]), line.number, rows, finder)
+        if source is not None:
+            line.cells[columns[source]] = 0.0  # The diagonal is often blank or a dash.
+            setups[source] = _times(table, line, columns, notation)
+    _require_all(rows, ids, "row")
     return setups
 
 
-def _enter(text: str, seen: dict[int, None], finder: IdFinder, ids: Sequence[str]) -> int:
-    if (job := finder.find(text)) is None:
-        raise InputError(unknown("job", text[:60], ids))
-    if job in seen:
+def _enter(text: str, place: int, places: dict[int, int], finder: IdFinder) -> int | None:
+    if (job := finder.find(text)) is not None and places.setdefault(job, place) != place:
         raise InputError(f"job {shown(text)} comes twice")
-    seen[job] = None
     return job
 
 
-def _require_all(seen: dict[int, None], ids: Sequence[str], kind: str) -> None:
-    if len(seen) < len(ids):
-        missing = next(job for number, job in enumerate(ids) if number not in seen)
+def _require_all(places: dict[int, int], ids: Sequence[str], kind: str) -> None:
+    if len(places) < len(ids):
+        missing = next(job for number, job in enumerate(ids) if number not in places)
         raise InputError(f"the setup matrix has no {kind} for job {shown(missing)}")
 
 

@@ -1,0 +1,57 @@
+"""The manual's commands and code run, its links lead somewhere, and the API page is complete."""
+
+import dataclasses
+import glob
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import iqysp_bench as iq
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "tune": "--trials 3 --evaluations 100"}
+
+
+def blocks(page):
+    return re.findall(r"^```(bash|python|json)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    for language, text in blocks(page):
+        if language == "json":
+            Path("block.json").write_text(text)
+            assert iq.solve("block.json").status == "optimal"
+        elif language == "bash":
+            for program, *words in map(shlex.split, text.splitlines()):
+                assert program == "iqysp-bench"
+                words = [match for word in words for match in (sorted(glob.glob(word)) if "*" in word else [word])]  # noqa: PTH207
+                cli(*words, *SMALL_BUDGETS.get(words[0], "").split())
+        elif named := re.match(r"# (\w+\.py)\n", text):
+            with Path(named[1]).open("a") as file:
+                file.write(text)
+        else:
+            Path("block.py").write_text(text + "".join(f"\n{test}()" for test in re.findall(r"def (test_\w+)", text)))
+            subprocess.run([sys.executable, "block.py"], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (target := page.parent / file if file else page).exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+
+
+def test_the_api_page_names_every_public_name_and_offer():
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    for name in [*iq.__all__, *(field.name for field in dataclasses.fields(iq.Problem)[1:])]:
+        assert re.search(rf"`{name}\b", text), name
