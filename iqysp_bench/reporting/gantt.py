@@ -12,6 +12,8 @@ from .usage import by_resource
 _WIDTH = 15
 _JOBS_PER_STRIP, _MOST_STRIPS, _MOST_LANES = 50, 12, 150
 _WORKING = ("#f0b94d", "#5aa9dc", "#57b894", "#b39ddb", "#d5d9dd", "#a1887f", "#c5e1a5")
+_USUAL_KINDS = ("setup", "handling", "loaded", "yard", "empty")
+"""These keep their colours from chart to chart."""
 _WAITING = ("#d1342f", "#8e1b5a")
 
 
@@ -52,7 +54,7 @@ def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int,
 
 def _colours(activities: Sequence[Activity]) -> dict[str, str]:
     kinds = {activity.kind: activity.idle for activity in activities}
-    working = sorted((kind for kind, idle in kinds.items() if not idle), key=lambda kind: kind != "setup")
+    working = sorted((kind for kind, idle in kinds.items() if not idle), key=(*_USUAL_KINDS, *kinds).index)
     waiting = [kind for kind, idle in kinds.items() if idle]
     shift = "setup" not in kinds
     colours = {kind: _WORKING[(index + shift) % len(_WORKING)] for index, kind in enumerate(working)}

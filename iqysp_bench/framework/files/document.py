@@ -28,7 +28,8 @@ def parse_json(text: str) -> Any:
         raise InputError(f"there are more jobs than the limit of {MAX_JOBS:,}")
     if re.search(r"\[{100}", text[:10_000]):
         raise InputError("the JSON is nested too deeply")
-    if text.count(",") > _MAX_VALUES or text.count("[") + text.count("{") > _MAX_CONTAINERS:
+    containers = text.count("[") + text.count("{")
+    if containers > _MAX_CONTAINERS or text.count(",") > min(_MAX_VALUES, 2 * MAX_JOBS * (containers + 100)):
         raise InputError(f"there are more values than the limit of {MAX_JOBS:,} jobs allows")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, strict=False)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..instance import MAX_JOBS
 from .cells import Cell, Notation, text_of
-from .text import lines, read_bytes, read_text
+from .text import check_lines, lines, read_bytes, read_text
 from .values import restored, shown
 from .workbook import worksheet_rows, worksheets
 
@@ -86,6 +86,8 @@ def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
 
 
 def text_sheet(text: str) -> Sheet:
+    check_lines(text)
+    text = text.rstrip(",;\t \r\n")  # A spreadsheet may save a million empty rows.
     declared = re.match(r'"?sep=(.)"?[^\w\r\n]*[\r\n]', text, re.IGNORECASE)
     return Sheet("", declared[1] if declared and declared[1] != '"' else ",;\t|", partial(_split, text))
 

@@ -109,11 +109,15 @@ def _code_page(raw: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def check_lines(text: str) -> None:
+    """Quick whatever the size, so that a file of endless lines, or one endless line, is refused before it is split."""
+    if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
+        raise InputError(f"the file is past the limit of {_MAX_LINES:,} lines")
+    for start in range(0, len(text) - _MAX_LINE, _MAX_LINE):
+        if all(text.find(end, start, start + _MAX_LINE) < 0 for end in "\r\n"):
+            raise InputError(f"a line is past the limit of {_MAX_LINE:,} characters")
+
+
 def lines(text: str) -> Iterator[str]:
-    """The lines with their ends, one at a time, so that an oversized file is refused before it fills memory."""
-    for number, match in enumerate(re.finditer(r"[^\r\n]*(?:\r*\n|\r|\Z)", text), 1):
-        if match.end() - match.start() > _MAX_LINE:
-            raise InputError(f"line {number} is past the limit of {_MAX_LINE:,} characters")
-        if number > _MAX_LINES:
-            raise InputError(f"the file is past the limit of {_MAX_LINES:,} lines")
-        yield match[0]
+    """The lines with their ends, one at a time, since a list of them would take several times the text's memory."""
+    return (match[0] for match in re.finditer(r"[^\r\n]*(?:\r{0,2}\n|\r|\Z)", text))

@@ -13,7 +13,7 @@ from ..instance import MAX_JOBS
 from .cells import Cell
 from .text import MAX_BYTES
 
-_MAX_ROWS, _MAX_TEXTS = 20 * MAX_JOBS, 40 * MAX_JOBS
+_MAX_ROWS, _MAX_TEXTS = 6 * MAX_JOBS, 30 * MAX_JOBS
 
 
 def worksheets(raw: bytes) -> list[Any]:

@@ -16,7 +16,7 @@ import numpy as np
 from ...framework.arrays import FloatTable
 from ...framework.errors import InputError
 from ...framework.files.cells import Notation
-from ...framework.files.text import at, lines
+from ...framework.files.text import at, check_lines, lines
 from ...framework.files.values import MAX_TIME, valid_time
 from ...framework.instance import check_size
 from .data import Shop, check_shop_size, shop
@@ -81,6 +81,7 @@ def _number_rows(text: str) -> Iterator[_Row]:
 
 def parse(text: str, rows_are: str | None) -> Iterator[tuple[str | None, Shop]]:
     """Each instance, with its name if a label gives one."""
+    check_lines(text)
     rows = _Rows(text)
     while rows.peek(1):
         header = rows.take("a header")
