@@ -18,8 +18,7 @@ class Annealer:
 
     def __init__(self, run: Run, nearest: IntTable, rng: np.random.Generator) -> None:
         self._run, self._stepper = run, run.stepper
-        setups = run.stepper.setups() if nearest.size else None
-        self._land = (run.stepper.precedence, np.empty((0, 0)) if setups is None else setups, nearest)
+        self._land = (run.stepper.precedence, run.stepper.setups[: run.size if nearest.size else 0], nearest)
         order, place, best, spare = np.empty((4, run.size), np.int64)
         state = run.stepper.decoder.start.copy()
         states, seed = np.empty((run.size + 1, len(state))), rng.integers(2**63, size=1)

@@ -11,9 +11,9 @@ _BAND_CELLS = 1_000_000
 
 def nearest_successors(run: Run) -> IntTable:
     """A row per job, nearest first, ties at random. No columns if there are no setups, or no time to sort them."""
-    setups, none = run.stepper.setups(), np.empty((run.size, 0), np.int64)
+    setups, none = run.stepper.setups, np.empty((run.size, 0), np.int64)
     shuffled = run.rng.permutation(run.size)
-    if setups is None or run.size < 3 or not (setups[0].any() or setups[1:].any()):
+    if len(setups) < 3 or not (setups[0].any() or setups[1:].any()):
         return none
     kept, rows = min(_KEPT, run.size - 1), max(1, _BAND_CELLS // run.size)
     nearest = np.empty((run.size, kept), np.int64)

@@ -15,6 +15,8 @@ from .native import Decoder
 from .precedence import Precedence
 from .problem import Problem, interpret, start_state
 
+_CACHED_JOBS = 300
+
 
 class Stepper:
     """The instance in *step order*: back to front if the problem's step runs backward.
@@ -27,18 +29,13 @@ class Stepper:
         self._failure: BaseException | None = None
         self.compiled = problem.step is not None
         self.precedence = instance.graph.flipped() if problem.backward else instance.graph
+        self.setups = _setups_in_step_order(problem, instance)
+        """Between jobs that follow each other in step order; no rows if the problem has none."""
         self.decoder = self._compiled() if self.compiled else self._interpreted()
 
     def turn(self, sequence: Ints) -> Ints:
         """A copy of a sequence in step order, or of a step order as a sequence."""
         return (sequence[::-1] if self._problem.backward else sequence).copy()
-
-    def setups(self) -> FloatView | None:
-        """The setups between jobs that follow each other in step order."""
-        if not self._problem.setups:
-            return None
-        setups = np.asarray(self._problem.setups(self._instance), dtype=np.float64)[:-1]
-        return setups.T if self._problem.backward else setups
 
     def repair(self, sequences: IntTable) -> None:
         """Reorder each row in place to keep precedence, always taking its first job that is free to go."""
@@ -50,7 +47,7 @@ class Stepper:
     def objectives(self, sequences: IntTable) -> Floats:
         orders = np.ascontiguousarray(sequences[:, ::-1]) if self._problem.backward else sequences
         objectives = np.empty(len(orders))
-        _decode(self.decoder, orders, self.decoder.start.copy(), objectives)
+        _decode(self.decoder, self.setups, orders, self.decoder.start.copy(), objectives)
         self.raise_failure()
         return objectives
 
@@ -92,6 +89,15 @@ class Stepper:
             return math.inf
 
 
+def _setups_in_step_order(problem: Problem, instance: Instance) -> FloatView:
+    if not problem.setups:
+        return np.empty((0, 0))
+    setups = np.asarray(problem.setups(instance), dtype=np.float64)
+    if setups.shape != (instance.size + 1, instance.size):
+        raise ValueError(f"setups has the shape {setups.shape}; it needs a row for each job, and one for a first job")
+    return setups[:-1].T if problem.backward else setups[:-1]
+
+
 class _Nothing(NamedTuple):
     unused: int
 
@@ -105,10 +111,15 @@ _RECORDER = Problem("recorder", start=lambda data: [0], step=_record, value=lamb
 
 
 @kernel
-def _decode(decoder: Decoder, orders: IntTable, state: Floats, objectives: Floats) -> None:
-    for row in range(len(orders)):
+def _decode(decoder: Decoder, setups: FloatView, orders: IntTable, state: Floats, objectives: Floats) -> None:
+    for row, order in enumerate(orders):
+        # A large setup matrix misses the cache at every step. Read ahead of the steps, the misses overlap.
+        ahead = 0.0
+        for place in range(1, len(order) if len(setups) > _CACHED_JOBS else 0):
+            ahead += setups[order[place - 1], order[place]]
+        objectives[row] = ahead
         native.copy(decoder.start, state)
-        objectives[row] = native.walk(decoder, state, -1, orders[row])
+        objectives[row] = native.walk(decoder, state, -1, order)
 
 
 @inline
