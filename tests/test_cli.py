@@ -59,6 +59,7 @@ def test_json_is_one_document_whatever_a_plugin_prints(cli, demo, tmp_path):
         ("solve demo.json -o plan.jsn", "did you mean '.json'"),
         ("solve demo.json -o nowhere/plan.json", "the folder nowhere does not exist"),
         ("solve demo.json -o demo.json", "would be overwritten"),
+        ("compare -a tuned.json -o tuned.json", "would be overwritten"),
         ("compare --suite papre", "did you mean 'paper'"),
         ("compare --suite taillard -a mip", "mip needs a Pyomo formulation"),
         ("compare demo.json -a ga -a ga", "given 2 times"),

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import closing, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -201,3 +202,11 @@ def test_serial_parallel_and_dask_agree_even_if_a_worker_is_killed(cli, log, tmp
             assert len(stored()) < len(serial)
             assert outcomes(json.loads(process.communicate(timeout=120)[0])["runs"]) == serial
         until(lambda: all(map(is_gone, children)))
+
+
+def test_instances_differ_by_their_content_whatever_holds_it():
+    def generate(jobs, rng):
+        return SimpleNamespace(cost=rng.random(jobs))
+
+    iq.register(iq.Problem("opaque", generate=generate, decode=lambda data, sequence: data.cost[sequence[0]]))
+    assert len({run.objective for run in iq.compare([], "neh", problem="opaque", evaluations=5).runs}) == 6

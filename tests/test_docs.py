@@ -31,7 +31,7 @@ def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
             Path("block.json").write_text(text)
             assert iq.solve("block.json").status == "optimal"
         elif language == "bash":
-            for program, *words in map(shlex.split, text.splitlines()):
+            for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
                 assert program == "iqysp-bench"
                 words = [match for word in words for match in (sorted(glob.glob(word)) if "*" in word else [word])]  # noqa: PTH207
                 cli(*words, *SMALL_BUDGETS.get(words[0], "").split())

@@ -147,6 +147,11 @@ def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
         iq.read(path)
 
 
+def test_seconds_that_a_spreadsheet_may_have_made_minutes_are_announced(read, caplog):
+    assert read("id,crane_time,travel_time\nA,00:25:00,1\n").data.crane_time[0] == 1500
+    assert "It is read as 25 minutes" in caplog.text
+
+
 def test_minutes_in_the_header(read):
     assert read("id,crane time (min),travel_time\nA,1.5,2:00\n").data.crane_time[0] == 90
 

@@ -122,3 +122,20 @@ def test_edge_cases(cases, reference, algorithm):
 def test_mip_proves_a_paper_sized_case(cases):
     result = iq.solve(cases / "small/truck-6x2.json", "mip", time_limit=120)
     assert (result.status, result.objective, result.bounds["mip"]) == ("optimal", 1386, 1386)
+
+
+def test_a_wait_in_the_yard_is_not_counted_twice():
+    """The second truck queues on its only trip, which then overlaps the spacing of the last jobs."""
+    data = terminal.data.terminal([4, 4, 4, 10], [0, 1, 0, 0], 2, 10, blocks=["X", "X", "Y", "Z"])
+    instance = iq.Instance(data, 4, [(0, 1), (1, 2), (2, 3)], problem="iqysp-yard")
+    assert oracles.optimum(instance) == 34
+    assert list(conformance._estimates(Sample(terminal.YARD, instance, 0, {}))) == []
+
+
+def test_a_bound_that_is_not_a_number_prunes_nothing():
+    unbounded = replace(
+        WITHOUT_BOUNDS["iqysp"],
+        partial_bound=lambda data, state, last, remaining: (last - last) * np.inf if last >= 0 else 0.0,
+    )
+    instance = iq.generate(jobs=6, trucks=2)
+    assert execute(unbounded, instance, configure("exact"), Budget(60)).objective == oracles.optimum(instance)

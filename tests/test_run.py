@@ -113,3 +113,18 @@ def test_bad_parameters(text, message):
     iq.register(iq.Algorithm("declared", declared))
     with pytest.raises(iq.InputError, match=message):
         iq.solve(iq.generate(jobs=3), f"declared:{text}")
+
+
+def test_a_generous_time_limit_changes_no_result():
+    instance = iq.generate(jobs=40)
+    alone, beside = (iq.solve(instance, evaluations=20_000, time_limit=limit) for limit in (None, 3600))
+    assert alone.sequence == beside.sequence
+
+
+def test_time_ends_a_search_that_offers_only_at_its_end():
+    def reticent(run):
+        while not run.done:
+            run.spend(1)
+        run.offer(range(run.size))
+
+    assert attempt(reticent, time_limit=0.02).status == "feasible"

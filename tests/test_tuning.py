@@ -106,3 +106,15 @@ def test_two_commands_on_one_study_give_the_serial_result(command):
     assert [(found["best_parameters"], found["test"]) for found in (first, second)] == [
         (serial["best_parameters"], serial["test"])
     ] * 2
+
+
+def test_a_failure_in_the_final_test_keeps_the_trials(command):
+    def search(run, draws: Annotated[int, iq.Parameter("", 1, 5)] = 1):
+        assert run.instance.name < "iqysp-5-s1000010", "a test instance"
+        run.evaluate(run.rng.permutation(run.size))
+
+    iq.register(iq.Algorithm("fragile", search))
+    command("tune", "-a", "fragile", "--jobs", 5, "--trials", 2, "-o", "tuned.json", expect=1)
+    found = json.loads(Path("tuned.json").read_text())
+    assert (found["trials"], found["test"]) == (2, None)
+    assert "a test instance" in found["verdict"]

@@ -23,7 +23,7 @@ class Inserter:
         self._builder = Builder(order, queue, accepted, best, cursor, objective, heads, tails, state, seed, scratch)
         self._pace = Pace(run, 4 if decoder.step_back else run.size / 2)
 
-    def construct(self, until: float) -> Ints:
+    def construct(self) -> None:
         """NEH. Jobs come by falling objective when alone, which in a flow shop is their total time.
 
         If the budget ends first, the jobs not yet placed go last.
@@ -34,15 +34,13 @@ class Inserter:
             run.spend(1)
             jobs = np.argsort(-self._stepper.objectives(jobs[:, None].copy()), kind="stable")
         builder.queue[:], builder.cursor[:], builder.cursor[QUEUED] = jobs[::-1], 0, run.size
-        while builder.cursor[QUEUED] and not run.done and run.progress < until:
+        while builder.cursor[QUEUED] and not run.done:
             self._slice(0, 0.0)
         order = np.append(builder.order[: builder.cursor[LENGTH]], builder.queue[: builder.cursor[QUEUED]][::-1])
-        sequence: Ints = run.repair(self._stepper.turn(order))
-        run.offer(sequence)
-        return sequence
+        run.offer(self._stepper.turn(order))
 
-    def iterate(self, sequence: Ints, until: float, removed: int, temperature: float) -> float:
-        """Iterated greedy from `sequence`, until the run's progress is `until`. Returns the best objective met."""
+    def iterate(self, sequence: Ints, until: float, removed: int, temperature: float) -> None:
+        """Iterated greedy from `sequence`, until the run's progress is `until`."""
         run, builder = self._run, self._builder
         builder.order[:] = builder.accepted[:] = builder.best[:] = self._stepper.turn(sequence)
         builder.cursor[:], builder.cursor[LENGTH], builder.objective[:] = 0, run.size, math.inf
@@ -56,8 +54,7 @@ class Inserter:
         # The last local search may have been cut short, far ahead of the best that it had recorded.
         order = builder.order[: builder.cursor[LENGTH]]
         missing = np.setdiff1d(np.arange(run.size), order)
-        last = run.offer(self._stepper.turn(np.insert(order, min(builder.cursor[CHOSEN], len(order)), missing)))
-        return min(last, float(builder.objective[BEST]))
+        run.offer(self._stepper.turn(np.insert(order, min(builder.cursor[CHOSEN], len(order)), missing)))
 
     def _slice(self, removed: int, temperature: float) -> None:
         paid = self._run.spend(self._pace.begin())

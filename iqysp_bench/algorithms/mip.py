@@ -87,6 +87,5 @@ def _take(run: Run, progress: Progress) -> None:
         run.offer(progress.sequence)
     if math.isfinite(progress.bound):
         doubt = _SOLVER_TOLERANCE * abs(progress.bound)
-        run.prove(
-            Bound("mip", run.objective if abs(run.objective - progress.bound) <= doubt else progress.bound - doubt)
-        )
+        meets = abs(run.objective - progress.bound) <= min(doubt, 0.5)
+        run.prove(Bound("mip", run.objective if meets else progress.bound - doubt))

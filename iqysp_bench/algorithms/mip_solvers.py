@@ -72,7 +72,8 @@ def _load_highs(model: Any) -> tuple[Any, list[Any]]:
 def _run_highs(model: Any, read_sequence: Callable[[], Order], limits: Limits) -> None:
     highs, columns = _load_highs(model)
     known = [(number, column.value) for number, column in enumerate(columns) if column.value is not None]
-    if known:
+    # HiGHS would complete a partial start by a search of its own, whose bounds hold only for that start.
+    if known and all(column.value is not None for column in columns if column.is_integer()):
         numbers, values = zip(*known, strict=True)
         highs.setSolution(len(known), np.array(numbers, np.int32), np.array(values, np.float64))
     noted = -math.inf

@@ -65,7 +65,7 @@ def exact(run: Run, memory: Memory = 1000) -> None:
 def neh(run: Run) -> None:
     from .insertion import Inserter
 
-    Inserter(run, run.rng).construct(until=1)
+    Inserter(run, run.rng).construct()
 
 
 def iterated_greedy(
@@ -76,7 +76,7 @@ def iterated_greedy(
     from .insertion import Inserter
 
     inserters = [Inserter(run, rng) for rng in run.rng.spawn(threads(run))]
-    inserters[0].construct(until=1)
+    inserters[0].construct()
     start = run.best
     assert start is not None
     together(run, [partial(inserter.iterate, start, 1, removed, temperature) for inserter in inserters])

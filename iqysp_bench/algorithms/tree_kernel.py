@@ -127,11 +127,11 @@ def _find_closings(forms: Forms, placed: Ints) -> None:
 
 @inline
 def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> float:
-    total: float = owed[form] - forms.prices[job, form] + forms.exits[job, form]
+    total = owed[form] - forms.prices[job, form] + forms.exits[job, form]
     total += forms.closing[form, 2 if forms.closing[form, 1] == job else 0]
     for k in range(len(state)):
         total += forms.weights[form, k] * state[k]
-    return total
+    return float(total)
 
 
 @inline

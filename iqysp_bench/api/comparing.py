@@ -8,7 +8,7 @@ from typing import Any
 
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch
-from ..framework.configuring import Choice, configure
+from ..framework.configuring import Choice, configure_all
 from ..framework.errors import InputError
 from ..framework.experiments.comparing import Experiment, conduct
 from ..framework.experiments.record import Record, Runs
@@ -91,7 +91,7 @@ def plan(
         defaults = _PAPER if problem.formulation and all(instance.size <= 15 for instance in instances) else _GENERAL
         algorithms = [name for name in defaults if not mismatch(registry.find(Algorithm, name), problem)]
     budget = Budget(1.0 if time_limit is None and evaluations is None else time_limit, evaluations)
-    return Experiment(problem, instances, [configure(choice) for choice in algorithms], budget, runs, seed)
+    return Experiment(problem, instances, configure_all(algorithms), budget, runs, seed)
 
 
 def run_experiment(

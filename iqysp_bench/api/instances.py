@@ -7,8 +7,7 @@ from typing import TypeAlias
 
 from ..framework import registry
 from ..framework.errors import InputError, unknown
-from ..framework.experiments.comparing import distinctly_named
-from ..framework.generation import load_suite, suites
+from ..framework.generation import distinctly_named, load_suite, suites
 from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..framework.reading import DEFAULT_PROBLEM, read_instances

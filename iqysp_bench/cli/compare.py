@@ -13,7 +13,6 @@ from ..api.instances import gather
 from ..framework.experiments.comparing import CutShort
 from ..reporting import comparison_files, comparison_tables
 from ..reporting.analysis import Analysis
-from ..reporting.grid import Grid
 from ..reporting.terminal import natural_width
 from . import fleet
 from . import options as flag
@@ -53,7 +52,7 @@ def compare(
     settings: flag.Settings = None,
 ) -> None:
     """Compare algorithms on instances, for 1 s a run unless a limit is given. With no file, the default suite."""
-    check_outputs(outputs, comparison_files.SUFFIXES, inputs=[*(files or ()), setup, store])
+    check_outputs(outputs, comparison_files.SUFFIXES, inputs=[*(files or ()), *(algorithms or ()), setup, store])
     sizes = fleet.sizes(trucks)
     options = flag.instance_options(settings, yard_time=yard_time, bay_time=bay_time, row_time=row_time, setup=setup)
     with quiet_stdout():
@@ -72,7 +71,9 @@ def compare(
     except CutShort as interruption:
         record, status = interruption.record, 130
     analysis = Analysis(record)
-    _present(analysis, outputs, as_json, fleet.table(plugin, instances, analysis) if sizes else None)
+    if sizes:
+        analysis.fleets = fleet.figures(plugin, instances, analysis)
+    _present(analysis, outputs, as_json)
     if status:
         err.print(
             "Interrupted." + (" The same command goes on from here." if store else " Use --store to be able to resume.")
@@ -92,21 +93,21 @@ def report(
     """Show a stored comparison, without running anything."""
     check_outputs(outputs, comparison_files.SUFFIXES, inputs=[store])
     record, numbers = comparing.stored(store, comparison)
-    _present(Analysis(record), outputs, as_json, None)
+    _present(Analysis(record), outputs, as_json)
     if len(numbers) > 1:
         err.print(
             f"This is comparison {comparison or numbers[-1]} of {len(numbers)}; choose another with --comparison."
         )
 
 
-def _present(analysis: Analysis, outputs: Sequence[Path] | None, as_json: bool, fleets: Grid | None) -> None:
+def _present(analysis: Analysis, outputs: Sequence[Path] | None, as_json: bool) -> None:
     try:
-        write_outputs(outputs, partial(comparison_files.content, analysis, lead=fleets))
+        write_outputs(outputs, partial(comparison_files.content, analysis))
     finally:
         if as_json:
             sys.stdout.writelines(chunk.decode() for chunk in comparison_files.json_chunks(analysis))
-        elif fleets:
-            show(fleets, *[comparison_tables.failures(analysis)] * bool(analysis.failed))
+        elif analysis.fleets:
+            show(comparison_tables.fleets(analysis), *[comparison_tables.failures(analysis)] * bool(analysis.failed))
         else:
             compact = comparison_tables.side_by_side(analysis)
             fits = analysis.record.settings["runs"] == 1 and natural_width(compact) <= out.width

@@ -9,10 +9,10 @@ from ..framework.errors import InputError
 from ..framework.generation import labelled
 from ..framework.instance import Instance, job_numbers
 from ..framework.problem import Problem
-from ..framework.result import Result, gap
+from ..framework.result import Result
+from ..problems.terminal.data import Terminal
 from ..problems.terminal.schedules import CRANE
-from ..reporting.analysis import Analysis
-from ..reporting.grid import Grid, number, percent
+from ..reporting.analysis import Analysis, FleetSize
 from ..reporting.usage import busy_time
 
 _MOST_SIZES = 200
@@ -40,6 +40,8 @@ def gather_fleets(
 ) -> tuple[Problem, list[Instance]]:
     gathered = [gather(files, problem, suite, {**options, "trucks": trucks}) for trucks in fleets]
     plugin = gathered[0][0]
+    if not isinstance(gathered[0][1][0].data, Terminal):
+        raise InputError(f"fleet sizes can be compared for the terminal problems, not for {plugin.name}")
     return plugin, [
         labelled(instance, plugin, f"{instance.name}, {trucks} truck{'s' * (trucks > 1)}")
         for variants in zip(*(instances for _, instances in gathered), strict=True)
@@ -47,19 +49,20 @@ def gather_fleets(
     ]
 
 
-def table(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -> Grid:
-    """For each fleet size, the best schedule of any run."""
+def figures(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -> list[FleetSize]:
+    """For each fleet, the best schedule of any run. A smaller fleet's order competes too, so more trucks never lose."""
     best: dict[str, Result] = {}
     for run in analysis.record.runs:
         if run.objective is not None and run.objective <= (best.get(run.instance, run).objective or 0):
             best[run.instance] = run
-    bounds, rows = {case.name: case.bound for case in analysis.cases}, []
+    bounds, found = {case.name: case.bound for case in analysis.cases}, []
+    orders: dict[str, list[list[int]]] = {}
+    assert problem.schedule
     for instance in (instance for instance in instances if instance.name in best):
-        run, bound, idle = best[instance.name], bounds[instance.name], None
-        if problem.schedule and run.objective:
-            schedule = problem.schedule(instance, job_numbers(instance, run.sequence).tolist())
-            idle = run.objective - busy_time(schedule.activities, CRANE, run.objective)
-        numbers = (number(run.objective, 8), number(bound, 8), percent(gap(run.objective, bound)), number(idle, 8))
-        rows.append([instance.name, *numbers, percent(idle and idle / (run.objective or 1), 1)])
-    columns = ["fleet", problem.objective, "bound", "gap %", "crane idle", "idle %"]
-    return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])
+        file = instance.name.rpartition(", ")[0]
+        rivals = [job_numbers(instance, best[instance.name].sequence).tolist(), *orders.get(file, [])]
+        schedule, order = min(((problem.schedule(instance, o), o) for o in rivals), key=lambda pair: pair[0].objective)
+        orders[file] = [order]
+        idle = schedule.objective - busy_time(schedule.activities, CRANE, schedule.objective)
+        found.append(FleetSize(instance.name, instance.data.trucks, schedule.objective, bounds[instance.name], idle))
+    return found

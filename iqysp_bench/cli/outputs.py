@@ -1,5 +1,6 @@
 """`-o`: checked before the work, written after it."""
 
+import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
@@ -7,11 +8,11 @@ from ..framework.errors import InputError
 from ..framework.files.output import check_output, write_file
 
 
-def check_outputs(paths: Sequence[Path] | None, suffixes: Collection[str], inputs: Iterable[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
+def check_outputs(paths: Sequence[Path] | None, suffixes: Collection[str], inputs: Iterable[Path | str | None]) -> None:
+    taken = {os.path.realpath(path) for path in inputs if path}
     for path in paths or ():
         check_output(path, suffixes)
-        if path.resolve() in taken:
+        if os.path.realpath(path) in taken:
             raise InputError(f"{path}: this is an input too, and would be overwritten")
 
 

@@ -1,8 +1,10 @@
 """`solve` and `verify`."""
 
+import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,6 +32,8 @@ from . import options as flag
 from .console import out, print_error, print_json, progress_bar, quiet_stdout, show
 from .outputs import check_outputs, write_outputs
 
+log = logging.getLogger(__name__)
+
 InstanceFile = Annotated[
     Path, Argument(help="An instance: JSON, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE")
 ]
@@ -56,7 +60,7 @@ def solve(
     settings: flag.Settings = None,
 ) -> None:
     """Solve one instance, for 10 s unless a limit is given. Ctrl-C keeps the best so far."""
-    check_outputs(outputs, schedule_files.SUFFIXES, inputs=[file, setup])
+    check_outputs(outputs, schedule_files.SUFFIXES, inputs=[file, setup, algorithm])
     configuration, budget = configure(algorithm), Budget(time_limit, evaluations)
     options = flag.instance_options(
         settings, trucks=trucks, yard_time=yard_time, bay_time=bay_time, row_time=row_time, setup=setup
@@ -75,16 +79,18 @@ def solve(
                 )
         except Interrupted as interruption:
             result, status = interruption.result, 130
-    if as_json:
-        print_json(result.to_dict())
+    try:
+        if result.objective is not None:
+            content = partial(schedule_files.content, result, instance.jobs, plugin.objective)
+            write_outputs(outputs, content)
+    finally:
+        if as_json:
+            print_json(result.to_dict())
+        elif result.objective is not None:
+            _show(result, plugin.objective, full)
     if result.objective is None:
         print_error(f"{result.label} on {result.instance}: {result.message}")
-        raise Exit(status or 1)
-    try:
-        write_outputs(outputs, lambda suffix: schedule_files.content(result, instance.jobs, plugin.objective, suffix))
-    finally:
-        if not as_json:
-            _show(result, plugin.objective, full)
+        status = status or 1
     raise Exit(status)
 
 
@@ -106,7 +112,7 @@ def _live() -> Iterator[Callable[[Run], None]]:
         def render(self, task: Any) -> Text:
             if not runs:
                 return Text("loading")
-            task.completed = max(runs[0].progress, 1 - runs[0].seconds_left / (runs[0].budget.time_limit or 1))
+            task.completed = runs[0].progress
             best, bound = (
                 value if math.isfinite(value) else None for value in (runs[0].objective, runs[0].lower_bound)
             )
@@ -136,17 +142,34 @@ def verify(
     options = flag.instance_options(
         settings, trucks=trucks, yard_time=yard_time, bay_time=bay_time, row_time=row_time, setup=setup
     )
-    with at(plan):
-        problem = problem or declared_problem(plan)
+    problem = problem or _problem_of_plan(file, plan)
     with quiet_stdout():
         instance = read(file, problem, **options)
         verdict = verification.verify(plugin := problem_of(instance), instance, read_plan(plan, instance))
     if as_json:
-        print_json(verdict.to_dict())
+        print_json(verdict.to_dict() | {"problem": plugin.name, "instance": instance.name})
     else:
         state = "not valid" if verdict.faults else "valid"
-        show(Grid(f"{plan.name} is {state} for {instance.name}", [], [], _findings(verdict, plugin.objective)))
+        show(
+            Grid(
+                f"{plan.name} is {state} for {instance.name} ({plugin.name})",
+                [],
+                [],
+                _findings(verdict, plugin.objective),
+            )
+        )
     raise Exit(1 if verdict.faults else 0)
+
+
+def _problem_of_plan(file: Path, plan: Path) -> str | None:
+    """A result names its problem, which `solve -p` may have made another than its file's."""
+    with at(file):
+        own = declared_problem(file)
+    with at(plan):
+        planned = declared_problem(plan)
+    if own and planned and own != planned:
+        log.warning("%s is for %s, and is checked as that; %s says %s. -p chooses.", plan, planned, file, own)
+    return planned
 
 
 def _findings(verdict: verification.Verdict, objective: str) -> list[str]:

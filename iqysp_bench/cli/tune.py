@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ..api import tuning as api
-from ..framework.tuned import TuningCutShort
+from ..framework.tuned import TuningCutShort, TuningUntested
 from ..reporting import tuning_files
 from . import options as flag
 from .console import counting, print_json, quiet_stdout, show
@@ -68,6 +68,8 @@ def tune(
             )
     except TuningCutShort as interruption:
         tuning, status = interruption.tuning, 130
+    except TuningUntested as failure:
+        tuning, status = failure.tuning, 1
     try:
         write_outputs(outputs, partial(tuning_files.content, tuning))
     finally:

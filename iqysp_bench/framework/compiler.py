@@ -43,7 +43,8 @@ def _value_entry(address: int, state: int, size: int, last: int, _: int, __: int
 
 
 def _bound_entry(address: int, state: int, size: int, last: int, jobs: int, count: int) -> Any:
-    return _offer(_unpack(address), _array(state, size, np.float64), last, _array(jobs, count, np.int64))
+    bound = _offer(_unpack(address), _array(state, size, np.float64), last, _array(jobs, count, np.int64))
+    return -np.inf if np.isnan(bound) else bound  # Or a 0/0 would prune, and so prove.
 
 
 def _dominates_entry(address: int, a: int, size: int, b: int, _: int, __: int) -> Any:
@@ -98,29 +99,34 @@ def entry_points(problem: Problem, data_type: Any) -> dict[str, Any]:
 
 
 def _compile(problem: Problem, name: str, offer: Callable[..., Any], data_type: Any) -> Any:
+    options: dict[str, Any] = {**OPTIONS, "fastmath": False} if name == "partial_bound" else OPTIONS
     value = problem.value if name == "walk" else None
     # In the name, the key gives each version a cache file of its own, whichever callee was edited.
-    key = f"{VERSION}_{fingerprint(name, offer, value, data_type.fields, str(data_type.types))}"
-    names = {"_unpack": _unpacker(data_type), "_offer": _jitted(offer, key, {}), "_value": _jitted(value, key, {})}
+    key = f"{VERSION}_{fingerprint(_TEMPLATES[name].__code__, offer, value, data_type.fields, str(data_type.types))}"
+    names = {
+        "_unpack": _unpacker(data_type),
+        "_offer": _jitted(offer, key, options, {}),
+        "_value": _jitted(value, key, options, {}),
+    }
     entry = FunctionType(_TEMPLATES[name].__code__, globals() | names)
     entry.__qualname__ = f"{name}_{key}"
     try:
-        return cached(lambda cache: numba.cfunc(ENTRY, cache=cache, **OPTIONS)(entry))
+        return cached(lambda cache: numba.cfunc(ENTRY, cache=cache, **options)(entry))
     except (NumbaError, UnsupportedBytecodeError, TypeError) as error:
         raise PluginError(_explanation(problem, name, offer, error)) from None
 
 
-def _jitted(thing: Any, key: str, done: dict[FunctionType, Any]) -> Any:
+def _jitted(thing: Any, key: str, options: dict[str, Any], done: dict[FunctionType, Any]) -> Any:
     """A compiled copy of a plain function, and of the plain functions that it calls. Anything else as it is."""
     if not isinstance(thing, FunctionType) or thing.__module__.partition(".")[0] in ("numpy", "numba"):
         return thing
     if thing not in done:
-        cells = tuple(CellType(_jitted(cell.cell_contents, key, done)) for cell in thing.__closure__ or ())
+        cells = tuple(CellType(_jitted(cell.cell_contents, key, options, done)) for cell in thing.__closure__ or ())
         clone = FunctionType(thing.__code__, dict(thing.__globals__), None, thing.__defaults__, cells)
         # A cached entry point imports the modules of its callees, and a plugin file's may be gone.
         clone.__module__, clone.__qualname__ = __name__, f"{thing.__name__}_{key}"
-        done[thing] = numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(clone)
-        clone.__globals__.update({name: _jitted(used, key, done) for name, used in references(thing).items()})
+        done[thing] = numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(clone)
+        clone.__globals__.update({name: _jitted(used, key, options, done) for name, used in references(thing).items()})
     return done[thing]
 
 

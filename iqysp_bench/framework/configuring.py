@@ -1,6 +1,8 @@
 """What `-a` accepts: a name, a name with parameters, or a file that `tune` wrote."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -22,6 +24,16 @@ def configure(choice: Choice, parameters: Mapping[str, object] = {}) -> Configur
         return Configuration.of(algorithm, {**given, **parameters})
     with at(file):
         return Configuration.of(algorithm, {**given, **parameters}, f"{algorithm.name}:{file.stem}")
+
+
+def configure_all(choices: Sequence[Choice]) -> list[Configuration]:
+    """Tuned files that share a name go by their paths."""
+    configurations = list(map(configure, choices))
+    labels = Counter(configuration.label for configuration in configurations)
+    return [
+        replace(c, label=str(choice)) if labels[c.label] > 1 and not isinstance(choice, Algorithm) else c
+        for c, choice in zip(configurations, choices, strict=True)
+    ]
 
 
 def resolve(choice: Choice) -> tuple[Algorithm, dict[str, object], Path | None]:

@@ -3,7 +3,8 @@
 import difflib
 import sysconfig
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _LIBRARIES = (str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), "<frozen")
@@ -40,3 +41,14 @@ def explain(error: BaseException) -> str:
     frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(_LIBRARIES)]
     frames = [f for f in frames if "site-packages" not in f.filename] or frames
     return f"{frames[-1].filename}, line {frames[-1].lineno}: {cause}" if frames else cause
+
+
+@contextmanager
+def blaming(plugin: str) -> Iterator[None]:
+    """Around a call into a plugin: whatever goes wrong is told as its fault, with its line."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise PluginError(f"{plugin}: {explain(error)}") from error

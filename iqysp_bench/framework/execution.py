@@ -13,7 +13,7 @@ import numpy as np
 
 from .algorithm import Configuration, require_fit
 from .audit import examine, sequence_faults
-from .errors import InputError, PluginError, explain
+from .errors import InputError, blaming, explain
 from .instance import Instance
 from .numbers import exceeds, plain
 from .problem import Bound, Problem, interpret, start_state
@@ -58,13 +58,13 @@ def execute(
         raise InputError("the seed must not be negative, and there must be at least one worker")
     if start is not None and (faults := sequence_faults(instance, start)):
         raise InputError(f"the start sequence is not valid: {_first_few(faults)}")
-    with _blaming(problem.name):
+    with blaming(problem.name):
         stepper = Stepper(problem, instance)
         if problem.step and not problem.audit:
             # Compiled code checks no index, so let Python meet a bad one first.
             interpret(replace(problem, decode=None), instance.data, range(instance.size))
     for plugin in (problem, configuration.algorithm):
-        with _blaming(plugin.name):
+        with blaming(plugin.name):
             if plugin.prepare:
                 plugin.prepare()
     loading = time.perf_counter() - loading
@@ -81,16 +81,6 @@ def execute(
     if run.interrupted:
         raise Interrupted(result)
     return result
-
-
-@contextmanager
-def _blaming(plugin: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise PluginError(f"{plugin}: {explain(error)}") from error
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:

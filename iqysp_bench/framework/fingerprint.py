@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import pickle
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
@@ -71,7 +72,9 @@ def _members(thing: Any) -> list[Any]:
             return [thing.co_code, thing.co_names, thing.co_varnames, *thing.co_consts]
         case ModuleType():
             file = Path(getattr(thing, "__file__", None) or "")
-            return [file.read_bytes() if file.is_file() else thing.__name__]
+            files = sorted(file.parent.rglob("*.py")) if file.name == "__init__.py" else [file]
+            imported = [member for member in vars(thing).values() if isinstance(member, ModuleType | FunctionType)]
+            return [[path.read_bytes() for path in files if path.is_file()], imported if len(files) == 1 else []]
         case type():
             own = {name: member for name, member in vars(thing).items() if _is_written(name, member)}
             return [thing.__name__, getattr(thing, "_fields", None), own, thing.__bases__]
@@ -94,7 +97,10 @@ def _members(thing: Any) -> list[Any]:
         case _ if hasattr(thing, "__wrapped__"):
             return [thing.__wrapped__]
         case _ if _is_library(_package(type(thing))):
-            return [getattr(thing, "__name__", None)]
+            try:
+                return [pickle.dumps(thing, protocol=4)]
+            except Exception:  # A lock or an open file, say, which has no content.
+                return []
         case _:
             return [type(thing), getattr(thing, "__dict__", None)]
 
@@ -113,4 +119,5 @@ def _package(thing: FunctionType | type | ModuleType) -> str:
 
 def _is_library(package: str) -> bool:
     file = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package in sys.stdlib_module_names or (package != "__main__" and file.startswith(_LIBRARIES))
+    is_known = package in sys.stdlib_module_names or package == __name__.partition(".")[0]
+    return is_known or (package != "__main__" and file.startswith(_LIBRARIES))

@@ -1,11 +1,11 @@
 """Seeded instances from a problem's generator, and its suites."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from .errors import InputError, PluginError, explain, unknown
+from .errors import InputError, PluginError, blaming, unknown
 from .instance import Instance, check_size
 from .parameters import bind
 from .problem import Problem
@@ -18,6 +18,17 @@ def labelled(instance: Instance, problem: Problem, name: str = "") -> Instance:
     return marked
 
 
+def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:
+    """Two files may share a name, but two rows of a table may not."""
+    named: dict[str, Instance] = {}
+    for instance in instances:
+        name, copy = instance.name, 1
+        while name in named:
+            name = f"{instance.name} ({(copy := copy + 1)})"
+        named[name] = labelled(instance, problem, name)
+    return list(named.values())
+
+
 def generate(problem: Problem, jobs: int, seed: int, options: Mapping[str, object] = {}, name: str = "") -> Instance:
     if not problem.generate:
         raise InputError(f"{problem.name} has no generator; give instance files")
@@ -25,12 +36,8 @@ def generate(problem: Problem, jobs: int, seed: int, options: Mapping[str, objec
     if seed < 0:
         raise InputError(f"the seed must not be negative, not {seed}")
     arguments = bind(problem.generate, options, f"the generator of {problem.name}")
-    try:
+    with blaming(problem.name):
         made = problem.generate(jobs, np.random.default_rng([seed, jobs]), **arguments)
-    except InputError:
-        raise
-    except Exception as error:
-        raise PluginError(f"{problem.name}: {explain(error)}") from error
     instance = made if isinstance(made, Instance) else Instance(made, jobs)
     return labelled(instance, problem, name or f"{problem.name}-{jobs}-s{seed}")
 
@@ -48,4 +55,8 @@ def load_suite(problem: Problem, name: str | None = None) -> list[Instance]:
         raise InputError(f"{problem.name} has no suite and no generator; give instance files")
     if name is not None and name not in offered:
         raise InputError(f"{problem.name}: {unknown('suite', name, offered)}")
-    return [labelled(instance, problem) for instance in offered[name or next(iter(offered))]()]
+    with blaming(problem.name):
+        instances = list(offered[name or next(iter(offered))]())
+    if not all(isinstance(instance, Instance) for instance in instances):
+        raise PluginError(f"a suite of {problem.name} must yield Instance(data, jobs), not bare data")
+    return distinctly_named(problem, instances)

@@ -48,8 +48,9 @@ class Instance:
         problem: str = "",
         best_known: float | None = None,
     ) -> None:
-        check_size(len(jobs) if isinstance(jobs, Sequence) else jobs)
-        ids = tuple(map(str, jobs if isinstance(jobs, Sequence) else range(1, jobs + 1)))
+        names = range(1, jobs + 1) if isinstance(jobs, int | np.integer) else jobs
+        check_size(len(names))
+        ids = tuple(map(str, names))
         if len(set(ids)) < len(ids):
             raise InputError(f"job id {Counter(ids).most_common(1)[0][0]!r} is used more than once")
         pairs = np.array(precedence, dtype=np.int64).reshape(-1, 2)

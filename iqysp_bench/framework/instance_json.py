@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, explain
+from .errors import InputError, blaming, explain
 from .files import document as doc
 from .files.text import at, read_text
 from .generation import generate
@@ -68,7 +68,8 @@ def plain_list(values: Any) -> Any:
 
 
 def instance_document(problem: Problem, instance: Instance) -> dict[str, object]:
-    own = problem.write(instance) if problem.write else {"jobs": instance.jobs, "data": _listed(instance.data)}
+    with blaming(problem.name):
+        own = problem.write(instance) if problem.write else {"jobs": instance.jobs, "data": _listed(instance.data)}
     document = {"format": FORMAT, "problem": problem.name, "name": instance.name, **own}
     if len(instance.precedence):
         document["precedence"] = [[instance.jobs[job] for job in pair] for pair in instance.precedence.tolist()]

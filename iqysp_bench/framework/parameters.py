@@ -113,7 +113,9 @@ def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Decla
     if get_origin(kind) is Literal:
         choices, kind = get_args(kind), type(get_args(kind)[0])
     if kind not in (bool, int, float, str):
-        raise PluginError(f"parameter {argument.name!r} must be a bool, int, float, str or Literal")
+        raise PluginError(
+            f"parameter {argument.name!r} must be a bool, int, float, str or Literal, or one of them | None"
+        )
     return Declaration(argument.name, kind, argument.default, choices, parameter)
 
 

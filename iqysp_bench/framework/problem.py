@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, FloatTable, Ints, Order
 from .errors import PluginError
 from .instance import Instance
+from .parameters import declarations
 from .schedule import Row, Schedule
 
 
@@ -99,6 +100,8 @@ class Problem:
     """Slow imports and the like, called before the clock starts."""
 
     def __post_init__(self) -> None:
+        for function in filter(None, (self.generate, self.read)):
+            declarations(function)  # A bad one should fail here, where the line is known.
         missing = [part for part in ("start", "step", "value") if getattr(self, part) is None]
         if missing and (len(missing) < 3 or self.decode is None):
             raise PluginError(f"problem {self.name!r} needs decode, or start, step and value; {missing[0]} is missing")

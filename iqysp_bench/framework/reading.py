@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from . import registry
-from .errors import InputError, PluginError, explain, unknown
+from .errors import InputError, PluginError, blaming, unknown
 from .files.document import looks_like_json
 from .files.table import is_workbook
 from .files.text import at, peek_text, read_bytes
@@ -53,13 +53,9 @@ def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> li
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [read_generic(problem, path)]
-    try:
+    with blaming(f"the reader of {problem.name} failed"):
         found = problem.read(path, **arguments)
         instances = [found] if isinstance(found, Instance) else list(found)
-    except InputError:
-        raise
-    except Exception as error:
-        raise PluginError(f"the reader of {problem.name} failed: {explain(error)}") from error
     if not all(isinstance(instance, Instance) for instance in instances):
         raise PluginError(f"the reader of {problem.name} must return an Instance, or several")
     return [labelled(i, problem, path.stem) if i.name == "instance" else i for i in instances]

@@ -97,10 +97,14 @@ class Run:
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent: of the evaluations, if they are limited, else of the time."""
-        if self.budget.evaluations:
-            return self.evaluations / self.budget.evaluations
-        return min(1.0, self.seconds / (self.budget.time_limit or math.inf))
+        """The share of the budget that is spent.
+
+        With both limits, the first third of the time does not count, so that a generous time limit changes no result.
+        """
+        time_spent = min(1.0, self.seconds / (self.budget.time_limit or math.inf))
+        if not self.budget.evaluations:
+            return time_spent
+        return max(self.evaluations / self.budget.evaluations, (3 * time_spent - 1) / 2)
 
     @property
     def cutoff(self) -> float:
@@ -115,12 +119,12 @@ class Run:
     @property
     def done(self) -> bool:
         """The budget is spent, the best is proved optimal, or the user has interrupted."""
-        return self.evaluations_left <= 0 or self._late or self.proved
+        has_begun = self._best is not None or self.evaluations > 0  # Else even a rule would have nothing to show.
+        return self.evaluations_left <= 0 or (has_begun and self._is_late) or self.proved
 
     @property
-    def _late(self) -> bool:
-        """Time stops a run only once it has a sequence to show."""
-        return self._best is not None and (self._stopped or self.interrupted or self.seconds_left <= 0)
+    def _is_late(self) -> bool:
+        return self._stopped or self.interrupted or self.seconds_left <= 0
 
     def stop(self) -> None:
         """Make the run `done` for every thread."""
@@ -143,7 +147,7 @@ class Run:
         steps = self.size * len(self.stepper.decoder.start)
         batch = max(1, _BATCH_STEPS // steps) if self.stepper.compiled else 1
         for first in range(0, len(rows), batch):
-            if self._late:
+            if self._best is not None and self._is_late:
                 raise BudgetSpent
             wanted = min(batch, len(rows) - first)
             part = slice(first, first + self.spend(wanted))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from .errors import RunFailed
 from .parameters import Value
 
 FORMAT = 1
@@ -69,4 +70,12 @@ class TuningCutShort(KeyboardInterrupt):
 
     def __init__(self, tuning: Tuning) -> None:
         super().__init__()
+        self.tuning = tuning
+
+
+class TuningUntested(RunFailed):
+    """A run of the final test failed. `tuning` has all the trials."""
+
+    def __init__(self, tuning: Tuning) -> None:
+        super().__init__(tuning.verdict)
         self.tuning = tuning

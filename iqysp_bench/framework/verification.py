@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .algorithm import Algorithm, Configuration
 from .audit import sequence_faults
-from .errors import InputError, PluginError, unknown
+from .errors import InputError, PluginError, blaming, unknown
 from .execution import execute
 from .files.values import IdFinder, shown
 from .instance import Instance
@@ -58,7 +58,8 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
     objective = ours.objective
     if plan.rows and _is_timed(plan.rows[0], ours.schedule[0]):
         if problem.audit:
-            objective, broken = problem.audit(instance, sequence, plan.rows)
+            with blaming(f"the audit of {problem.name} cannot read this schedule"):
+                objective, broken = problem.audit(instance, sequence, plan.rows)
             faults += broken
         else:
             faults += _differences(plan.rows, ours.schedule)

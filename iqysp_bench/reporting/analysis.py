@@ -91,9 +91,20 @@ class Standing:
     mean_rank: float | None
 
 
+@dataclass(frozen=True)
+class FleetSize:
+    instance: str
+    trucks: int
+    makespan: float
+    lower_bound: float | None
+    crane_idle: float
+
+
 class Analysis:
     def __init__(self, record: Record) -> None:
         self.record = record
+        self.fleets: list[FleetSize] = []
+        """Filled in where the instances differ only in their trucks."""
         cases: dict[str, Case] = {}
         for run in record.runs:
             cases.setdefault(run.instance, Case(run.instance, run.jobs, run.best_known)).add(run)
@@ -151,6 +162,7 @@ class Analysis:
             "planned": self.record.planned,
             "environments": self.record.environments,
             "summary": [asdict(standing) for standing in self.standings],
+            **({"fleets": [asdict(fleet) for fleet in self.fleets]} if self.fleets else {}),
             "statistics": {
                 "instances": len(self.shared),
                 "friedman": self.friedman and asdict(self.friedman),

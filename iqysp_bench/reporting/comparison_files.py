@@ -20,18 +20,18 @@ _COLUMNS = (
 )
 
 
-def content(analysis: Analysis, suffix: str, lead: Grid | None = None) -> bytes | Iterable[bytes]:
-    """`lead` is a table to put first in a document."""
+def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".json":
         return json_chunks(analysis)
     if suffix == ".csv":
         names = [*analysis.labels, *(case.name for case in analysis.cases)]
         return csv_file(chain([_COLUMNS], map(_csv_row, analysis.record.runs)), names)
     details, *overview = tables.tables(analysis)
+    lead = [tables.fleets(analysis)] if analysis.fleets else []
     fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
     instances = [tables.side_by_side(analysis)] if fits_a_page else []
     parts: list[Grid | Plot] = [
-        *([lead] if lead else []),
+        *lead,
         *overview,
         *plots(analysis),
         *instances,

@@ -124,6 +124,18 @@ def tests(analysis: Analysis) -> Grid:
     return Grid(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
 
 
+def fleets(analysis: Analysis) -> Grid:
+    rows = [
+        [
+            *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(gap(f.makespan, f.lower_bound))),
+            *(number(f.crane_idle, 8), percent(f.crane_idle / (f.makespan or 1), 1)),
+        ]
+        for f in analysis.fleets
+    ]
+    columns = ["fleet", "makespan", "bound", "gap %", "crane idle", "idle %"]
+    return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])
+
+
 def failures(analysis: Analysis) -> Grid:
     rows: list[Sequence[str]] = []
     for case in analysis.cases:

@@ -26,7 +26,7 @@ from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort
+from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from . import verdict
 from .space import Space
 from .storage import DIGESTS, open_study
@@ -91,6 +91,13 @@ class Tuner:
                     self._outcome(study, None), verdict="Interrupted before the test on unseen instances."
                 )
                 raise TuningCutShort(partial) from None
+            except RunFailed as failure:
+                if not _finished(study):
+                    raise
+                untested = replace(
+                    self._outcome(study, None), verdict=f"The test on unseen instances failed: {failure}"
+                )
+                raise TuningUntested(untested) from None
 
     def _try(self, study: optuna.Study, done: int) -> None:
         """A trial's randomness comes from its place in the study, so a resumed study replays nothing."""

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from ..algorithm import Configuration, require_fit
 from ..errors import InputError
 from ..fingerprint import fingerprint
-from ..generation import labelled
 from ..instance import Instance
 from ..problem import Problem
 from ..run import Budget
@@ -73,17 +72,6 @@ class Experiment:
                 once = self.configurations[c].algorithm.deterministic
                 for seed in [0] if once else range(self.seed, self.seed + self.runs):
                     yield Planned(fingerprint(instance, method, seed), i, c, seed)
-
-
-def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:
-    """Two files may share a name, but two rows of a table may not."""
-    named: dict[str, Instance] = {}
-    for instance in instances:
-        name, copy = instance.name, 1
-        while name in named:
-            name = f"{instance.name} ({(copy := copy + 1)})"
-        named[name] = labelled(instance, problem, name)
-    return list(named.values())
 
 
 def conduct(

@@ -35,7 +35,7 @@ class Notation:
         self._delimiter = delimiter
         self._marks = {decimal} if decimal else set()
         self._given = bool(decimal)
-        self._clocks_have_seconds = False
+        self._clocks_have_seconds = self._warned = False
 
     def learn(self, cells: Iterable[Cell]) -> None:
         for text in (_bare(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()):
@@ -84,11 +84,13 @@ class Notation:
         if not (isinstance(cell, str) and (match := _CLOCK.fullmatch(_bare(cell)))):
             return valid_time(self.number(cell) * unit)
         hours, minutes, seconds = int(match[1] or 0), int(match[2]), float(match[3].replace(",", "."))
-        if hours and not seconds and not self._clocks_have_seconds:
-            raise InputError(
-                f"{cell!r} is ambiguous: a spreadsheet takes {hours}:{minutes:02} for hours and minutes; "
-                "write seconds, or mm:ss as text"
-            )
+        if match[1] and (hours or minutes) and not seconds and not self._clocks_have_seconds:
+            doubt = f"{cell!r} is ambiguous: a spreadsheet takes {hours}:{minutes:02} for hours and minutes"
+            if hours:
+                raise InputError(f"{doubt}; write seconds, or mm:ss as text")
+            if not self._warned:
+                log.warning("%s. It is read as %d minutes.", doubt, minutes)
+                self._warned = True
         return round(3600 * hours + 60 * minutes + seconds, 9)
 
     def whole(self, cell: Cell) -> int:

@@ -26,15 +26,15 @@ def load_bounds(instance: Instance) -> Iterator[Bound]:
 def yard_bounds(instance: Instance) -> Iterator[Bound]:
     """Queues only delay a schedule, so the discharge bounds hold too."""
     data: Terminal = instance.data
-    if data.block_names:
+    if len(data.block_names):
         shared = data.block >= 0
         arrival = np.full(len(data.block_names), np.inf)
         np.minimum.at(arrival, data.block[shared], (data.crane_time + data.travel_time)[shared])
         yield Bound("yard crane", (arrival + np.bincount(data.block[shared]) * data.yard_time).max(), "yard")
-    yield from _bounds(discharge_chain(instance), fleet(data), fleet(data), len(decoders.yard_start(data)))
+    yield from _bounds(discharge_chain(instance), fleet(data), fleet(data), len(decoders.yard_start(data)), queues=True)
 
 
-def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator[Bound]:
+def _bounds(chain: Chain, trucks: int, useful: int, state_size: int, queues: bool = False) -> Iterator[Bound]:
     """`useful` trucks give the same schedules as all `trucks`, and are the ones in a state."""
     from . import relaxations
 
@@ -66,11 +66,11 @@ def _bounds(chain: Chain, trucks: int, useful: int, state_size: int) -> Iterator
     arcs = np.empty((jobs + 1, jobs + 1))
     for _ in relaxations.fill_arcs(chain, arcs):
         yield crane
-    opening, closing = (
-        relaxations.opening(chain, arcs, inner, useful),
-        relaxations.closing(chain, arcs, inner, useful),
-    )
-    yield truck_bound("opening and closing", max(opening, staggered[0]), max(closing, staggered[1]), useful)
+    opening = max(staggered[0], relaxations.opening(chain, arcs, inner, useful))
+    closing = max(staggered[1], relaxations.closing(chain, arcs, inner, useful))
+    ends = truck_bound("opening and closing", opening, closing, horizon=useful)
+    # The closing takes a truck's last trip to have no wait. In a state, one that it has had would count twice.
+    yield ends._replace(estimate=None) if queues else ends
     for leaving, entering in relaxations.assignment(arcs):
         yield (crane := crane_bound(leaving, entering))
     for extra in relaxations.connection(arcs, leaving, entering):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...framework.arrays import Floats, FloatTable, Ints
 from ...framework.numbers import all_whole
@@ -22,7 +22,7 @@ class Terminal(NamedTuple):
     yard_time: float
     block: Ints
     """Indexes `block_names`; -1 for a job that has a block to itself."""
-    block_names: tuple[str, ...]
+    block_names: NDArray[np.str_]
     least_into: Floats
     """The smallest setup before each job from another job; infinite if there is no other."""
     least_from: Floats
@@ -46,9 +46,10 @@ def terminal(
     blocks = blocks or [None] * len(crane)
     numbers = {name: number for number, name in enumerate(sorted({b for b in blocks if b is not None}))}
     block = np.array([-1 if name is None else numbers[name] for name in blocks], dtype=np.int64)
+    names, trucks = np.array(list(numbers), dtype=np.str_), min(trucks, 2**62)
     least = least_into(setups[:-1]), least_into(setups[:-1].T)
     integral = all_whole(crane, travel, setups, yard_time)
-    return Terminal(crane, travel, setups, trucks, float(yard_time), block, tuple(numbers), *least, integral)
+    return Terminal(crane, travel, setups, trucks, float(yard_time), block, names, *least, integral)
 
 
 def round_trips(data: Terminal) -> Floats:
