@@ -257,3 +257,30 @@ def boastful(run):
 def test_check_catches_a_faulty_algorithm(search, message):
     with pytest.raises(AssertionError, match=message):
         iq.check(iq.Algorithm("faulty", search), "iqysp")
+
+
+def rebinding(data, state, previous, job):
+    state = state + data.time[job]
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({"step": lambda data, state, previous, job: state + 1}, "must change `state` in place"),
+        ({"step": rebinding}, "never changes the state"),
+        ({"value": lambda data, state, last: None}, "must return one number, not NoneType"),
+    ],
+)
+def test_a_newcomers_slip_is_named(slip, message):
+    with pytest.raises(AssertionError, match=message):
+        iq.check(replace(COMPLETION, **slip))
+
+
+def test_wrong_arguments_are_refused_with_the_right_ones():
+    with pytest.raises(iq.InputError, match=r"step must be a function of \(data, state, previous, job\)"):
+        replace(COMPLETION, step=lambda data, state, job: None)
+
+
+def test_a_bare_step_is_enough_for_a_proof_on_nine_jobs():
+    result = iq.solve(instance := iq.generate(iq.register(COMPLETION).name, jobs=9), "exact", evaluations=10**6)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(smith(instance.data)))

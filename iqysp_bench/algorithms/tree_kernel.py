@@ -10,6 +10,8 @@ from ..framework.precedence import Precedence
 
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
+_RIVALS = 400
+"""The most nodes to test a child against. Missing a dominance costs only room; a longer search would be quadratic."""
 
 
 class Layer(NamedTuple):
@@ -249,6 +251,7 @@ def select(
         _write(tree, layer, parent, job, rank, following, size)
         bucket = (following.key[size] ^ tree.keys[1, job]) & (len(buckets) - 1)
         rival = buckets[bucket]
+        patience = _RIVALS if decoder.clocks or decoder.dominates else 4  # Without a rule, only a twin dominates.
         while rival >= 0:
             if following.key[rival] == following.key[size] and _same_jobs(following, rival, size):
                 if dominates(decoder, following.state[rival], tree.state):
@@ -256,7 +259,8 @@ def select(
                 if dominates(decoder, tree.state, following.state[rival]):
                     _write(tree, layer, parent, job, rank, following, rival)
                     break
-            rival = links[rival]
+            patience -= 1
+            rival = links[rival] if patience else -1
         if rival < 0:
             links[size], buckets[bucket], size = buckets[bucket], size, size + 1
     return len(ranking), size

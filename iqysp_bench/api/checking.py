@@ -46,7 +46,7 @@ def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator
     if isinstance(plugin, str):
         known = [*problems, *registry.registered(Algorithm), *registry.broken()]
         if (name := plugin.partition(":")[0]) not in known:
-            raise InputError(f"{unknown('plugin', name, known)} (a plugin file needs --plugin)")
+            raise InputError(f"{unknown('plugin', name, known)} ({registry.HOW_TO_ADD})")
         plugin = problems.get(plugin, plugin)
     if isinstance(plugin, Problem):
         cases = list(samples(plugin))

@@ -1,6 +1,7 @@
 """Reading, generating and solving single instances."""
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 
 from ..framework import generation, registry
@@ -40,8 +41,10 @@ def solve(
     start: Sequence[str] | None = None,
 ) -> Result:
     """Run one algorithm, for 10 s unless a limit is given. `start` is job ids; the result is never worse."""
-    if not isinstance(instance, Instance):
+    if isinstance(instance, str | PathLike):
         instance = read(instance)
+    elif not isinstance(instance, Instance):
+        raise InputError(f"expected a path, or Instance(data, jobs, problem=...), not {type(instance).__name__}")
     return execute(
         problem_of(instance),
         instance,

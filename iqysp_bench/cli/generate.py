@@ -21,7 +21,8 @@ def generate(
     seed: flag.Seed = 0,
     suite: flag.Suite = None,
     outputs: Annotated[
-        list[Path] | None, Option("-o", "--output", help="A .json file, or a folder.", show_default="standard output")
+        list[Path] | None,
+        Option("-o", "--output", metavar="PATH", help="A .json file, or a folder.", show_default="standard output"),
     ] = None,
     as_json: flag.Json = False,
     plugins: flag.Plugins = None,

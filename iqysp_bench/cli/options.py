@@ -33,7 +33,8 @@ INPUT = "Instance data"
 
 Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="[FILE]...", show_default=False)]
 Plugins = Annotated[
-    list[Path] | None, Option("--plugin", help="Load a plugin file. Repeatable.", callback=_load_plugins)
+    list[Path] | None,
+    Option("--plugin", metavar="PATH", help="Load a plugin file. Repeatable.", callback=_load_plugins),
 ]
 ProblemName = Annotated[
     str | None, Option("-p", "--problem", help="Overrides the file's own.", show_default="iqysp", metavar="NAME")
@@ -50,7 +51,8 @@ Suite = Annotated[str | None, Option(help="A built-in set of instances.", metava
 Store = Annotated[Path | None, Option(help="Keep the work in this SQLite file, and resume from it.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Outputs = Annotated[
-    list[Path] | None, Option("-o", "--output", help="Write a file; the extension picks the format. Repeatable.")
+    list[Path] | None,
+    Option("-o", "--output", metavar="PATH", help="Write a file; the extension picks the format. Repeatable."),
 ]
 Trucks = Annotated[int | None, Option(help="Yard trucks.", metavar="N", rich_help_panel=INPUT)]
 YardTime = Annotated[float | None, Option(help="Seconds to stack a container.", metavar="S", rich_help_panel=INPUT)]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 
 from .errors import InputError, PluginError, unknown
-from .parameters import Value, bind
+from .parameters import Value, bind, check_arguments
 from .problem import Problem
 
 _OFFERS = {
@@ -34,6 +34,7 @@ class Algorithm:
         offers = [field.name for field in fields(Problem)]
         for need in set(self.needs) - set(offers):
             raise PluginError(f"algorithm {self.name!r}: {unknown('need', need, offers)}")
+        check_arguments(self.search, "search", "run")
         bind(self.search, {}, self.name)
 
 

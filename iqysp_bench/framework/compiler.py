@@ -66,7 +66,9 @@ class PackedData:
 
     def __init__(self, problem: Problem, data: Any) -> None:
         if not hasattr(data, "_fields"):
-            raise PluginError(f"{problem.name}: a step needs its data in a NamedTuple, not {type(data).__name__}")
+            raise PluginError(
+                f"{problem.name}: a step needs its data in a typing.NamedTuple, which {type(data).__name__} is not"
+            )
         self._fields = [_numeric(field) for field in data]
         words: list[int] = []
         for field in self._fields:

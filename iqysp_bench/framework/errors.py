@@ -33,6 +33,11 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}"
 
 
+def place_of(function: object) -> str:
+    code = getattr(getattr(function, "py_func", function), "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}" if code else repr(function)
+
+
 def explain(error: BaseException) -> str:
     """One line for an exception from a plugin, pointing at the deepest line that its author wrote."""
     if isinstance(error, SyntaxError):

@@ -1,5 +1,6 @@
 """One run from start to finish: load, bound, search, check."""
 
+import logging
 import math
 import signal
 import threading
@@ -16,12 +17,14 @@ from .audit import examine, sequence_faults
 from .errors import InputError, blaming, explain
 from .instance import Instance
 from .numbers import exceeds, plain
-from .problem import Bound, Problem, interpret, start_state
+from .problem import Bound, Problem, final_state, start_state
 from .result import Result
 from .run import Budget, BudgetSpent, Run
 from .schedule import job_rows
 
 Point = TypeVar("Point")
+
+log = logging.getLogger(__name__)
 
 _BOUND_SHARE = 0.25
 _TRACE_POINTS = 200
@@ -59,10 +62,9 @@ def execute(
     if start is not None and (faults := sequence_faults(instance, start)):
         raise InputError(f"the start sequence is not valid: {_first_few(faults)}")
     with blaming(problem.name):
-        stepper = Stepper(problem, instance)
         if problem.step and not problem.audit:
-            # Compiled code checks no index, so let Python meet a bad one first.
-            interpret(replace(problem, decode=None), instance.data, range(instance.size))
+            _rehearse(problem, instance)
+        stepper = Stepper(problem, instance)
     for plugin in (problem, configuration.algorithm):
         with blaming(plugin.name):
             if plugin.prepare:
@@ -81,6 +83,15 @@ def execute(
     if run.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _rehearse(problem: Problem, instance: Instance) -> None:
+    """Compiled code checks no index and ignores what a step returns, so let Python meet such slips first."""
+    state, _ = final_state(problem, instance.data, range(instance.size))
+    if instance.size > 1 and np.array_equal(state, start_state(problem, instance.data)):
+        log.warning(
+            "The step of %s leaves its state as it was. It must change it in place: state[0] = ...", problem.name
+        )
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:

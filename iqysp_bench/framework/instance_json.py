@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, blaming, explain
+from .errors import InputError, PluginError, blaming, explain
 from .files import document as doc
 from .files.text import at, read_text
 from .generation import generate
@@ -118,6 +118,8 @@ def read_generic(problem: Problem, path: Path) -> Instance:
     instance = finish_instance(document, path, ids, fields["values"] if is_bare else type(sample)(**fields))
     try:
         interpret(problem, instance.data, range(instance.size))
+    except PluginError:
+        raise
     except Exception as error:
         raise InputError(f"{problem.name} cannot decode this data: {explain(error)}") from None
     return instance

@@ -67,7 +67,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
         name = compilation.data["dispatcher"].py_func.__qualname__
         if VERSION in name and not self.shown:
             self.shown = True
-            log.warning("Compiling kernels. This takes a while, once; later runs load them from the cache.")
+            log.warning("Compiling kernels. This takes a while, once; later runs use the cache.")
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -119,6 +119,13 @@ def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Decla
     return Declaration(argument.name, kind, argument.default, choices, parameter)
 
 
+def check_arguments(function: Callable[..., Any], role: str, arguments: str) -> None:
+    try:
+        inspect.signature(function).bind(*arguments.split(","))
+    except TypeError:
+        raise PluginError(f"{role} must be a function of ({arguments})") from None
+
+
 def bind(function: Callable[..., Any], given: Mapping[str, object], owner: str) -> dict[str, Value]:
     """Every parameter of `function`, with the `given` ones validated and the rest at their defaults."""
     declared = declarations(function)

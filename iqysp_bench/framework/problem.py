@@ -8,10 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, FloatTable, Ints, Order
-from .errors import PluginError
+from .errors import PluginError, place_of
 from .instance import Instance
-from .parameters import declarations
+from .parameters import check_arguments, declarations
 from .schedule import Row, Schedule
+
+_ARGUMENTS = {
+    "decode": "data, sequence",
+    "start": "data",
+    "step": "data, state, previous, job",
+    "value": "data, state, last",
+    "step_back": "data, tail, previous, job",
+    "partial_bound": "data, state, last, remaining",
+    "dominates": "data, a, b",
+    "generate": "jobs, rng",
+}
 
 
 class Estimate(NamedTuple):
@@ -100,6 +111,9 @@ class Problem:
     """Slow imports and the like, called before the clock starts."""
 
     def __post_init__(self) -> None:
+        for offer, arguments in _ARGUMENTS.items():
+            if function := getattr(self, offer):
+                check_arguments(function, offer, arguments)
         for function in filter(None, (self.generate, self.read)):
             declarations(function)  # A bad one should fail here, where the line is known.
         missing = [part for part in ("start", "step", "value") if getattr(self, part) is None]
@@ -115,13 +129,29 @@ def start_state(problem: Problem, data: Any) -> Floats:
     return np.array(problem.start(data), dtype=np.float64).ravel()
 
 
+def final_state(problem: Problem, data: Any, sequence: Order) -> tuple[Floats, int]:
+    """The state after every step, with nothing compiled, and the job that was stepped last."""
+    assert problem.step
+    step: Callable[..., object] = problem.step
+    state, previous = start_state(problem, data), -1
+    for job in map(int, sequence[::-1] if problem.backward else sequence):
+        if (returned := step(data, state, previous, job)) is not None and returned is not state:
+            raise PluginError(f"{place_of(step)}: a step must change `state` in place, and return nothing")
+        previous = job
+    return state, previous
+
+
 def interpret(problem: Problem, data: Any, sequence: Order) -> float:
     """The objective of a sequence, with nothing compiled."""
     if problem.decode:
-        return float(problem.decode(data, np.array(sequence, dtype=np.int64)))
-    assert problem.step and problem.value
-    state, previous = start_state(problem, data), -1
-    for job in map(int, sequence[::-1] if problem.backward else sequence):
-        problem.step(data, state, previous, job)
-        previous = job
-    return float(problem.value(data, state, previous))
+        return _number(problem.decode, data, np.array(sequence, dtype=np.int64))
+    assert problem.value
+    return _number(problem.value, data, *final_state(problem, data, sequence))
+
+
+def _number(function: Callable[..., Any], *arguments: object) -> float:
+    returned = function(*arguments)
+    try:
+        return float(returned)
+    except (TypeError, ValueError):
+        raise PluginError(f"{place_of(function)}: it must return one number, not {type(returned).__name__}") from None

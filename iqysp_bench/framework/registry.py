@@ -19,6 +19,7 @@ from .errors import InputError, PluginError, explain, unknown
 from .problem import Problem
 
 ENTRY_POINTS = "iqysp_bench.plugins"
+HOW_TO_ADD = "your own needs --plugin FILE, and a call to register in that file"
 
 Plugin = TypeVar("Plugin", Problem, Algorithm)
 
@@ -64,7 +65,7 @@ def find(kind: type[Plugin], name: str) -> Plugin:
         return plugins[name]
     if name in _broken:
         raise PluginError(f"plugin {name!r} is broken: {_broken[name]}")
-    raise InputError(unknown(kind.__name__.lower(), name, plugins))
+    raise InputError(f"{unknown(kind.__name__.lower(), name, plugins)} ({HOW_TO_ADD})")
 
 
 class _FreshLoader(SourceFileLoader):

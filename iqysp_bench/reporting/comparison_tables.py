@@ -1,6 +1,5 @@
 """The tables of a comparison."""
 
-from collections.abc import Sequence
 
 from ..framework.result import gap
 from .analysis import Analysis, Case
@@ -137,11 +136,18 @@ def fleets(analysis: Analysis) -> Grid:
 
 
 def failures(analysis: Analysis) -> Grid:
-    rows: list[Sequence[str]] = []
+    """A line for each algorithm and cause."""
+    causes: dict[tuple[str, str], list[str]] = {}
     for case in analysis.cases:
         for label, cell in case.cells.items():
-            rows += ([case.name, label, message, str(runs)] for message, runs in cell.failures.most_common(3))
-    return Grid("Failed runs", ["instance", "algorithm", "cause", "runs"], rows, words=3)
+            for message in cell.failures:
+                causes.setdefault((label, message), []).append(case.name)
+    lines = [
+        f"{label} on {names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {message}"
+        for (label, message), names in causes.items()
+    ]
+    rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
+    return Grid("Failed runs", [], [], lines[:20] + rest)
 
 
 def machines(analysis: Analysis) -> Grid:

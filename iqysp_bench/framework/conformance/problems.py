@@ -67,6 +67,8 @@ def _compiled(sample: Sample) -> Iterator[str]:
     from ..stepper import Stepper
 
     interpret(replace(sample.problem, decode=None), sample.instance.data, range(sample.instance.size))
+    if sample.instance.size >= 5 and len({node.state.tobytes() for node in sample.nodes}) == 1:
+        yield "the step never changes the state; it must do so in place, as in state[0] = ..."
     found = Stepper(sample.problem, sample.instance).objectives(np.array(list(sample.objectives)))
     for (sequence, expected), objective in zip(sample.objectives.items(), found, strict=True):
         if not same(objective, expected):
