@@ -1,6 +1,5 @@
 """The tables of a comparison."""
 
-
 from ..framework.result import gap
 from .analysis import Analysis, Case
 from .grid import Best, Grid, number, percent, probability, seconds
