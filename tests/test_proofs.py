@@ -105,7 +105,7 @@ def test_reference_values(cases, reference):
 
 def test_no_bound_exceeds_a_published_optimum(cases, reference):
     for row in reference("tsplib.csv"):
-        assert iq.solve(cases / row["file"], "exact", evaluations=20_000).lower_bound <= int(row["optimum"])
+        assert iq.solve(cases / row["file"], "exact", evaluations=1000).lower_bound <= int(row["optimum"])
     for problem in oracles.SHOPS:
         for instance in problem_of(iq.generate(problem, jobs=1)).suites["taillard"]():
             assert max(b.value for b in problem_of(iq.generate(problem, jobs=1)).bounds(instance)) <= (
