@@ -49,7 +49,7 @@ class Portfolio:
             self._annealers[0].cool(self._start, 1, 0.1, 0.02, moves=10 * run.size**3)
             self._share([self._prove, *[self._improve] * (lanes - 1)], 0.5)
         self._share([self._trial, self._probe], run.progress + _TRIAL_SHARE)
-        if _TINY_JOBS < run.size <= _PROVABLE_JOBS and self._gap() < _PROMISING_GAP:
+        if _TINY_JOBS < run.size <= _PROVABLE_JOBS and self._relative(run.objective - run.lower_bound) < _PROMISING_GAP:
             self._share([self._try_proof, *[self._improve] * (lanes - 1)], run.progress + _TRIAL_SHARE)
         if not run.done:
             self._share(*self._main_tasks(lanes))
@@ -59,7 +59,7 @@ class Portfolio:
         if self._proof_is_near:
             return [self._prove, *[self._improve] * (lanes - 1)], 0.9
         guides = self._guides
-        lead = (self._annealed - self._probed) / (abs(self._run.objective) or 1)
+        lead = self._relative(self._annealed - self._probed)
         if lead < -_CLEAR_LEAD or self._run.problem.step_back:
             return [self._improve] * lanes, 0.85
         # On a short sequence annealing's trial is near its best, while a beam has much to gain from width.
@@ -71,8 +71,8 @@ class Portfolio:
         tasks: list[Task] = [partial(self._beam, tried[lane::beams], _MEGABYTES / beams) for lane in range(beams)]
         return tasks + [self._improve] * max(lanes - beams, not beams_lead), 0.8
 
-    def _gap(self) -> float:
-        return (self._run.objective - self._run.lower_bound) / (abs(self._run.objective) or 1)
+    def _relative(self, difference: float) -> float:
+        return difference / (abs(self._run.objective) or 1)
 
     def _share(self, tasks: Sequence[Task], until: float) -> None:
         """Run the tasks, each on a thread, or one after another on a single one."""

@@ -22,9 +22,9 @@ def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[In
     """Two files may share a name, but two rows of a table may not."""
     named: dict[str, Instance] = {}
     for instance in instances:
-        name, copy = instance.name, 1
+        name, count = instance.name, 1
         while name in named:
-            name = f"{instance.name} ({(copy := copy + 1)})"
+            name = f"{instance.name} ({(count := count + 1)})"
         named[name] = labelled(instance, problem, name)
     return list(named.values())
 

@@ -30,7 +30,7 @@ def read_instances(path: Path, problem: str | None = None, options: Mapping[str,
     with at(path):
         read_bytes(path, 0)
         plugin = plugin or registry.find(Problem, declared_problem(path) or DEFAULT_PROBLEM)
-        instances = [labelled(instance, plugin) for instance in read_with(plugin, path, options)]
+        instances = read_with(plugin, path, options)
         if not instances:
             raise InputError("the file holds no instance")
         if choice is None:
@@ -52,10 +52,10 @@ def declared_problem(path: Path) -> str | None:
 def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
-        return [read_generic(problem, path)]
+        return [labelled(read_generic(problem, path), problem)]
     with blaming(f"the reader of {problem.name} failed"):
         found = problem.read(path, **arguments)
         instances = [found] if isinstance(found, Instance) else list(found)
     if not all(isinstance(instance, Instance) for instance in instances):
         raise PluginError(f"the reader of {problem.name} must return an Instance, or several")
-    return [labelled(i, problem, path.stem) if i.name == "instance" else i for i in instances]
+    return [labelled(i, problem, path.stem if i.name == "instance" else "") for i in instances]

@@ -117,7 +117,7 @@ def _decode(decoder: Decoder, setups: FloatView, orders: IntTable, state: Floats
         ahead = 0.0
         for place in range(1, len(order) if len(setups) > _CACHED_JOBS else 0):
             ahead += setups[order[place - 1], order[place]]
-        objectives[row] = ahead
+        objectives[row] = ahead  # Stored only so that the compiler keeps the reads.
         native.copy(decoder.start, state)
         objectives[row] = native.walk(decoder, state, -1, order)
 

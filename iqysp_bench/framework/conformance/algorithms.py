@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..numbers import exceeds, plain, same
 from ..problem import Problem
 from ..result import Result
 from ..run import Budget, Run
-from .samples import samples
+from .samples import samples, unbounded
 
 Findings = Iterator[tuple[Instance, str]]
 
@@ -25,7 +24,7 @@ _TIME_LIMIT, _TOLERANCE = 0.2, 0.3
 class Examination:
     def __init__(self, configuration: Configuration, problem: Problem) -> None:
         self._configuration, self._problem = configuration, problem
-        self._unproved = replace(problem, bounds=None, partial_bound=None)  # A quick proof would hide a late stop.
+        self._unproved = unbounded(problem)
         self._sizes = (3, 4) if "formulation" in configuration.algorithm.needs else (3, 8, 20)
 
     def checks(self) -> dict[str, Callable[[], Findings]]:

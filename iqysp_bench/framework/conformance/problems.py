@@ -4,7 +4,6 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import permutations
 from pathlib import Path
 
@@ -22,7 +21,7 @@ from ..numbers import exceeds, plain, same
 from ..problem import Problem, interpret
 from ..reading import read_with
 from ..run import Budget
-from .samples import Node, Sample
+from .samples import Node, Sample, unbounded
 
 Check = Callable[[Sample], Iterator[str]]
 
@@ -177,13 +176,7 @@ def _exact(sample: Sample) -> Iterator[str]:
 
 def _mip(sample: Sample) -> Iterator[str]:
     if sample.instance.size <= 4 and sample.seed < 6:
-        yield from _proves(sample, _unbounded(sample.problem), "mip")
-
-
-@cache
-def _unbounded(problem: Problem) -> Problem:
-    """So that only the model can prove anything."""
-    return replace(problem, bounds=None, partial_bound=None)
+        yield from _proves(sample, unbounded(sample.problem), "mip")
 
 
 def _proves(sample: Sample, problem: Problem, algorithm: str) -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -81,6 +81,12 @@ def samples(problem: Problem) -> Iterator[Sample]:
                 pairs = [pair for pair in combinations(rng.permutation(jobs).tolist(), 2) if rng.random() < 0.25]
                 instance = Instance(instance.data, instance.jobs, pairs, name=instance.name, problem=problem.name)
             yield Sample(problem, instance, seed, options)
+
+
+@cache
+def unbounded(problem: Problem) -> Problem:
+    """Without its bounds, whose quick proofs would hide a wrong model or a late stop."""
+    return replace(problem, bounds=None, partial_bound=None)
 
 
 def _draw(declaration: Declaration, rng: np.random.Generator) -> object:
