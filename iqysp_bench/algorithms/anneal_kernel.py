@@ -177,7 +177,7 @@ def sweep(
             if _extra_setup(setups, walker.order, a, b, c, d) > 3 * allowed + 7 * temperature:
                 continue
         trial = _objective(decoder, walker, a, b, c, d, allowed)
-        if trial - objective[CURRENT] <= allowed:
+        if trial - objective[CURRENT] <= allowed or objective[CURRENT] == math.inf:
             _apply(decoder, walker, a, b, c, d)
             rounding = 1e-12 * abs(trial)
             uphill += trial > objective[CURRENT] + rounding

@@ -48,7 +48,8 @@ class Annealer:
 
     def _calibrate(self, until: float, moves: float) -> None:
         run = self._run
-        self.scale = abs(self._walker.objective[BEST]) / run.size / 10 or 1.0
+        start = self._walker.objective[BEST]
+        self.scale = abs(start) / run.size / 10 if start and math.isfinite(start) else 1.0
         each = max(50, min(moves / _CALIBRATION_ROUNDS, 1000 + 5 * run.size))
         for share in shares(run, _CALIBRATION_ROUNDS, run.progress + (until - run.progress) / 4):
             made = uphill = 0

@@ -45,9 +45,9 @@ def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
 
 def first_sequence(run: Run) -> Ints:
     """The best so far, after trying the cheapest rule that the problem allows."""
-    if run.best is None or not run.done:
-        setups = run.problem.setups
-        run.evaluate(nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size))
-    if (best := run.best) is None:
-        raise ValueError("the decoder gives the first sequence an infinite objective")
-    return best
+    if (best := run.best) is not None and run.done:
+        return best
+    setups = run.problem.setups
+    sequence = run.repair(nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size))
+    run.evaluate(sequence)
+    return sequence if run.best is None else run.best

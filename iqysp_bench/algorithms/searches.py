@@ -1,6 +1,5 @@
 """The compiled searches as algorithms: their parameters, and how they use a run's threads."""
 
-import logging
 from functools import partial
 from typing import Annotated, Literal
 
@@ -9,8 +8,6 @@ from ..framework.run import Run
 from .neighbours import nearest_successors
 from .pacing import threads, together
 from .rules import first_sequence
-
-log = logging.getLogger(__name__)
 
 Memory = Annotated[int, Parameter("megabytes that the search may hold", 1, 1_000_000, tune=False)]
 
@@ -59,7 +56,7 @@ def exact(run: Run, memory: Memory = 1000) -> None:
     if run.size > 8:  # A good incumbent prunes more than it costs.
         Annealer(run, nearest_successors(run), run.rng).cool(start, 1, 1 / 8, until=0.1, moves=10 * run.size**3)
     if not widen(run, TreeSearch(run), 1, memory, growth=5, finish=False) and not run.done:
-        log.warning("exact stopped at its memory limit of %d MB; raise it with exact:memory=...", memory)
+        run.explain(f"exact stopped at its memory limit of {memory} MB; raise it with exact:memory=...")
 
 
 def neh(run: Run) -> None:
@@ -77,8 +74,7 @@ def iterated_greedy(
 
     inserters = [Inserter(run, rng) for rng in run.rng.spawn(threads(run))]
     inserters[0].construct()
-    start = run.best
-    assert start is not None
+    start = first_sequence(run) if run.best is None else run.best
     together(run, [partial(inserter.iterate, start, 1, removed, temperature) for inserter in inserters])
 
 

@@ -10,6 +10,8 @@ from ..framework.precedence import Precedence
 
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
+_LAST_RANK = 1e300
+"""Of a node whose value is infinite or not a number, which says nothing about the ways to finish it."""
 _RIVALS = 400
 """The most nodes to test a child against. Missing a dominance costs only room; a longer search would be quadratic."""
 
@@ -161,7 +163,10 @@ def _judge(
             guide += bound - linear
     if forms.guided:
         return guide, bound
-    return (bound if decoder.partial_bound or len(owed) > 1 else value(decoder, state, job)), bound
+    if decoder.partial_bound or len(owed) > 1:
+        return bound, bound
+    rank = value(decoder, state, job)
+    return (rank if rank < _LAST_RANK else _LAST_RANK), bound
 
 
 @kernel
@@ -197,7 +202,8 @@ def expand(
             copy(layer.state[node], state)
             step(decoder, state, last, job)
             if left == 1:
-                rank = bound = value(decoder, state, job)
+                rank = value(decoder, state, job)
+                rank = bound = -math.inf if math.isnan(rank) else rank  # So that the run sees it, and objects.
             else:
                 rank, bound = _judge(decoder, tree, owed, remaining, job, left - 1, threshold, cutoff)
             if rank < threshold and bound < cutoff:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .errors import place_of
 from .instance import Instance
 from .numbers import exceeds, plain, same
 from .problem import Problem, interpret
@@ -42,7 +43,8 @@ def examine(
         witnesses["plain Python"] = interpret(problem, instance.data, sequence)
     for witness, value in witnesses.items():
         if not same(value, objective):
-            faults.append(f"the decoder gives {plain(objective)}, but {witness} gives {plain(value)}")
+            decoder = place_of(problem.step or problem.decode)
+            faults.append(f"{decoder}: the decoder gives {plain(objective)}, but {witness} gives {plain(value)}")
     return schedule, faults
 
 

@@ -1,6 +1,5 @@
 """One run from start to finish: load, bound, search, check."""
 
-import logging
 import math
 import signal
 import threading
@@ -15,16 +14,15 @@ import numpy as np
 from .algorithm import Configuration, require_fit
 from .audit import examine, sequence_faults
 from .errors import InputError, blaming, explain
+from .generation import with_data
 from .instance import Instance
 from .numbers import exceeds, plain
-from .problem import Bound, Problem, final_state, start_state
+from .problem import Bound, Problem, start_state
 from .result import Result
 from .run import Budget, BudgetSpent, Run
 from .schedule import job_rows
 
 Point = TypeVar("Point")
-
-log = logging.getLogger(__name__)
 
 _BOUND_SHARE = 0.25
 _TRACE_POINTS = 200
@@ -53,6 +51,7 @@ def execute(
 
     Bad input raises `InputError`. An algorithm that crashes, or fails the check, gives the status `error`.
     """
+    from .rehearsal import rehearse
     from .stepper import Stepper
 
     loading = time.perf_counter()
@@ -62,8 +61,10 @@ def execute(
     if start is not None and (faults := sequence_faults(instance, start)):
         raise InputError(f"the start sequence is not valid: {_first_few(faults)}")
     with blaming(problem.name):
-        if problem.step and not problem.audit:
-            _rehearse(problem, instance)
+        if problem.derive:
+            instance = with_data(instance, problem.derive(instance.data))
+        if problem.step:
+            rehearse(problem, instance)
         stepper = Stepper(problem, instance)
     for plugin in (problem, configuration.algorithm):
         with blaming(plugin.name):
@@ -73,6 +74,8 @@ def execute(
 
     run = Run(problem, instance, stepper, budget, seed, workers, watch)
     failure = _search(run, configuration, start)
+    if stepper.compiled:
+        stepper.raise_failure()
     result = Result.blank(problem.name, instance, configuration, seed)
     result = replace(result, message=failure, evaluations=run.evaluations, seconds=run.seconds, loading_seconds=loading)
     if not failure:
@@ -83,15 +86,6 @@ def execute(
     if run.interrupted:
         raise Interrupted(result)
     return result
-
-
-def _rehearse(problem: Problem, instance: Instance) -> None:
-    """Compiled code checks no index and ignores what a step returns, so let Python meet such slips first."""
-    state, _ = final_state(problem, instance.data, range(instance.size))
-    if instance.size > 1 and np.array_equal(state, start_state(problem, instance.data)):
-        log.warning(
-            "The step of %s leaves its state as it was. It must change it in place: state[0] = ...", problem.name
-        )
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:
@@ -154,7 +148,7 @@ def _checked(run: Run, result: Result) -> Result:
         limited_by=limit.resource if limit else "",
     )
     if (best := run.best) is None:
-        return replace(known, status="no-solution", message="the algorithm found no sequence")
+        return replace(known, status="no-solution", message=run.explanation or "the algorithm found no sequence")
     sequence, ids = best.tolist(), run.instance.jobs
     schedule, faults = examine(run.problem, run.instance, sequence, run.objective)
     for bound in bounds:
@@ -166,6 +160,7 @@ def _checked(run: Run, result: Result) -> Result:
     return replace(
         known,
         status="optimal" if run.proved else "feasible",
+        message="" if run.proved else run.explanation,
         objective=run.objective,
         lower_bound=run.objective if run.proved else known.lower_bound,
         trace=_thinned(run.trace),

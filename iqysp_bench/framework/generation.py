@@ -18,6 +18,12 @@ def labelled(instance: Instance, problem: Problem, name: str = "") -> Instance:
     return marked
 
 
+def with_data(instance: Instance, data: object) -> Instance:
+    changed = copy.copy(instance)
+    vars(changed).update(data=data)
+    return changed
+
+
 def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:
     """Two files may share a name, but two rows of a table may not."""
     named: dict[str, Instance] = {}

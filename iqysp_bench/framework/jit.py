@@ -14,8 +14,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
 
-OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}
-"""Neither flag lets the compiler reorder a sum, so compiled and interpreted results agree to the last bit."""
+OPTIONS = {"error_model": "numpy"}
+"""No `fastmath`: each of its flags lets compiled code differ from plain Python, and `nnan` removes `isnan`."""
 
 # Kernels allocate nothing. Without numba's runtime they also skip its atomic reference counts,
 # which cost more than a decoder step.

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 TOLERANCE = 1e-11
 """Relative. Far above the rounding error of a sum of 5,000 times, far below any real difference."""
+_BAND_CELLS = 65_536
 
 
 def slack(value: float) -> float:
@@ -24,7 +25,10 @@ def exceeds(a: float, b: float) -> bool:
 
 
 def all_whole(*values: ArrayLike) -> bool:
-    return all(np.array_equal(row, np.floor(row)) for value in values for row in np.atleast_2d(value))
+    """In bands, so that a large matrix is never copied whole."""
+    flat = (np.ravel(value) for value in values)
+    bands = (cells[first : first + _BAND_CELLS] for cells in flat for first in range(0, len(cells), _BAND_CELLS))
+    return all((band == np.floor(band)).all() for band in bands)
 
 
 def plain(value: float) -> int | float:

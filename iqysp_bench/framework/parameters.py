@@ -4,7 +4,6 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
@@ -92,7 +91,6 @@ def _number(text: str) -> float:
         return math.nan
 
 
-@lru_cache(maxsize=256)
 def declarations(function: Callable[..., Any]) -> Mapping[str, Declaration]:
     """The arguments of `function` that have a default."""
     arguments = inspect.signature(function).parameters.values()

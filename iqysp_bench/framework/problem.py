@@ -84,6 +84,8 @@ class Problem:
     """`dominates(data, a, b)`: with the same jobs placed and the same last job, `a` never ends worse than `b`."""
     integral: Callable[[Any], bool] | None = None
     """`integral(data)`: every objective is a whole number, so bounds round up."""
+    derive: Callable[[Any], Any] | None = None
+    """`derive(data)`: the data with the fields that follow from others worked out anew, before each run."""
 
     bounds: Callable[[Instance], Iterable[Bound]] | None = None
     """Lower bounds, cheapest first. A run short of time stops asking; a name may come again, improved."""

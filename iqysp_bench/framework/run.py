@@ -1,5 +1,6 @@
 """The one object that owns a run: it evaluates, counts, keeps the best and says when to stop."""
 
+import logging
 import math
 import threading
 import time
@@ -11,13 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, IntTable, Order
-from .errors import InputError
+from .errors import InputError, place_of
 from .instance import Instance
-from .numbers import slack
+from .numbers import same, slack
 from .problem import Bound, Problem
 
 if TYPE_CHECKING:
     from .stepper import Stepper
+
+log = logging.getLogger(__name__)
 
 DEFAULT_TIME_LIMIT = 10.0
 _BATCH_STEPS = 1_000_000
@@ -70,6 +73,7 @@ class Run:
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
         self.overdrawn = False
+        self.explanation = ""
         self._integral = bool(problem.integral and problem.integral(instance.data))
         self._best: Ints | None = None
         self._stopped = False
@@ -130,6 +134,11 @@ class Run:
         """Make the run `done` for every thread."""
         self._stopped = True
 
+    def explain(self, reason: str) -> None:
+        """Say why the search ends early without a proof."""
+        self.explanation = reason
+        log.warning("%s", reason)
+
     def repair(self, sequences: ArrayLike) -> IntTable:
         """A copy of a sequence, or of rows of them, that keeps precedence: each job waits for its predecessors."""
         repaired = np.array(sequences, dtype=np.int64, order="C")
@@ -188,7 +197,9 @@ class Run:
 
     def _keep(self, sequence: Ints, objective: float) -> None:
         if math.isnan(objective):
-            raise ValueError(f"the decoder of {self.problem.name} returned nan")
+            raise ValueError(f"{place_of(self.problem.step or self.problem.decode)}: the objective is nan")
+        if self._integral and math.isfinite(objective) and not same(objective, round(objective)):
+            raise ValueError(f"{place_of(self.problem.integral)}: integral is true, but an objective is {objective}")
         with self._lock:
             if objective < self.objective:
                 self._best, self.objective = sequence.copy(), objective

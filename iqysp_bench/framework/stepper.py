@@ -2,20 +2,26 @@
 
 import ctypes
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
+from weakref import WeakMethod
 
 import numpy as np
 
 from . import native
 from .arrays import Floats, FloatView, Ints, IntTable
-from .compiler import PackedData, entry_points
+from .compiler import entry_points
+from .entry_templates import TEMPLATES, filled, offer_behind
+from .errors import PluginError, explain, place_of
 from .instance import Instance
 from .jit import inline, kernel
 from .native import Decoder
+from .packing import PackedData
 from .precedence import Precedence
 from .problem import Problem, interpret, start_state
 
 _CACHED_JOBS = 300
+_ENTRY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)
 
 
 class Stepper:
@@ -27,6 +33,7 @@ class Stepper:
     def __init__(self, problem: Problem, instance: Instance) -> None:
         self._problem, self._instance = problem, instance
         self._failure: BaseException | None = None
+        self._callbacks: list[Any] = []
         self.compiled = problem.step is not None
         self.precedence = instance.graph.flipped() if problem.backward else instance.graph
         self.setups = _setups_in_step_order(problem, instance)
@@ -52,7 +59,7 @@ class Stepper:
         return objectives
 
     def raise_failure(self) -> None:
-        """Raise what a plain Python decoder raised inside a kernel, which exceptions cannot cross."""
+        """Raise what the problem's code raised inside a kernel, which exceptions cannot cross."""
         if self._failure:
             raise self._failure
 
@@ -62,23 +69,45 @@ class Stepper:
 
     def _interpreted(self) -> Decoder:
         """A plain decoder as a step: the state is the sequence so far, and its value calls back into Python."""
-        self._callback = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)(self._call_decode)
-        address = ctypes.cast(self._callback, ctypes.c_void_p).value
         addresses = self._link(_RECORDER, _Nothing(0))
-        addresses.update(value=address, walk=0)
+        addresses.update(value=self._address_of(self._call_decode), walk=0)
         return Decoder(**addresses, start=np.zeros(self._instance.size + 1), clocks=False)
 
     def _link(self, problem: Problem, data: Any) -> dict[str, Any]:
-        self._packed = PackedData(problem, data)
+        self._packed = PackedData(problem.name, data, reporter=self._address_of(self._replay))
         self._entries = entry_points(problem, self._packed.type)
         addresses = {name: entry.address for name, entry in self._entries.items()}
         return {"data": self._packed.address, "step_back": 0, "partial_bound": 0, "dominates": 0} | addresses
+
+    def _address_of(self, method: Callable[..., float]) -> int:
+        """The callback holds the method weakly, so that a run's memory is freed as soon as the run is."""
+        weak: Any = WeakMethod(method)
+        self._callbacks.append(callback := _ENTRY(lambda *arguments: weak()(*arguments)))
+        return ctypes.cast(callback, ctypes.c_void_p).value or 0
+
+    def _replay(self, number: int, state: int, size: int, *arguments: int) -> float:
+        """A compiled offer has raised an exception. Plain Python repeats the call, which finds the line."""
+        if self._failure:
+            return math.inf
+        problem, name = self._problem, list(TEMPLATES)[number]
+        offer, data = offer_behind(problem, name), self._instance.data
+        if name == "walk":
+            _array_at(state, size, np.float64)[:] = self.decoder.start
+        plain = [getattr(function, "py_func", function) for function in (offer, problem.value)]
+        entry = filled(TEMPLATES[name], unpack=lambda _: data, array=_array_at, offer=plain[0], value=plain[1])
+        try:
+            entry(0, state, size, *arguments)
+            cause = f"{place_of(offer)}: compiled, it raises an error, such as an index out of range"
+        except BaseException as error:
+            cause = explain(error)
+        self._failure = self._failure or PluginError(f"{problem.name}: {cause}")
+        return math.inf
 
     def _call_decode(self, _: int, address: int, size: int, *unused: int) -> float:
         if self._failure:
             return math.inf
         try:
-            state = np.ctypeslib.as_array((ctypes.c_double * size).from_address(address))
+            state = _array_at(address, size, np.float64)
             sequence = state[1 : int(state[0]) + 1].astype(np.int64)
             if len(sequence) < size - 1:  # A decoder sees only whole sequences, so the rest go last.
                 sequence = np.append(sequence, np.setdiff1d(np.arange(size - 1), sequence))
@@ -87,6 +116,10 @@ class Stepper:
         except BaseException as error:
             self._failure = error
             return math.inf
+
+
+def _array_at(address: int, length: int, dtype: type[np.generic]) -> Any:
+    return np.ctypeslib.as_array((ctypes.c_int64 * length).from_address(address)).view(dtype)
 
 
 def _setups_in_step_order(problem: Problem, instance: Instance) -> FloatView:

@@ -1,30 +1,38 @@
 """What makes two runs the same: their content, and never a name, a path or a place in a list."""
 
 import hashlib
+import logging
 from dataclasses import fields
-from functools import cache
-from pathlib import Path
 
 from ..algorithm import Algorithm
 from ..errors import InputError
 from ..files.output import json_bytes
-from ..fingerprint import fingerprint
+from ..fingerprint import Reach, fingerprint
 from ..instance import Instance
 from ..instance_json import instance_document
+from ..origins import is_own
 from ..problem import Problem
+from . import release1
 
-_PACKAGE = Path(__file__).parents[2]
+log = logging.getLogger(__name__)
+
 _NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites")
 
 
+def plugin_reach(plugin: Problem | Algorithm, *, lasting: bool = False) -> Reach:
+    """An offer that the plugin does not make counts for nothing, so a release may add offers."""
+    offers = {field.name: getattr(plugin, field.name) for field in fields(plugin)}
+    made = {name: offer for name, offer in offers.items() if offer and name not in _NO_EFFECT_ON_RUNS}
+    return Reach(made, lasting=lasting)
+
+
 def plugin_key(plugin: Problem | Algorithm) -> str:
-    """The plugin's code and all that it calls. Built-in plugins load kernels late, so their folder counts too."""
-    parts = {
-        field.name: getattr(plugin, field.name) for field in fields(plugin) if field.name not in _NO_EFFECT_ON_RUNS
-    }
-    modules = {str(getattr(part, "__module__", "")) for part in parts.values()}
-    folders = sorted({module.split(".")[1] for module in modules if module.startswith(f"{_PACKAGE.name}.")})
-    return fingerprint(parts, [_folder_key(folder) for folder in folders])
+    return plugin_reach(plugin).key
+
+
+def warn_if_unkeyable(plugin: Problem | Algorithm) -> None:
+    if kind := plugin_reach(plugin).unkeyable:
+        log.warning("%s uses a %s, whose content cannot be read. Its stored runs are never reused.", plugin.name, kind)
 
 
 def instance_key(instance: Instance) -> str:
@@ -36,16 +44,15 @@ def lasting_instance_key(problem: Problem, instance: Instance) -> str:
     try:
         document = instance_document(problem, instance)
     except InputError:
-        return instance_key(instance)
+        return release1.fingerprint(instance.data, instance.jobs, tuple(instance.graph))
     return hashlib.sha256(json_bytes({**document, "name": "", "best_known": None})).hexdigest()
+
+
+def is_built_in(plugin: Problem | Algorithm) -> bool:
+    offers = (getattr(plugin, field.name) for field in fields(plugin) if field.name not in _NO_EFFECT_ON_RUNS)
+    return all(is_own(getattr(offer, "func", offer)) for offer in offers if callable(offer))
 
 
 def outside_key(plugin: Problem | Algorithm) -> str | None:
     """None for a built-in plugin, whose code changes with each release."""
-    code = plugin.search if isinstance(plugin, Algorithm) else plugin.step or plugin.decode
-    return None if str(getattr(code, "__module__", "")).startswith(f"{_PACKAGE.name}.") else plugin_key(plugin)
-
-
-@cache
-def _folder_key(folder: str) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted((_PACKAGE / folder).rglob("*.py")))).hexdigest()
+    return None if is_built_in(plugin) else plugin_reach(plugin, lasting=True).key

@@ -117,6 +117,10 @@ _unpacked: dict[int, Any] = {}
 def _perform(task: Task, *parcels: Parcel) -> Outcome:
     _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
+    if parcels[0].content:
+        from ..compiler import settle
+
+        settle(problem)
     try:
         result = execute(
             problem, instance, configuration, task.budget, seed=task.blank.seed, watch=lambda run: note("started")

@@ -5,7 +5,7 @@ from functools import partial
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import bounds, decoders, files, generator, rules, schedules
+from . import bounds, data, decoders, files, generator, rules, schedules
 
 FLOWSHOP = register(
     Problem(
@@ -17,7 +17,7 @@ FLOWSHOP = register(
         value=decoders.makespan,
         clocks=True,
         step_back=decoders.step_back,
-        integral=lambda data: data.integral,
+        integral=data.integral,
         partial_bound=bounds.partial_bound,
         bounds=bounds.bounds,
         stages=rules.stages,

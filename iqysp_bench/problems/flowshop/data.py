@@ -20,7 +20,6 @@ class Shop(NamedTuple):
     """By job and machine."""
     setup: NDArray[np.float64]
     """By previous job, job and machine; empty if the shop has no setups."""
-    integral: bool
 
 
 def check_shop_size(jobs: int, machines: int, setups: bool) -> None:
@@ -34,4 +33,8 @@ def shop(time: ArrayLike, setup: ArrayLike | None = None) -> Shop:
     """`time` has a row per job. `setup` has a job-to-job matrix per machine."""
     times = np.array(time, dtype=np.float64, order="C")
     setups = np.empty((0, 0, 0)) if setup is None else np.moveaxis(np.array(setup, dtype=np.float64), 0, 2)
-    return Shop(times, np.ascontiguousarray(setups), all_whole(times, setups))
+    return Shop(times, np.ascontiguousarray(setups))
+
+
+def integral(data: Shop) -> bool:
+    return all_whole(data.time, data.setup)

@@ -1,12 +1,10 @@
 """One quay crane and its yard trucks: discharge, loading, and discharge with yard cranes."""
 
 from dataclasses import replace
-from functools import partial
-from importlib import import_module
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, bounds, decoders, files, formulations, generator, partial_bounds, rules, schedules
+from . import audits, bounds, data, decoders, files, formulations, generator, partial_bounds, rules, schedules
 
 DISCHARGE = register(
     Problem(
@@ -17,7 +15,8 @@ DISCHARGE = register(
         step=decoders.discharge,
         value=decoders.makespan,
         clocks=True,
-        integral=lambda data: data.integral,
+        integral=lambda terminal: terminal.integral,
+        derive=data.derive,
         partial_bound=partial_bounds.discharge_bound,
         bounds=bounds.discharge_bounds,
         stages=rules.discharge_stages,
@@ -29,7 +28,7 @@ DISCHARGE = register(
         read=files.reader(),
         write=files.write,
         suites={"paper": generator.paper_suite, "regimes": generator.regimes_suite},
-        prepare=partial(import_module, ".relaxations", __name__),
+        prepare=bounds.prepare,
     )
 )
 

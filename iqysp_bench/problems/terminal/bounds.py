@@ -13,6 +13,10 @@ from .data import Terminal, fleet, useful_fleet
 from .decoders import CRANE, TRUCKS
 
 
+def prepare() -> None:
+    from . import relaxations  # noqa: F401 (importing it compiles its kernels)
+
+
 def discharge_bounds(instance: Instance) -> Iterator[Bound]:
     data: Terminal = instance.data
     return _bounds(discharge_chain(instance), fleet(data), useful_fleet(data), len(decoders.start(data)))

@@ -47,9 +47,16 @@ def terminal(
     numbers = {name: number for number, name in enumerate(sorted({b for b in blocks if b is not None}))}
     block = np.array([-1 if name is None else numbers[name] for name in blocks], dtype=np.int64)
     names, trucks = np.array(list(numbers), dtype=np.str_), min(trucks, 2**62)
-    least = least_into(setups[:-1]), least_into(setups[:-1].T)
-    integral = all_whole(crane, travel, setups, yard_time)
-    return Terminal(crane, travel, setups, trucks, float(yard_time), block, names, *least, integral)
+    return derive(Terminal(crane, travel, setups, trucks, float(yard_time), block, names, crane, crane, integral=False))
+
+
+def derive(data: Terminal) -> Terminal:
+    """Bounds rest on these fields, so they must follow a change that a user makes to the times."""
+    return data._replace(
+        least_into=least_into(data.setup[:-1]),
+        least_from=least_into(data.setup[:-1].T),
+        integral=all_whole(data.crane_time, data.travel_time, data.setup, data.yard_time),
+    )
 
 
 def round_trips(data: Terminal) -> Floats:
