@@ -147,7 +147,7 @@ def verify(
         instance = read(file, problem, **options)
         verdict = verification.verify(plugin := problem_of(instance), instance, read_plan(plan, instance))
     if as_json:
-        print_json(verdict.to_dict() | {"problem": plugin.name, "instance": instance.name})
+        print_json(verdict.to_dict() | {"problem": plugin.name, "instance": instance.name, "notes": instance.notes})
     else:
         state = "not valid" if verdict.faults else "valid"
         show(
@@ -155,7 +155,7 @@ def verify(
                 f"{plan.name} is {state} for {instance.name} ({plugin.name})",
                 [],
                 [],
-                _findings(verdict, plugin.objective),
+                [*_findings(verdict, plugin.objective), *instance.notes],
             )
         )
     raise Exit(1 if verdict.faults else 0)

@@ -28,6 +28,7 @@ class Instance:
     """`data` belongs to the problem. `jobs` is the jobs' ids, or their count for the ids "1", "2" and so on.
 
     A pair `(a, b)` in `precedence` puts job number `a` before job number `b`, counting from 0.
+    `notes` are a reader's remarks on what it read and assumed. They are shown, and are no part of any key or file.
     """
 
     data: Any = field(repr=False)
@@ -36,6 +37,7 @@ class Instance:
     name: str
     problem: str
     best_known: float | None
+    notes: tuple[str, ...] = field(repr=False)
     graph: Precedence = field(init=False, repr=False)
 
     def __init__(
@@ -47,6 +49,7 @@ class Instance:
         name: str = "instance",
         problem: str = "",
         best_known: float | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
         names = range(1, jobs + 1) if isinstance(jobs, int | np.integer) else jobs
         check_size(len(names))
@@ -58,6 +61,7 @@ class Instance:
             raise InputError(f"precedence must hold job numbers from 0 to {len(ids) - 1}")
         vars(self).update(data=data, jobs=ids, precedence=pairs, graph=Precedence.of(pairs, ids))
         vars(self).update(name=name, problem=problem, best_known=best_known)
+        vars(self).update(notes=(notes,) if isinstance(notes, str) else tuple(map(str, notes)))
 
     @property
     def size(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from .errors import InputError, PluginError, blaming, explain
 from .files import document as doc
 from .files.text import at, read_text
+from .files.values import counted
 from .generation import generate
 from .instance import Instance, check_size
 from .numbers import plain
@@ -52,10 +53,12 @@ def job_records(
 
 def finish_instance(document: Mapping[str, Any], path: Path, ids: Sequence[str], data: Any) -> Instance:
     doc.field(document, "problem", doc.name)
+    pairs = doc.job_pairs(document.get("precedence", []), ids)
     return Instance(
         data,
         ids,
-        doc.job_pairs(document.get("precedence", []), ids),
+        pairs,
+        notes=[f"read {counted(len(ids), 'job')} and {counted(len(pairs), 'precedence pair')} from JSON"],
         name=doc.field(document, "name", doc.name, path.stem),
         best_known=doc.field(document, "best_known", doc.time),
     )

@@ -22,6 +22,8 @@ class Result:
     problem: str
     instance: str
     jobs: int
+    notes: Sequence[str] = ()
+    """What the instance's reader read and assumed."""
     algorithm: str
     label: str
     """The algorithm as the user named it, which tells configurations of one algorithm apart."""
@@ -53,6 +55,7 @@ class Result:
             problem=problem,
             instance=instance.name,
             jobs=instance.size,
+            notes=instance.notes,
             best_known=instance.best_known,
             algorithm=configuration.algorithm.name,
             label=configuration.label,

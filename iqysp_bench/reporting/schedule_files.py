@@ -41,7 +41,7 @@ def summary(result: Result, objective: str) -> Grid:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
     effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
     lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
-    return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", [], [], lines)
+    return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", [], [], [*lines, *result.notes])
 
 
 def bounds(result: Result) -> Grid:

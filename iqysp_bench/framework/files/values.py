@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
 
@@ -15,6 +15,16 @@ def shown(value: object) -> str:
     """A value for a message: short, and with nothing that a terminal would act on."""
     text = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(noun: str, things: Sequence[object], most: int = 20) -> str:
+    """Such as "row 3" or "rows 3, 5"."""
+    rest = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return f"{noun}{'' if len(things) == 1 else 's'} {', '.join(map(str, things[:most]))}{rest}"
 
 
 def valid_time(number: float) -> float:
