@@ -25,6 +25,9 @@ from .instances import File, Sources, gather
 
 _PAPER = ("mip", "ga", "mjrha", "min-setup")
 _GENERAL = ("auto", "iterated-greedy", "ga", "neh", "mjrha", "min-setup")
+_PAPER_JOBS = 15
+_PROVER = "exact"
+_PROOF_SECONDS = 60.0
 
 
 class Comparison:
@@ -86,12 +89,19 @@ def plan(
     runs: int,
     seed: int,
 ) -> Experiment:
-    """Without algorithms: the paper's where the problem has a MIP and every instance is as small as the paper's."""
+    """Without algorithms: the paper's, with proved optima, where the problem has a MIP and the instances are small."""
+    proofs = None
     if not algorithms:
-        defaults = _PAPER if problem.formulation and all(instance.size <= 15 for instance in instances) else _GENERAL
-        algorithms = [name for name in defaults if not mismatch(registry.find(Algorithm, name), problem)]
+        as_in_paper = problem.formulation and all(instance.size <= _PAPER_JOBS for instance in instances)
+        algorithms = [name for name in (_PAPER if as_in_paper else _GENERAL) if _fits(name, problem)]
+        if as_in_paper and _fits(_PROVER, problem):
+            proofs = Experiment(problem, instances, configure_all([_PROVER]), Budget(_PROOF_SECONDS), runs=1, seed=0)
     budget = Budget(1.0 if time_limit is None and evaluations is None else time_limit, evaluations)
-    return Experiment(problem, instances, configure_all(algorithms), budget, runs, seed)
+    return Experiment(problem, instances, configure_all(algorithms), budget, runs=runs, seed=seed, proofs=proofs)
+
+
+def _fits(algorithm: str, problem: Problem) -> bool:
+    return not mismatch(registry.find(Algorithm, algorithm), problem)
 
 
 def run_experiment(

@@ -33,6 +33,11 @@ class HeldOutTest:
     p_value: float
     instances: int
     seeds: int
+    effect: float = 0.0
+    """The direction of the test behind `p_value`: the rank-biserial correlation, 1 if tuned is always better."""
+    wins: int = 0
+    losses: int = 0
+    """On how many instances tuned was better, and worse."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,10 +54,12 @@ class Tuning:
     """For each tuned parameter; None where the trials are too few or too alike to tell."""
     history: Sequence[Trial]
     settings: Mapping[str, object]
+    notes: Sequence[str] = ()
+    """That every setting has been tried, or that a best value lies on the edge of its range."""
 
     @property
     def trials(self) -> int:
-        """Complete plus pruned."""
+        """Complete plus pruned, each with a setting of its own."""
         return len(self.history)
 
     def to_dict(self) -> dict[str, Any]:
@@ -62,7 +69,7 @@ class Tuning:
 
     def __repr__(self) -> str:
         chosen = ",".join(f"{name}={value}" for name, value in self.best_parameters.items())
-        return f"{self.algorithm}:{chosen} after {self.trials} trials. {self.verdict}"
+        return " ".join([f"{self.algorithm}:{chosen} after {self.trials} trials.", self.verdict, *self.notes])
 
 
 class TuningCutShort(KeyboardInterrupt):

@@ -11,8 +11,9 @@ import numpy as np
 
 from ..framework.arrays import FloatTable
 from ..framework.experiments.record import Record
-from ..framework.result import Result, gap
+from ..framework.result import Result
 from . import statistics
+from .differences import excess, is_zero, settled, tied
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Cell:
     failures: Counter[str] = field(default_factory=Counter)
     proved: int = 0
     total_seconds: float = 0.0
+    total_seconds_to_best: float = 0.0
 
     @property
     def runs(self) -> int:
@@ -38,11 +40,19 @@ class Cell:
 
     @property
     def spread(self) -> float | None:
-        return stdev(self.objectives) if len(self.objectives) > 1 and not self.failures else None
+        return stdev(settled(self.objectives)) if len(self.objectives) > 1 and not self.failures else None
 
     @property
     def seconds(self) -> float | None:
         return None if self.failures else self.total_seconds / self.runs
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        return None if self.failures else self.total_seconds_to_best / self.runs
+
+    @property
+    def seconds_to_proof(self) -> float | None:
+        return self.seconds if self.proved == self.runs else None
 
 
 @dataclass
@@ -54,25 +64,50 @@ class Case:
     best: float | None
     """The best known value, or the best found here if that is lower."""
     bound: float | None = None
+    proved: bool = False
+    """Whether `bound` is the optimum."""
     cells: dict[str, Cell] = field(default_factory=dict)
 
     def add(self, run: Result) -> None:
+        self.learn_from(run)
         cell = self.cells.setdefault(run.label, Cell())
-        if run.lower_bound is not None:
-            self.bound = run.lower_bound if self.bound is None else max(self.bound, run.lower_bound)
         if run.objective is None:
             cell.failures[run.message] += 1
             return
         cell.objectives.append(run.objective)
         cell.proved += run.status == "optimal"
         cell.total_seconds += run.seconds
-        self.best = run.objective if self.best is None else min(self.best, run.objective)
+        reached = (seconds for seconds, _, objective in run.trace if tied(objective, run.objective))
+        cell.total_seconds_to_best += next(reached, run.seconds)
+
+    def learn_from(self, run: Result) -> None:
+        """Take what the run shows about the instance, without entering it in the comparison."""
+        self.proved |= run.status == "optimal"
+        if run.lower_bound is not None:
+            self.bound = run.lower_bound if self.bound is None else max(self.bound, run.lower_bound)
+        if run.objective is not None:
+            self.best = run.objective if self.best is None else min(self.best, run.objective)
+
+    def scores(self) -> dict[str, float]:
+        """Each algorithm's mean, with tied ones made equal. A failure is infinite, and so ranks last."""
+        means = [math.inf if cell.mean is None else cell.mean for cell in self.cells.values()]
+        return dict(zip(self.cells, settled(means), strict=True))
 
     def gap(self, label: str) -> float | None:
-        return gap(self.cells[label].mean, self.bound)
+        return excess(self.cells[label].mean, self.bound)
 
     def deviation(self, label: str) -> float | None:
-        return gap(self.cells[label].mean, self.best)
+        return excess(self.cells[label].mean, self.best)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Of the instances in the means, how many have no bound, and so no gap, and how many a bound or best of 0."""
+
+    instances: int
+    no_bound: int
+    zero_bound: int
+    zero_best: int
 
 
 @dataclass(frozen=True)
@@ -108,6 +143,9 @@ class Analysis:
         cases: dict[str, Case] = {}
         for run in record.runs:
             cases.setdefault(run.instance, Case(run.instance, run.jobs, run.best_known)).add(run)
+        for proof in record.proofs:
+            if proof.instance in cases:
+                cases[proof.instance].learn_from(proof)
         self.cases = list(cases.values())
         self.labels: list[str] = [
             label for label in record.settings["algorithms"] if any(label in case.cells for case in self.cases)
@@ -117,10 +155,18 @@ class Analysis:
 
     @cached_property
     def scores(self) -> FloatTable:
-        """Mean objectives by shared instance and algorithm. A failure is infinite, and so ranks last."""
-        means = [[case.cells[label].mean for label in self.labels] for case in self.shared]
-        table = np.array([[math.inf if mean is None else mean for mean in row] for row in means])
-        return statistics.rounded(table.reshape(len(self.shared), len(self.labels)))
+        """By shared instance and algorithm."""
+        table = [[scores[label] for label in self.labels] for scores in map(Case.scores, self.shared)]
+        return np.array(table, dtype=np.float64).reshape(len(self.shared), len(self.labels))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(
+            instances=len(self.shared),
+            no_bound=sum(case.bound is None for case in self.shared),
+            zero_bound=sum(case.bound is not None and is_zero(case.bound) for case in self.shared),
+            zero_best=sum(case.best is not None and is_zero(case.best) for case in self.shared),
+        )
 
     @cached_property
     def standings(self) -> list[Standing]:
@@ -129,13 +175,15 @@ class Analysis:
     def _standing(self, column: int, label: str) -> Standing:
         cells = [case.cells[label] for case in self.cases if label in case.cells]
         own = self.scores[:, column]
+        complete = np.isfinite(own).all()
+        gaps = [case.gap(label) for case in self.shared if case.bound is not None]
         return Standing(
             label,
             runs=sum(cell.runs for cell in cells),
             failed=sum(cell.failures.total() for cell in cells),
             proved=sum(cell.proved for cell in cells),
             mean_objective=mean_of([case.cells[label].mean for case in self.shared]),
-            mean_gap=mean_of([case.gap(label) for case in self.shared]),
+            mean_gap=mean_of(gaps) if complete else None,
             mean_deviation=mean_of([case.deviation(label) for case in self.shared]),
             mean_seconds=mean_of([case.cells[label].seconds for case in self.shared]),
             wins=int(((own == self.scores.min(axis=1)) & np.isfinite(own)).sum()),
@@ -156,12 +204,15 @@ class Analysis:
 
     def overview(self) -> dict[str, Any]:
         """The JSON document of a comparison, all but its runs."""
+        proofs = [proof.to_dict(schedule=False) for proof in self.record.proofs]
         return {
             "format": 1,
             "settings": self.record.settings,
             "planned": self.record.planned,
             "environments": self.record.environments,
             "summary": [asdict(standing) for standing in self.standings],
+            "coverage": asdict(self.coverage),
+            **({"proofs": proofs} if proofs else {}),
             **({"fleets": [asdict(fleet) for fleet in self.fleets]} if self.fleets else {}),
             "statistics": {
                 "instances": len(self.shared),

@@ -1,5 +1,6 @@
 """The plots of a comparison."""
 
+from collections.abc import Iterable
 from functools import partial
 from statistics import fmean
 from typing import Any
@@ -7,15 +8,20 @@ from typing import Any
 import numpy as np
 
 from .analysis import Analysis
+from .differences import change
 from .figures import Plot, line_style, plain_ticks
 from .statistics import ALPHA
+
+_MOST_SIZE_TICKS = 12
+_SHORTEST_SECONDS = 1e-4
+"""Shorter times are drawn at this one, since a logarithmic axis has no 0."""
 
 
 def plots(analysis: Analysis) -> list[Plot]:
     found = [
         Plot("Convergence", partial(_convergence, analysis)),
         Plot("Performance profiles", partial(_profiles, analysis)),
-        Plot("Run time against size", partial(_run_times, analysis)),
+        Plot("Time against size", partial(_times, analysis)),
     ]
     if analysis.pairs:
         height = 1.5 + 0.3 * len(analysis.labels)
@@ -23,9 +29,10 @@ def plots(analysis: Analysis) -> list[Plot]:
     return found
 
 
-def _legend(figure: Any, lines: list[Any], analysis: Analysis) -> None:
-    figure.axes[0].grid(alpha=0.25)
-    figure.axes[0].legend(lines, analysis.labels, loc="upper left", bbox_to_anchor=(1, 1))
+def _legend(figure: Any, lines: list[Any], names: list[str]) -> None:
+    for axes in figure.axes:
+        axes.grid(alpha=0.25)
+    figure.axes[-1].legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _convergence(analysis: Analysis, figure: Any) -> None:
@@ -37,13 +44,13 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
         if by_count
         else np.geomspace(1e-3, 1.02, 120) * settings["time_limit"]
     )
-    best = {case.name: case.best for case in analysis.shared if case.best}
+    best = {case.name: case.best for case in analysis.shared}
     totals, counts = ({label: np.zeros(len(grid)) for label in analysis.labels}, dict.fromkeys(analysis.labels, 0))
     for run in analysis.record.runs:
-        if reference := best.get(run.instance):
+        if (reference := best.get(run.instance)) is not None:
             trace = np.array(run.trace).reshape(-1, 3)
-            reached = np.append(np.nan, trace[:, 2])[np.searchsorted(trace[:, int(by_count)], grid, side="right")]
-            totals[run.label] += 100 * (reached - reference) / abs(reference)
+            above = np.array([np.nan, *(100 * change(objective, reference) for objective in trace[:, 2])])
+            totals[run.label] += above[np.searchsorted(trace[:, int(by_count)], grid, side="right")]
             counts[run.label] += 1
     axes = figure.subplots()
     lines = [
@@ -53,14 +60,14 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
     axes.set(xlim=(grid[0], max(grid[-1], 2 * grid[0])), xscale="log", xlabel="evaluations" if by_count else "seconds")
     axes.set(ylim=(0, None), ylabel="mean % above best known")
     plain_ticks(axes.xaxis)
-    _legend(figure, lines, analysis)
+    _legend(figure, lines, analysis.labels)
 
 
 def _profiles(analysis: Analysis, figure: Any) -> None:
     """Dolan and Moré's, on the objective."""
-    least = analysis.scores.min(axis=1, keepdims=True, initial=np.inf)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        excess = np.where(analysis.scores == least, 0 * least, 100 * (analysis.scores - least) / abs(least))
+    excess = np.full(analysis.scores.shape, np.inf)
+    for row, column in np.argwhere(np.isfinite(analysis.scores)):
+        excess[row, column] = 100 * change(analysis.scores[row, column], analysis.scores[row].min())
     edge = 1.05 * excess[np.isfinite(excess)].max(initial=0) or 1
     axes, lines = figure.subplots(), []
     for index, column in enumerate(excess.T):
@@ -73,7 +80,7 @@ def _profiles(analysis: Analysis, figure: Any) -> None:
         xlabel="% above the best algorithm's mean",
         ylabel="share of instances",
     )
-    _legend(figure, lines, analysis)
+    _legend(figure, lines, analysis.labels)
 
 
 def _critical_difference(analysis: Analysis, figure: Any) -> None:
@@ -106,21 +113,43 @@ def _critical_difference(analysis: Analysis, figure: Any) -> None:
     axes.spines["top"].set_visible(True)
 
 
-def _run_times(analysis: Analysis, figure: Any) -> None:
-    axes, lines = figure.subplots(), []
-    axes.set(xscale="log", yscale="log", xlabel="jobs", ylabel="mean seconds")
+def _times(analysis: Analysis, figure: Any) -> None:
+    """A run's length would be flat at the time limit, so these are the times to its best schedule and to a proof."""
+    to_best, to_proof = figure.subplots(1, 2, sharex=True, sharey=True)
+    to_best.set(title="to a run's best schedule", xscale="log", yscale="log", xlabel="jobs", ylabel="seconds")
+    to_proof.set(title="to a proof: a mark for each instance proved", xlabel="jobs")
+    names, lines = list(analysis.labels), []
     for index, label in enumerate(analysis.labels):
-        by_size: dict[int, list[float]] = {}
-        for case in sorted(analysis.cases, key=lambda case: case.jobs):
-            if label in case.cells and (seconds := case.cells[label].seconds):
-                by_size.setdefault(case.jobs, []).append(seconds)
-        lines += axes.plot(
-            list(by_size), list(map(fmean, by_size.values())), marker="o", markersize=4, **line_style(index)
+        cells = [(case.jobs, case.cells[label]) for case in analysis.cases if label in case.cells]
+        found = _by_size((jobs, cell.seconds_to_best) for jobs, cell in cells)
+        means = [fmean(times) for times in found.values()]
+        lines += to_best.plot(list(found), means, marker="o", markersize=4, **line_style(index))
+        _mark(
+            to_proof, _by_size((jobs, cell.seconds_to_proof) for jobs, cell in cells), line_style(index)["color"], "o"
         )
+    if proofs := analysis.record.proofs:
+        proved = _by_size((proof.jobs, proof.seconds) for proof in proofs if proof.status == "optimal")
+        lines += _mark(to_proof, proved, colour="black", marker="x")
+        names.append(f"{proofs[0].label}, run apart")
+    if not any(len(line.get_xdata()) for line in to_proof.lines):
+        to_proof.text(0.5, 0.5, "nothing was proved", ha="center", transform=to_proof.transAxes)
     if not any(len(line.get_xdata()) for line in lines):
-        axes.set(xlim=(1, 10), ylim=(1, 10))
-    plain_ticks(axes.xaxis)
-    plain_ticks(axes.yaxis)
-    if len(sizes := sorted({case.jobs for case in analysis.cases})) <= 12:
-        axes.set_xticks(sizes)
-    _legend(figure, lines, analysis)
+        to_best.set(xlim=(1, 10), ylim=(1, 10))
+    plain_ticks(to_best.xaxis)
+    plain_ticks(to_best.yaxis)
+    if len(sizes := sorted({case.jobs for case in analysis.cases})) <= _MOST_SIZE_TICKS:
+        to_best.set_xticks(sizes)
+    _legend(figure, lines, names)
+
+
+def _by_size(times: Iterable[tuple[int, float | None]]) -> dict[int, list[float]]:
+    grouped: dict[int, list[float]] = {}
+    for jobs, seconds in times:
+        if seconds is not None:
+            grouped.setdefault(jobs, []).append(max(seconds, _SHORTEST_SECONDS))
+    return dict(sorted(grouped.items()))
+
+
+def _mark(axes: Any, times: dict[int, list[float]], colour: str, marker: str) -> Any:
+    points = np.array([(jobs, seconds) for jobs in times for seconds in times[jobs]]).reshape(-1, 2)
+    return axes.plot(*points.T, linestyle="", marker=marker, markersize=5, color=colour)

@@ -1,7 +1,7 @@
 """The tables of a comparison."""
 
-from ..framework.result import gap
 from .analysis import Analysis, Case
+from .differences import excess, shares_tied
 from .grid import Best, Grid, number, percent, probability, seconds
 from .statistics import ALPHA, instances_needed
 
@@ -28,8 +28,36 @@ def caption(analysis: Analysis) -> str:
 
 
 def _marked(case: Case, label: str) -> str:
-    mean, others = (case.cells[label].mean, [cell.mean for cell in case.cells.values() if cell.mean is not None])
-    return "failed" if mean is None else Best(number(mean)) if mean == min(others) else number(mean)
+    mean, scores = case.cells[label].mean, case.scores()
+    if mean is None:
+        return "failed"
+    return Best(number(mean)) if scores[label] == min(scores.values()) else number(mean)
+
+
+def _bound_title(analysis: Analysis) -> str:
+    return "optimum" if analysis.record.proofs else "bound"
+
+
+def _bound(analysis: Analysis, case: Case) -> str:
+    """Under the title "optimum", a mere bound is marked as one."""
+    unproved = analysis.record.proofs and not case.proved and case.bound is not None
+    return f">={number(case.bound)}" if unproved else number(case.bound)
+
+
+def _gap_base(analysis: Analysis) -> str:
+    return "the optimum" if analysis.record.proofs else "the best bound of any run"
+
+
+def _proof_notes(analysis: Analysis) -> list[str]:
+    if not (proofs := analysis.record.proofs):
+        return []
+    total = seconds(sum(proof.seconds for proof in proofs))
+    notes = [f"optimum: from separate runs of {proofs[0].label}, {total} s in all, which enter no rank."]
+    if unproved := sum(not case.proved for case in analysis.cases):
+        notes.append(f">=: only a bound, to which the gap is taken. Not proved: {unproved} of {len(analysis.cases)}.")
+    if failed := [proof for proof in proofs if proof.status == "error"]:
+        notes.append(f"{failed[0].label} failed on {failed[0].instance}: {failed[0].message}")
+    return notes
 
 
 def per_instance(analysis: Analysis) -> Grid:
@@ -42,7 +70,7 @@ def per_instance(analysis: Analysis) -> Grid:
                 [
                     case.name,
                     label,
-                    number(case.bound),
+                    _bound(analysis, case),
                     number(cell.best),
                     _marked(case, label),
                     spread,
@@ -50,9 +78,9 @@ def per_instance(analysis: Analysis) -> Grid:
                     seconds(cell.seconds),
                 ]
             )
-    columns = ["instance", "algorithm", "bound", "best", "mean", "sd", "gap %", "dev %", "time s"]
-    note = "gap: the mean above the best bound of any run. dev: the mean above the best known or found value."
-    return Grid(caption(analysis), columns, rows, [note], words=2)
+    columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
+    note = f"gap: the mean above {_gap_base(analysis)}. dev: the mean above the best known or found value."
+    return Grid(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2)
 
 
 def side_by_side(analysis: Analysis) -> Grid:
@@ -61,7 +89,7 @@ def side_by_side(analysis: Analysis) -> Grid:
     gains = len(labels) < len(analysis.labels)
     rows = []
     for case in analysis.cases:
-        rows.append(row := [case.name, number(case.bound)])
+        rows.append(row := [case.name, _bound(analysis, case)])
         for label in labels:
             ran = label in case.cells
             row += (
@@ -74,10 +102,11 @@ def side_by_side(analysis: Analysis) -> Grid:
                 (c.mean for label, c in case.cells.items() if label != BASELINE and c.mean is not None), default=None
             )
             baseline = case.cells[BASELINE].mean if BASELINE in case.cells else None
-            row += number(baseline), percent(gap(baseline, best), 1)
-    notes = [f"obj: {analysis.record.settings['objective']}. gap: % above the best bound of any run. s: seconds."]
+            row += number(baseline), percent(excess(baseline, best), 1)
+    notes = [f"obj: {analysis.record.settings['objective']}. gap: % above {_gap_base(analysis)}. s: seconds."]
     notes += [f"gain: how much higher {BASELINE} is than the best of the others, in %."] * gains
-    columns = ["instance", "bound", *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
+    notes += _proof_notes(analysis)
+    columns = ["instance", _bound_title(analysis), *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
     groups = ["", "", *(label for label in labels for _ in range(3)), *[BASELINE] * 2 * gains]
     return Grid(caption(analysis), columns, rows, notes, groups=groups)
 
@@ -90,13 +119,43 @@ def summary(analysis: Analysis) -> Grid:
         counts = (f"{count:,}" for count in (s.runs, s.failed, s.proved))
         means = percent(s.mean_gap), percent(s.mean_deviation), seconds(s.mean_seconds)
         rows.append([s.algorithm, *counts, *means, str(s.wins), Best(rank) if s.mean_rank == top else rank])
-    notes = ["Means over instances. wins: instances on which no other mean is lower."]
+    notes = ["Means over instances. wins: instances on which no other mean is lower.", *_coverage_notes(analysis)]
     if analysis.failed:
         notes.append("An algorithm ranks last on an instance where a run failed, and has no averages.")
     if left_out := len(analysis.cases) - len(analysis.shared):
         notes.append(f"Left out, because not every algorithm has run on them: {left_out} instances.")
     columns = ["algorithm", "runs", "failed", "proved", "gap %", "dev %", "time s", "wins", "rank"]
     return Grid("Summary", columns, rows, notes)
+
+
+def _coverage_notes(analysis: Analysis) -> list[str]:
+    coverage, notes = analysis.coverage, []
+    if coverage.no_bound:
+        bounded = coverage.instances - coverage.no_bound
+        notes.append(f"gap covers only the instances with a bound: {bounded} of {coverage.instances}.")
+    for figure, reference, zeros in (("gap", "bound", coverage.zero_bound), ("dev", "best", coverage.zero_best)):
+        if zeros:
+            notes.append(
+                f"{figure} covers {zeros} of {coverage.instances} instances whose {reference} is 0; "
+                "any value above 0 counts as 100%."
+            )
+    if any(min(case.bound or 0, case.best or 0) < 0 for case in analysis.shared):
+        notes.append("Means cover negative bounds and bests too, as a share of their absolute value.")
+    return notes
+
+
+def _disagreements(analysis: Analysis) -> list[str]:
+    """Where a significant test points one way and the summary's mean the other."""
+    deviations = {standing.algorithm: standing.mean_deviation for standing in analysis.standings}
+    notes = []
+    for pair in analysis.pairs:
+        winner, loser = (pair.first, pair.second) if pair.effect > 0 else (pair.second, pair.first)
+        ahead, behind = deviations[winner], deviations[loser]
+        if pair.p_holm >= ALPHA or ahead is None or behind is None:
+            continue
+        if ahead > behind and not shares_tied(ahead, behind):
+            notes.append(f"The mean and the ranks disagree: the test favours {winner}, the mean dev {loser}.")
+    return notes
 
 
 def tests(analysis: Analysis) -> Grid:
@@ -109,6 +168,7 @@ def tests(analysis: Analysis) -> Grid:
         counts = map(str, (pair.wins, pair.ties, pair.losses))
         rows.append([pair.first, pair.second, *counts, f"{pair.effect:+z.2f}", probability(pair.p_value), adjusted])
     notes = ["Wilcoxon on relative differences, ties dropped. effect: rank-biserial, +1 if A always wins."]
+    notes += _disagreements(analysis)
     if test := analysis.friedman:
         rough = " (a rough approximation with 10 instances or fewer)" if count <= 10 else ""
         notes.append(f"Friedman: chi-squared {test.statistic:.2f}, p {probability(test.p_value)}{rough}.")
@@ -125,7 +185,7 @@ def tests(analysis: Analysis) -> Grid:
 def fleets(analysis: Analysis) -> Grid:
     rows = [
         [
-            *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(gap(f.makespan, f.lower_bound))),
+            *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(excess(f.makespan, f.lower_bound))),
             *(number(f.crane_idle, 8), percent(f.crane_idle / (f.makespan or 1), 1)),
         ]
         for f in analysis.fleets

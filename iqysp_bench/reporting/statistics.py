@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ..framework.arrays import Floats, FloatTable
+from .differences import settled
 
 ALPHA = 0.05
 
@@ -30,11 +31,6 @@ class Pair:
     effect: float
     p_value: float
     p_holm: float
-
-
-def rounded(values: FloatTable | Floats) -> FloatTable:
-    """To 11 digits, so that rounding error breaks no tie."""
-    return np.array([float(f"{value:.11g}") for value in values.ravel()]).reshape(values.shape)
 
 
 def ranks(scores: FloatTable) -> FloatTable:
@@ -68,12 +64,13 @@ def signed_rank(gains: Floats) -> tuple[float, float]:
     """Wilcoxon's two-sided p-value, and the effect size. Ties are dropped, as Wilcoxon did."""
     from scipy import stats
 
-    gains = rounded(gains[gains != 0])
+    gains = gains[gains != 0]
     if not len(gains):
         return 1.0, 0.0
-    sizes = stats.rankdata(abs(gains))
-    p_value = stats.wilcoxon(gains).pvalue if len(gains) > 1 else 1.0
-    return float(p_value), float(np.sign(gains) @ sizes / sizes.sum())
+    sizes = stats.rankdata(settled(abs(gains).tolist(), shares=True))
+    signed = np.sign(gains) * sizes
+    p_value = stats.wilcoxon(signed).pvalue if len(gains) > 1 else 1.0
+    return float(p_value), float(signed.sum() / sizes.sum())
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

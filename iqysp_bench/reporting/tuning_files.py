@@ -9,11 +9,13 @@ import numpy as np
 from ..framework.files.output import json_bytes
 from ..framework.parameters import Value
 from ..framework.tuned import Tuning
+from .differences import settled
 from .documents import DOCUMENTS, csv_file, document
 from .figures import COLOURS, Plot
 from .grid import Grid, number, percent, probability
 
 SUFFIXES = (".json", ".csv", *DOCUMENTS)
+_TRIALS_SHOWN = 5
 
 
 def content(tuning: Tuning, suffix: str) -> bytes | Iterable[bytes]:
@@ -35,8 +37,10 @@ def _value(value: Value) -> str:
 
 def tables(tuning: Tuning) -> list[Grid]:
     names = list(tuning.importance)
-    complete = sorted((t for t in tuning.history if not t.pruned), key=lambda trial: trial.score or 0)
-    rows = [[str(t.number), *(_value(t.parameters[name]) for name in names), percent(t.score)] for t in complete[:5]]
+    complete = [trial for trial in tuning.history if not trial.pruned]
+    scores = settled([trial.score or 0 for trial in complete], shares=True)
+    leaders = [complete[index] for index in np.argsort(scores, kind="stable")[:_TRIALS_SHOWN]]
+    rows = [[str(t.number), *(_value(t.parameters[name]) for name in names), percent(t.score)] for t in leaders]
     note = f"{tuning.trials} trials, {tuning.trials - len(complete)} pruned. change: against the first trial."
     best = Grid(f"Best trials of {tuning.algorithm} on {tuning.problem}", ["trial", *names, "change %"], rows, [note])
     rows = [
@@ -44,13 +48,21 @@ def tables(tuning: Tuning) -> list[Grid]:
         for name, value in tuning.best_parameters.items()
     ]
     parameters = Grid("Parameters", ["parameter", "default", "tuned", "importance %"], rows)
+    verdict = Grid("Verdict", [], [], [tuning.verdict, *tuning.notes])
     if not (test := tuning.test):
-        return [best, parameters, Grid("Verdict", [], [], [tuning.verdict])]
+        return [best, parameters, verdict]
     interval = " to ".join(map(percent, test.interval)) if test.interval else "-"
-    row = [number(test.default), number(test.tuned), percent(test.improvement), interval, probability(test.p_value)]
+    figures = {
+        "default": number(test.default),
+        "tuned": number(test.tuned),
+        "improvement %": percent(test.improvement),
+        "95% interval": interval,
+        "effect": f"{test.effect:+z.2f}",
+        "Wilcoxon p": probability(test.p_value),
+    }
     title = f"Test on {test.instances} unseen instances, {test.seeds} unseen seeds each"
-    held_out = Grid(title, ["default", "tuned", "improvement %", "95% interval", "Wilcoxon p"], [row], words=0)
-    return [best, parameters, held_out, Grid("Verdict", [], [], [tuning.verdict])]
+    note = f"Tuned is better on {test.wins} and worse on {test.losses}. effect: rank-biserial, +1 if always better."
+    return [best, parameters, Grid(title, list(figures), [list(figures.values())], [note], words=0), verdict]
 
 
 def _scatter(tuning: Tuning, axes: Any, name: str | None) -> None:

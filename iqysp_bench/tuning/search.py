@@ -27,7 +27,9 @@ from ..framework.parameters import Value
 from ..framework.problem import Problem
 from ..framework.run import Budget
 from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
+from ..reporting.differences import change, settled, shares_tied
 from . import verdict
+from .sampler import FreshSampler
 from .space import Space
 from .storage import DIGESTS, open_study
 
@@ -77,11 +79,12 @@ class Tuner:
         self._cases = _cases(campaign.training, campaign.seed, self._seeds)
 
     def tune(self, trials: int, store: Path | None) -> Tuning:
+        trials = min(trials, self._campaign.space.size)
         with _quiet_optuna(), open_study(store, self._campaign.settings) as study:
             try:
                 while (done := len(_finished(study))) < trials:
                     self._progress(done, trials)
-                    self._try(study, done)
+                    self._try(study)
                 self._progress(trials, trials)
                 return self._outcome(study, self._test(study))
             except KeyboardInterrupt:
@@ -99,13 +102,16 @@ class Tuner:
                 )
                 raise TuningUntested(untested) from None
 
-    def _try(self, study: optuna.Study, done: int) -> None:
+    def _try(self, study: optuna.Study) -> None:
         """A trial's randomness comes from its place in the study, so a resumed study replays nothing."""
+        finished = _finished(study)
+        done = len(finished)
         space, rng = self._campaign.space, np.random.default_rng([self._campaign.seed, done])
-        study.sampler = optuna.samplers.TPESampler(seed=int(rng.integers(2**32)), multivariate=True)
+        study.sampler = FreshSampler(space, tried=[trial.params for trial in finished], seed=int(rng.integers(2**32)))
         if not done and not study.get_trials(deepcopy=False, states=[TrialState.WAITING]):
             study.enqueue_trial(space.first_trial())
-        reference = _finished(study)[0].user_attrs["objectives"] if done else None
+        reference = finished[0].user_attrs["objectives"] if done else None
+        rival = study.best_trial.intermediate_values if done else {}
         trial = study.ask(space.distributions())
         order = rng.permutation(len(self._cases)).tolist() if done else range(len(self._cases))
         objectives, scores, state = [], [], TrialState.COMPLETE
@@ -113,7 +119,9 @@ class Tuner:
             with closing(self._objectives(trial.params, [self._cases[case] for case in order])) as results:
                 for case, objective in zip(order, results, strict=True):
                     objectives.append(objective)
-                    scores.append(_change(objective, reference[case]) if reference else 0.0)
+                    score = change(objective, reference[case]) if reference else 0.0
+                    # The pruner takes any difference from the best trial for real, so noise must not reach it.
+                    scores.append(rival[case] if rival and shares_tied(score, rival[case]) else score)
                     trial.report(scores[-1], case)
                     if len(scores) < len(order) and trial.should_prune():
                         state = TrialState.PRUNED
@@ -157,9 +165,11 @@ class Tuner:
         if not campaign.test:
             return None
         known = study.user_attrs.get("test", {})
-        if known.get("trial") != best.number:
+        if not known or study.get_trials(deepcopy=False)[known["trial"]].params != best.params:
             cases = _cases(campaign.test, campaign.seed + self._seeds, _TEST_SEEDS)
-            default, tuned = (list(self._objectives(chosen, cases)) for chosen in ({}, best.params))
+            default = known.get("default") or list(self._objectives({}, cases))
+            unchanged = best.params.items() <= campaign.space.defaults.items()
+            tuned = default if unchanged else list(self._objectives(best.params, cases))
             study.set_user_attr("test", known := {"trial": best.number, "default": default, "tuned": tuned})
         return verdict.held_out_test(*(np.reshape(known[side], (-1, _TEST_SEEDS)) for side in ("default", "tuned")))
 
@@ -167,6 +177,9 @@ class Tuner:
         campaign, history = self._campaign, [self._summary(trial) for trial in _finished(study)]
         best = {**campaign.space.defaults, **_best(study).params}
         names = {"training": [i.name for i in campaign.training], "test": [i.name for i in campaign.test]}
+        notes = campaign.space.edges(best)
+        if len(history) >= campaign.space.size:
+            notes.insert(0, f"The space is exhausted: every setting has been tried, {len(history)} in all.")
         return Tuning(
             problem=campaign.problem.name,
             algorithm=campaign.algorithm.name,
@@ -177,6 +190,7 @@ class Tuner:
             importance=_importance(history, campaign.space),
             history=history,
             settings={key: value for key, value in campaign.settings.items() if key not in DIGESTS} | names,
+            notes=notes,
         )
 
     def _summary(self, trial: FrozenTrial) -> Trial:
@@ -190,28 +204,32 @@ def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[C
     return [Case(*pair, seed) for pair in parcels for seed in range(first_seed, first_seed + seeds)]
 
 
-def _change(objective: float, reference: float) -> float:
-    """Normalised, so that every instance weighs the same."""
-    return (objective - reference) / (abs(reference) or abs(objective) or 1)
-
-
 def _finished(study: optuna.Study) -> list[FrozenTrial]:
-    return study.get_trials(deepcopy=False, states=[TrialState.COMPLETE, TrialState.PRUNED])
+    """One trial for each setting. Where a study of release 1 repeats one, the first that was not pruned."""
+    distinct: dict[frozenset[tuple[str, Value]], FrozenTrial] = {}
+    for state in (TrialState.COMPLETE, TrialState.PRUNED):
+        for trial in study.get_trials(deepcopy=False, states=[state]):
+            distinct.setdefault(frozenset(trial.params.items()), trial)
+    return sorted(distinct.values(), key=lambda trial: trial.number)
 
 
 def _best(study: optuna.Study) -> FrozenTrial:
     """Among equals the earliest, so that the defaults stay unless something beats them."""
-    return min(study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]), key=lambda trial: trial.value or 0)
+    complete = [trial for trial in _finished(study) if trial.state == TrialState.COMPLETE]
+    scores = settled([trial.value or 0 for trial in complete], shares=True)
+    return complete[scores.index(min(scores))]
 
 
 def _importance(history: Sequence[Trial], space: Space) -> dict[str, float | None]:
     """By PED-ANOVA. Optuna would leave out pruned trials, which are the ones that show what goes wrong."""
     scored = [trial for trial in history if trial.score is not None]
+    scores = settled([trial.score or 0 for trial in scored], shares=True)
     shares: Mapping[str, float] = {}
-    if len(scored) >= 10 and len({trial.score for trial in scored}) > 1:
+    if len(scored) >= 10 and len(set(scores)) > 1:
         study, distributions = optuna.create_study(), space.distributions()
         study.add_trials(
-            optuna.create_trial(params=dict(t.parameters), distributions=distributions, value=t.score) for t in scored
+            optuna.create_trial(params=dict(t.parameters), distributions=distributions, value=score)
+            for t, score in zip(scored, scores, strict=True)
         )
         shares = optuna.importance.get_param_importances(
             study, evaluator=optuna.importance.PedAnovaImportanceEvaluator()

@@ -1,5 +1,6 @@
 """What to search: the algorithm's declared parameters, less those that the user fixes or narrows."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -8,6 +9,9 @@ from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
 from ..framework.files.text import at
 from ..framework.parameters import Declaration, Value, bind, declarations
+
+_EDGE_SHARE = 0.02
+"""A real value this near an end, as a share of its range, is on the edge: a draw never hits the end itself."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,16 @@ class Space:
             raise InputError(f"{algorithm.name} has nothing to tune: {cause}")
         return cls(defaults, searched)
 
+    @property
+    def size(self) -> int:
+        """How many settings there are."""
+        return math.prod(map(_count, self.searched.values()))
+
+    def edges(self, setting: Mapping[str, Value]) -> list[str]:
+        """A sentence for each of the setting's values that lies on the edge of its range."""
+        found = (_edge(declaration, setting[name]) for name, declaration in self.searched.items())
+        return [sentence for sentence in found if sentence]
+
     def describe(self) -> dict[str, object]:
         ranges = {name: list(d.choices or d.tuning_range or ()) for name, d in self.searched.items()}
         return {**self.defaults, **ranges}
@@ -49,7 +63,7 @@ class Space:
             if declaration.choices or not declaration.tuning_range:
                 return CategoricalDistribution(declaration.choices)
             low, high = declaration.tuning_range
-            log = declaration.parameter.log and low > 0
+            log = _is_logarithmic(declaration)
             return (
                 IntDistribution(int(low), int(high), log)
                 if declaration.kind is int
@@ -69,6 +83,42 @@ class Space:
                 low, high = declaration.tuning_range
                 first[name] = declaration.kind(low if default is None else min(max(default, low), high))
         return first
+
+
+def _ends(declaration: Declaration) -> tuple[Any, Any]:
+    """Of a number's choices or range."""
+    values: Any = declaration.choices or declaration.tuning_range
+    return declaration.kind(min(values)), declaration.kind(max(values))
+
+
+def _is_logarithmic(declaration: Declaration) -> bool:
+    return declaration.parameter.log and _ends(declaration)[0] > 0
+
+
+def _count(declaration: Declaration) -> int:
+    if declaration.choices:
+        return len(declaration.choices)
+    low, high = _ends(declaration)
+    if declaration.kind is int:
+        return int(high - low + 1)
+    spacing = math.ulp(max(abs(low), abs(high)))
+    return max(1, int((high - low) / spacing))
+
+
+def _edge(declaration: Declaration, value: Any) -> str | None:
+    is_number = declaration.kind in (int, float) and not any(isinstance(c, str | None) for c in declaration.choices)
+    if not is_number or _count(declaration) == 1:
+        return None
+    low, high = _ends(declaration)
+    scale = math.log if _is_logarithmic(declaration) else float
+    place = (scale(value) - scale(low)) / (scale(high) - scale(low))
+    margin = _EDGE_SHARE if declaration.kind is float and not declaration.choices else 0
+    if margin < place < 1 - margin:
+        return None
+    allowed = declaration.parameter
+    side, has_room = ("low", allowed.low < low) if place <= margin else ("high", allowed.high > high)
+    advice = "A wider range may do better." if has_room else "The algorithm allows nothing beyond it."
+    return f"The best {declaration.name}, {value:g}, is on the {side} edge of its range, {low:g} to {high:g}. {advice}"
 
 
 def _is_range(declaration: Declaration, text: str) -> bool:

@@ -4,16 +4,28 @@ import numpy as np
 
 from ..framework.arrays import FloatTable
 from ..framework.tuned import HeldOutTest
+from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
 
 
 def held_out_test(default: FloatTable, tuned: FloatTable) -> HeldOutTest:
     """From objectives by instance and seed. The instance is the unit."""
     before, after = default.mean(axis=1), tuned.mean(axis=1)
-    scale = np.where(before, abs(before), np.where(after, abs(after), 1))
-    gains = (before - after) / scale
-    means = float(before.mean()), float(after.mean()), float(gains.mean())
-    return HeldOutTest(*means, mean_interval(gains), signed_rank(gains)[0], *default.shape)
+    gains = 0.0 - np.array(list(map(change, after, before)))
+    p_value, effect = signed_rank(gains)
+    instances, seeds = default.shape
+    return HeldOutTest(
+        default=float(before.mean()),
+        tuned=float(after.mean()),
+        improvement=0.0 if is_zero(gains.mean()) else float(gains.mean()),
+        interval=mean_interval(gains),
+        p_value=p_value,
+        instances=instances,
+        seeds=seeds,
+        effect=effect,
+        wins=int((gains > 0).sum()),
+        losses=int((gains < 0).sum()),
+    )
 
 
 def in_words(test: HeldOutTest | None, unchanged: bool) -> str:
@@ -21,10 +33,32 @@ def in_words(test: HeldOutTest | None, unchanged: bool) -> str:
         return "Too few instances to hold any back, so the result is untested and may fit only this one."
     if unchanged:
         return "Tuning did not help: no trial beat the defaults."
-    if test.p_value < ALPHA and test.improvement > 0:
-        return f"Tuning helped: {test.improvement:.2%} better than the defaults on unseen instances."
+    if not test.wins and not test.losses:
+        return "Tuning did not help: on unseen instances there is no difference from the defaults."
     if test.p_value < ALPHA:
-        return f"Tuning did not help: {-test.improvement:.2%} worse on unseen instances. Keep the defaults."
+        return _significant(test)
     if test.instances < (needed := instances_needed(1)):
         return f"Too few test instances to tell whether tuning helped: {test.instances}, where the test needs {needed}."
     return "Tuning did not help: on unseen instances the difference from the defaults is not significant."
+
+
+def _significant(test: HeldOutTest) -> str:
+    """The p-value belongs to the ranks, so the mean may be quoted with it only if it points the same way."""
+    mean = _gain_in_words(test.improvement)
+    if test.effect > 0 and test.improvement > 0:
+        return f"Tuning helped: {mean} than the defaults on unseen instances."
+    if test.effect < 0 and test.improvement < 0:
+        return f"Tuning did not help: {mean} on unseen instances. Keep the defaults."
+    favoured = "the tuned setting" if test.effect > 0 else "the defaults"
+    return (
+        f"No clear gain: the mean and the ranks disagree. The tuned setting is {mean} on average, "
+        f"but the test favours {favoured}: of {test.instances} unseen instances, "
+        f"tuned is better on {test.wins} and worse on {test.losses}."
+    )
+
+
+def _gain_in_words(gain: float) -> str:
+    if not gain:
+        return "no better"
+    size = f"{abs(gain):.2%}"
+    return f"{'under 0.01%' if size == '0.00%' else size} {'better' if gain > 0 else 'worse'}"

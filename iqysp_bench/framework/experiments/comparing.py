@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from ..algorithm import Configuration, require_fit
@@ -15,7 +16,7 @@ from ..problem import Problem
 from ..run import Budget
 from .identity import instance_key, plugin_key
 from .record import Record
-from .store import Store
+from .store import PROOFS, Store
 from .tasks import Outcome, Parcel, Task
 from .workers import Workers, collect
 
@@ -45,6 +46,8 @@ class Experiment:
     budget: Budget
     runs: int
     seed: int
+    proofs: "Experiment | None" = None
+    """One run on each instance that seeks its optimum, and is compared with nothing."""
 
     def __post_init__(self) -> None:
         if self.runs < 1 or self.seed < 0:
@@ -85,6 +88,10 @@ def conduct(
     instances, labels = experiment.instances, [c.label for c in experiment.configurations]
     settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
     plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    stages, proofs = [experiment], {}
+    if experiment.proofs:
+        stages.append(experiment.proofs)
+        plan[PROOFS] = proofs = {instances[p.instance].name: p.key for p in experiment.proofs}
     number = store.plan(
         fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances]),
         plan,
@@ -97,10 +104,12 @@ def conduct(
         store.forget_failures(number)
     before = store.record(number)
     pending: dict[Future[Outcome], tuple[str, Task]] = {}
+    finished, total = len(before.runs) + len(before.proofs), before.planned + len(proofs)
     try:
-        progress(len(before.runs), before.planned)
-        for done, _ in enumerate(_work(experiment, store, workers, pending), len(before.runs) + 1):
-            progress(done, before.planned)
+        progress(finished, total)
+        work = chain.from_iterable(_work(stage, store, workers, pending) for stage in stages)
+        for done, _ in enumerate(work, finished + 1):
+            progress(done, total)
     except KeyboardInterrupt:
         for future, (key, _) in list(pending.items()):
             if future.done() and not future.cancelled() and not future.exception():

@@ -21,3 +21,5 @@ class Record:
     settings: Mapping[str, Any]
     planned: int
     """How many runs were asked for: more than `len(runs)` after an interruption."""
+    proofs: Sequence[Result] = ()
+    """Runs that seek each instance's optimum, on a budget of their own. They are no part of `runs`."""

@@ -1,6 +1,7 @@
 """The comparison store: a SQLite file with a row for each finished run, and a plan for each comparison.
 
 Runs are keyed by content and shared between comparisons. A plan lists keys, with the names that they go by.
+The keys of a comparison's proofs are in its settings, by instance, which keeps them out of its runs.
 """
 
 import json
@@ -20,6 +21,7 @@ from .tasks import Outcome
 
 FORMAT = 1
 APPLICATION_ID = 0x49515953  # "IQYS"
+PROOFS = "proofs"
 
 _SCHEMA = """
 CREATE TABLE environments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
@@ -107,6 +109,8 @@ class Store:
         with self._reporting():
             failed = f"SELECT key {_PLANNED_RUNS} AND status = 'error'"
             self._db.execute(f"DELETE FROM runs WHERE key IN ({failed})", (comparison,))
+            for key in self._settings(comparison).get(PROOFS, {}).values():
+                self._db.execute("DELETE FROM runs WHERE key = ? AND status = 'error'", (key,))
 
     def has(self, key: str) -> bool:
         with self._reporting():
@@ -134,11 +138,18 @@ class Store:
             count, newest = self._db.execute(
                 f"SELECT count(*), max(runs.rowid) {_PLANNED_RUNS}", (comparison,)
             ).fetchone()
+            settings = self._settings(comparison)
+            proofs = [
+                Result.from_dict(json.loads(result) | {"instance": instance})
+                for instance, key in settings.pop(PROOFS, {}).items()
+                for (result,) in self._db.execute("SELECT result FROM runs WHERE key = ?", (key,))
+            ]
             return Record(
-                _StoredRuns(self, comparison, count, newest or 0),
-                [json.loads(machine) for (machine,) in self._db.execute(machines, (comparison,))],
-                json.loads(self._one("SELECT settings FROM comparisons WHERE id = ?", comparison)),
-                self._one("SELECT count(*) FROM plans WHERE comparison = ?", comparison),
+                runs=_StoredRuns(self, comparison, count, newest or 0),
+                environments=[json.loads(machine) for (machine,) in self._db.execute(machines, (comparison,))],
+                settings=settings,
+                planned=self._one("SELECT count(*) FROM plans WHERE comparison = ?", comparison),
+                proofs=proofs,
             )
 
     def results(self, comparison: int, newest: int) -> Iterator[Result]:
@@ -146,6 +157,9 @@ class Store:
         with self._reporting():
             for result, instance, label, best in self._db.execute(query, (comparison, newest)):
                 yield Result.from_dict(json.loads(result) | {"instance": instance, "label": label, "best_known": best})
+
+    def _settings(self, comparison: int) -> Any:
+        return json.loads(self._one("SELECT settings FROM comparisons WHERE id = ?", comparison))
 
     def _one(self, query: str, *values: object) -> Any:
         return self._db.execute(query, values).fetchone()[0]
