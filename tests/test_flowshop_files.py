@@ -77,3 +77,24 @@ def test_public_files(cases):
         iq.solve(iq.read(folder / "SDST10_ta001.txt", "flowshop"), "iterated-greedy", evaluations=10_000_000).objective
         == 1330
     )
+
+
+def test_a_header_that_may_be_transposed(read, caplog):
+    text = "2 3\n5 1\n2 7\n3 4\n"
+    assert read(text, header="jobs-first").size == 2
+    assert read(text, header="machines-first").data.time.tolist() == TIMES
+    assert read(f"# machines, jobs\n{text}").data.time.tolist() == TIMES
+    assert read(LAYOUTS["bare"]).notes == (
+        "read 3 jobs and 2 machines, with a row of times per machine and no setup times",
+    )
+    assert not caplog.text
+    assert "--set header=machines-first" in read(text).notes[1]
+    assert "is read as 2 jobs and 3 machines" in caplog.text
+    with pytest.raises(iq.InputError, match="--set header=machines-first"):
+        read("2 3\n0 5 1 1\n0 2 1 7\n0 3 1 4\n")
+
+
+@pytest.mark.parametrize("answer", ["Best solution:\n14\n2 3 1\n", "\n14\n2 3 1\n", "Sequence\n2 3 1\n"])
+def test_a_stored_answer_is_blamed_rather_than_the_next_instance(read, answer):
+    with pytest.raises(iq.InputError, match=r"shop.txt: line 6\b.* stored answer begins"):
+        read(f"3 2\n5 1\n2 7\n3 4\n{answer}2 1\n4\n6\n", instance=1)

@@ -145,9 +145,11 @@ def verify(
     problem = problem or _problem_of_plan(file, plan)
     with quiet_stdout():
         instance = read(file, problem, **options)
-        verdict = verification.verify(plugin := problem_of(instance), instance, read_plan(plan, instance))
+        plugin, planned = problem_of(instance), read_plan(plan, instance)
+        verdict = verification.verify(plugin, instance, planned)
+    notes = [*instance.notes, *(f"{plan.name}: {warning}" for warning in planned.warnings)]
     if as_json:
-        print_json(verdict.to_dict() | {"problem": plugin.name, "instance": instance.name, "notes": instance.notes})
+        print_json(verdict.to_dict() | {"problem": plugin.name, "instance": instance.name, "notes": notes})
     else:
         state = "not valid" if verdict.faults else "valid"
         show(
@@ -155,7 +157,7 @@ def verify(
                 f"{plan.name} is {state} for {instance.name} ({plugin.name})",
                 [],
                 [],
-                [*_findings(verdict, plugin.objective), *instance.notes],
+                [*_findings(verdict, plugin.objective), *notes],
             )
         )
     raise Exit(1 if verdict.faults else 0)

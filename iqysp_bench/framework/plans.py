@@ -1,22 +1,27 @@
 """Reading a plan: a result that `solve` wrote, or anyone's schedule or bare sequence."""
 
+import logging
 import re
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
 from .files import document as doc
-from .files.cells import Cell, text_of
-from .files.table import Sheet, Table, find_table, is_workbook, read_sheets, text_sheet, title_key
+from .files.cells import Cell, Line, Notation, defect, text_of
+from .files.columns import Columns
+from .files.table import Sheet, Table, find_table, is_workbook, read_sheets, text_sheet, visible_first
 from .files.text import at, read_text
-from .files.values import IdFinder
+from .files.titles import CONTAINER_TITLES, SUMMARY_LABEL, split_unit, title_key, unit_of
+from .files.values import IdFinder, listed
 from .instance import MAX_JOBS, Instance
 from .result import FORMAT
 from .schedule import Row
 
-_ID_TITLES = ("job", "container", "id")
+log = logging.getLogger(__name__)
+
+_ID_TITLES = ("job", "container", "id", *sorted(CONTAINER_TITLES))
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,21 @@ class Plan:
     """The objective, bound and status that the file states."""
     contradictions: list[str] = field(default_factory=list)
     """Where the file disagrees with itself."""
+    warnings: list[str] = field(default_factory=list)
+    """What was assumed or left out."""
 
 
 def read_plan(path: Path, instance: Instance) -> Plan:
     with at(path):
         if is_workbook(path):
-            return _from_sheets(read_sheets(path), instance)
-        text = read_text(path)
-        if path.suffix.lower() == ".json" or doc.looks_like_json(text):
-            return _from_json(doc.parse_json(text))
-        return _from_sheets([text_sheet(text)], instance)
+            plan = _from_sheets(read_sheets(path), instance)
+        elif doc.looks_like_json(text := read_text(path)) or path.suffix.lower() == ".json":
+            plan = _from_json(doc.parse_json(text))
+        else:
+            plan = _from_sheets([text_sheet(text)], instance)
+    for warning in plan.warnings:
+        log.warning("%s: %s", path, warning)
+    return plan
 
 
 def _from_json(document: Any) -> Plan:
@@ -73,9 +83,15 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         return key if key in (*_ID_TITLES, "order") and title not in instance.jobs else None
 
     tables = [table for sheet in sheets if (table := find_table(sheet, meaning)) and _id_column(table) is not None]
+    tables = visible_first(tables)
+    first_sheet = min(sheets, key=lambda sheet: sheet.hidden)
     if not tables:
-        return Plan(_bare_sequence(sheets[0], finder))
-    main, *lists = (_rows(table) for table in tables)
+        return _bare_sequence(first_sheet, finder)
+    if tables[0].sheet.hidden and not first_sheet.hidden:
+        bare = _bare_sequence(first_sheet, finder)
+        if len(bare.sequence) == instance.size:
+            return bare
+    main, *lists = (_rows(table, finder, instance.size) for table in tables)
     sequence = [text_of(row["job"]) for row in main]
     by_job = dict(zip(sequence, main, strict=True))
     contradictions = (
@@ -88,7 +104,7 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         if main
         else []
     )
-    return Plan(sequence, main, _summary(sheets), contradictions)
+    return Plan(sequence, main, _summary(sheets), contradictions, tables[0].warnings)
 
 
 def _id_column(table: Table) -> int | None:
@@ -96,26 +112,61 @@ def _id_column(table: Table) -> int | None:
     return next((keys.index(title) for title in _ID_TITLES if title in keys), None)
 
 
-def _rows(table: Table) -> list[Row]:
+def _rows(table: Table, finder: IdFinder, jobs: int) -> list[Row]:
     """In the order of the `order` column, if there is one: people sort spreadsheets."""
-    lines, notation, id_column = list(table.body()), table.notation(), _id_column(table)
-    notation.learn(cell for line in lines for column, cell in enumerate(line.cells) if column != id_column)
-    keys = [re.sub(r"[\s-]+", "_", title.casefold()) for title in table.titles]
+    columns, id_column = Columns(table), _id_column(table) or 0
+    names = [split_unit(title)[0] if title.endswith((")", "]")) else title for title in table.titles]
+    keys = [re.sub(r"[\s-]+", "_", name.casefold()) for name in names]
+    others = [column for column, key in enumerate(keys) if key and column != id_column]
+    _keep_jobs(columns, id_column, finder, jobs)
+    notation = columns.notation
+    notation.learn(cell for column in others for cell in columns.cells(column))
     rows: list[dict[str, Cell]] = []
-    for line in lines:
-        row: dict[str, Cell] = {}
-        rows.append(row)
-        for column, cell in enumerate(line.cells):
-            with at(table.place(line, column)):
-                if column == id_column:
-                    row["job"] = doc.name(text_of(cell))
-                elif keys[column] == "order":
-                    row["order"] = notation.number(cell)
-                elif keys[column] != "job":
-                    row[keys[column]] = cell
-                    with suppress(InputError):  # The audit reports a cell that it needs and cannot use.
-                        row[keys[column]] = notation.seconds(cell) if ":" in str(cell) else notation.number(cell)
+    for line in columns.lines:
+        job = text_of(line.cells[id_column])
+        if finder.find(job) is None:
+            table.check(line, [id_column])
+        with at(table.place(line, id_column)):
+            rows.append({"job": doc.name(job)})
+    for column in others:
+        if keys[column] == "order":
+            values: Sequence[Cell] = columns.values(column, notation.number)
+        else:
+            is_own_unit = bool(split_unit(names[column])[1])  # A plugin's `wait_min` is not converted.
+            unit = 1 if is_own_unit else columns.unit(column)
+            values = [_number(cell, notation, unit) for cell in columns.cells(column)]
+        for row, value in zip(rows, values, strict=True):
+            if keys[column] != "job":
+                row[keys[column]] = value
+    table.warn([line for line in columns.lines if line.hidden], "hidden, but read")
+    table.warn_of_layout(columns.lines, range(len(keys)))
     return list(sorted(rows, key=lambda row: row.get("order", 0)))  # noqa: C413
+
+
+def _keep_jobs(columns: Columns, id_column: int, finder: IdFinder, jobs: int) -> None:
+    """Leave out units, totals, and hidden rows of other jobs. A job that this lost would be reported as missing."""
+
+    def strangers() -> list[Line]:
+        return [line for line in columns.lines if finder.find(text_of(line.cells[id_column])) is None]
+
+    timed = {column for line in strangers() for column, cell in enumerate(line.cells) if unit_of(text_of(cell))}
+    columns.take_units(sorted(timed - {id_column}))
+    is_complete = len(columns.lines) - len(strangers()) == jobs
+    summaries = [line for line in strangers() if _is_labelled(line) or (is_complete and line.cells[id_column] == "")]
+    columns.pass_over(summaries, "passed over as a total or the like")
+    columns.pass_over([line for line in strangers() if line.hidden], "hidden and no job of the instance, so left out")
+
+
+def _is_labelled(line: Line) -> bool:
+    return any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)
+
+
+def _number(cell: Cell, notation: Notation, unit: float) -> Cell:
+    """The audit reports a cell that it needs and cannot use."""
+    try:
+        return notation.seconds(cell, unit) if ":" in str(cell) else notation.number(cell) * unit
+    except InputError:
+        return cell
 
 
 def _summary(sheets: list[Sheet]) -> dict[str, Any]:
@@ -125,14 +176,36 @@ def _summary(sheets: list[Sheet]) -> dict[str, Any]:
     return {"status": stated.get("status"), **numbers}
 
 
-def _bare_sequence(sheet: Sheet, finder: IdFinder) -> list[str]:
+def _bare_sequence(sheet: Sheet, finder: IdFinder) -> Plan:
     """Ids in a column or a row, split in whichever way finds the most jobs."""
-    readings = []
-    for delimiter in [*sheet.delimiters, *([] if sheet.name else ["\x1f", " "])]:
-        ids: list[str] = []
-        for line in sheet.lines(delimiter):
-            ids += (text_of(cell) for cell in line.cells if cell != "" and not re.match("sep=.?$", text_of(cell)))
-            if len(ids) > 2 * MAX_JOBS:
-                raise InputError(f"there are more jobs than the limit of {MAX_JOBS:,}")
-        readings.append(ids)
-    return max(readings, key=lambda ids: sum(finder.find(job) is not None for job in ids))
+
+    def is_job(cell: Cell) -> bool:
+        return finder.find(text_of(cell)) is not None
+
+    delimiters = [*sheet.delimiters, *([] if sheet.name else ["\x1f", " "])]
+    readings = [_bare_lines(sheet, delimiter) for delimiter in delimiters]
+    lines = max(readings, key=lambda lines: sum(is_job(cell) for line in lines for cell in line.cells))
+    sequence, summaries = [], []
+    for line in lines:
+        if not is_job(line.cells[0]) and SUMMARY_LABEL.search(text_of(line.cells[0])):
+            summaries.append(line.number)
+            continue
+        for cell in line.cells:
+            if not is_job(cell) and (cause := defect(cell)):
+                raise InputError(f"row {line.number}: a cell holds {cause}")
+            sequence.append(text_of(cell))
+    hidden = [line.number for line in lines if line.hidden]
+    remarks = {"passed over as a total or the like": summaries, "hidden, but read": hidden}
+    return Plan(sequence, warnings=[f"{listed('row', rows)}: {remark}" for remark, rows in remarks.items() if rows])
+
+
+def _bare_lines(sheet: Sheet, delimiter: str) -> list[Line]:
+    """Without their empty cells, and with a merged cell once."""
+    lines, count = [], 0
+    for line in sheet.lines(delimiter):
+        own = (cell for column, cell in enumerate(line.cells) if cell != "" and column not in line.merged)
+        if cells := [cell for cell in own if not re.match("sep=.?$", text_of(cell))]:
+            lines.append(line._replace(cells=cells))
+        if (count := count + len(cells)) > 2 * MAX_JOBS:
+            raise InputError(f"there are more jobs than the limit of {MAX_JOBS:,}")
+    return lines

@@ -2,10 +2,11 @@
 
 import logging
 import re
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
+from .titles import HOUR, MINUTE, unit_of
 from .values import shown, valid_time
 
 Cell: TypeAlias = str | float
@@ -17,6 +18,41 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?[\d.,' :]*?([.,])\d+(?:[eE][+-]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
 _NARROW = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\W\d]+)")
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_a-z][^\sa-z]{1,20}[!?]"  # Such as #REF! and #NAME?, in any language.
+    r"|#[^\W\d_]/[^\W\d_]|#NV|#YOK|#HIÁNYZIK|#GETTING_DATA"  # #N/A and its kin.
+    r"|#{3,}|Err:\d{3}"  # A column too narrow, and LibreOffice's codes.
+)
+
+
+class Uncomputed(str):
+    """A formula that no spreadsheet has computed, so that the file does not hold its value."""
+
+    def __repr__(self) -> str:
+        return "a formula that was never computed"
+
+
+class Line(NamedTuple):
+    """A row, counted from 1."""
+
+    number: int
+    cells: list[Cell]
+    hidden: bool = False
+    merged: Mapping[int, tuple[int, int]] = {}
+    """For each column that a merged range has filled in, the row and the column that hold the value."""
+
+    def unspread(self) -> list[Cell]:
+        """The cells, with a range that is merged sideways only in its first column."""
+        spread = {column for column, (_, source) in self.merged.items() if source != column}
+        return ["" if column in spread else cell for column, cell in enumerate(self.cells)] if spread else self.cells
+
+
+def defect(cell: Cell) -> str | None:
+    """What the cell holds in place of a value, if anything."""
+    if isinstance(cell, Uncomputed):
+        return f"{cell!r}; open the file in a spreadsheet and save it"
+    return f"the spreadsheet error {shown(cell)}" if isinstance(cell, str) and _ERROR.fullmatch(cell) else None
 
 
 def text_of(cell: Cell) -> str:
@@ -63,7 +99,8 @@ class Notation:
         if re.fullmatch(r"[+-]?\d{1,3}(([.,' \u2019])\d{3})(\2\d{3})*", whole):
             whole = re.sub(r"[.,' \u2019]", "", whole)
         if not _NUMBER.fullmatch(text := f"{whole}{mark and '.'}{fraction}") or ("." in whole):
-            raise InputError(f"{shown(cell)} is not a number")
+            kind = "a formula, not" if cell.startswith("=") else "not"
+            raise InputError(f"{shown(cell)} is {kind} a number")
         return float(text)
 
     def _decimal_mark(self, text: str, mark: str) -> str:
@@ -80,18 +117,22 @@ class Notation:
         )
 
     def seconds(self, cell: Cell, unit: float = 1) -> float:
-        """A duration: a number of units, mm:ss or h:mm:ss."""
+        """A duration: a number of units, unless it names its own; mm:ss, or h:mm if the unit is hours; or h:mm:ss."""
+        if isinstance(cell, str) and (own := _WITH_UNIT.fullmatch(cell)) and (own_unit := unit_of(own[2])):
+            cell, unit = own[1], own_unit
         if not (isinstance(cell, str) and (match := _CLOCK.fullmatch(_bare(cell)))):
             return valid_time(self.number(cell) * unit)
         hours, minutes, seconds = int(match[1] or 0), int(match[2]), float(match[3].replace(",", "."))
-        if match[1] and (hours or minutes) and not seconds and not self._clocks_have_seconds:
+        if unit == HOUR and not match[1]:
+            return HOUR * minutes + MINUTE * seconds
+        if match[1] and (hours or minutes) and not seconds and not self._clocks_have_seconds and unit != HOUR:
             doubt = f"{cell!r} is ambiguous: a spreadsheet takes {hours}:{minutes:02} for hours and minutes"
             if hours:
                 raise InputError(f"{doubt}; write seconds, or mm:ss as text")
             if not self._warned:
                 log.warning("%s. It is read as %d minutes.", doubt, minutes)
                 self._warned = True
-        return round(3600 * hours + 60 * minutes + seconds, 9)
+        return round(HOUR * hours + MINUTE * minutes + seconds, 9)
 
     def whole(self, cell: Cell) -> int:
         number = self.number(cell)

@@ -1,6 +1,7 @@
 """Instance files of the flow shops: JSON, or the benchmarks' text layouts."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,26 +16,37 @@ from ...framework.parameters import Parameter
 from . import layouts
 from .data import Shop, check_shop_size, shop
 
+log = logging.getLogger(__name__)
+
 
 def reader(*, setups: bool) -> Callable[..., list[Instance]]:
     def read(
         path: Path,
         rows: Annotated[Literal["machines", "jobs"] | None, Parameter("what a row of times stands for")] = None,
+        header: Annotated[Literal["jobs-first", "machines-first"] | None, Parameter("the order of the counts")] = None,
     ) -> list[Instance]:
         text = read_text(path)
         if path.suffix.lower() == ".json" or doc.looks_like_json(text):
             instances = [_from_json(path, text)]
         else:
-            shops = list(layouts.parse(text, rows))
-            instances = [
-                Instance(data, len(data.time), name=path.stem if len(shops) == 1 else name or f"{path.stem}-{number}")
-                for number, (name, data) in enumerate(shops, 1)
-            ]
+            instances = _from_text(path, layouts.parse(text, rows_are=rows, header_order=header))
         if not setups and any(len(instance.data.setup) for instance in instances):
             raise InputError("the file has setup times, which a blocking flow shop does not take; use -p flowshop")
         return instances
 
     return read
+
+
+def _from_text(path: Path, found: Sequence[layouts.Parsed]) -> list[Instance]:
+    instances = []
+    for number, parsed in enumerate(found, 1):
+        name = path.stem if len(found) == 1 else parsed.name or f"{path.stem}-{number}"
+        notes = [parsed.note]
+        if parsed.warning:
+            log.warning("%s: %s", path, parsed.warning)
+            notes.append(parsed.warning)
+        instances.append(Instance(parsed.shop, len(parsed.shop.time), name=name, notes=notes))
+    return instances
 
 
 def _from_json(path: Path, text: str) -> Instance:

@@ -17,9 +17,26 @@ from ...framework.arrays import FloatTable
 from ...framework.errors import InputError
 from ...framework.files.cells import Notation
 from ...framework.files.text import at, check_lines, lines
-from ...framework.files.values import MAX_TIME, valid_time
+from ...framework.files.values import MAX_TIME, counted, shown, valid_time
 from ...framework.instance import check_size
 from .data import Shop, check_shop_size, shop
+
+_COUNT = r"(?:number of |no\.? of |n(?:b|um)?_?)?"
+_MACHINES_FIRST = re.compile(rf"\W*{_COUNT}machines\W+(?:and |x )?{_COUNT}jobs\b(?! in| as)", re.IGNORECASE)
+_JOBS_FIRST = re.compile(rf"\W*{_COUNT}jobs\W+(?:and |x )?{_COUNT}machines\b", re.IGNORECASE)
+_ANSWER = re.compile(
+    r"\W*(?:(?:best|known|expected|optimal|optimum|answer|solution|result|output|makespan|cmax|sequence|order"
+    r"|permutation|neh)\W*)+",
+    re.IGNORECASE,
+)
+
+
+class Parsed(NamedTuple):
+    shop: Shop
+    name: str | None
+    """If a label gives one."""
+    note: str
+    warning: str | None
 
 
 class _Row(NamedTuple):
@@ -27,6 +44,8 @@ class _Row(NamedTuple):
     cells: list[str]
     labels: str
     """The words since the row before."""
+    caption: str
+    """The last line of those words, or a comment."""
 
 
 class _Rows:
@@ -66,42 +85,78 @@ class _Rows:
 
 
 def _number_rows(text: str) -> Iterator[_Row]:
-    labels = ""
-    for number, line in enumerate(lines(text), 1):
-        line = line.partition("#")[0].replace('"', "").strip()
+    labels = caption = ""
+    for number, whole in enumerate(lines(text), 1):
+        line = whole.partition("#")[0].replace('"', "").strip()
         # A comma separates numbers, unless something else does: then it is a decimal comma.
         cells = re.split(r",\s+|[\s;]+" if re.search(r"[^,\s][\s;]", line) else r",\s*", line.strip(",; \t"))
         numeric = [bool(re.match(r"[+-]?[.,]?\d", cell)) for cell in cells[:20]]
         if cells != [""] and (numeric[0] or 2 * sum(numeric) > len(numeric)):
-            yield _Row(number, cells, labels)
-            labels = ""
+            yield _Row(number, cells, labels, caption)
+            labels = caption = ""
         else:
             labels = f"{labels[-200:]} {line[:200]}"
+            caption = whole[:200].strip() or caption
 
 
-def parse(text: str, rows_are: str | None) -> Iterator[tuple[str | None, Shop]]:
-    """Each instance, with its name if a label gives one."""
+def parse(text: str, *, rows_are: str | None, header_order: str | None) -> list[Parsed]:
     check_lines(text)
     rows = _Rows(text)
-    while rows.peek(1):
-        header = rows.take("a header")
-        split = len(header.cells) == 1
-        cells = header.cells + rows.take("the number of machines").cells if split else header.cells
-        with at(f"line {header.line}"):
-            if len(cells) > 5:
-                raise InputError(f"expected a header with the numbers of jobs and machines, not {len(cells)} numbers")
-            jobs, machines = map(Notation(" ").whole, cells[:2])
-            check_size(jobs)
-            check_shop_size(jobs, machines, setups=False)
+    found: list[Parsed] = []
+    while ahead := rows.peek(1):
+        start = ahead[0]
+        if found and _ANSWER.fullmatch(start.caption):
+            raise InputError(f"line {start.line}: a stored answer begins here, under {shown(start.caption)}; remove it")
+        try:
+            found.append(_next_instance(rows, rows_are, header_order))
+        except InputError as error:
+            if not found:
+                raise
+            reading = f"line {start.line} is read as the start of instance {len(found) + 1}"
+            raise InputError(f"{reading} (if a stored answer begins there, remove it): {error}") from None
+    return found
+
+
+def _next_instance(rows: _Rows, rows_are: str | None, header_order: str | None) -> Parsed:
+    header = rows.take("a header")
+    split = len(header.cells) == 1
+    cells = header.cells + rows.take("the number of machines").cells if split else header.cells
+    order = header_order or _stated_order(header.caption)
+    with at(f"line {header.line}"):
+        if len(cells) > 5:
+            raise InputError(f"expected a header with the numbers of jobs and machines, not {len(cells)} numbers")
+        counts = list(map(Notation(" ").whole, cells[:2]))
+        jobs, machines = reversed(counts) if order == "machines-first" else counts
+        check_size(jobs)
+        check_shop_size(jobs, machines, setups=False)
+    size = f"{counted(jobs, 'job')} and {counted(machines, 'machine')}"
+    doubt = None
+    if order is None and machines > jobs:
+        doubt = (
+            f"line {header.line} is read as {size}; if it gives the machines first, pass --set header=machines-first"
+        )
+    try:
         layout = rows_are or _layout(rows, jobs, machines, split, len(cells) > 2)
-        named = re.search(r"\binstance\s+(\w[\w.-]*)", header.labels)
-        yield named and named[1], _instance(rows, layout, jobs, machines)
+        data = _instance(rows, layout, jobs, machines)
+    except InputError as error:
+        raise InputError(f"{error} ({doubt})" if doubt else str(error)) from None
+    row_kind = "machine" if layout == "machines" else "job"
+    note = f"read {size}, with a row of times per {row_kind} and {'' if len(data.setup) else 'no '}setup times"
+    named = re.search(r"\binstance\s+(\w[\w.-]*)", header.labels)
+    is_settled = layout == "pairs" or len(data.setup)
+    return Parsed(data, name=named[1] if named else None, note=note, warning=None if is_settled else doubt)
+
+
+def _stated_order(caption: str) -> str | None:
+    if _MACHINES_FIRST.match(caption):
+        return "machines-first"
+    return "jobs-first" if _JOBS_FIRST.match(caption) else None
 
 
 def _layout(rows: _Rows, jobs: int, machines: int, split_header: bool, long_header: bool) -> str:
     if not (ahead := rows.peek(1)):
         raise InputError("the file ends before the processing times")
-    line, cells, labels = ahead[0]
+    line, cells, labels, _ = ahead[0]
     if len(cells) == 2 * machines and (len(cells) != jobs or all(_is_route(row.cells[::2]) for row in rows.peek(2))):
         return "pairs"
     if len(cells) == jobs == machines > 1:
@@ -132,7 +187,9 @@ def _instance(rows: _Rows, layout: str, jobs: int, machines: int) -> Shop:
         or not following
         or any(len(row.cells) != jobs for row in following)
         or "instance" in following[0].labels
+        or _ANSWER.fullmatch(following[0].caption)
     ):
         return shop(time)
     check_shop_size(jobs, machines, setups=True)
-    return shop(time, [rows.table(jobs, jobs, f"setups on machine {m + 1}", True) for m in range(machines)])
+    with at(f"line {following[0].line} is read as the start of the setup times"):
+        return shop(time, [rows.table(jobs, jobs, f"setups on machine {m + 1}", True) for m in range(machines)])

@@ -5,19 +5,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from ...framework.arrays import FloatTable
 from ...framework.errors import InputError, unknown
 from ...framework.files import document as doc
 from ...framework.files.table import Sheet, is_workbook, read_sheets, text_sheet
 from ...framework.files.text import at, read_text
-from ...framework.files.values import MAX_TIME
+from ...framework.files.values import MAX_TIME, counted, shown
 from ...framework.instance import Instance
 from ...framework.instance_json import finish_instance, job_records, open_instance, plain_list
 from ...framework.numbers import plain
 from ...framework.parameters import Parameter
 from . import stowage
 from .data import Terminal, terminal
-from .job_list import find_job_table, read_job_list
-from .setup_matrix import find_setup_table, read_setups
+from .job_list import JobList, read_job_list
+from .job_titles import find_job_table
+from .setup_matrix import SetupMatrix, find_setup_table, read_setups
 
 log = logging.getLogger(__name__)
 
@@ -35,32 +37,51 @@ def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[...,
         sheet: Annotated[str | None, Parameter("the worksheet with the job list")] = None,
         decimal: Annotated[Literal["point", "comma"] | None, Parameter("the decimal mark")] = None,
         encoding: Annotated[str | None, Parameter("the text encoding, such as cp1250")] = None,
+        container: Annotated[str | None, Parameter("the column of ids, by title or letter")] = None,
+        crane_time: Annotated[str | None, Parameter("the column of crane times")] = None,
+        travel_time: Annotated[str | None, Parameter("the column of travel times")] = None,
+        initial_setup: Annotated[str | None, Parameter("the column of initial setups, or none")] = None,
+        block: Annotated[str | None, Parameter("the column of yard blocks, or none")] = None,
+        position: Annotated[str | None, Parameter("the column of the ship's slots, or none")] = None,
+        hidden_rows: Annotated[Literal["read", "skip"], Parameter("rows hidden by a filter or by hand")] = "read",
+        totals: Annotated[Literal["skip", "keep"], Parameter("rows that look like totals")] = "skip",
     ) -> Instance:
+        choices = {
+            "container": container,
+            "crane_time": crane_time,
+            "travel_time": travel_time,
+            "initial_setup": initial_setup,
+            "block": block,
+            "position": position,
+        }
+        named = {kind: name for kind, name in choices.items() if name is not None}
         text = None if is_workbook(path) else read_text(path, encoding)
         if text and (path.suffix.lower() == ".json" or doc.looks_like_json(text)):
             if (bay_time, row_time, setup) != (None, None, None):
                 raise InputError("a JSON instance has its own setups: bay_time, row_time and setup are for job lists")
+            if named:
+                raise InputError(f"a JSON instance has no columns: {next(iter(named))} is for job lists")
             instance = _from_json(path, text, trucks, yard_time)
         else:
             sheets = [text_sheet(text)] if text else read_sheets(path)
-            table = find_job_table(_chosen(sheets, sheet))
-            jobs = read_job_list(table, decimal)
+            table = find_job_table(_chosen(sheets, sheet), named)
+            jobs = read_job_list(
+                table, named, decimal=decimal, skip_hidden=hidden_rows == "skip", keep_totals=totals == "keep"
+            )
             if trucks is None or yard_time is None:
                 raise InputError(
                     "a job list needs the number of trucks and the yard time: pass --trucks and --yard-time"
                 )
-            setups = _matrix(setup, [s for s in sheets if s is not table.sheet], jobs.ids, decimal, encoding)
-            if setups is None and jobs.slots:
-                rates = BAY_TIME if bay_time is None else bay_time, ROW_TIME if row_time is None else row_time
-                setups = stowage.setups(jobs.slots, *rates)
-            elif (bay_time, row_time) != (None, None):
-                raise InputError("bay_time and row_time apply only where setups come from positions")
+            matrix = _matrix(setup, [s for s in sheets if s is not table.sheet], jobs.ids, decimal, encoding)
+            setups = _setups(jobs, matrix, bay_time, row_time)
             pairs = [pair[::-1] if loading else pair for pair in stowage.discharge_pairs(jobs.slots or [])]
             times = jobs.crane_time, jobs.travel_time
-            data = terminal(
-                *times, trucks, yard_time, 0 if setups is None else setups, jobs.initial_setup or 0, jobs.blocks
-            )
-            instance = Instance(data, jobs.ids, pairs, name=path.stem)
+            data = terminal(*times, trucks, yard_time, setups, jobs.initial_setup or 0, jobs.blocks)
+            warnings = [*table.warnings, *(matrix.warnings if matrix else [])]
+            for warning in warnings:
+                log.warning("%s: %s", path, warning)
+            notes = [*_contents(jobs, len(pairs), matrix), *warnings]
+            instance = Instance(data, jobs.ids, pairs, name=path.stem, notes=notes)
         if yard_cranes and (alone := int((instance.data.block < 0).sum())):
             log.warning("%s: %d jobs have no block, so each gets a yard crane to itself.", path, alone)
         return instance
@@ -76,14 +97,37 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
 
 def _matrix(
     file: str | None, other_sheets: list[Sheet], ids: list[str], decimal: str | None, encoding: str | None
-) -> Any:
-    """The explicit setups, from a second file or else a second sheet; None if there are none."""
+) -> SetupMatrix | None:
+    """The explicit setups, from a second file or else a second sheet."""
     if file is None:
         table = find_setup_table(other_sheets, ids, required=False)
-        return table and read_setups(table, ids, decimal)
+        return read_setups(table, ids, decimal, source=f"sheet {shown(table.sheet.name)}") if table else None
     with at(f"setup file {file}"):
         table = find_setup_table(read_sheets(Path(file), encoding), ids, required=True)
-        return table and read_setups(table, ids, decimal)
+        return read_setups(table, ids, decimal, source=Path(file).name) if table else None
+
+
+def _setups(
+    jobs: JobList, matrix: SetupMatrix | None, bay_time: float | None, row_time: float | None
+) -> FloatTable | float:
+    if matrix is None and jobs.slots:
+        rates = BAY_TIME if bay_time is None else bay_time, ROW_TIME if row_time is None else row_time
+        return stowage.setups(jobs.slots, *rates)
+    if (bay_time, row_time) != (None, None):
+        raise InputError("bay_time and row_time apply only where setups come from positions")
+    return matrix.times if matrix else 0
+
+
+def _contents(jobs: JobList, pairs: int, matrix: SetupMatrix | None) -> list[str]:
+    """What was read, and what was not."""
+    sheet, unused = jobs.columns.table.sheet.name, jobs.columns.unused()
+    facts = [
+        counted(len(jobs.ids), "container") + (f" from sheet {shown(sheet)}" if sheet else ""),
+        f"positions from {jobs.columns.described(jobs.slot_columns)}" if jobs.slots else "no positions",
+        counted(pairs, "precedence pair"),
+        *([f"setups from {matrix.source}"] if matrix else []),
+    ]
+    return [f"read {'; '.join(facts)}", f"passed over {jobs.columns.described(unused) if unused else 'no columns'}"]
 
 
 def _from_json(path: Path, text: str, trucks: int | None, yard_time: float | None) -> Instance:

@@ -1,34 +1,23 @@
 """A list of containers from a spreadsheet."""
 
-import difflib
-import logging
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeVar
 
 from ...framework.errors import InputError
-from ...framework.files.cells import Cell, text_of
-from ...framework.files.table import Line, Sheet, Table, find_table, title_key
+from ...framework.files.cells import Line, defect
+from ...framework.files.columns import Columns
+from ...framework.files.table import Table
 from ...framework.files.text import at
-from ...framework.files.values import shown, valid_name
-from ...framework.instance import check_size
-from .stowage import Slot, overlapping_bays
+from ...framework.files.titles import split_unit, title_key
+from ...framework.files.values import shown
+from ...framework.instance import MAX_JOBS, check_size
+from . import positions
+from .job_titles import TIMES, misspelling, titled_columns
+from .stowage import Slot
+from .summary_rows import pass_over_summaries
 
-Value = TypeVar("Value")
-
-log = logging.getLogger(__name__)
-
-_COLUMNS = ("container", "id", "crane_time", "travel_time", "initial_setup", "block", "position", *Slot._fields)
-_KEYS = {title_key(column): column for column in _COLUMNS} | {"containerid": "container", "containerno": "container"}
-_UNITS = {"": 1, "s": 1, "sec": 1, "secs": 1, "seconds": 1, "mmss": 1, "min": 60, "minutes": 60}
-_TITLES = {
-    key + unit: (column, seconds)
-    for key, column in _KEYS.items()
-    for unit, seconds in _UNITS.items()
-    if not unit or column.endswith(("time", "setup"))
-}
+_NEEDED = ("container", "crane_time", "travel_time")
+_OPTIONAL = ("initial_setup", "block")
 
 
 @dataclass(frozen=True)
@@ -39,114 +28,109 @@ class JobList:
     initial_setup: list[float] | None
     blocks: list[str] | None
     slots: list[Slot] | None
+    slot_columns: tuple[int, ...]
+    columns: Columns
+    """A row per container, from which more columns can be read."""
 
 
-def find_job_table(sheets: Sequence[Sheet]) -> Table:
-    tables = [table for sheet in sheets if (table := find_table(sheet, lambda title: _TITLES.get(title_key(title)), 2))]
-    complete = [table for table in tables if "crane_time" in _columns(table)]
-    if len(complete) > 1:
-        names = " and ".join(shown(table.sheet.name) for table in complete[:2])
-        raise InputError(f"sheets {names} both hold a job list; choose one with --set sheet=NAME")
-    if not tables:
-        raise InputError(
-            "found no header row with container, crane_time and travel_time (a flow shop file needs -p flowshop)"
-        )
-    return (complete or tables)[0]
+def read_job_list(
+    table: Table, named: Mapping[str, str], *, decimal: str | None, skip_hidden: bool, keep_totals: bool
+) -> JobList:
+    """`named` holds the user's choice, a title, a letter or "none", for some kinds of column."""
+    columns = Columns(table, decimal)
+    kinds = _kinds(columns, named)
+    _keep_containers(columns, kinds, skip_hidden=skip_hidden, keep_totals=keep_totals)
+    _drop_incomplete(columns, kinds, named)
+    ids = _ids(columns, kinds["container"])
+    crane_time, travel_time = columns.times(kinds["crane_time"]), columns.times(kinds["travel_time"])
+    initial_setup = columns.times(kinds["initial_setup"]) if "initial_setup" in kinds else None
+    blocks = columns.names(kinds["block"]) if "block" in kinds else None
+    slots = None
+    if slot_columns := _slot_columns(columns, kinds, named.get("position")):
+        slots = positions.read_slots(columns, slot_columns)
+        positions.check_distinct(columns, slot_columns[-1], slots, ids)
+    for kind in [*_OPTIONAL, *([] if slots else ["position"])]:
+        if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
+            table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
+    table.warn_of_layout(columns.lines, columns.used)
+    return JobList(ids, crane_time, travel_time, initial_setup, blocks, slots, slot_columns, columns)
 
 
-def _columns(table: Table) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for index, title in enumerate(table.titles):
-        column, _ = _TITLES.get(title_key(title), ("", 0))
-        if column and columns.setdefault(column, index) != index:
-            raise InputError(f"{table.place(table.header)}: two columns are called {column}")
-    return columns
+def _kinds(columns: Columns, named: Mapping[str, str]) -> dict[str, int]:
+    """The column of each kind."""
+    table, chosen = columns.table, {}
+    for kind, name in named.items():
+        if name != "none":
+            with at(f"--set {kind}"):
+                chosen[kind] = columns.find(name)
+    titled = titled_columns(table, settled=[*named, *(Slot._fields if "position" in named else ())])
+    kinds = {kind: column for kind, column in titled.items() if column not in chosen.values()} | chosen
+    for kind in _NEEDED:
+        _require(table, kinds, kind, advice=f"name it with --set {kind}=TITLE")
+    return kinds
 
 
-class _Reader:
-    def __init__(self, table: Table, decimal: str | None) -> None:
-        self.table, self.columns, self.notation = table, _columns(table), table.notation(decimal)
-        self.lines = list(table.body())
-        check_size(len(self.lines))
-        timed = [index for column, index in self.columns.items() if column.endswith(("time", "setup"))]
-        self.notation.learn(line.cells[index] for line in self.lines for index in timed)
-
-    def misspelling(self, column: str) -> str | None:
-        strangers = {title_key(title): title for title in self.table.titles if title_key(title) not in _TITLES}
-        close = difflib.get_close_matches(title_key(column), strangers, n=1, cutoff=0.75)
-        return strangers[close[0]] if close else None
-
-    def values(self, column: str, parse: Callable[[Cell], Value]) -> list[Value]:
-        if column not in self.columns:
-            hint = f"; is {shown(title)} meant to be it?" if (title := self.misspelling(column)) else ""
-            raise InputError(f"{self.table.place(self.table.header)}: the column {column} is missing{hint}")
-        index, values = self.columns[column], []
-        for line in self.lines:
-            with at(self.table.place(line, index)):
-                if line.cells[index] == "":
-                    formula = ", or a formula whose value was not saved" if self.table.sheet.name else ""
-                    raise InputError(f"the cell is empty{formula}")
-                values.append(parse(line.cells[index]))
-        return values
-
-    def names(self, column: str) -> list[str]:
-        return self.values(column, lambda cell: valid_name(text_of(cell)))
-
-    def times(self, column: str) -> list[float]:
-        unit = _TITLES[title_key(self.table.titles[self.columns[column]])][1] if column in self.columns else 1
-        return self.values(column, partial(self.notation.seconds, unit=unit))
-
-    def refuse(self, line: Line, column: str, cause: str) -> InputError:
-        return InputError(f"{self.table.place(line, self.columns[column])}: {cause}")
+def _require(table: Table, kinds: Mapping[str, int], kind: str, advice: str) -> None:
+    if kind not in kinds:
+        table.check_header()
+        others = [column for column in range(len(table.titles)) if column not in kinds.values()]
+        hint = f"is {shown(title)} meant to be it? Then " if (title := misspelling(table, kind, others)) else ""
+        raise InputError(f"{table.place(table.header)}: the column {kind} is missing; {hint}{advice}")
 
 
-def read_job_list(table: Table, decimal: str | None) -> JobList:
-    reader = _Reader(table, decimal)
-    id_column = "id" if "id" in reader.columns and "container" not in reader.columns else "container"
-    ids = reader.names(id_column)
+def _keep_containers(columns: Columns, kinds: Mapping[str, int], *, skip_hidden: bool, keep_totals: bool) -> None:
+    """Leave out the rows that stand for no container."""
+    timed = [kinds[kind] for kind in TIMES if kind in kinds]
+    columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
+    columns.take_units(timed)
+    columns.notation.learn(cell for column in timed for cell in columns.cells(column))
+    if not keep_totals:
+        required = [kinds[kind] for kind in (*_NEEDED, "block", "position", "tier") if kind in kinds]
+        pass_over_summaries(columns, kinds["container"], [kinds["crane_time"], kinds["travel_time"]], required)
+    hidden = [line for line in columns.lines if line.hidden]
+    if skip_hidden:
+        columns.pass_over(hidden, "hidden, and left out")
+    else:
+        columns.table.warn(hidden, "hidden, but read; --set hidden_rows=skip leaves hidden rows out")
+    if len(columns.lines) > MAX_JOBS:
+        raise columns.table.too_long(columns.lines[MAX_JOBS])
+    check_size(len(columns.lines))
+
+
+def _is_filler(line: Line, kinds: Mapping[str, int]) -> bool:
+    """Blank but for other columns' formulas, filled down past the list; or the lower part of a merged container."""
+    if line.merged.get(kinds["container"], (line.number,))[0] < line.number:
+        return all(line.cells[column] == "" or column in line.merged for column in kinds.values())
+    return all(cell == "" or (column not in kinds.values() and defect(cell)) for column, cell in enumerate(line.cells))
+
+
+def _drop_incomplete(columns: Columns, kinds: dict[str, int], named: Mapping[str, str]) -> None:
+    """An optional column with gaps is no reason to refuse a list, unless it has our own title or was named."""
+    table = columns.table
+    for kind in [kind for kind in _OPTIONAL if kind in kinds and kind not in named]:
+        is_ours = title_key(split_unit(table.titles[kinds[kind]])[0]) == title_key(kind)
+        if not is_ours and "" in columns.cells(kinds[kind]):
+            table.warnings.append(f"column {table.label(kinds.pop(kind))}: passed over, since it has empty cells")
+
+
+def _ids(columns: Columns, column: int) -> list[str]:
+    ids = columns.names(column)
     rows: dict[str, int] = {}
-    for job, line in zip(ids, reader.lines, strict=True):
+    for job, line in zip(ids, columns.lines, strict=True):
         if rows.setdefault(job, line.number) != line.number:
-            raise reader.refuse(line, id_column, f"duplicate id {shown(job)}: row {rows[job]} has it too")
-    for column in ("initial_setup", "block", "position"):
-        if column not in reader.columns and (title := reader.misspelling(column)):
-            log.warning("The column %s is ignored. If it is meant to be %s, rename it.", shown(title), column)
-    return JobList(
-        ids,
-        reader.times("crane_time"),
-        reader.times("travel_time"),
-        reader.times("initial_setup") if "initial_setup" in reader.columns else None,
-        reader.names("block") if "block" in reader.columns else None,
-        _slots(reader, ids),
-    )
+            cause = (
+                f"the cell is merged with row {rows[job]}" if column in line.merged else f"row {rows[job]} has it too"
+            )
+            raise columns.refusal(line, column, f"duplicate id {shown(job)}: {cause}")
+    return ids
 
 
-def _slots(reader: _Reader, ids: Sequence[str]) -> list[Slot] | None:
-    parts = [part for part in Slot._fields if part in reader.columns]
-    slots = reader.values("position", _position) if "position" in reader.columns else None
-    if len(parts) == 3 or (parts and not slots):
-        split = list(map(Slot, *(reader.values(part, reader.notation.whole) for part in Slot._fields)))
-        for line, whole, apart in zip(reader.lines, slots or split, split, strict=True):
-            if whole != apart:
-                raise reader.refuse(line, "position", "it disagrees with the bay, row and tier")
-        slots = split
-    taken: dict[Slot, int] = {}
-    for job, slot in enumerate(slots or ()):
-        for bay in overlapping_bays(slot.bay):
-            if (other := taken.get(slot._replace(bay=bay))) is not None:
-                cause = f"{shown(ids[job])} shares the slot {slot.bay:03}{slot.row:02}{slot.tier:02}"
-                cause += f" with {shown(ids[other])} in row {reader.lines[other].number}"
-                column = "position" if "position" in reader.columns else "tier"
-                raise reader.refuse(
-                    reader.lines[job], column, cause + ("" if bay == slot.bay else f", whose bay {bay} overlaps")
-                )
-        taken[slot] = job
-    return slots
-
-
-def _position(cell: Cell) -> Slot:
-    """Counted from the right, so leading zeros do not matter."""
-    text = re.sub(r"(?<=^\d{5})\.0$|(?<=^\d{6})\.0$|(?<=^\d{7})\.0$", "", text_of(cell))
-    if match := re.fullmatch(r"(\d{1,3})[ ./-]?(\d\d)[ ./-]?(\d\d)", text):
-        return Slot(*map(int, match.groups()))
-    raise InputError(f"{shown(text)} is not a position of the form BBBRRTT or BBRRTT")
+def _slot_columns(columns: Columns, kinds: Mapping[str, int], name: str | None) -> tuple[int, ...]:
+    if name is not None:
+        return () if name == "none" else positions.named_columns(columns, kinds["position"])
+    chosen = positions.position_columns(columns, kinds)
+    keys = [title_key(columns.table.titles[column]) for column in kinds.values()]
+    if not chosen and any(part in keys for part in Slot._fields):
+        for part in Slot._fields:
+            _require(columns.table, kinds, part, advice="add it, or pass --set position=none")
+    return chosen
