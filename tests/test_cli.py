@@ -107,11 +107,13 @@ def test_list_says_which_fit_which(command):
     assert "population_size=100" in command("list").stdout
 
 
-def test_bare_compare_is_the_papers_table_at_80_columns(command):
+def test_bare_compare_is_the_papers_table_at_80_columns(command, monkeypatch):
+    monkeypatch.setattr("iqysp_bench.api.comparing._PROOF_SECONDS", 0.5)  # The largest proof takes many seconds.
     lines = command("compare", "--time-limit", 0.02).stdout.splitlines()
     rows = [line.split() for line in lines if line.split()[:1] and line[0].isdigit() and "x" in line.split()[0]]
     assert [len(row) for row in rows] == [13] * 20
     assert (rows[0][0], rows[-1][0]) == ("5x1", "15x4")
+    assert lines[2].split()[:2] == ["instance", "optimum"]
     assert max(map(len, lines)) <= 80
 
 

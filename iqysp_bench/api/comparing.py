@@ -27,7 +27,8 @@ _PAPER = ("mip", "ga", "mjrha", "min-setup")
 _GENERAL = ("auto", "iterated-greedy", "ga", "neh", "mjrha", "min-setup")
 _PAPER_JOBS = 15
 _PROVER = "exact"
-_PROOF_SECONDS = 60.0
+_PROOF_SECONDS = 120.0
+"""For each instance. The hardest of the paper suite needs about 30 s on a slow core."""
 
 
 class Comparison:

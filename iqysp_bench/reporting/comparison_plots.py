@@ -117,7 +117,7 @@ def _times(analysis: Analysis, figure: Any) -> None:
     """A run's length would be flat at the time limit, so these are the times to its best schedule and to a proof."""
     to_best, to_proof = figure.subplots(1, 2, sharex=True, sharey=True)
     to_best.set(title="to a run's best schedule", xscale="log", yscale="log", xlabel="jobs", ylabel="seconds")
-    to_proof.set(title="to a proof: a mark for each instance proved", xlabel="jobs")
+    to_proof.set(title="to a proof, for each instance proved", xlabel="jobs")
     names, lines = list(analysis.labels), []
     for index, label in enumerate(analysis.labels):
         cells = [(case.jobs, case.cells[label]) for case in analysis.cases if label in case.cells]

@@ -106,11 +106,12 @@ class Store:
         return number
 
     def forget_failures(self, comparison: int) -> None:
+        """A proof that ran out of time has failed too."""
         with self._reporting():
             failed = f"SELECT key {_PLANNED_RUNS} AND status = 'error'"
             self._db.execute(f"DELETE FROM runs WHERE key IN ({failed})", (comparison,))
             for key in self._settings(comparison).get(PROOFS, {}).values():
-                self._db.execute("DELETE FROM runs WHERE key = ? AND status = 'error'", (key,))
+                self._db.execute("DELETE FROM runs WHERE key = ? AND status != 'optimal'", (key,))
 
     def has(self, key: str) -> bool:
         with self._reporting():
