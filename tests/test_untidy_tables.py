@@ -146,6 +146,7 @@ def test_other_titles_are_known_or_can_be_named(save):
         [*BOXES, "GRAND TOTAL:,270,"],
         [*BOXES, "Summe,250,560"],
         [*BOXES, ",270,600"],
+        [*BOXES, "---,---,---", "Yhteensä,270,600"],
         [*BOXES, "3 boxes,270,600"],
         [*BOXES, ",270,600,Total"],
         [*BOXES, "Average,90,200", "Max,110,350"],

@@ -21,7 +21,8 @@ from .schedule import Row
 
 log = logging.getLogger(__name__)
 
-_ID_TITLES = ("job", "container", "id", *sorted(CONTAINER_TITLES))
+_OWN_ID_TITLES = ("job", "container", "id")
+_ID_TITLES = (*_OWN_ID_TITLES, *sorted(CONTAINER_TITLES))
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         return key if key in (*_ID_TITLES, "order") and title not in instance.jobs else None
 
     tables = [table for sheet in sheets if (table := find_table(sheet, meaning)) and _id_column(table) is not None]
+    tables.sort(key=lambda table: set(map(title_key, table.titles)).isdisjoint(_OWN_ID_TITLES))
     tables = visible_first(tables)
     first_sheet = min(sheets, key=lambda sheet: sheet.hidden)
     if not tables:

@@ -30,7 +30,7 @@ _TITLES: Mapping[str, Sequence[set[str]]] = {
         phrases(_TRAVEL, _TIME) | phrases(_TIME, _TRAVEL) | {"fahrzeit", "fahrtzeit"},
     ],
     "initial_setup": [{"initialsetup"}, phrases("initial first", "setup setups", "- time")],
-    "block": [{"block"}, phrases("- yard cy storage", "block blk", "- id no") | phrases("yard", "area zone")],
+    "block": [{"block"}, phrases("- yard cy storage", "block blk", "- id no"), phrases("yard", "area zone")],
     "position": [{"position"}],
     "bay": [phrases(_SHIP, "bay"), {"bay"}, phrases("bayno baynumber bahia baie 贝 贝位")],
     "row": [phrases(_SHIP, "row"), {"row"}, phrases("rowno rownumber reihe fila rangée rij 排 列")],

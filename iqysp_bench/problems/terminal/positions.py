@@ -1,8 +1,9 @@
 """Finds the ship's slots in a job list, by title and by content, and reads them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
+from itertools import islice
 from typing import NamedTuple
 
 from ...framework.errors import InputError
@@ -19,6 +20,7 @@ _MOST, _HALF = 0.8, 0.5
 """Shares of a column's cells."""
 _ENOUGH_SLOTS = 3
 """Fewer numbers may all look like slots by chance."""
+_SAMPLE = 100
 _HEAVIEST_KG = 45_000
 _YEARS, _MONTHS = range(22, 40), range(1, 13)
 
@@ -99,6 +101,8 @@ def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, .
         if column == kinds.get("position"):
             candidates.append(_candidate(columns, chosen, _Title.OURS))
         elif column not in kinds.values() and (sureness := _sureness(title, table.group(column))) is not None:
+            if sureness == _Title.UNKNOWN and not _may_hold_slots(columns, chosen):
+                continue
             candidate = _candidate(columns, chosen, sureness)
             if _is_convincing(candidate, columns.cells(column)):
                 candidates.append(candidate)
@@ -134,11 +138,20 @@ def _sureness(title: str, group: str) -> _Title | None:
     return None if _OTHER_WORDS.search(title.replace("_", " ")) else _Title.UNKNOWN
 
 
-def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Title) -> _Candidate:
+def _may_hold_slots(columns: Columns, chosen: Sequence[int]) -> bool:
+    """A quick look, since a list may have hundreds of columns."""
+    return _share_on_ship(list(islice(_slots(columns, chosen), _SAMPLE))) > _HALF
+
+
+def _slots(columns: Columns, chosen: Sequence[int]) -> Iterator[Slot | None]:
     """Empty and broken cells tell nothing, and are refused once the column is read."""
     rows = ([line.cells[column] for column in chosen] for line in columns.lines)
     filled = (cells for cells in rows if "" not in cells and not any(map(defect, cells)))
-    slots = [slot_in("-".join(text_of(cell).removesuffix(".0") for cell in cells)) for cells in filled]
+    return (slot_in("-".join(text_of(cell).removesuffix(".0") for cell in cells)) for cells in filled)
+
+
+def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Title) -> _Candidate:
+    slots = list(_slots(columns, chosen))
     visible = not any(column in columns.table.sheet.hidden_columns() for column in chosen)
     return _Candidate(_share_on_ship(slots) >= _MOST, title, visible, chosen, slots)
 

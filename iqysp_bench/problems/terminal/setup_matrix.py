@@ -58,8 +58,9 @@ def read_setups(table: Table, ids: Sequence[str], decimal: str | None, source: s
             line.cells[columns[job]] = 0.0  # The diagonal is often blank or a dash.
             setups[job] = _times(table, line, columns, notation, unit)
         (strangers if job is None else read).append(line._replace(cells=line.cells[: id_column + 1]))
-    for line in strangers if len(rows) < len(ids) else ():
-        table.check(line, [id_column])
+    if len(rows) < len(ids):
+        for line in strangers:
+            table.check(line, [id_column])
     _require_all(rows, ids, "row")
     table.warn([line for line in read if line.hidden], "hidden, but read")
     table.warn([line for line in strangers if _is_summary(line)], "passed over as a total or the like")

@@ -6,12 +6,13 @@ something that a container has, or hold times that follow from the other rows'.
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress, islice
 
 import numpy as np
 
 from ...framework.arrays import Floats, FloatTable
 from ...framework.errors import InputError
-from ...framework.files.cells import Cell, Line, text_of
+from ...framework.files.cells import Cell, Line, defect, text_of
 from ...framework.files.columns import Columns
 from ...framework.files.titles import SUM_LABEL, SUMMARY_LABEL
 from .positions import fits_a_ship, slot_in
@@ -19,6 +20,8 @@ from .positions import fits_a_ship, slot_in
 _FORMULA = re.compile(r"=.*\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\([^,;]*[,;]?[^,;]*[:\[]", re.I)
 _ROUNDING = 0.01
 """How far a total or a mean may be from the exact one, as a share of it."""
+_SAMPLE = 5
+"""The containers that show which columns hold slots."""
 _STALE_TOTAL = 1.5
 """A labelled row whose times are all this many times the longest is a total, even if it no longer adds up."""
 
@@ -32,22 +35,23 @@ def pass_over_summaries(columns: Columns, id_column: int, timed: Sequence[int], 
     rows = _Rows(columns, id_column, timed, required)
     summaries = [line for index, line in enumerate(columns.lines) if rows.take_as_summary(index)]
     columns.pass_over(summaries, "passed over as a total or the like; --set totals=keep reads it as a container")
-    named = [line for line in columns.lines if SUMMARY_LABEL.fullmatch(text_of(line.cells[id_column]).strip(":. "))]
-    columns.table.warn(named, "read as a container, since its times do not follow from the other rows'")
+    named = [line for line in columns.lines if SUMMARY_LABEL.search(text_of(line.cells[id_column]))]
+    columns.table.warn(named, "read as a container, though its id is like the label of a total")
     columns.table.warn(rows.doubtful, "read as a container, though its times are the sums of those above")
 
 
 def _remarks(lines: Sequence[Line], id_column: int, timed: Sequence[int]) -> Iterator[Line]:
     """Rows of one text that is no id: it is merged across the times, or has spaces where no id has.
 
-    Also rows with only words, in other columns, such as the lower half of a header.
+    Also rows of dashes, and rows with only words, in other columns, such as the lower half of a header.
     """
     timed_ids = (text_of(line.cells[id_column]) for line in lines if line.unspread()[timed[0]] != "")
     ids_have_spaces = any(" " in job and not SUMMARY_LABEL.search(job) for job in timed_ids)
     for line in lines:
         texts = [text_of(cell) for cell in line.unspread() if cell != ""]
-        is_beside = all(line.cells[column] == "" for column in (id_column, *timed))
-        if is_beside and not any(map(str.isdigit, "".join(texts))):
+        is_beside = all(line.cells[column] in ("", "-") for column in (id_column, *timed))
+        is_ruler = not any(map(str.isalnum, "".join(texts))) and not any(map(defect, texts))
+        if is_ruler or (is_beside and not _has_digit("".join(texts))):
             yield line
         elif len(texts) == 1 and not texts[0].startswith("="):
             is_banner = line.cells[id_column] == line.cells[timed[0]] != ""
@@ -66,8 +70,9 @@ class _Rows:
         self._times = np.array(seconds).reshape(-1, len(timed))
         self._visible = np.array([not line.hidden for line in self._lines], dtype=bool)
         self._is_job = np.array([bool(job) and not SUMMARY_LABEL.search(job) for job in self._ids], dtype=bool)
-        first_job = self._lines[int(self._is_job.argmax())].cells if self._is_job.any() else []
-        self._slotted = [column for column, cell in enumerate(first_job) if fits_a_ship(slot_in(cell))]
+        first_jobs = islice(compress(self._lines, self._is_job), _SAMPLE)
+        by_column = enumerate(zip(*(line.cells for line in first_jobs), strict=True))
+        self._slotted = [column for column, cells in by_column if all(fits_a_ship(slot_in(cell)) for cell in cells)]
         self._required = [*required, *self._slotted]
         self._section_start = 0
         self.doubtful: list[Line] = []
@@ -98,7 +103,8 @@ class _Rows:
         is_odd, is_last = is_nameless or has_gap or bool(labels), index == len(self._lines) - 1
         if not (is_odd or is_last) or not (count := self._rows_summed(index)):
             return False
-        if is_odd or re.match(rf"{count}\b", job):
+        is_only_word = not _has_digit(job) and all(map(_has_digit, compress(self._ids[:index], self._is_job)))
+        if is_odd or is_only_word or re.match(rf"{count}\b", job):
             return True
         self.doubtful.append(line)
         return False
@@ -134,6 +140,10 @@ class _Rows:
     def _is_huge(self, index: int) -> bool:
         others = self._times[self._is_job]
         return len(others) > 1 and bool((self._times[index] >= _STALE_TOTAL * others.max(axis=0)).all())
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
 
 
 def _statistics(times: FloatTable) -> list[Floats]:
