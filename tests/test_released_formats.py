@@ -3,6 +3,7 @@
 import json
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -37,3 +38,13 @@ def test_a_study_resumes_and_its_parameters_are_accepted(stored, command):
     assert (resumed["trials"], resumed["history"][:3]) == (4, stored("tuned.json")["history"])
     result = json.loads(command("solve", "terminal.json", "-a", "tuned.json", "--evaluations", 30, "--json").stdout)
     assert result["parameters"].items() >= stored("tuned.json")["best_parameters"].items()
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a plugin's key holds its bytecode, which is Python 3.11's")
+def test_a_study_of_outside_plugins_resumes_unless_they_have_changed(stored, cli):
+    tune = "tune", "-p", "queue", "-a", "draw", "--jobs", 6, "--evaluations", 50, "--store", "plugin-study.db"
+    Path("edited.py").write_text(Path("plugins.py").read_text().replace("RATE = 2", "RATE = 3"))
+    for trials in (3, 4):
+        assert "plugins changed" in cli(*tune, "--plugin", "edited.py", expect=2).stderr
+        resumed = cli(*tune, "--plugin", "plugins.py", "--trials", trials, "--json")
+        assert json.loads(resumed.stdout)["trials"] == trials

@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from ..framework.experiments.identity import lasting_instance_key
+from ..framework.experiments.identity import instance_key, lasting_instance_key
 from ..framework.generation import generate
 from ..framework.instance import Instance
 from ..framework.problem import Problem
@@ -26,7 +27,7 @@ def generated(problem: Problem, jobs: int, seed: int, options: Mapping[str, obje
 
 def split(problem: Problem, instances: Sequence[Instance], seed: int) -> Sets:
     """A third for the test, or up to half if the test needs them. Copies count once, and order does not count."""
-    distinct = [instance for _, instance in sorted({lasting_instance_key(problem, i): i for i in instances}.items())]
+    distinct = sorted({instance_key(i): i for i in instances}.values(), key=partial(lasting_instance_key, problem))
     shuffled = [distinct[index] for index in np.random.default_rng(seed).permutation(len(distinct))]
     needed = instances_needed(1)
     held = max(len(shuffled) // 3, min(needed, len(shuffled) // 2))

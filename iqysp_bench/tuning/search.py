@@ -65,7 +65,7 @@ class Campaign:
             **asdict(self.budget),
             "seed": self.seed,
             "instances": [[lasting_instance_key(self.problem, i) for i in part] for part in (self.training, self.test)],
-            "code": [outside_key(self.problem), outside_key(self.algorithm)],
+            "plugins": [outside_key(self.problem), outside_key(self.algorithm)],
         }
 
 
@@ -80,7 +80,8 @@ class Tuner:
 
     def tune(self, trials: int, store: Path | None) -> Tuning:
         trials = min(trials, self._campaign.space.size)
-        with _quiet_optuna(), open_study(store, self._campaign.settings) as study:
+        plugins = self._campaign.problem, self._campaign.algorithm
+        with _quiet_optuna(), open_study(store, self._campaign.settings, plugins) as study:
             try:
                 while (done := len(_finished(study))) < trials:
                     self._progress(done, trials)

@@ -3,7 +3,7 @@
 import json
 import logging
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,19 +15,20 @@ from sqlalchemy import URL
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..framework.errors import InputError
+from ..framework.experiments import release1
 from ..framework.experiments.tasks import environment
 from ..framework.files.output import check_output
 
 FORMAT = 1
 STUDY_NAME = "iqysp-bench"
-DIGESTS = ("code", "instances")
+DIGESTS = ("plugins", "instances")
 """The settings whose values would tell a reader nothing."""
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def open_study(path: Path | None, settings: Mapping[str, object]) -> Iterator[optuna.Study]:
+def open_study(path: Path | None, settings: Mapping[str, object], plugins: Sequence[object]) -> Iterator[optuna.Study]:
     settings = json.loads(json.dumps(settings))
     try:
         with ExitStack() as stack:
@@ -39,7 +40,7 @@ def open_study(path: Path | None, settings: Mapping[str, object]) -> Iterator[op
                 stack.callback(storage.engine.dispose)
             pruner = optuna.pruners.WilcoxonPruner(p_threshold=0.1)
             study = optuna.create_study(storage=storage, study_name=STUDY_NAME, pruner=pruner, load_if_exists=True)
-            _claim(study, settings, path)
+            _claim(study, settings, plugins, path)
             for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
                 study.tell(trial.number, state=TrialState.FAIL)  # The lock is ours, so its process is gone.
             yield study
@@ -88,13 +89,16 @@ def _connect(path: Path) -> optuna.storages.RDBStorage:
     )
 
 
-def _claim(study: optuna.Study, settings: Mapping[str, Any], path: Path | None) -> None:
+def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[object], path: Path | None) -> None:
     """Trials made with other settings would not be comparable."""
     if not (stored := study.user_attrs.get(STUDY_NAME)):
         stored = {"format": FORMAT, "settings": settings, "environment": environment()}
         study.set_user_attr(STUDY_NAME, stored)
     if stored["format"] > FORMAT:
         raise InputError(f"{path}: format {stored['format']} is newer than {FORMAT}; upgrade iqysp-bench")
+    if is_old := "code" in stored["settings"]:  # Release 1's key of the plugins, which sees less than ours.
+        is_same = stored["settings"].pop("code") == list(map(release1.outside_key, plugins))
+        stored["settings"]["plugins"] = settings["plugins"] if is_same else "other"
     for key, then in stored["settings"].items():
         if then != (now := settings.get(key)):
             detail = "" if key in DIGESTS else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
@@ -102,5 +106,7 @@ def _claim(study: optuna.Study, settings: Mapping[str, Any], path: Path | None) 
                 f"{path}: the study was made with other settings: {key}{detail or ' changed'}. "
                 "Repeat its command to resume it, or choose another store"
             )
+    if is_old:
+        study.set_user_attr(STUDY_NAME, stored)
     if (then := stored["environment"].get("iqysp-bench")) != environment().get("iqysp-bench"):
         log.warning("%s was begun with iqysp-bench %s, whose algorithms may have given other results.", path, then)

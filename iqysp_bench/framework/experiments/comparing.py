@@ -88,6 +88,9 @@ def conduct(
     instances, labels = experiment.instances, [c.label for c in experiment.configurations]
     settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
     plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    if store.is_lasting:
+        for plugin in (experiment.problem, *(c.algorithm for c in experiment.configurations)):
+            plugin_key(plugin, warn=True)
     stages, proofs = [experiment], {}
     if experiment.proofs:
         stages.append(experiment.proofs)

@@ -26,13 +26,11 @@ def plugin_reach(plugin: Problem | Algorithm, *, lasting: bool = False) -> Reach
     return Reach(made, lasting=lasting)
 
 
-def plugin_key(plugin: Problem | Algorithm) -> str:
-    return plugin_reach(plugin).key
-
-
-def warn_if_unkeyable(plugin: Problem | Algorithm) -> None:
-    if kind := plugin_reach(plugin).unkeyable:
-        log.warning("%s uses a %s, whose content cannot be read. Its stored runs are never reused.", plugin.name, kind)
+def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
+    reach = plugin_reach(plugin)
+    if warn and reach.unkeyable:
+        log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
+    return reach.key
 
 
 def instance_key(instance: Instance) -> str:

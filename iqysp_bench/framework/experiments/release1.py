@@ -32,8 +32,11 @@ def fingerprint(*things: object) -> str:
     return digest.hexdigest()[:32]
 
 
-def plugin_key(plugin: object) -> str:
-    """Of an outside problem or algorithm."""
+def outside_key(plugin: Any) -> str | None:
+    """Of a problem or an algorithm; None for a built-in one."""
+    code = getattr(plugin, "search", None) or plugin.step or plugin.decode
+    if str(getattr(code, "__module__", "")).startswith("iqysp_bench."):
+        return None
     fields = _ALGORITHM_FIELDS if hasattr(plugin, "search") else _PROBLEM_FIELDS
     return fingerprint({name: getattr(plugin, name) for name in fields}, [])
 

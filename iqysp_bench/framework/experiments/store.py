@@ -43,6 +43,7 @@ class Store:
 
     def __init__(self, path: Path | None, *, writing: bool = True) -> None:
         self._name = path or "the temporary store"
+        self.is_lasting = path is not None
         if path and writing:
             check_output(path)
         elif path and not path.is_file():
