@@ -89,8 +89,9 @@ def conduct(
     settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
     plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
     if store.is_lasting:
-        for plugin in (experiment.problem, *(c.algorithm for c in experiment.configurations)):
-            plugin_key(plugin, warn=True)
+        plugin_key(experiment.problem, warn=True)
+        for configuration in experiment.configurations:
+            plugin_key(configuration.algorithm, warn=True)
     stages, proofs = [experiment], {}
     if experiment.proofs:
         stages.append(experiment.proofs)
