@@ -1,31 +1,52 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+RUN := .venv/$(SCRIPTS)
+LOWEST := build/lowest
 
-.PHONY: demo test lint benchmark
+# Between them, these call every dependency.
+LOWEST_TESTS ?= $(addprefix tests/test_,cli.py comparisons.py job_lists.py mip_scales.py released_formats.py reports.py tuning.py)
 
-demo: $(BIN)/iqysp-bench
-	$(BIN)/iqysp-bench solve examples/vessel.csv --trucks 5 --yard-time 60 -o plan.png -o plan.xlsx
+.PHONY: demo test test-lowest lint benchmark
+
+demo: .venv/installed
+	$(RUN)/iqysp-bench solve examples/vessel.csv --trucks 5 --yard-time 60 -o plan.png -o plan.xlsx
 
 test: .venv/dev
-	$(BIN)/pytest -n 2 -q
+	$(RUN)/pytest -n 2 -q
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/$(SCRIPTS)/pytest -q $(LOWEST_TESTS)
 
 lint: .venv/dev
-	$(BIN)/ruff check
-	$(BIN)/ruff format --check
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(RUN)/ruff check
+	$(RUN)/ruff format --check
+	$(RUN)/mypy
+	$(RUN)/lint-imports
 
-benchmark: $(BIN)/iqysp-bench
-	$(BIN)/pip install -q -r benchmarks/requirements.txt
-	$(BIN)/python benchmarks/run.py $(ARGS)
+benchmark: .venv/installed
+	$(RUN)/pip install -q -r benchmarks/requirements.txt
+	$(RUN)/python benchmarks/run.py $(ARGS)
 
-$(BIN)/pip:
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-$(BIN)/iqysp-bench: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e .
+.venv/installed: pyproject.toml | .venv/pyvenv.cfg
+	$(RUN)/pip install -q -e .
 	touch $@
 
-.venv/dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e '.[dev]'
+.venv/dev: pyproject.toml | .venv/pyvenv.cfg
+	$(RUN)/pip install -q -e '.[dev]'
+	touch $@
+
+# Each "name>=version" of pyproject.toml is installed as name==version, and the pinned hatchling builds the project.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '[A-Za-z][A-Za-z0-9_.-]*>=[0-9.]+' $< | sed 's/>=/==/' > $(LOWEST)/pins.txt
+	$(LOWEST)/$(SCRIPTS)/pip install -q --no-compile -r $(LOWEST)/pins.txt editables hypothesis psutil pytest
+	$(LOWEST)/$(SCRIPTS)/pip install -q --no-build-isolation -e .
 	touch $@

@@ -35,7 +35,8 @@ def new(
         )
     if name in registry.registered(Problem) or name in registry.registered(Algorithm):
         raise InputError(f"the name {name!r} is taken; choose another")
-    source = Template(files(__package__).joinpath("templates", f"{kind}.txt").read_text()).substitute(name=name)
+    template = files(__package__).joinpath("templates", f"{kind}.txt").read_text(encoding="utf-8")
+    source = Template(template).substitute(name=name)
     path = Path(f"{name}.py")
     try:
         with path.open("x", encoding="utf-8") as file:

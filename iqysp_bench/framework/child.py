@@ -5,6 +5,7 @@ leaves its workers behind when their parent is killed. A child lives only as lon
 """
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -13,11 +14,15 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Mapping
 from typing import IO, Any, Literal, NamedTuple
 
 from .errors import InputError, explain
 from .pickling import dumps
+
+WAKE_SECONDS = 0.1
+"""Ctrl-C cannot break a wait on Windows, so long waits are made of ones this short."""
 
 _reply: Callable[["Message"], None]
 
@@ -35,7 +40,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": path, **environment},
-            start_new_session=True,  # Ctrl-C is for the parent to act on.
+            **_own_group(),
         )
         self._killed = False
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
@@ -54,10 +59,14 @@ class Child:
             self._process.stdin.flush()
 
     def receive(self, timeout: float | None = None) -> Message | None:
-        try:
-            return self._inbox.get(timeout=timeout)
-        except queue.Empty:
-            return None
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        while True:
+            left = max(0.0, deadline - time.monotonic())
+            try:
+                return self._inbox.get(timeout=min(left, WAKE_SECONDS))
+            except queue.Empty:
+                if left <= WAKE_SECONDS:
+                    return None
 
     def kill(self) -> None:
         if self.alive:
@@ -115,7 +124,7 @@ def serve() -> None:
 
 def _end_with_parent(source: IO[bytes]) -> None:
     """Compiled code that holds the GIL would keep the listener from noticing, so a tiny process watches too."""
-    if not hasattr(os, "fork"):
+    if sys.platform == "win32":
         return
     child = os.getpid()
     if os.fork() == 0:
@@ -127,10 +136,21 @@ def _end_with_parent(source: IO[bytes]) -> None:
         _kill_group(child)
 
 
+def _own_group() -> dict[str, Any]:
+    """Arguments of `Popen` that keep Ctrl-C from a child, since it is for the parent to act on."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
 def _kill_group(pid: int) -> None:
     """Kill a child, and whatever it started."""
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(pid, signal.SIGKILL)
-        else:
+    if sys.platform == "win32":
+        # A group cannot be killed there, but a tree can. In a virtual environment, `pid` is only Python's launcher.
+        with contextlib.suppress(OSError):
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, **_own_group())
+        with contextlib.suppress(OSError):
             os.kill(pid, signal.SIGTERM)
+    else:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)

@@ -5,10 +5,11 @@ import os
 import queue
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
+from ..child import WAKE_SECONDS
 from ..errors import InputError
 from .tasks import Keeper, Outcome, Parcel, Task, run_on_cluster
 
@@ -113,6 +114,8 @@ class _Cluster:
 
 
 def collect(task: Task, future: Future[Outcome]) -> Outcome:
+    while not future.done():
+        wait([future], timeout=WAKE_SECONDS)
     try:
         return future.result()
     except Exception as error:

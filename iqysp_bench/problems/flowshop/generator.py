@@ -35,7 +35,8 @@ def generate_blocking(jobs: int, rng: np.random.Generator, machines: Machines = 
 
 def taillard_suite(best_column: str) -> Iterator[Instance]:
     """From Taillard (1993). `best_column` is the column of taillard.csv with the best-known makespans."""
-    for row in csv.DictReader(files(__package__).joinpath("taillard.csv").read_text().splitlines()):
+    table = files(__package__).joinpath("taillard.csv").read_text(encoding="utf-8")
+    for row in csv.DictReader(table.splitlines()):
         jobs, machines = int(row["jobs"]), int(row["machines"])
         times = np.fromiter(_taillard_times(int(row["seed"])), np.float64, jobs * machines)
         best = float(row[best_column]) if row[best_column] else None
