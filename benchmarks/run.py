@@ -12,9 +12,9 @@ import speed
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import gather
-from iqysp_bench.framework.experiments.tasks import environment
-from iqysp_bench.reporting.grid import Grid, number, percent, seconds
-from iqysp_bench.reporting.markup import markdown
+from iqysp_bench.experiments.tasks import environment
+from iqysp_bench.reporting.formats.grid import Grid, number, percent, seconds
+from iqysp_bench.reporting.formats.markup import markdown
 
 PEERS = ("cp-sat", "stock-pymoo", "mip")
 

@@ -15,9 +15,9 @@ from peers import python_decoder
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
+from iqysp_bench.framework.compiling.stepper import Stepper
 from iqysp_bench.framework.problem import interpret
-from iqysp_bench.framework.stepper import Stepper
-from iqysp_bench.reporting.grid import Grid, percent
+from iqysp_bench.reporting.formats.grid import Grid, percent
 
 PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
 

@@ -4,9 +4,12 @@ The names in `__all__` are the public API. Every submodule is private.
 """
 
 from . import algorithms, problems  # noqa: F401 (importing them registers the built-in plugins)
+from .api.catalogue import problem
 from .api.checking import check
-from .api.comparing import Comparison, compare, report
-from .api.solving import generate, read, solve
+from .api.comparing import compare, report
+from .api.instances import generate, read, write
+from .api.results import Comparison, Result, Tuning
+from .api.solving import solve, verify
 from .api.tuning import tune
 from .framework.algorithm import Algorithm
 from .framework.errors import InputError
@@ -14,10 +17,8 @@ from .framework.instance import Instance
 from .framework.parameters import Parameter
 from .framework.problem import Bound, Estimate, Problem
 from .framework.registry import register
-from .framework.result import Result
 from .framework.run import Run
 from .framework.schedule import Activity, Schedule
-from .framework.tuned import Tuning
 
 __all__ = [
     "Activity",
@@ -36,9 +37,12 @@ __all__ = [
     "check",
     "compare",
     "generate",
+    "problem",
     "read",
     "register",
     "report",
     "solve",
     "tune",
+    "verify",
+    "write",
 ]

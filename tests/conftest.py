@@ -10,7 +10,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
-from iqysp_bench.cli import console, main
+from iqysp_bench.cli import main
+from iqysp_bench.cli import printing as console
 from iqysp_bench.framework import registry
 
 settings.register_profile(

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from pymoo.core.population import Population
 
 import iqysp_bench as iq
-from iqysp_bench.algorithms import anneal_kernel, genetic
-from iqysp_bench.algorithms.annealing import Annealer
-from iqysp_bench.algorithms.genetic_kernel import order_crossover
-from iqysp_bench.algorithms.neighbours import nearest_successors
+from iqysp_bench.algorithms.anneal import kernel as anneal_kernel
+from iqysp_bench.algorithms.anneal.annealer import Annealer
+from iqysp_bench.algorithms.ga import operators as genetic
+from iqysp_bench.algorithms.ga.kernel import order_crossover
+from iqysp_bench.algorithms.shared.neighbours import nearest_successors
 from iqysp_bench.api.instances import gather, problem_of
 from iqysp_bench.framework import registry
 from iqysp_bench.framework.problem import interpret

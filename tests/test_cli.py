@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import iqysp_bench as iq
-from iqysp_bench.framework.files.output import write_file
+from iqysp_bench.files.output import write_file
 
 ROOT = Path(__file__).parents[1]
 

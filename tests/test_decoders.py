@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import gather, problem_of
-from iqysp_bench.framework.audit import examine
-from iqysp_bench.framework.stepper import Stepper
+from iqysp_bench.checking.result import examine
+from iqysp_bench.framework.compiling.stepper import Stepper
 
 
 def decode(instance, sequence):

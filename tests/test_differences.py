@@ -7,10 +7,13 @@ import pytest
 from matplotlib.figure import Figure
 
 import iqysp_bench as iq
-from iqysp_bench.framework.experiments.record import Record
-from iqysp_bench.reporting import comparison_files, comparison_plots, comparison_tables, statistics
-from iqysp_bench.reporting.analysis import Analysis
-from iqysp_bench.reporting.grid import Best
+from iqysp_bench.experiments.record import Record
+from iqysp_bench.reporting import statistics
+from iqysp_bench.reporting.comparison import files as comparison_files
+from iqysp_bench.reporting.comparison import plots as comparison_plots
+from iqysp_bench.reporting.comparison import tables as comparison_tables
+from iqysp_bench.reporting.comparison.analysis import Analysis
+from iqysp_bench.reporting.formats.grid import Best
 from iqysp_bench.tuning.verdict import held_out_test, in_words
 
 NOISY_PAIRS = [

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iqysp_bench as iq
-from iqysp_bench.framework.experiments.identity import instance_key
+from iqysp_bench.experiments.keys import instance_key
 from iqysp_bench.problems.terminal.stowage import Slot, discharge_pairs
 
 CLEAN = """container,bay,row,tier,block,crane_time,travel_time

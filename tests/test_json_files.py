@@ -7,7 +7,7 @@ import oracles
 import pytest
 
 import iqysp_bench as iq
-from iqysp_bench.framework.fingerprint import fingerprint
+from iqysp_bench.framework.fingerprints.reach import fingerprint
 
 
 def edit(path, change):

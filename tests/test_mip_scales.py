@@ -18,8 +18,8 @@ from iqysp_bench.algorithms.mip import other_solvers
 from iqysp_bench.algorithms.mip.messages import Limits
 from iqysp_bench.algorithms.mip.program import compile_model
 from iqysp_bench.algorithms.mip.scaling import scale
-from iqysp_bench.framework.configuring import configure
-from iqysp_bench.framework.execution import execute
+from iqysp_bench.api.algorithms import configure
+from iqysp_bench.checking.result import checked_run
 from iqysp_bench.framework.run import Budget
 from iqysp_bench.problems import terminal
 
@@ -34,7 +34,7 @@ every_solver = pytest.mark.parametrize("solver", ["highs", needing("cbc", "cbc")
 
 
 def solve(problem, instance, solver="highs"):
-    return execute(problem, instance, configure(f"mip:solver={solver}"), Budget(60))
+    return checked_run(problem, instance, configure(f"mip:solver={solver}"), Budget(60))
 
 
 def assert_proves(result, optimum):

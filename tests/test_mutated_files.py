@@ -13,11 +13,11 @@ from test_job_lists import CLEAN, SAVED
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
+from iqysp_bench.checking.plan import verify
+from iqysp_bench.files.instance_json import instance_document
+from iqysp_bench.files.instances import read_instances
+from iqysp_bench.files.plans import read_plan
 from iqysp_bench.framework.errors import PluginError
-from iqysp_bench.framework.instance_json import instance_document
-from iqysp_bench.framework.plans import read_plan
-from iqysp_bench.framework.reading import read_instances
-from iqysp_bench.framework.verification import verify
 
 PIECES = st.sampled_from(
     [

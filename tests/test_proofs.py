@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 import iqysp_bench as iq
+from iqysp_bench.api.algorithms import configure
 from iqysp_bench.api.instances import problem_of
-from iqysp_bench.framework.configuring import configure
-from iqysp_bench.framework.conformance import problems as conformance
-from iqysp_bench.framework.conformance.samples import Sample
-from iqysp_bench.framework.execution import execute
+from iqysp_bench.checking import problem as conformance
+from iqysp_bench.checking.result import checked_run
+from iqysp_bench.checking.samples import Sample
 from iqysp_bench.framework.run import Budget
 from iqysp_bench.problems import terminal
 
@@ -50,14 +50,14 @@ def test_bounds_on_partial_sequences_hold(problem, data):
 @given(data=st.data())
 def test_mip_alone_proves_the_optimum(problem, data):
     instance = data.draw(oracles.instances(problem, most=4))
-    result = execute(WITHOUT_BOUNDS[problem], instance, configure("mip"), Budget(60))
+    result = checked_run(WITHOUT_BOUNDS[problem], instance, configure("mip"), Budget(60))
     assert (result.status, result.objective) == ("optimal", pytest.approx(oracles.optimum(instance)))
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "beam", "auto"])
 @given(oracles.instances("iqysp"), st.integers(1, 80))
 def test_a_search_cut_short_claims_only_what_it_proved(algorithm, instance, evaluations):
-    result = execute(
+    result = checked_run(
         WITHOUT_BOUNDS["iqysp"] if evaluations % 2 else terminal.DISCHARGE,
         instance,
         configure(algorithm),
@@ -138,4 +138,4 @@ def test_a_bound_that_is_not_a_number_prunes_nothing():
         partial_bound=lambda data, state, last, remaining: (last - last) * np.inf if last >= 0 else 0.0,
     )
     instance = iq.generate(jobs=6, trucks=2)
-    assert execute(unbounded, instance, configure("exact"), Budget(60)).objective == oracles.optimum(instance)
+    assert checked_run(unbounded, instance, configure("exact"), Budget(60)).objective == oracles.optimum(instance)

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import iqysp_bench as iq
-from iqysp_bench.framework.experiments.record import Record
-from iqysp_bench.reporting import comparison_tables, statistics
-from iqysp_bench.reporting.analysis import Analysis
+from iqysp_bench.experiments.record import Record
+from iqysp_bench.reporting import statistics
+from iqysp_bench.reporting.comparison import tables as comparison_tables
+from iqysp_bench.reporting.comparison.analysis import Analysis
 
 NAMES = ["=1+1", "<b>", "[red]", "a_b%&", "$x^{2$ \\ #~|", "港 é"]
 

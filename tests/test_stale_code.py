@@ -14,7 +14,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import iqysp_bench as iq
-from iqysp_bench.framework.fingerprint import Reach, fingerprint
+from iqysp_bench.framework.fingerprints.reach import Reach, fingerprint
 
 TIMES = [2, 3, 9]
 PLUGIN = """

@@ -9,9 +9,9 @@ import pytest
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
-from iqysp_bench.framework.experiments.identity import instance_key
-from iqysp_bench.framework.instance_json import instance_document
-from iqysp_bench.framework.plans import read_plan
+from iqysp_bench.experiments.keys import instance_key
+from iqysp_bench.files.instance_json import instance_document
+from iqysp_bench.files.plans import read_plan
 
 HEADER = "container,crane_time,travel_time"
 BOXES = ["K1,70,210", "K2,90,40", "K3,110,350"]

@@ -11,8 +11,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from iqysp_bench.framework import child
-from iqysp_bench.framework.experiments import workers
+from iqysp_bench.experiments import workers
+from iqysp_bench.framework.processes import child
 
 NEW_PROCESS_GROUP = 0x200
 

@@ -1,1 +1,6 @@
-"""The public functions. They turn names and paths into objects, and call the framework."""
+"""The public functions, and all else that the command line calls. They turn names and paths into objects."""
+
+from ..experiments.workers import cores
+from ..framework.errors import InputError, RunFailed
+
+__all__ = ["InputError", "RunFailed", "cores"]

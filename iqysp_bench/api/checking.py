@@ -5,16 +5,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from ..checking import problem as problem_checks
+from ..checking.algorithm import Examination, Findings
+from ..checking.samples import Sample, samples
+from ..experiments.tasks import run_apart
+from ..files.instance_json import instance_document
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch, require_fit
-from ..framework.configuring import configure
-from ..framework.conformance import problems as problem_checks
-from ..framework.conformance.algorithms import Examination, Findings
-from ..framework.conformance.samples import Sample, samples
 from ..framework.errors import InputError, explain, unknown
 from ..framework.instance import Instance
-from ..framework.instance_json import instance_document
 from ..framework.problem import Problem
+from ..reporting.progress import progress
+from .algorithms import configure
 
 
 class Outcome(NamedTuple):
@@ -35,13 +37,21 @@ def check(plugin: str | Problem | Algorithm, problem: str | None = None) -> list
 
     An algorithm is checked on `problem`, or else on each registered problem that it fits.
     """
-    found = list(outcomes(plugin, problem))
+    found = outcomes(plugin, problem)
     if failures := [str(outcome) for outcome in found if outcome.fault]:
         raise AssertionError("\n".join(failures))
     return [outcome.check for outcome in found]
 
 
-def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator[Outcome]:
+def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> list[Outcome]:
+    found: list[Outcome] = []
+    with progress("checking") as bar:
+        bar.follow(lambda: (0, f"{len(found)} checks done"))
+        found.extend(_outcomes(plugin, problem))
+    return found
+
+
+def _outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator[Outcome]:
     problems = registry.registered(Problem)
     if isinstance(plugin, str):
         known = [*problems, *registry.registered(Algorithm), *registry.broken()]
@@ -61,7 +71,7 @@ def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator
     if not fitting:
         raise InputError(f"{configuration.label} fits no problem that has a generator")
     for subject in fitting:
-        for name, examine in Examination(configuration, subject).checks().items():
+        for name, examine in Examination(configuration, subject, run_apart).checks().items():
             yield (outcome := _first(f"{subject.name}: {name}", subject, examine))
             if outcome.fault:
                 return

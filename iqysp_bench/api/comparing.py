@@ -1,59 +1,44 @@
 """Comparing algorithms, and reading a stored comparison."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
+from ..experiments.comparison import CutShort, Experiment, conduct
+from ..experiments.store import Store
+from ..experiments.workers import open_workers
+from ..files.best_known import best_known_values
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch
-from ..framework.configuring import Choice, configure_all
 from ..framework.errors import InputError
-from ..framework.experiments.comparing import Experiment, conduct
-from ..framework.experiments.record import Record, Runs
-from ..framework.experiments.store import Store
-from ..framework.experiments.workers import open_workers
-from ..framework.files.output import check_output, write_file
-from ..framework.instance import Instance
+from ..framework.instance import Instance, altered
 from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..reporting import comparison_files, comparison_tables
-from ..reporting.analysis import Analysis
-from ..reporting.terminal import as_text
+from ..reporting.comparison.analysis import Analysis
+from ..reporting.progress import progress
+from . import fleets
+from .algorithms import Choice, configure_all
 from .instances import File, Sources, gather
+from .results import Comparison
 
+BestKnown: TypeAlias = Mapping[str, float] | File
+
+_SECONDS = 1.0
 _PAPER = ("mip", "ga", "mjrha", "min-setup")
 _GENERAL = ("auto", "iterated-greedy", "ga", "neh", "mjrha", "min-setup")
 _PAPER_JOBS = 15
 _PROVER = "exact"
 _PROOF_SECONDS = 120.0
-"""For each instance. The hardest of the paper suite needs about 30 s on a slow core."""
 
 
-class Comparison:
-    """Algorithms compared on instances. It prints as its summary table."""
+class ComparisonCutShort(KeyboardInterrupt):
+    """Ctrl-C during a comparison. `comparison` has the finished runs."""
 
-    def __init__(self, record: Record) -> None:
-        self._analysis = Analysis(record)
-
-    @property
-    def runs(self) -> Runs:
-        """Each run's `Result`, without its schedule. They are read as you iterate."""
-        return self._analysis.record.runs
-
-    @property
-    def summary(self) -> list[dict[str, Any]]:
-        """A row per algorithm."""
-        return [asdict(standing) for standing in self._analysis.standings]
-
-    def save(self, path: File) -> None:
-        """Write a report, in the format that the extension names."""
-        check_output(path := Path(path), comparison_files.SUFFIXES)
-        write_file(path, comparison_files.content(self._analysis, path.suffix.lower()))
-
-    def __repr__(self) -> str:
-        return as_text(comparison_tables.summary(self._analysis))
+    def __init__(self, comparison: Comparison) -> None:
+        super().__init__()
+        self.comparison = comparison
 
 
 def compare(
@@ -62,6 +47,7 @@ def compare(
     *,
     problem: str | None = None,
     suite: str | None = None,
+    options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     runs: int = 1,
@@ -69,60 +55,70 @@ def compare(
     workers: int = 1,
     scheduler: str | None = None,
     store: File | None = None,
+    retry_failed: bool = False,
+    best_known: BestKnown | None = None,
 ) -> Comparison:
-    """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite."""
+    """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite.
+
+    `options` go to the reader of files. A range of `trucks` among them compares fleet sizes.
+    """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
-    experiment = plan(*gather(instances, problem, suite), chosen, time_limit, evaluations, runs, seed)
-    return Comparison(run_experiment(experiment, workers, scheduler, store))
+    options = options or {}
+    if sizes := fleets.sizes(options.get("trucks")):
+        subject, cases = fleets.gather_fleets(instances, problem, suite, options, sizes)
+        chosen = chosen or ["auto"]
+    else:
+        subject, cases = gather(instances, problem, suite, options)
+    if best_known is not None:
+        values = best_known_values(best_known, [case.name for case in cases])
+        cases = [altered(case, best_known=values.get(case.name, case.best_known)) for case in cases]
+    budget = Budget(_SECONDS if time_limit is None and evaluations is None else time_limit, evaluations)
+    experiment = _experiment(subject, cases, chosen, budget, runs=runs, seed=seed)
+
+    opened, is_cut_short = Store(None if store is None else Path(store)), False
+    with open_workers(workers, scheduler) as pool, progress("runs") as bar:
+        try:
+            record = conduct(experiment, opened, pool, retry=retry_failed, progress=bar.count)
+        except CutShort as interruption:
+            record, is_cut_short = interruption.record, True
+    analysis = Analysis(record)
+    if sizes:
+        analysis.fleets = fleets.figures(subject, cases, analysis)
+    if is_cut_short:
+        raise ComparisonCutShort(Comparison(analysis))
+    return Comparison(analysis)
 
 
-def report(store: File, comparison: int | None = None) -> Comparison:
+def report(store: File, comparison: int | None = None, *, best_known: BestKnown | None = None) -> Comparison:
     """A stored comparison by its number; by default the one last run."""
-    return Comparison(stored(Path(store), comparison)[0])
+    opened = Store(Path(store), writing=False)
+    if not (numbers := opened.comparisons()):
+        raise InputError(f"{store}: the store holds no comparison yet")
+    if comparison is not None and comparison not in numbers:
+        raise InputError(f"{store}: there is no comparison {comparison}; they go from 1 to {max(numbers)}")
+    number = comparison or numbers[-1]
+    values = {} if best_known is None else best_known_values(best_known, opened.instances(number))
+    return Comparison(Analysis(opened.record(number, best_known=values)))
 
 
-def plan(
-    problem: Problem,
-    instances: Sequence[Instance],
-    algorithms: Sequence[Choice],
-    time_limit: float | None,
-    evaluations: int | None,
-    runs: int,
-    seed: int,
+def stored_comparisons(store: File) -> list[int]:
+    """Their numbers, the one last run last."""
+    return Store(Path(store), writing=False).comparisons()
+
+
+def _experiment(
+    problem: Problem, instances: Sequence[Instance], algorithms: Sequence[Choice], budget: Budget, runs: int, seed: int
 ) -> Experiment:
     """Without algorithms: the paper's, with proved optima, where the problem has a MIP and the instances are small."""
-    proofs = None
-    if not algorithms:
-        as_in_paper = problem.formulation and all(instance.size <= _PAPER_JOBS for instance in instances)
-        algorithms = [name for name in (_PAPER if as_in_paper else _GENERAL) if _fits(name, problem)]
-        if as_in_paper and _fits(_PROVER, problem):
-            proofs = Experiment(problem, instances, configure_all([_PROVER]), Budget(_PROOF_SECONDS), runs=1, seed=0)
-    budget = Budget(1.0 if time_limit is None and evaluations is None else time_limit, evaluations)
-    return Experiment(problem, instances, configure_all(algorithms), budget, runs=runs, seed=seed, proofs=proofs)
 
+    def fits(algorithm: str) -> bool:
+        return not mismatch(registry.find(Algorithm, algorithm), problem)
 
-def _fits(algorithm: str, problem: Problem) -> bool:
-    return not mismatch(registry.find(Algorithm, algorithm), problem)
-
-
-def run_experiment(
-    experiment: Experiment,
-    workers: int,
-    scheduler: str | None,
-    store: File | None,
-    retry: bool = False,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Record:
-    opened = Store(None if store is None else Path(store))
-    with open_workers(workers, scheduler) as pool:
-        return conduct(experiment, opened, pool, retry, progress)
-
-
-def stored(path: Path, number: int | None) -> tuple[Record, list[int]]:
-    """The comparison, and the numbers of all in the store."""
-    store = Store(path, writing=False)
-    if not (numbers := store.comparisons()):
-        raise InputError(f"{path}: the store holds no comparison yet")
-    if number is not None and number not in numbers:
-        raise InputError(f"{path}: there is no comparison {number}; they go from 1 to {max(numbers)}")
-    return store.record(number or numbers[-1]), numbers
+    is_small = all(instance.size <= _PAPER_JOBS for instance in instances)
+    as_in_paper = not algorithms and problem.formulation and is_small
+    algorithms = algorithms or [name for name in (_PAPER if as_in_paper else _GENERAL) if fits(name)]
+    experiment = Experiment(problem, instances, configure_all(algorithms), budget, runs=runs, seed=seed)
+    if as_in_paper and fits(_PROVER):
+        proofs = Experiment(problem, instances, configure_all([_PROVER]), Budget(_PROOF_SECONDS), runs=1, seed=0)
+        return replace(experiment, proofs=proofs)
+    return experiment

@@ -5,15 +5,44 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from ..framework import registry
+from ..files.instance_json import instance_document
+from ..files.instances import DEFAULT_PROBLEM, read_instances
+from ..files.output import check_output, json_bytes, write_file
+from ..framework import generation, registry
 from ..framework.errors import InputError, unknown
 from ..framework.generation import distinctly_named, load_suite, suites
 from ..framework.instance import Instance
 from ..framework.problem import Problem
-from ..framework.reading import DEFAULT_PROBLEM, read_instances
 
 File: TypeAlias = str | PathLike[str]
 Sources: TypeAlias = Instance | File | Iterable[Instance | File]
+
+
+def read(path: File, problem: str | None = None, **options: object) -> Instance:
+    """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
+    instances = read_instances(Path(path), problem, options)
+    if len(instances) > 1:
+        raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
+    return instances[0]
+
+
+def write(instance: Instance, path: File) -> None:
+    """Write the instance as JSON, which `read` takes."""
+    check_output(path := Path(path), [".json"])
+    write_file(path, json_bytes(document(instance)))
+
+
+def document(instance: Instance) -> dict[str, object]:
+    return instance_document(problem_of(instance), instance)
+
+
+def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **options: object) -> Instance:
+    """A random instance. `options` are the generator's, such as `trucks` and `regime`."""
+    return generation.generate(registry.find(Problem, problem), jobs, seed, options)
+
+
+def generated(problem: str | None, jobs: int, seeds: range, options: Mapping[str, object]) -> list[Instance]:
+    return [generation.generate(choose_problem(problem), jobs, seed, options) for seed in seeds]
 
 
 def problem_of(instance: Instance) -> Problem:

@@ -1,32 +1,31 @@
-"""Reading, generating and solving single instances."""
+"""Solving one instance, and verifying anyone's plan for it."""
 
-from collections.abc import Mapping, Sequence
+import logging
+import math
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
-from ..framework import generation, registry
-from ..framework.configuring import Choice, configure
-from ..framework.errors import InputError
-from ..framework.execution import execute
-from ..framework.instance import Instance, job_numbers
-from ..framework.problem import Problem
-from ..framework.reading import DEFAULT_PROBLEM, read_instances
-from ..framework.result import Result
-from ..framework.run import Budget
-from .instances import File, problem_of
+from ..checking import plan as plans
+from ..checking.result import Interrupted, checked_run
+from ..files.instances import declared_problem
+from ..files.plans import Plan, plan_from_json, read_plan
+from ..framework.errors import InputError, at
+from ..framework.instance import Instance
+from ..framework.result import gap
+from ..framework.run import Budget, Run
+from ..reporting.formats.grid import number, percent
+from ..reporting.progress import progress
+from .algorithms import Choice, configure
+from .instances import File, problem_of, read
+from .results import Result, Verdict
 
+__all__ = ["Interrupted", "problem_of_plan", "solve", "verify"]
 
-def read(path: File, problem: str | None = None, **options: object) -> Instance:
-    """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
-    instances = read_instances(Path(path), problem, options)
-    if len(instances) > 1:
-        raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
-    return instances[0]
+AnyPlan: TypeAlias = Iterable[str] | Result | File
 
-
-def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **options: object) -> Instance:
-    """A random instance. `options` are the generator's, such as `trucks` and `regime`."""
-    return generation.generate(registry.find(Problem, problem), jobs, seed, options)
+log = logging.getLogger(__name__)
 
 
 def solve(
@@ -38,19 +37,71 @@ def solve(
     evaluations: int | None = None,
     seed: int = 0,
     workers: int = 1,
-    start: Sequence[str] | None = None,
+    start: AnyPlan | None = None,
 ) -> Result:
-    """Run one algorithm, for 10 s unless a limit is given. `start` is job ids; the result is never worse."""
+    """Run one algorithm, for 10 s unless a limit is given. The result is never worse than the plan `start`."""
+    instance = _as_instance(instance)
+    problem = problem_of(instance)
+    configuration = configure(algorithm, parameters or {})
+    budget = Budget(time_limit, evaluations)
+    first = None if start is None else plans.start_of(_as_plan(start, instance), instance)
+    with progress("solving") as bar:
+        try:
+            result = checked_run(
+                problem,
+                instance,
+                configuration,
+                budget,
+                seed=seed,
+                workers=workers,
+                start=first,
+                watch=lambda run: bar.follow(lambda: _standing(run)),
+            )
+        except Interrupted as interruption:
+            raise Interrupted(Result.of(interruption.result)) from None
+    return Result.of(result)
+
+
+def verify(instance: Instance | File, plan: AnyPlan) -> Verdict:
+    """The `objective` and the `faults` of a plan: job ids, a `Result`, or a file with a schedule or a sequence."""
     if isinstance(instance, str | PathLike):
-        instance = read(instance)
-    elif not isinstance(instance, Instance):
+        instance = read(instance, problem_of_plan(Path(instance), plan))
+    instance = _as_instance(instance)
+    return Verdict(**vars(plans.verify(problem_of(instance), instance, _as_plan(plan, instance))))
+
+
+def problem_of_plan(file: Path, plan: AnyPlan) -> str | None:
+    """A result names its problem, which `solve -p` may have made another than its file's."""
+    planned = plan.problem if isinstance(plan, Result) else None
+    if isinstance(plan, str | PathLike):
+        with at(plan):
+            planned = declared_problem(Path(plan))
+    with at(file):
+        own = declared_problem(file) if planned else None
+    if own and own != planned:
+        log.warning("The plan is for %s, and is checked as that; %s says %s. -p chooses.", planned, file, own)
+    return planned
+
+
+def _as_instance(instance: Instance | File) -> Instance:
+    if isinstance(instance, str | PathLike):
+        return read(instance)
+    if not isinstance(instance, Instance):
         raise InputError(f"expected a path, or Instance(data, jobs, problem=...), not {type(instance).__name__}")
-    return execute(
-        problem_of(instance),
-        instance,
-        configure(algorithm, parameters or {}),
-        Budget(time_limit, evaluations),
-        seed=seed,
-        workers=workers,
-        start=None if start is None else job_numbers(instance, start).tolist(),
-    )
+    return instance
+
+
+def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
+    if isinstance(plan, Result):
+        return plan_from_json(plan.to_dict())
+    spells_ids = isinstance(plan, str) and sorted(plan) == sorted(instance.jobs)
+    if isinstance(plan, str | PathLike) and not spells_ids:
+        return read_plan(Path(plan), instance)
+    if not isinstance(plan, Iterable):
+        raise InputError(f"a plan is job ids, a Result or a path, not {type(plan).__name__}")
+    return Plan([str(job) for job in plan])
+
+
+def _standing(run: Run) -> tuple[float, str]:
+    best, bound = (value if math.isfinite(value) else None for value in (run.objective, run.lower_bound))
+    return run.progress, f"best {number(best, 8)}  bound {number(bound, 8)}  gap {percent(gap(best, bound))}%"

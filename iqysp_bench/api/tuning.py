@@ -3,17 +3,22 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from ..experiments.tuned import TuningCutShort, TuningUntested
+from ..experiments.workers import open_workers
 from ..framework.algorithm import require_fit
-from ..framework.configuring import Choice, resolve
 from ..framework.errors import InputError
-from ..framework.experiments.workers import open_workers
 from ..framework.run import Budget
-from ..framework.tuned import Tuning
+from ..reporting.progress import progress as progress_bar
 from ..tuning import instances as sets
 from ..tuning.space import Space
+from .algorithms import Choice, resolve
 from .instances import File, Sources, choose_problem, gather
+from .results import Tuning
+
+__all__ = ["TuningCutShort", "TuningUntested", "tune"]
 
 EVALUATIONS = 4_000
+_JOBS = 50
 
 
 def tune(
@@ -31,7 +36,7 @@ def tune(
     workers: int = 1,
     scheduler: str | None = None,
     store: File | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Tuning:
     """Search the parameters on training instances, then test the best against the defaults on others.
 
@@ -51,9 +56,14 @@ def tune(
         training, test = sets.split(subject, found, seed)
     else:
         subject = choose_problem(problem)
-        training, test = sets.generated(subject, 50 if jobs is None else jobs, seed, options or {})
+        training, test = sets.generated(subject, _JOBS if jobs is None else jobs, seed, options or {})
     require_fit(plugin, subject)
     budget = Budget(time_limit, EVALUATIONS if time_limit is None and evaluations is None else evaluations)
-    with open_workers(workers, scheduler) as pool:
-        tuner = Tuner(Campaign(subject, plugin, space, training, test, budget, seed), pool, progress)
-        return tuner.tune(trials, None if store is None else Path(store))
+    campaign = Campaign(subject, plugin, space, training=training, test=test, budget=budget, seed=seed)
+    with open_workers(workers, scheduler) as pool, progress_bar("trials") as bar:
+        try:
+            outcome = Tuner(campaign, pool, progress or bar.count).tune(trials, None if store is None else Path(store))
+        except (TuningCutShort, TuningUntested) as unfinished:
+            unfinished.tuning = Tuning(**vars(unfinished.tuning))
+            raise
+    return Tuning(**vars(outcome))

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from ..framework.errors import InputError, RunFailed
+from ..api import InputError, RunFailed
+from ..reporting import progress
 from . import catalogue, compare, generate, plugins, solve, tune
-from .console import WarningHandler, print_error
+from .printing import INTERRUPTED, WarningHandler, err, print_error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (solve.solve, compare.compare, tune.tune, compare.report, solve.verify, generate.generate):
@@ -35,6 +36,7 @@ def _program(
 
 def main() -> None:
     logging.getLogger("iqysp_bench").addHandler(WarningHandler())
+    progress.terminal = err
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # An id need not be in the terminal's code page.
     try:
@@ -43,4 +45,4 @@ def main() -> None:
         print_error(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)

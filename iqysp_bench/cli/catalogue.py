@@ -1,57 +1,20 @@
 """`list`."""
 
-from collections.abc import Callable
 from typing import Any
 
-from ..framework import registry
-from ..framework.algorithm import Algorithm, mismatch
-from ..framework.generation import suites
-from ..framework.parameters import declarations
-from ..framework.problem import Problem
-from ..reporting.grid import Grid
+from ..api import catalogue as registered
+from ..reporting.formats.grid import Grid
 from . import options as flag
-from .console import print_json, show
+from .printing import print_json, show
 
 
 def catalogue(as_json: flag.Json = False, plugins: flag.Plugins = None) -> None:
     """List problems, algorithms with their parameters, suites, and which fit which."""
-    problems, algorithms = registry.registered(Problem).values(), registry.registered(Algorithm).values()
-    document: dict[str, Any] = {
-        "format": 1,
-        "problems": [
-            {
-                "name": problem.name,
-                "summary": problem.summary,
-                "suites": list(suites(problem)),
-                "algorithms": [a.name for a in algorithms if not mismatch(a, problem)],
-                "reader": _parameters(problem.read),
-                "generator": _parameters(problem.generate),
-            }
-            for problem in problems
-        ],
-        "algorithms": [
-            {
-                "name": algorithm.name,
-                "summary": algorithm.summary,
-                "needs": list(algorithm.needs),
-                "deterministic": algorithm.deterministic,
-                "parameters": _parameters(algorithm.search),
-            }
-            for algorithm in algorithms
-        ],
-        "broken": registry.broken(),
-    }
+    document = registered.catalogue()
     if as_json:
         print_json(document)
     else:
         show(*_tables(document))
-
-
-def _parameters(function: Callable[..., Any] | None) -> list[dict[str, object]]:
-    return [
-        {"name": d.name, "default": d.default, "values": d.domain, "tunable": d.tunable, "help": d.parameter.help}
-        for d in (declarations(function).values() if function else ())
-    ]
 
 
 def _tables(document: dict[str, Any]) -> list[Grid]:

@@ -1,35 +1,33 @@
 """The flags that mean the same in every command."""
 
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
-from ..framework import registry
-from ..framework.errors import InputError
-from ..framework.experiments.workers import cores
-from .console import quiet_stdout
+from ..api import InputError, cores
+from ..api.catalogue import load_plugins
+from .printing import quiet_stdout
+
+Command: TypeAlias = Callable[..., None]
+
+INPUT = "Instance data"
+_MOST_DEFAULT_WORKERS = 8
 
 
 def _load_plugins(paths: list[Path] | None) -> list[Path] | None:
     with quiet_stdout():
-        for path in paths or ():
-            registry.load_file(path)
-        registry.broken()
+        load_plugins(paths or ())
     return paths
 
 
 def default_workers() -> int:
     """Every core, up to a number that an ordinary machine has the memory for."""
-    return min(cores(), 8)
+    return min(cores(), _MOST_DEFAULT_WORKERS)
 
-
-def given(**options: object) -> dict[str, object]:
-    """The options that the user set."""
-    return {name: value for name, value in options.items() if value is not None}
-
-
-INPUT = "Instance data"
 
 Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="[FILE]...", show_default=False)]
 Plugins = Annotated[
@@ -54,34 +52,57 @@ Outputs = Annotated[
     list[Path] | None,
     Option("-o", "--output", metavar="PATH", help="Write a file; the extension picks the format. Repeatable."),
 ]
-Trucks = Annotated[int | None, Option(help="Yard trucks.", metavar="N", rich_help_panel=INPUT)]
-YardTime = Annotated[float | None, Option(help="Seconds to stack a container.", metavar="S", rich_help_panel=INPUT)]
-BayTime = Annotated[
-    float | None, Option(help="Crane setup per bay moved.", show_default="10", metavar="S", rich_help_panel=INPUT)
-]
-RowTime = Annotated[
-    float | None, Option(help="Crane setup per row moved.", show_default="4", metavar="S", rich_help_panel=INPUT)
-]
-SetupFile = Annotated[
-    Path | None, Option("--setup", help="A setup matrix for a job list, matched by id.", rich_help_panel=INPUT)
-]
-Settings = Annotated[
-    list[str] | None,
-    Option(
-        "--set",
-        help="Any other option of the problem's reader or generator; see `list`. Repeatable.",
-        metavar="KEY=VALUE",
-        rich_help_panel=INPUT,
-    ),
-]
 
 
-def instance_options(settings: list[str] | None, **flags: object) -> dict[str, object]:
-    """What goes to a problem's reader or generator."""
-    options: dict[str, object] = {}
-    for setting in settings or ():
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting}: expected KEY=VALUE")
-        options[name.strip()] = value
-    return options | given(**flags)
+def instance_flag(kind: Any, meaning: str, metavar: str, *names: str, default: str | bool = True) -> object:
+    return Annotated[
+        kind | None, Option(*names, help=meaning, metavar=metavar, show_default=default, rich_help_panel=INPUT)
+    ]
+
+
+FLEET = {
+    "trucks": instance_flag(int, "Yard trucks.", "N"),
+    "yard_time": instance_flag(float, "Seconds to stack a container.", "S"),
+}
+READER = {
+    **FLEET,
+    "bay_time": instance_flag(float, "Crane setup per bay moved.", "S", default="10"),
+    "row_time": instance_flag(float, "Crane setup per row moved.", "S", default="4"),
+    "setup": instance_flag(Path, "A setup matrix for a job list, matched by id.", "PATH"),
+}
+_SET = instance_flag(
+    list[str], "Any other option of the problem's reader or generator; see `list`. Repeatable.", "KEY=VALUE", "--set"
+)
+
+
+def with_instance_flags(flags: Mapping[str, object]) -> Callable[[Command], Command]:
+    """Gives a command these flags and `--set`. Those that the user sets reach it as its argument `options`."""
+    annotations = {**flags, "settings": _SET}
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gathering(settings: list[str] | None, **arguments: object) -> None:
+            given = {name: value for name in flags if (value := arguments.pop(name)) is not None}
+            command(options=dict(map(_assignment, settings or ())) | given, **arguments)
+
+        own = [argument for argument in inspect.signature(command).parameters.values() if argument.name != "options"]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in annotations.items()
+        ]
+        vars(gathering)["__signature__"] = inspect.Signature([*own, *added])
+        gathering.__annotations__ = {**command.__annotations__, **annotations}
+        return gathering
+
+    return decorate
+
+
+def _assignment(setting: str) -> tuple[str, object]:
+    name, equals, value = setting.partition("=")
+    if not equals:
+        raise InputError(f"--set {setting}: expected KEY=VALUE")
+    return name.strip(), value
+
+
+def files_among(options: Mapping[str, object]) -> list[Path]:
+    return [value for value in options.values() if isinstance(value, Path)]

@@ -10,13 +10,11 @@ from typing import Annotated
 from rich.text import Text
 from typer import Argument, Exit, Option
 
+from ..api import InputError
+from ..api.catalogue import is_taken
 from ..api.checking import outcomes
-from ..framework import registry
-from ..framework.algorithm import Algorithm
-from ..framework.errors import InputError
-from ..framework.problem import Problem
 from . import options as flag
-from .console import out, print_json, progress_bar, quiet_stdout
+from .printing import out, print_json, quiet_stdout
 
 
 class Kind(StrEnum):
@@ -33,7 +31,7 @@ def new(
         raise InputError(
             f"{name!r} cannot name a plugin and its file: use letters, digits, - and _, with a letter first"
         )
-    if name in registry.registered(Problem) or name in registry.registered(Algorithm):
+    if is_taken(name):
         raise InputError(f"the name {name!r} is taken; choose another")
     template = files(__package__).joinpath("templates", f"{kind}.txt").read_text(encoding="utf-8")
     source = Template(template).substitute(name=name)
@@ -56,8 +54,8 @@ def check(
     plugins: flag.Plugins = None,
 ) -> None:
     """Check a plugin against enumeration, on small generated instances."""
-    with quiet_stdout(), progress_bar() as bar:
-        found = list(bar.track(outcomes(name, problem), description=f"checking {name}"))
+    with quiet_stdout():
+        found = outcomes(name, problem)
     failed = any(outcome.fault for outcome in found)
     if as_json:
         print_json({"format": 1, "passed": not failed, "checks": [outcome._asdict() for outcome in found]})

@@ -1,19 +1,20 @@
 """`tune`."""
 
-from functools import partial
 from typing import Annotated
 
 from typer import Exit, Option
 
 from ..api import tuning as api
-from ..framework.tuned import TuningCutShort, TuningUntested
-from ..reporting import tuning_files
+from ..api.outputs import check_outputs, save_all
+from ..api.results import Tuning
+from ..reporting.tuning import SUFFIXES, tables
 from . import options as flag
-from .console import counting, print_json, quiet_stdout, show
-from .outputs import check_outputs, write_outputs
+from .printing import INTERRUPTED, print_json, quiet_stdout, show
 
 
+@flag.with_instance_flags(flag.READER)
 def tune(
+    options: dict[str, object],
     files: flag.Files = None,
     problem: flag.ProblemName = None,
     algorithm: Annotated[
@@ -35,21 +36,12 @@ def tune(
         int | None,
         Option(help="Jobs in a generated instance.", show_default="50", metavar="N", rich_help_panel=flag.INPUT),
     ] = None,
-    trucks: flag.Trucks = None,
-    yard_time: flag.YardTime = None,
-    bay_time: flag.BayTime = None,
-    row_time: flag.RowTime = None,
-    setup: flag.SetupFile = None,
-    settings: flag.Settings = None,
 ) -> None:
     """Tune an algorithm with Optuna, at 4,000 evaluations a run unless a limit is given, and test the outcome."""
-    check_outputs(outputs, tuning_files.SUFFIXES, inputs=[*(files or ()), setup, store])
-    options = flag.instance_options(
-        settings, trucks=trucks, yard_time=yard_time, bay_time=bay_time, row_time=row_time, setup=setup
-    )
+    check_outputs(outputs or (), SUFFIXES, inputs=[*(files or ()), *flag.files_among(options), store])
     status = 0
     try:
-        with quiet_stdout(), counting("trials") as progress:
+        with quiet_stdout():
             tuning = api.tune(
                 files or (),
                 algorithm,
@@ -64,17 +56,15 @@ def tune(
                 workers=workers or flag.default_workers(),
                 scheduler=scheduler,
                 store=store,
-                progress=progress,
             )
-    except TuningCutShort as interruption:
-        tuning, status = interruption.tuning, 130
-    except TuningUntested as failure:
-        tuning, status = failure.tuning, 1
+    except (api.TuningCutShort, api.TuningUntested) as unfinished:
+        tuning = Tuning(**vars(unfinished.tuning))
+        status = INTERRUPTED if isinstance(unfinished, KeyboardInterrupt) else 1
     try:
-        write_outputs(outputs, partial(tuning_files.content, tuning))
+        save_all(outputs or (), tuning.save)
     finally:
         if as_json:
             print_json(tuning.to_dict())
         else:
-            show(*tuning_files.tables(tuning))
+            show(*tables(tuning))
     raise Exit(status)

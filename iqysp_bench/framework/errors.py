@@ -49,6 +49,15 @@ def explain(error: BaseException) -> str:
 
 
 @contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put the place in front of any `InputError` from within."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
 def blaming(plugin: str) -> Iterator[None]:
     """Around a call into a plugin: whatever goes wrong is told as its fault, with its line."""
     try:

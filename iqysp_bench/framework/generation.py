@@ -1,27 +1,18 @@
 """Seeded instances from a problem's generator, and its suites."""
 
-import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from .errors import InputError, PluginError, blaming, unknown
-from .instance import Instance, check_size
+from .instance import Instance, altered, check_size
 from .parameters import bind
 from .problem import Problem
 
 
 def labelled(instance: Instance, problem: Problem, name: str = "") -> Instance:
-    """The instance, marked as one of `problem` and optionally renamed, without validating it again."""
-    marked = copy.copy(instance)
-    vars(marked).update(problem=problem.name, name=name or instance.name)
-    return marked
-
-
-def with_data(instance: Instance, data: object) -> Instance:
-    changed = copy.copy(instance)
-    vars(changed).update(data=data)
-    return changed
+    """The instance, marked as one of `problem` and optionally renamed."""
+    return altered(instance, problem=problem.name, name=name or instance.name)
 
 
 def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:

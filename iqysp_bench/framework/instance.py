@@ -1,5 +1,6 @@
 """One instance of a problem: the plugin's own data, and what the framework needs to know of it."""
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -67,6 +68,13 @@ class Instance:
     def size(self) -> int:
         """The number of jobs."""
         return len(self.jobs)
+
+
+def altered(instance: Instance, **changes: object) -> Instance:
+    """A copy with another name, data or the like, which is not validated again."""
+    changed = copy.copy(instance)
+    vars(changed).update(changes)
+    return changed
 
 
 def job_numbers(instance: Instance, ids: Iterable[str]) -> Ints:

@@ -11,6 +11,7 @@ from .parameters import Value
 from .schedule import Activity, Row
 
 FORMAT = 1
+_FOR_DISPLAY = ("activities", "job_ids", "objective_name")
 
 Status = Literal["optimal", "feasible", "no-solution", "error"]
 
@@ -47,6 +48,9 @@ class Result:
     schedule: Sequence[Row] = ()
     """One row per job in sequence order: its id under `job`, then the problem's own columns."""
     activities: Sequence[Activity] = ()
+    job_ids: Sequence[str] = ()
+    """By job number, as activities count them."""
+    objective_name: str = "objective"
 
     @classmethod
     def blank(cls, problem: str, instance: Instance, configuration: Configuration, seed: int) -> Self:
@@ -72,7 +76,7 @@ class Result:
     def to_dict(self, *, schedule: bool = True) -> dict[str, Any]:
         """The JSON document that `solve --json` prints."""
         document: dict[str, Any] = {"format": FORMAT}
-        for name in (f.name for f in fields(self) if f.name != "activities" and (schedule or f.name != "schedule")):
+        for name in (f.name for f in fields(self) if f.name not in _FOR_DISPLAY and (schedule or f.name != "schedule")):
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
             if name == "lower_bound":
                 document["gap"] = self.gap

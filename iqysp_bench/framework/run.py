@@ -4,7 +4,6 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,7 +17,7 @@ from .numbers import same, slack
 from .problem import Bound, Problem
 
 if TYPE_CHECKING:
-    from .stepper import Stepper
+    from .compiling.stepper import Stepper
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +56,6 @@ class Run:
         budget: Budget,
         seed: int,
         workers: int,
-        watch: "Callable[[Run], None] | None" = None,
     ) -> None:
         self.problem = problem
         self.instance = instance
@@ -73,14 +71,13 @@ class Run:
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
         self.overdrawn = False
-        self.explanation = ""
+        self.explanation = self.failure = ""
+        self.loading_seconds = 0.0
         self._integral = bool(problem.integral and problem.integral(instance.data))
         self._best: Ints | None = None
         self._stopped = False
         self._lock = threading.Lock()
         self._started = time.perf_counter()
-        if watch:
-            watch(self)
 
     @property
     def best(self) -> Ints | None:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..framework.experiments.identity import instance_key, lasting_instance_key
+from ..experiments.keys import instance_key, lasting_instance_key
 from ..framework.generation import generate
 from ..framework.instance import Instance
 from ..framework.problem import Problem

@@ -17,16 +17,16 @@ import numpy as np
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
+from ..experiments.keys import lasting_instance_key, outside_key
+from ..experiments.tasks import Outcome, Parcel, Task
+from ..experiments.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
+from ..experiments.workers import Workers, collect
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import RunFailed
-from ..framework.experiments.identity import lasting_instance_key, outside_key
-from ..framework.experiments.tasks import Outcome, Parcel, Task
-from ..framework.experiments.workers import Workers, collect
 from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..framework.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from ..reporting.differences import change, settled, shares_tied
 from . import verdict
 from .sampler import FreshSampler

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ..framework.algorithm import Algorithm
-from ..framework.errors import InputError
-from ..framework.files.text import at
+from ..framework.errors import InputError, at
 from ..framework.parameters import Declaration, Value, bind, declarations
 
 _EDGE_SHARE = 0.02

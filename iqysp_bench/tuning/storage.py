@@ -14,10 +14,10 @@ from optuna.trial import TrialState
 from sqlalchemy import URL
 from sqlalchemy.exc import SQLAlchemyError
 
+from ..experiments import release1
+from ..experiments.tasks import environment
+from ..files.output import check_output
 from ..framework.errors import InputError
-from ..framework.experiments import release1
-from ..framework.experiments.tasks import environment
-from ..framework.files.output import check_output
 
 FORMAT = 1
 STUDY_NAME = "iqysp-bench"

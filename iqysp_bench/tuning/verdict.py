@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..experiments.tuned import HeldOutTest
 from ..framework.arrays import FloatTable
-from ..framework.tuned import HeldOutTest
 from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
 

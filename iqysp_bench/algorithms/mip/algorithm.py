@@ -4,12 +4,12 @@ import time
 from importlib import import_module
 from typing import Annotated
 
-from ...framework.child import Child
 from ...framework.errors import InputError
 from ...framework.parameters import Parameter
 from ...framework.problem import Bound
+from ...framework.processes.child import Child
 from ...framework.run import Run
-from ..rules import first_sequence
+from ..shared.starts import first_sequence
 from .messages import Claim, Ending, Limits, Progress, Request
 from .proof import judge
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...framework.arrays import Floats, Order
-from ...framework.child import note
+from ...framework.processes.child import note
 from .messages import Claim, Progress
 from .scaling import Scaled
 

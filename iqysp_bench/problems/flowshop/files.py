@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ...files import json_values as doc
+from ...files.instance_json import finish_instance, job_records, open_instance, plain_list
+from ...files.text import read_text
 from ...framework.errors import InputError
-from ...framework.files import document as doc
-from ...framework.files.text import read_text
 from ...framework.instance import Instance
-from ...framework.instance_json import finish_instance, job_records, open_instance, plain_list
 from ...framework.parameters import Parameter
 from . import layouts
 from .data import Shop, check_shop_size, shop

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...files.tables.cells import Notation
+from ...files.text import check_lines, lines
+from ...files.values import MAX_TIME, counted, shown, valid_time
 from ...framework.arrays import FloatTable
-from ...framework.errors import InputError
-from ...framework.files.cells import Notation
-from ...framework.files.text import at, check_lines, lines
-from ...framework.files.values import MAX_TIME, counted, shown, valid_time
+from ...framework.errors import InputError, at
 from ...framework.instance import check_size
 from .data import Shop, check_shop_size, shop
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...framework.inspection import Inspection
+from ...checking.rows import Inspection
 from ...framework.instance import Instance
 from ...framework.schedule import Activity, Row, Schedule
 from .data import Shop

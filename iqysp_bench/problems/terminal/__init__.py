@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, bounds, data, decoders, files, formulations, generator, partial_bounds, rules, schedules
+from . import audits, data, decoders, formulations, generator, rules, schedules
+from .bounds import partial, root
+from .files import instances as files
 
 DISCHARGE = register(
     Problem(
@@ -17,8 +19,8 @@ DISCHARGE = register(
         clocks=True,
         integral=lambda terminal: terminal.integral,
         derive=data.derive,
-        partial_bound=partial_bounds.discharge_bound,
-        bounds=bounds.discharge_bounds,
+        partial_bound=partial.discharge_bound,
+        bounds=root.discharge_bounds,
         stages=rules.discharge_stages,
         setups=rules.setups,
         formulation=formulations.discharge,
@@ -28,7 +30,7 @@ DISCHARGE = register(
         read=files.reader(),
         write=files.write,
         suites={"paper": generator.paper_suite, "regimes": generator.regimes_suite},
-        prepare=bounds.prepare,
+        prepare=root.prepare,
     )
 )
 
@@ -40,8 +42,8 @@ LOAD = register(
         step=decoders.load,
         value=decoders.load_makespan,
         backward=True,
-        partial_bound=partial_bounds.load_bound,
-        bounds=bounds.load_bounds,
+        partial_bound=partial.load_bound,
+        bounds=root.load_bounds,
         stages=rules.load_stages,
         formulation=formulations.load,
         schedule=schedules.load_schedule,
@@ -57,8 +59,8 @@ YARD = register(
         summary="Discharge, where trucks queue for one yard crane per block",
         start=decoders.yard_start,
         step=decoders.yard_discharge,
-        partial_bound=partial_bounds.yard_bound,
-        bounds=bounds.yard_bounds,
+        partial_bound=partial.yard_bound,
+        bounds=root.yard_bounds,
         formulation=formulations.yard,
         schedule=schedules.yard_schedule,
         audit=audits.audit_yard,

@@ -27,6 +27,8 @@ class Terminal(NamedTuple):
     """The smallest setup before each job from another job; infinite if there is no other."""
     least_from: Floats
     integral: bool
+    position: NDArray[np.str_]
+    """Each container's slot on the ship, as BBBRRTT; empty where it is not known."""
 
 
 def terminal(
@@ -37,6 +39,7 @@ def terminal(
     setup: ArrayLike = 0,
     initial_setup: ArrayLike = 0,
     blocks: Sequence[str | None] | None = None,
+    positions: Sequence[str] | None = None,
 ) -> Terminal:
     """The data from times that a reader or generator has already found finite and not negative."""
     crane, travel = np.array(crane_time, dtype=np.float64), np.array(travel_time, dtype=np.float64)
@@ -46,8 +49,20 @@ def terminal(
     blocks = blocks or [None] * len(crane)
     numbers = {name: number for number, name in enumerate(sorted({b for b in blocks if b is not None}))}
     block = np.array([-1 if name is None else numbers[name] for name in blocks], dtype=np.int64)
-    names, trucks = np.array(list(numbers), dtype=np.str_), min(trucks, 2**62)
-    return derive(Terminal(crane, travel, setups, trucks, float(yard_time), block, names, crane, crane, integral=False))
+    data = Terminal(
+        crane_time=crane,
+        travel_time=travel,
+        setup=setups,
+        trucks=min(trucks, 2**62),
+        yard_time=float(yard_time),
+        block=block,
+        block_names=np.array(list(numbers), dtype=np.str_),
+        least_into=crane,
+        least_from=crane,
+        integral=False,
+        position=np.array(positions or [""] * len(crane), dtype=np.str_),
+    )
+    return derive(data)
 
 
 def derive(data: Terminal) -> Terminal:

@@ -29,7 +29,7 @@ def discharge_schedule(instance: Instance, sequence: Sequence[int], yard_cranes:
         heapq.heapreplace(trucks, (completion + travel, truck))
         yard = {"yard_start": served} if yard_cranes else {}
         times = {"crane_start": start, "handover": handover, **yard, "completion": completion}
-        rows.append({"truck": truck, **times, "blocked": handover - lifted})
+        rows.append({**_whereabouts(data, job), "truck": truck, **times, "blocked": handover - lifted})
         name = f"truck {truck}"
         activities += [
             Activity(job, CRANE, "setup", crane_free, start),
@@ -65,7 +65,7 @@ def load_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
         handover = truck_free[truck] = max(ready, fetched + travel)
         completion = handover + float(data.crane_time[job])
         times = {"departure": departure, "handover": handover, "completion": completion}
-        rows.append({"truck": truck, **times, "blocked": handover - ready})
+        rows.append({**_whereabouts(data, job), "truck": truck, **times, "blocked": handover - ready})
         name = f"truck {truck}"
         activities += [
             Activity(job, CRANE, "setup", crane_free, ready),
@@ -78,6 +78,12 @@ def load_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
         ]
         previous, crane_free = job, completion
     return Schedule(crane_free, [a for a in activities if a.end > a.start], rows)
+
+
+def _whereabouts(data: Terminal, job: int) -> dict[str, str]:
+    """What the drivers need, as far as the input says it."""
+    block = data.block_names[data.block[job]] if data.block[job] >= 0 else ""
+    return {column: str(text) for column, text in (("position", data.position[job]), ("block", block)) if text}
 
 
 def _loading_trucks(data: Terminal, sequence: Sequence[int]) -> list[int]:

@@ -17,6 +17,9 @@ class Slot(NamedTuple):
     row: int
     tier: int
 
+    def __str__(self) -> str:
+        return f"{self.bay:03}{self.row:02}{self.tier:02}"
+
 
 def overlapping_bays(bay: int) -> range:
     """An even bay is 40 ft long, and spans the odd bays on either side."""

@@ -1,0 +1,22 @@
+"""`auto`: the other methods, each for as long as it earns on this instance."""
+
+from ...framework.algorithm import Algorithm
+from ...framework.run import Run
+
+
+def auto(run: Run) -> None:
+    from .portfolio import Portfolio
+
+    Portfolio(run).solve()
+
+
+def _prepare() -> None:
+    from . import portfolio  # noqa: F401
+
+
+AUTO = Algorithm(
+    "auto",
+    auto,
+    summary="Tries the methods below, gives the budget to the best, and stops at a proof",
+    prepare=_prepare,
+)

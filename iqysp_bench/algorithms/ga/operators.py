@@ -1,0 +1,152 @@
+"""The paper's genetic algorithm, as pymoo operators that each work on a whole population at once."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.core.crossover import Crossover
+from pymoo.core.individual import Individual
+from pymoo.core.mating import Mating
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
+from pymoo.core.selection import Selection
+from pymoo.core.survival import Survival
+from pymoo.core.termination import NoTermination
+
+from ...framework.arrays import Floats, Ints, IntTable
+from ...framework.errors import InputError
+from ...framework.run import Run
+from .kernel import order_crossover
+
+_MAX_GENES = 20_000_000
+
+
+def evolve(run: Run, size: int, crossover_rate: float, mutation_rate: float, elitist: bool) -> None:
+    if size * run.size > _MAX_GENES:
+        raise InputError(
+            f"ga: a population of {size:,} with {run.size:,} jobs is past the limit of {_MAX_GENES:,} genes"
+        )
+    algorithm = _Algorithm(
+        pop_size=size,
+        sampling=_RandomStart(run.best),
+        mating=_Mating(Roulette(), OrderCrossover(crossover_rate), Swap(mutation_rate)),
+        survival=_Elitist() if elitist else _Generational(),
+        eliminate_duplicates=False,
+    )
+    algorithm.setup(Problem(n_var=run.size), termination=NoTermination(), seed=int(run.rng.integers(2**63)))
+    while not run.done:
+        offspring = algorithm.ask()[: int(min(size, run.evaluations_left))]
+        sequences = run.repair(_sequences(offspring))
+        objectives = run.evaluate_all(sequences)[:, None]
+        for individual, sequence, objective in zip(offspring, sequences, objectives, strict=True):
+            individual.X, individual.F = sequence.copy(), objective
+        algorithm.tell(infills=offspring)
+
+
+# pymoo's `Population.get` and `.new` look every attribute up by name, which costs more than decoding.
+def _sequences(population: Any) -> IntTable:
+    return np.array([individual.X for individual in population])
+
+
+def _objectives(population: Any) -> Floats:
+    return np.array([individual.F[0] for individual in population])
+
+
+class _Algorithm(GeneticAlgorithm):
+    def _set_optimum(self) -> None:
+        """The run keeps the best."""
+
+
+class _RandomStart(Sampling):
+    def __init__(self, start: Ints | None) -> None:
+        super().__init__()
+        self._start = start
+
+    def _do(self, problem: Any, count: int, *, random_state: np.random.Generator, **_: Any) -> IntTable:
+        sequences = random_state.permuted(np.tile(np.arange(problem.n_var), (count, 1)), axis=1)
+        if self._start is not None:
+            sequences[0] = self._start
+        return sequences
+
+
+class Roulette(Selection):
+    """Equation (20): the chance of being a parent is in proportion to 1 / objective."""
+
+    def _do(
+        self, problem: Any, population: Any, matings: int, parents: int, *, random_state: np.random.Generator, **_: Any
+    ) -> IntTable:
+        objectives = _objectives(population)
+        if objectives.min() <= 0:
+            objectives += 1 - objectives.min()
+        wheel = np.cumsum(1 / np.minimum(objectives, 1e300))
+        return np.asarray(wheel.searchsorted(wheel[-1] * random_state.random((matings, parents))))
+
+
+class OrderCrossover(Crossover):
+    """Crosses each pair with probability `rate`; the other pairs are copied."""
+
+    def __init__(self, rate: float) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=1.0)
+        self._rate = rate
+
+    def _do(self, problem: Any, parents: Any, *, random_state: np.random.Generator, **_: Any) -> Any:
+        matings, jobs = parents.shape[1:]
+        cuts = np.sort(random_state.integers(jobs, size=(matings, 2)), axis=1) + np.array([0, 1])
+        cuts[random_state.random(matings) >= self._rate] = 0, jobs
+        children, taken = np.empty_like(parents), np.empty(jobs, np.int64)
+        for donor in (0, 1):
+            order_crossover(parents[donor], parents[1 - donor], cuts, taken, children[donor])
+        return children
+
+
+class Swap(Mutation):
+    """Section 3.5: with probability `rate`, two different jobs of a child trade places."""
+
+    def __init__(self, rate: float) -> None:
+        super().__init__(prob=1.0)
+        self._rate = rate
+
+    def _do(self, problem: Any, sequences: IntTable, *, random_state: np.random.Generator, **_: Any) -> IntTable:
+        count, jobs = sequences.shape
+        chance, first, distance = random_state.random((3, count))
+        rows = np.flatnonzero(chance < self._rate)
+        a = (first[rows] * jobs).astype(np.int64)
+        b = (a + 1 + (distance[rows] * (jobs - 1)).astype(np.int64)) % jobs
+        sequences[rows, a], sequences[rows, b] = sequences[rows, b], sequences[rows, a]
+        return sequences
+
+
+class _Mating(Mating):
+    """Hands arrays from operator to operator, where pymoo's own would build a population after each."""
+
+    def do(self, problem: Any, population: Any, count: int, *, random_state: np.random.Generator, **_: Any) -> Any:
+        pairs = self.selection._do(problem, population, (count + 1) // 2, 2, random_state=random_state)
+        parents = np.ascontiguousarray(_sequences(population)[pairs.T])
+        children = self.crossover._do(problem, parents, random_state=random_state).reshape(-1, problem.n_var)
+        offspring = [Individual() for _ in range(count)]
+        for individual, child in zip(
+            offspring, self.mutation._do(problem, children[:count], random_state=random_state), strict=True
+        ):
+            individual.X = child
+        return Population(offspring)
+
+
+class _Elitist(Survival):
+    """The best of parents and children. Copies come last, or they would soon be the whole population."""
+
+    def __init__(self) -> None:
+        super().__init__(filter_infeasible=False)
+
+    def _do(self, problem: Any, population: Any, *, n_survive: int, **_: Any) -> Any:
+        is_copy = np.ones(len(population), dtype=bool)
+        is_copy[list({individual.X.tobytes(): row for row, individual in enumerate(population)}.values())] = False
+        return population[np.lexsort((_objectives(population), is_copy))[:n_survive]]
+
+
+class _Generational(_Elitist):
+    """The paper's replacement: the children, whose parents the roulette chose, are the next generation."""
+
+    def _do(self, problem: Any, population: Any, *, n_survive: int, **_: Any) -> Any:
+        return population[-n_survive:]

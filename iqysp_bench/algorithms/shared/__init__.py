@@ -1,0 +1,1 @@
+"""The parts that several algorithms are built from."""

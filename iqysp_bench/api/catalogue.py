@@ -1,0 +1,64 @@
+"""What is registered, and loading more."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from ..framework import registry
+from ..framework.algorithm import Algorithm, mismatch
+from ..framework.generation import suites
+from ..framework.parameters import declarations
+from ..framework.problem import Problem
+
+
+def problem(name: str) -> Problem:
+    """The registered problem of this name."""
+    return registry.find(Problem, name)
+
+
+def load_plugins(paths: Iterable[Path]) -> None:
+    """The installed plugins, and then these files."""
+    registry.broken()
+    for path in paths:
+        registry.load_file(path)
+
+
+def is_taken(name: str) -> bool:
+    return name in registry.registered(Problem) or name in registry.registered(Algorithm)
+
+
+def catalogue() -> dict[str, Any]:
+    """The document that `list --json` prints."""
+    problems, algorithms = registry.registered(Problem).values(), registry.registered(Algorithm).values()
+    return {
+        "format": 1,
+        "problems": [
+            {
+                "name": problem.name,
+                "summary": problem.summary,
+                "suites": list(suites(problem)),
+                "algorithms": [algorithm.name for algorithm in algorithms if not mismatch(algorithm, problem)],
+                "reader": _parameters(problem.read),
+                "generator": _parameters(problem.generate),
+            }
+            for problem in problems
+        ],
+        "algorithms": [
+            {
+                "name": algorithm.name,
+                "summary": algorithm.summary,
+                "needs": list(algorithm.needs),
+                "deterministic": algorithm.deterministic,
+                "parameters": _parameters(algorithm.search),
+            }
+            for algorithm in algorithms
+        ],
+        "broken": registry.broken(),
+    }
+
+
+def _parameters(function: Callable[..., Any] | None) -> list[dict[str, object]]:
+    return [
+        {"name": d.name, "default": d.default, "values": d.domain, "tunable": d.tunable, "help": d.parameter.help}
+        for d in (declarations(function).values() if function else ())
+    ]

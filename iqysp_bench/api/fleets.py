@@ -1,0 +1,69 @@
+"""Fleet sizing: `compare FILE --trucks 2..8`."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..framework.errors import InputError
+from ..framework.generation import labelled
+from ..framework.instance import Instance, job_numbers
+from ..framework.problem import Problem
+from ..framework.result import Result
+from ..problems.terminal.data import Terminal
+from ..problems.terminal.schedules import CRANE
+from ..reporting.comparison.analysis import Analysis, FleetSize
+from ..reporting.schedule.usage import busy_time
+from .instances import Sources, gather
+
+_MOST_SIZES = 200
+
+
+def sizes(given: object) -> list[int]:
+    """From `2..8`, `2,4,6` or a collection. A single number is left to the reader."""
+    is_collection = isinstance(given, Iterable) and not isinstance(given, str)
+    text = ",".join(map(str, given)) if isinstance(given, Iterable) and is_collection else str(given)
+    if not (is_collection or "," in text or ".." in text):
+        return []
+    found: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,9})(?:\.\.(\d{1,9}))?\s*", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise InputError(
+                f"--trucks {text}: expected a number, a rising range such as 2..8, or a list such as 2,4,6"
+            )
+        found.update(range(int(match[1]), int(match[2] or match[1]) + 1)[: _MOST_SIZES + 1])
+    if len(found) > _MOST_SIZES:
+        raise InputError(f"--trucks {text}: past the limit of {_MOST_SIZES} fleet sizes")
+    return sorted(found)
+
+
+def gather_fleets(
+    files: Sources, problem: str | None, suite: str | None, options: Mapping[str, object], fleets: Sequence[int]
+) -> tuple[Problem, list[Instance]]:
+    gathered = [gather(files, problem, suite, {**options, "trucks": trucks}) for trucks in fleets]
+    plugin = gathered[0][0]
+    if not isinstance(gathered[0][1][0].data, Terminal):
+        raise InputError(f"fleet sizes can be compared for the terminal problems, not for {plugin.name}")
+    return plugin, [
+        labelled(instance, plugin, f"{instance.name}, {trucks} truck{'s' * (trucks > 1)}")
+        for variants in zip(*(instances for _, instances in gathered), strict=True)
+        for trucks, instance in zip(fleets, variants, strict=True)
+    ]
+
+
+def figures(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -> list[FleetSize]:
+    """For each fleet, the best schedule of any run. A smaller fleet's order competes too, so more trucks never lose."""
+    best: dict[str, Result] = {}
+    for run in analysis.record.runs:
+        if run.objective is not None and run.objective <= (best.get(run.instance, run).objective or 0):
+            best[run.instance] = run
+    bounds, found = {case.name: case.bound for case in analysis.cases}, []
+    orders: dict[str, list[list[int]]] = {}
+    assert problem.schedule
+    for instance in (instance for instance in instances if instance.name in best):
+        file = instance.name.rpartition(", ")[0]
+        rivals = [job_numbers(instance, best[instance.name].sequence).tolist(), *orders.get(file, [])]
+        schedule, order = min(((problem.schedule(instance, o), o) for o in rivals), key=lambda pair: pair[0].objective)
+        orders[file] = [order]
+        idle = schedule.objective - busy_time(schedule.activities, CRANE, schedule.objective)
+        found.append(FleetSize(instance.name, instance.data.trucks, schedule.objective, bounds[instance.name], idle))
+    return found

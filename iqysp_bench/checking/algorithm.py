@@ -1,0 +1,101 @@
+"""What must hold for an algorithm, on one problem. Each check yields the instances where it does not, and why."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..framework.algorithm import Configuration
+from ..framework.generation import generate
+from ..framework.instance import Instance
+from ..framework.numbers import exceeds, plain, same
+from ..framework.problem import Problem
+from ..framework.result import Result
+from ..framework.run import Budget, Run
+from .result import checked_run
+from .samples import samples, unbounded
+
+Findings = Iterator[tuple[Instance, str]]
+
+_TIME_LIMIT, _TOLERANCE = 0.2, 0.3
+_TRIES = 3
+"""A busy machine can make any one run late."""
+
+
+class Examination:
+    def __init__(self, configuration: Configuration, problem: Problem, run_apart: Callable[..., Result]) -> None:
+        self._configuration, self._problem, self._run_apart = configuration, problem, run_apart
+        self._unproved = unbounded(problem)
+        self._sizes = (3, 4) if "formulation" in configuration.algorithm.needs else (3, 8, 20)
+
+    def checks(self) -> dict[str, Callable[[], Findings]]:
+        """The time limit comes first, in a process of its own, since the other checks rely on it."""
+        return {
+            "it keeps its time limit": self._time_limit,
+            "its results and proofs are right": self._results,
+            "it keeps its evaluation budget": self._evaluations,
+            "it follows its seed": self._seed,
+        }
+
+    def _run(self, problem: Problem, instance: Instance, evaluations: int, seed: int = 0) -> tuple[Result, Run]:
+        runs: list[Run] = []
+        return checked_run(
+            problem, instance, self._configuration, Budget(10, evaluations), seed=seed, watch=runs.append
+        ), runs[0]
+
+    def _time_limit(self) -> Findings:
+        instance = generate(self._problem, 30, 0)
+        for _ in range(_TRIES):
+            result = self._run_apart(self._unproved, instance, self._configuration, Budget(_TIME_LIMIT))
+            if result.objective is None or result.seconds <= _TIME_LIMIT + _TOLERANCE:
+                break
+        else:
+            yield instance, f"it took {result.seconds:.2f} s of {_TIME_LIMIT} s; ask `run.done` more often"
+        if result.objective is None:
+            yield instance, result.message
+
+    def _results(self) -> Findings:
+        for sample in (s for s in samples(self._problem) if s.seed < 3 and s.instance.size <= min(5, self._sizes[-1])):
+            result, _ = self._run(self._problem, sample.instance, 300)
+            if result.objective is None:
+                yield sample.instance, result.message
+            elif result.status == "optimal" and not same(result.objective, sample.optimum):
+                yield (
+                    sample.instance,
+                    f"it calls {plain(result.objective)} optimal, but {plain(sample.optimum)} exists",
+                )
+            elif result.lower_bound is not None and exceeds(result.lower_bound, sample.optimum):
+                yield (
+                    sample.instance,
+                    f"its bound {plain(result.lower_bound)} exceeds the optimum {plain(sample.optimum)}",
+                )
+
+    def _evaluations(self) -> Findings:
+        for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
+            for budget in (1, 7, 150):
+                result, run = self._run(self._unproved, instance, budget)
+                if result.objective is None:
+                    yield instance, f"with a budget of {budget}: {result.message}"
+                elif run.overdrawn or run.seconds_left <= 0:
+                    yield (
+                        instance,
+                        f"it went on after its budget of {budget} was spent; ask `run.done` before each evaluation",
+                    )
+
+    def _seed(self) -> Findings:
+        deterministic, draws = self._configuration.algorithm.deterministic, False
+        for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
+            outcomes = [self._run(self._unproved, instance, 400, seed) for seed in (1, 1, 2)]
+            first, again, other = ([result.sequence, [point[1:] for point in result.trace]] for result, _ in outcomes)
+            if first != again:
+                yield instance, "the same seed gave two different runs; draw only from `run.rng`"
+            if deterministic and first != other:
+                yield instance, "it is declared deterministic, but the seed changes its result"
+            draws |= first != other or _was_used(outcomes[0][1].rng, seed=1)
+        if not deterministic and not draws:
+            yield instance, "it ignores its seed: draw from `run.rng`, or declare it deterministic=True"
+
+
+def _was_used(rng: np.random.Generator, seed: int) -> bool:
+    """Whether anything has drawn from it, or spawned generators of its own from it."""
+    used, fresh = ((r.random(), r.spawn(1)[0].random()) for r in (rng, np.random.default_rng(seed)))
+    return used != fresh

@@ -1,0 +1,118 @@
+"""Checks a plan against an instance, whoever made it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ..files.plans import Plan
+from ..files.tables.cells import text_of
+from ..files.values import IdFinder, shown
+from ..framework.algorithm import Algorithm, Configuration
+from ..framework.errors import InputError, PluginError, blaming, unknown
+from ..framework.instance import Instance
+from ..framework.numbers import plain, same
+from ..framework.problem import Problem
+from ..framework.result import gap
+from ..framework.run import Budget
+from ..framework.schedule import Row
+from .result import checked_run, first_few, sequence_faults
+
+_SECONDS = 20
+"""Of which the bounds take a quarter at most."""
+_BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None), {})
+
+
+@dataclass(frozen=True)
+class Verdict:
+    faults: Sequence[str]
+    objective: float | None = None
+    lower_bound: float | None = None
+    problem: str = field(default="", repr=False)
+    instance: str = field(default="", repr=False)
+    objective_name: str = field(default="", repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
+
+    def to_dict(self) -> dict[str, object]:
+        """The JSON document that `verify --json` prints."""
+        numbers = {"objective": self.objective, "lower_bound": self.lower_bound}
+        return {
+            "format": 1,
+            "valid": not self.faults,
+            "violations": self.faults,
+            **{key: None if value is None else plain(value) for key, value in numbers.items()},
+            "gap": gap(self.objective, self.lower_bound),
+            "problem": self.problem,
+            "instance": self.instance,
+            "notes": self.notes,
+        }
+
+
+def start_of(plan: Plan, instance: Instance) -> list[int]:
+    """The sequence of a plan to start from."""
+    sequence, faults = _job_numbers(plan, instance)
+    if faults := faults + sequence_faults(instance, sequence):
+        raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
+    return sequence
+
+
+def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
+    sequence, faults = _job_numbers(plan, instance)
+    faults += plan.contradictions + sequence_faults(instance, sequence)
+    notes = [*instance.notes, *(f"{Path(plan.source).name}: {warning}" for warning in plan.warnings)]
+    verdict = Verdict(
+        faults, problem=problem.name, instance=instance.name, objective_name=problem.objective, notes=notes
+    )
+    if not len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size:
+        return verdict
+    # A plan that breaks precedence still has times to check, and an objective.
+    subject = Instance(instance.data, instance.jobs, problem=problem.name) if faults else instance
+    ours = checked_run(problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=sequence)
+    if ours.objective is None:
+        raise PluginError(f"{problem.name}: {ours.message}")
+    objective = ours.objective
+    if plan.rows and _is_timed(plan.rows[0], ours.schedule[0]):
+        if problem.audit:
+            with blaming(f"the audit of {problem.name} cannot read this schedule"):
+                objective, broken = problem.audit(instance, sequence, plan.rows)
+            faults += broken
+        else:
+            faults += _differences(plan.rows, ours.schedule)
+    faults += _false_claims(plan, problem, float(objective))
+    return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound)
+
+
+def _job_numbers(plan: Plan, instance: Instance) -> tuple[list[int], list[str]]:
+    finder = IdFinder(instance.jobs)
+    found = [(job, finder.find(job)) for job in plan.sequence]
+    strangers = [job for job, number in found if number is None]
+    # Suggestions are slow on long lists, and a few show what went wrong.
+    faults = [unknown("job", job[:60], instance.jobs if count < 10 else ()) for count, job in enumerate(strangers)]
+    return [number for _, number in found if number is not None], faults
+
+
+def _is_timed(row: Row, model: Row) -> bool:
+    """A list with none of the schedule's numbers is a bare sequence, whatever else it holds."""
+    return any(column in row for column, cell in model.items() if not isinstance(cell, str))
+
+
+def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
+    """Without an audit, a schedule can only be held against the problem's own for that sequence."""
+    for row, model in zip(rows, expected, strict=True):
+        for column, right in model.items():
+            found = row.get(column)
+            if isinstance(right, str):  # A spreadsheet makes a number of 0100182.
+                is_equal = found is None or IdFinder([right]).find(text_of(found)) == 0
+            else:
+                is_equal = isinstance(found, int | float) and same(found, right)
+            if not is_equal:
+                yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
+
+
+def _false_claims(plan: Plan, problem: Problem, objective: float) -> Iterator[str]:
+    stated, bound = plan.claims.get("objective"), plan.claims.get("lower_bound")
+    if stated is not None and not (abs(stated) < 1e300 and same(stated, objective)):
+        yield f"the file states the {problem.objective} {shown(stated)}, but it is {plain(objective)}"
+    if bound is not None and not (-1e300 < bound <= objective or (abs(bound) < 1e300 and same(bound, objective))):
+        yield f"the file states the lower bound {shown(bound)}, above the {problem.objective} {plain(objective)}"
+    elif bound is not None and plan.claims.get("status") == "optimal" and not same(bound, objective):
+        yield f"the file says optimal, but its lower bound {shown(bound)} is below its {problem.objective}"

@@ -1,0 +1,160 @@
+"""Instances x configurations x runs, under one budget. Only the driver writes the store."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+from ..framework.algorithm import Configuration, require_fit
+from ..framework.errors import InputError
+from ..framework.fingerprints.reach import fingerprint
+from ..framework.instance import Instance
+from ..framework.problem import Problem
+from ..framework.run import Budget
+from .keys import instance_key, plugin_key
+from .record import Record
+from .store import PROOFS, Store
+from .tasks import Outcome, Parcel, Task
+from .workers import Workers, collect
+
+log = logging.getLogger(__name__)
+
+
+class Planned(NamedTuple):
+    key: str
+    instance: int
+    configuration: int
+    seed: int
+
+
+class CutShort(KeyboardInterrupt):
+    """Ctrl-C during a comparison. `record` has the finished runs."""
+
+    def __init__(self, record: Record) -> None:
+        super().__init__()
+        self.record = record
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Run r of each pair has the seed `seed + r`, so `solve` can repeat any of them."""
+
+    problem: Problem
+    instances: Sequence[Instance]
+    configurations: Sequence[Configuration]
+    budget: Budget
+    runs: int
+    seed: int
+    proofs: "Experiment | None" = None
+    """One run on each instance that seeks its optimum, and is compared with nothing."""
+
+    def __post_init__(self) -> None:
+        if self.runs < 1 or self.seed < 0:
+            raise InputError("there must be at least one run, and the seed must not be negative")
+        if not self.instances or not self.configurations:
+            raise InputError("a comparison needs at least one instance and one algorithm")
+        for configuration in self.configurations:
+            require_fit(configuration.algorithm, self.problem)
+        label, count = Counter(configuration.label for configuration in self.configurations).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"the algorithm {label!r} is given {count} times")
+
+    @cached_property
+    def keys(self) -> tuple[list[str], list[str]]:
+        shared = plugin_key(self.problem), float(self.budget.time_limit or 0), self.budget.evaluations
+        methods = [
+            fingerprint(*shared, plugin_key(c.algorithm), sorted(c.parameters.items())) for c in self.configurations
+        ]
+        return list(map(instance_key, self.instances)), methods
+
+    def __iter__(self) -> Iterator[Planned]:
+        instances, methods = self.keys
+        for i, instance in enumerate(instances):
+            for c, method in enumerate(methods):
+                once = self.configurations[c].algorithm.deterministic
+                for seed in [0] if once else range(self.seed, self.seed + self.runs):
+                    yield Planned(fingerprint(instance, method, seed), i, c, seed)
+
+
+def conduct(
+    experiment: Experiment,
+    store: Store,
+    workers: Workers,
+    retry: bool,
+    progress: Callable[[int, int], None],
+) -> Record:
+    """Do the runs that the store lacks. `retry` also repeats the ones that failed."""
+    instances, labels = experiment.instances, [c.label for c in experiment.configurations]
+    settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
+    plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    if store.is_lasting:
+        plugin_key(experiment.problem, warn=True)
+        for configuration in experiment.configurations:
+            plugin_key(configuration.algorithm, warn=True)
+    stages, proofs = [experiment], {}
+    if experiment.proofs:
+        stages.append(experiment.proofs)
+        plan[PROOFS] = proofs = {instances[p.instance].name: p.key for p in experiment.proofs}
+    number = store.plan(
+        fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances]),
+        plan,
+        (
+            (p.key, instances[p.instance].name, labels[p.configuration], instances[p.instance].best_known)
+            for p in experiment
+        ),
+    )
+    if retry:
+        store.forget_failures(number)
+    before = store.record(number)
+    if not len(before.runs) and (earlier := store.twin(number)):
+        log.warning(
+            "Comparison %d had these settings and names, but other code or data. Its runs stay, apart.", earlier
+        )
+    pending: dict[Future[Outcome], tuple[str, Task]] = {}
+    finished, total = len(before.runs) + len(before.proofs), before.planned + len(proofs)
+    try:
+        progress(finished, total)
+        work = chain.from_iterable(_work(stage, store, workers, pending) for stage in stages)
+        for done, _ in enumerate(work, finished + 1):
+            progress(done, total)
+    except KeyboardInterrupt:
+        for future, (key, _) in list(pending.items()):
+            if future.done() and not future.cancelled() and not future.exception():
+                store.add(key, future.result())
+        raise CutShort(store.record(number)) from None
+    finally:
+        store.finish()
+    return store.record(number)
+
+
+def _work(
+    experiment: Experiment, store: Store, workers: Workers, pending: dict[Future[Outcome], tuple[str, Task]]
+) -> Iterator[None]:
+    """Keeps a short queue of tasks ahead of the workers, and yields as each one is stored."""
+    problem = Parcel.of(experiment.problem, experiment.problem.name)
+    methods = [Parcel.of(configuration, configuration.label) for configuration in experiment.configurations]
+    pack = lru_cache(1)(lambda instance: Parcel.of(instance, instance.name))
+
+    def drain(most: Callable[[], int]) -> Iterator[None]:
+        while len(pending) > most():
+            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
+                key, task = pending[future]
+                store.add(key, collect(task, future))
+                del pending[future]
+                yield
+
+    for planned in experiment:
+        if store.has(planned.key) or any(planned.key == key for key, _ in pending.values()):
+            continue
+        instance, configuration = (
+            experiment.instances[planned.instance],
+            experiment.configurations[planned.configuration],
+        )
+        task = Task.of(instance, configuration, experiment.budget, planned.seed)
+        pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
+        yield from drain(lambda: 2 * workers.count - 1)
+    yield from drain(lambda: 0)

@@ -1,0 +1,25 @@
+"""The runs of a comparison: what `compare` makes, a store holds and reports read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..framework.result import Result
+
+
+class Runs(Iterable[Result], Protocol):
+    def __len__(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Record:
+    """`runs` have no schedules, and may be read from disk on each pass: iterate, and keep only what you need."""
+
+    runs: Runs
+    environments: Sequence[Mapping[str, str]]
+    """The package versions and hardware of each kind of machine that ran something."""
+    settings: Mapping[str, Any]
+    planned: int
+    """How many runs were asked for: more than `len(runs)` after an interruption."""
+    proofs: Sequence[Result] = ()
+    """Runs that seek each instance's optimum, on a budget of their own. They are no part of `runs`."""

@@ -1,0 +1,154 @@
+"""One run as a small picklable task, done in a child process so that nothing it does can harm the rest."""
+
+import os
+import pickle
+import platform
+import re
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+from uuid import uuid4
+
+from ..checking.result import checked_run
+from ..framework.algorithm import Configuration
+from ..framework.errors import InputError, PluginError, explain
+from ..framework.instance import Instance
+from ..framework.problem import Problem
+from ..framework.processes.child import Child, note
+from ..framework.processes.pickling import dumps
+from ..framework.result import Result
+from ..framework.run import Budget
+
+_LOADING_SECONDS = 900
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "optuna")
+
+
+class Parcel(NamedTuple):
+    """Something that many tasks share. It is pickled once, and a child keeps the last one of each kind."""
+
+    id: str
+    content: bytes
+
+    @classmethod
+    def of(cls, thing: Problem | Instance | Configuration, name: str) -> Self:
+        try:
+            return cls(uuid4().hex, dumps(thing))
+        except Exception as error:
+            raise PluginError(f"{name} cannot be sent to a worker: {explain(error)}") from None
+
+
+@dataclass(frozen=True)
+class Task:
+    blank: Result
+    """The run's row as far as it is known beforehand, with the status `error`."""
+    budget: Budget
+
+    @classmethod
+    def of(cls, instance: Instance, configuration: Configuration, budget: Budget, seed: int) -> Self:
+        return cls(Result.blank(instance.problem, instance, configuration, seed), budget)
+
+    def failed(self, message: str) -> "Outcome":
+        return Outcome(replace(self.blank, message=message), {})
+
+
+class Outcome(NamedTuple):
+    result: Result
+    environment: Mapping[str, str]
+
+
+class Keeper:
+    """Runs tasks one at a time in a child, which it replaces when one hangs or dies."""
+
+    def __init__(self) -> None:
+        self._child: Child | None = None
+        self._sent: set[str] = set()
+        self._closed = False
+
+    def run(self, task: Task, *parcels: Parcel) -> Outcome:
+        if not (self._child and self._child.alive):
+            self._child, self._sent = Child(_ONE_THREAD), set()
+        if self._closed:
+            self.close()
+        child = self._child
+        child.send(_perform, task, *(Parcel(p.id, b"") if p.id in self._sent else p for p in parcels))
+        self._sent = set()
+        message, limit = child.receive(_LOADING_SECONDS), task.budget.time_limit
+        patience = limit and 1.5 * limit + 3
+        if not message:
+            patience = _LOADING_SECONDS
+        elif message.kind == "note":
+            message = child.receive(patience)
+        if not message:
+            child.kill()
+            return task.failed(f"it hung past its time limit, and was stopped after {patience:g} s")
+        if message.kind == "died":
+            return task.failed(f"it killed its worker ({message.content})")
+        if message.kind != "returned":
+            return task.failed(message.content)
+        self._sent = {parcel.id for parcel in parcels}
+        outcome: Outcome = message.content
+        return outcome
+
+    def close(self) -> None:
+        self._closed = True
+        if self._child:
+            self._child.kill()
+
+
+def run_apart(problem: Problem, instance: Instance, configuration: Configuration, budget: Budget) -> Result:
+    """One run, in a process of its own."""
+    things: list[Problem | Instance | Configuration] = [problem, instance, configuration]
+    parcels = [Parcel.of(thing, configuration.label) for thing in things]
+    with closing(Keeper()) as keeper:
+        return keeper.run(Task.of(instance, configuration, budget, seed=0), *parcels).result
+
+
+_thread = threading.local()
+
+
+def run_on_cluster(task: Task, *parcels: Parcel) -> Outcome:
+    """Each thread of a Dask worker has a keeper, whose child ends with the worker."""
+    keeper: Keeper = vars(_thread).setdefault("keeper", Keeper())
+    return keeper.run(task, *parcels)
+
+
+_unpacked: dict[int, Any] = {}
+
+
+def _perform(task: Task, *parcels: Parcel) -> Outcome:
+    _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
+    problem, instance, configuration = (_unpacked[kind] for kind in range(3))
+    if parcels[0].content:
+        from ..framework.compiling.compiler import settle
+
+        settle(problem)
+    try:
+        result = checked_run(
+            problem, instance, configuration, task.budget, seed=task.blank.seed, watch=lambda run: note("started")
+        )
+    except InputError as error:
+        result = replace(task.blank, message=str(error))
+    return Outcome(replace(result, schedule=(), activities=(), job_ids=()), environment())
+
+
+@cache
+def environment() -> dict[str, str]:
+    """The hardware and package versions of this machine."""
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        processor = re.findall(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())[0]
+    found = {"processor": processor, "cores": str(os.cpu_count())}
+    with suppress(AttributeError, ValueError):
+        found["memory"] = f"{os.sysconf('SC_PHYS_PAGES') * os.sysconf('SC_PAGE_SIZE') / 2**30:.0f} GiB"
+    found |= {"system": platform.platform(), "python": sys.version.split()[0]}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found

@@ -1,0 +1,88 @@
+"""The outcome of tuning, and the JSON file that `-a` accepts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..framework.errors import RunFailed
+from ..framework.parameters import Value
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int
+    parameters: Mapping[str, Value]
+    score: float | None
+    """The mean relative change from the defaults' objectives on the cases that it met; None if it failed."""
+    cases: int
+    pruned: bool
+
+
+@dataclass(frozen=True)
+class HeldOutTest:
+    """Tuned against default, on instances and seeds that tuning never saw."""
+
+    default: float
+    tuned: float
+    improvement: float
+    """The mean over instances of the relative fall in the objective."""
+    interval: tuple[float, float] | None
+    """The 95% confidence interval of `improvement`."""
+    p_value: float
+    instances: int
+    seeds: int
+    effect: float = 0.0
+    """The direction of the test behind `p_value`: the rank-biserial correlation, 1 if tuned is always better."""
+    wins: int = 0
+    losses: int = 0
+    """On how many instances tuned was better, and worse."""
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning:
+    """`best_parameters` has every parameter of the algorithm, the fixed ones too."""
+
+    problem: str
+    algorithm: str
+    best_parameters: Mapping[str, Value]
+    default_parameters: Mapping[str, Value]
+    test: HeldOutTest | None
+    verdict: str
+    importance: Mapping[str, float | None]
+    """For each tuned parameter; None where the trials are too few or too alike to tell."""
+    history: Sequence[Trial]
+    settings: Mapping[str, object]
+    notes: Sequence[str] = ()
+    """That every setting has been tried, or that a best value lies on the edge of its range."""
+
+    @property
+    def trials(self) -> int:
+        """Complete plus pruned, each with a setting of its own."""
+        return len(self.history)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `tune --json` prints."""
+        document = {"format": FORMAT, "trials": self.trials, "p_value": self.test and self.test.p_value}
+        return document | asdict(self)
+
+    def __repr__(self) -> str:
+        chosen = ",".join(f"{name}={value}" for name, value in self.best_parameters.items())
+        return " ".join([f"{self.algorithm}:{chosen} after {self.trials} trials.", self.verdict, *self.notes])
+
+
+class TuningCutShort(KeyboardInterrupt):
+    """Ctrl-C during tuning. `tuning` has the finished trials, and no test."""
+
+    def __init__(self, tuning: Tuning) -> None:
+        super().__init__()
+        self.tuning = tuning
+
+
+class TuningUntested(RunFailed):
+    """A run of the final test failed. `tuning` has all the trials."""
+
+    def __init__(self, tuning: Tuning) -> None:
+        super().__init__(tuning.verdict)
+        self.tuning = tuning

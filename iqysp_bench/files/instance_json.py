@@ -1,0 +1,147 @@
+"""The JSON instance format: the keys that all problems share, and a data layout for problems without a reader."""
+
+import dataclasses
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..framework.errors import InputError, PluginError, at, blaming, explain
+from ..framework.generation import generate
+from ..framework.instance import Instance, check_size
+from ..framework.numbers import plain
+from ..framework.problem import Problem, interpret
+from . import json_values as doc
+from .text import read_text
+from .values import counted
+
+FORMAT = 1
+
+_SHARED = ("format", "problem", "name", "precedence", "best_known")
+
+
+def open_instance(text: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
+    """The document, with the shared keys, `jobs` and the problem's own keys, and no others."""
+    document = doc.parse_json(text)
+    doc.check_format(document, FORMAT)
+    if isinstance(document, dict) and ("sequence" in document or "runs" in document):
+        raise InputError("this is a result, not an instance")
+    return doc.record(document, ["jobs", *required], [*optional, *_SHARED])
+
+
+def job_records(
+    document: Mapping[str, Any],
+    parse: Callable[[dict[str, Any]], Any],
+    required: Collection[str],
+    optional: Collection[str] = (),
+) -> tuple[list[str], list[Any]]:
+    """The jobs' ids, and what `parse` makes of each job."""
+    jobs = doc.field(document, "jobs", doc.items)
+    check_size(len(jobs))
+    places: dict[str, int] = {}
+    parsed = []
+    for index, job in enumerate(jobs):
+        known = job.get("id") if isinstance(job, dict) else None
+        with at(f"jobs[{index}] (id {known[:60]!r})" if isinstance(known, str) else f"jobs[{index}]"):
+            job = doc.record(job, ["id", *required], optional)
+            if (first := places.setdefault(doc.field(job, "id", doc.name), index)) != index:
+                raise InputError(f"duplicate id: jobs[{first}] has it too")
+            parsed.append(parse(job))
+    return list(places), parsed
+
+
+def finish_instance(document: Mapping[str, Any], path: Path, ids: Sequence[str], data: Any) -> Instance:
+    doc.field(document, "problem", doc.name)
+    pairs = doc.job_pairs(document.get("precedence", []), ids)
+    return Instance(
+        data,
+        ids,
+        pairs,
+        notes=[f"read {counted(len(ids), 'job')} and {counted(len(pairs), 'precedence pair')} from JSON"],
+        name=doc.field(document, "name", doc.name, path.stem),
+        best_known=doc.field(document, "best_known", doc.time),
+    )
+
+
+def plain_list(values: Any) -> Any:
+    """An array as nested lists, with whole numbers written as such."""
+    array = np.asarray(values)
+    return (array.astype(np.int64) if np.array_equal(array, np.floor(array)) else array).tolist()
+
+
+def instance_document(problem: Problem, instance: Instance) -> dict[str, object]:
+    with blaming(problem.name):
+        own = problem.write(instance) if problem.write else {"jobs": instance.jobs, "data": _listed(instance.data)}
+    document = {"format": FORMAT, "problem": problem.name, "name": instance.name, **own}
+    if len(instance.precedence):
+        document["precedence"] = [[instance.jobs[job] for job in pair] for pair in instance.precedence.tolist()]
+    if instance.best_known is not None:
+        document["best_known"] = plain(instance.best_known)
+    return document
+
+
+def _fields(data: Any) -> dict[str, Any]:
+    if hasattr(data, "_asdict"):
+        return dict(data._asdict())
+    if dataclasses.is_dataclass(data):
+        return {field.name: getattr(data, field.name) for field in dataclasses.fields(data)}
+    return data if isinstance(data, dict) else {"values": data}
+
+
+def _listed(data: Any) -> dict[str, Any]:
+    try:
+        arrays = {name: np.asarray(value) for name, value in _fields(data).items()}
+        if not any(array.dtype.hasobject for array in arrays.values()):
+            return {name: array.tolist() for name, array in arrays.items()}
+    except ValueError:
+        pass
+    raise InputError(
+        "only numbers, text and arrays of them can be written as they are; give the problem `write` and `read`"
+    )
+
+
+def read_generic(problem: Problem, path: Path) -> Instance:
+    """Read what `instance_document` wrote. Generated instances show what types and shapes the data must have."""
+    if not problem.generate:
+        raise InputError(f"{problem.name} has no reader, and no generator to show what its data looks like")
+    document = open_instance(read_text(path), ["data"])
+    with at("jobs"):
+        jobs = document["jobs"]
+        check_size(len(jobs) if isinstance(jobs, list) else doc.whole(jobs))
+        ids = list(map(doc.name, jobs if isinstance(jobs, list) else range(1, doc.whole(jobs) + 1)))
+    sample, larger = (generate(problem, size, 0).data for size in (5, 7))
+    with at("data"):
+        given = doc.record(document["data"], _fields(sample))
+        fields = {}
+        for name, value in _fields(sample).items():
+            with at(name):
+                fields[name] = _like(given[name], value, _fields(larger)[name], len(ids))
+    is_bare = not (hasattr(sample, "_asdict") or dataclasses.is_dataclass(sample) or isinstance(sample, dict))
+    instance = finish_instance(document, path, ids, fields["values"] if is_bare else type(sample)(**fields))
+    try:
+        interpret(problem, instance.data, range(instance.size))
+    except PluginError:
+        raise
+    except Exception as error:
+        raise InputError(f"{problem.name} cannot decode this data: {explain(error)}") from None
+    return instance
+
+
+def _like(given: object, sample: Any, larger: Any, jobs: int) -> Any:
+    model = np.asarray(sample)
+    try:
+        array = np.array(given)
+    except ValueError:
+        raise InputError("the rows differ in length") from None
+    if array.ndim != model.ndim:
+        raise InputError(f"expected {model.ndim} levels of lists, not {array.ndim}")
+    for length, small, large in zip(array.shape, model.shape, np.shape(larger), strict=True):
+        if large - small == 2 and length != jobs + small - 5:
+            raise InputError(f"expected {jobs + small - 5} entries for {jobs} jobs, not {length}")
+    if model.dtype.kind in "biuf":
+        if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+            raise InputError("expected finite numbers")
+        if np.array_equal(array.astype(model.dtype), array):
+            array = array.astype(model.dtype)
+    return array if isinstance(sample, np.ndarray) else array.tolist()

@@ -1,0 +1,75 @@
+"""What an id and a time may be, in any file."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ..framework.errors import InputError
+
+MAX_TIME = 1e12
+"""Sums of 5,000 such times are still exact in floating point."""
+
+
+def shown(value: object) -> str:
+    """A value for a message: short, and with nothing that a terminal would act on."""
+    text = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(noun: str, things: Sequence[object], most: int = 20) -> str:
+    """Such as "row 3" or "rows 3, 5"."""
+    rest = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return f"{noun}{'' if len(things) == 1 else 's'} {', '.join(map(str, things[:most]))}{rest}"
+
+
+def valid_time(number: float) -> float:
+    if isinstance(number, float) and not math.isfinite(number):
+        raise InputError(f"a time must be finite, not {number}")
+    if number < 0:
+        raise InputError(f"a time must not be negative, but this is {shown(number)}")
+    if number > MAX_TIME:
+        raise InputError(f"{shown(number)} is past the limit of {MAX_TIME:g} for a time")
+    return float(number) + 0.0
+
+
+def valid_name(text: str) -> str:
+    if not text.strip():
+        raise InputError("it is empty")
+    if len(text) > 1000:
+        raise InputError("it is past the limit of 1,000 characters")
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+        raise InputError(f"{shown(text)} holds a control character")
+    return text
+
+
+def defused(text: str) -> str:
+    """For a CSV cell: a leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{text}" if re.match(r"'*[=+\-@\t\r]", text) else text
+
+
+def restored(text: str) -> str:
+    """The inverse of `defused`."""
+    return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text
+
+
+class IdFinder:
+    """Finds a job by its id, also after a spreadsheet has trimmed it, changed its case or taken it for a number."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._exact = {job: number for number, job in enumerate(ids)}
+        self._loose: dict[str | float, int | None] = {}
+        for job, number in self._exact.items():
+            self._loose[_loosely(job)] = None if _loosely(job) in self._loose else number
+
+    def find(self, text: str) -> int | None:
+        return self._exact[text] if text in self._exact else self._loose.get(_loosely(text))
+
+
+def _loosely(text: str) -> str | float:
+    text = unicodedata.normalize("NFC", text).strip().casefold()
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?([eE][+-]?\d{1,2})?", text) else text

@@ -1,0 +1,101 @@
+"""An instance's data as a row of 64-bit words, and its way back into a `NamedTuple` inside native code.
+
+The first word is the address of the function that errors are reported to. Then a number takes one word, and an
+array its address and its shape.
+"""
+
+from itertools import count
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
+
+from ..errors import PluginError
+
+
+class PackedData:
+    def __init__(self, problem: str, data: Any, reporter: int) -> None:
+        if not hasattr(data, "_fields"):
+            raise PluginError(
+                f"{problem}: a step needs its data in a typing.NamedTuple, which {type(data).__name__} is not"
+            )
+        self._fields = [_numeric(field) for field in data]
+        words = [reporter]
+        for field in self._fields:
+            if isinstance(field, np.ndarray):
+                words += field.ctypes.data, *field.shape
+            elif field is not None:
+                words.append(int(np.float64(field).view(np.int64) if isinstance(field, float) else field))
+        self._words = np.array(words, dtype=np.int64)
+        self.address: int = self._words.ctypes.data
+        self.type = types.NamedTuple([numba.typeof(field) for field in self._fields], type(data))
+
+
+def _numeric(field: Any) -> Any:
+    """The field as a number or a read-only array of numbers; None if compiled code cannot use it."""
+    try:
+        array = np.asarray(field, order="C").view()
+    except ValueError:
+        return None
+    if array.dtype.kind not in "biuf" or np.ma.is_masked(field):
+        return None
+    array.flags.writeable = False
+    return array if array.ndim else array.item()
+
+
+def unpacker(data_type: Any) -> Any:
+    """The inverse of `PackedData`. The optimiser drops the fields that a function does not read."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words = (_word(builder, arguments[0], place) for place in count(1))
+
+        def field(kind: Any) -> Any:
+            if isinstance(kind, types.Array):
+                return _view(context, builder, kind, next(words), [next(words) for _ in range(kind.ndim)])
+            if kind == types.none:
+                return context.get_dummy_value()
+            if kind == types.float64:
+                return builder.bitcast(next(words), context.get_value_type(kind))
+            return context.cast(builder, next(words), types.int64, kind)
+
+        return context.make_tuple(builder, data_type, [field(kind) for kind in data_type.types])
+
+    return intrinsic(lambda typing, address: (data_type(types.int64), generate))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def array_at(typing: Any, address: Any, length: Any, dtype: Any) -> Any:
+    kind = types.Array(dtype.instance_type, 1, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _view(context, builder, kind, arguments[0], [arguments[1]])
+
+    return kind(types.int64, types.int64, dtype), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def report(typing: Any, address: Any, number: Any, state: Any, size: Any, a: Any, b: Any, c: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        reporter = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)] * 6)
+        return builder.call(builder.inttoptr(_word(builder, arguments[0], 0), reporter.as_pointer()), arguments[1:])
+
+    return types.float64(*[types.int64] * 7), generate
+
+
+def _word(builder: Any, address: Any, place: int) -> Any:
+    return builder.load(builder.gep(builder.inttoptr(address, address.type.as_pointer()), [address.type(place)]))
+
+
+def _view(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
+    """An array over memory that it does not own."""
+    array = context.make_array(kind)(context, builder)
+    itemsize = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    strides = [itemsize]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    populate_array(array, builder.inttoptr(address, array.data.type), shape, strides, itemsize, None)
+    return array._getvalue()

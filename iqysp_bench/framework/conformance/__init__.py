@@ -1,1 +1,0 @@
-"""Conformance checks: a plugin against enumeration, on small generated instances."""

@@ -1,0 +1,43 @@
+"""Discharge and loading in one form, that of their steps, so that one set of bounds serves both."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....framework.arrays import Floats, FloatView
+from ....framework.instance import Instance
+from ....framework.precedence import Precedence
+from ..data import Terminal, round_trips
+
+
+class Chain(NamedTuple):
+    """Handovers follow each other by at least `setup + work`. Each takes a truck away for `trip`."""
+
+    setup: FloatView
+    least_setup: Floats
+    work: Floats
+    trip: Floats
+    first: Floats
+    """The setup of a job that is first."""
+    tail: Floats
+    """The least time from a job's handover to the end. It grows with `trip`, and no faster."""
+    close: Floats
+    """The same for a job that is last."""
+    graph: Precedence
+
+
+def discharge_chain(instance: Instance) -> Chain:
+    data: Terminal = instance.data
+    tail = data.travel_time + data.yard_time
+    return Chain(
+        data.setup[:-1], data.least_into, data.crane_time, round_trips(data), data.setup[-1], tail, tail, instance.graph
+    )
+
+
+def load_chain(instance: Instance) -> Chain:
+    data: Terminal = instance.data
+    trip, first = round_trips(data), np.zeros(instance.size)
+    close = np.maximum(trip, data.setup[-1])
+    return Chain(
+        data.setup[:-1].T, data.least_from, data.crane_time, trip, first, trip, close, instance.graph.flipped()
+    )

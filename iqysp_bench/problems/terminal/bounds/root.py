@@ -1,0 +1,81 @@
+"""Lower bounds on the makespan, cheapest first. docs/model.md derives each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....framework.arrays import Floats
+from ....framework.instance import Instance
+from ....framework.problem import Bound, Estimate
+from .. import decoders
+from ..data import Terminal, fleet, useful_fleet
+from ..decoders import CRANE, TRUCKS
+from .chain import Chain, discharge_chain, load_chain
+
+
+def prepare() -> None:
+    from . import relaxations  # noqa: F401 (importing it compiles its kernels)
+
+
+def discharge_bounds(instance: Instance) -> Iterator[Bound]:
+    data: Terminal = instance.data
+    return _bounds(discharge_chain(instance), fleet(data), useful_fleet(data), len(decoders.start(data)))
+
+
+def load_bounds(instance: Instance) -> Iterator[Bound]:
+    data: Terminal = instance.data
+    return _bounds(load_chain(instance), fleet(data), useful_fleet(data), len(decoders.start(data)))
+
+
+def yard_bounds(instance: Instance) -> Iterator[Bound]:
+    """Queues only delay a schedule, so the discharge bounds hold too."""
+    data: Terminal = instance.data
+    if len(data.block_names):
+        shared = data.block >= 0
+        arrival = np.full(len(data.block_names), np.inf)
+        np.minimum.at(arrival, data.block[shared], (data.crane_time + data.travel_time)[shared])
+        yield Bound("yard crane", (arrival + np.bincount(data.block[shared]) * data.yard_time).max(), "yard")
+    yield from _bounds(discharge_chain(instance), fleet(data), fleet(data), len(decoders.yard_start(data)), queues=True)
+
+
+def _bounds(chain: Chain, trucks: int, useful: int, state_size: int, queues: bool = False) -> Iterator[Bound]:
+    """`useful` trucks give the same schedules as all `trucks`, and are the ones in a state."""
+    from . import relaxations
+
+    jobs = len(chain.work)
+    inner = chain.work + chain.least_setup
+    cycle = np.minimum(inner, chain.work + chain.first)
+    overhang = chain.trip - chain.tail
+    yield Bound("job (LB1)", (cycle + chain.tail).max())
+    paper = np.sort(cycle)[:trucks].sum() + chain.trip.sum() - np.sort(overhang)[-trucks:].sum()
+    yield Bound("equipment (LB2)", paper / trucks, "trucks")
+
+    def truck_bound(name: str, opening: float, closing: float, horizon: int) -> Bound:
+        """All truck time, plus the waits for a first job, less the drives back that fall after the end."""
+        weights = np.zeros(state_size)
+        weights[TRUCKS : TRUCKS + useful] = 1 / useful
+        estimate = Estimate(weights, chain.trip / useful, np.full(jobs, closing / useful), np.zeros(jobs), horizon)
+        return Bound(name, (opening + chain.trip.sum() + closing) / useful, "trucks", estimate)
+
+    def crane_bound(leaving: Floats, entering: Floats) -> Bound:
+        """From prices that sum to no more than any arc of the crane's path. The last is the start's and end's."""
+        closings = np.where(np.diff(chain.graph.after_start), np.inf, chain.close - leaving[:-1])
+        estimate = Estimate(np.eye(1, state_size, CRANE)[0], (leaving + entering)[:-1], leaving[:-1].copy(), closings)
+        return Bound("crane path", leaving.sum() + entering.sum(), "crane", estimate)
+
+    staggered = np.sort(cycle)[:useful].cumsum().sum(), -np.sort(overhang)[-useful:].sum()
+    yield truck_bound("staggered trucks", *staggered, horizon=1)
+    yield (crane := crane_bound(np.zeros(jobs + 1), np.append(cycle, chain.close.min())))
+
+    arcs = np.empty((jobs + 1, jobs + 1))
+    for _ in relaxations.fill_arcs(chain, arcs):
+        yield crane
+    opening = max(staggered[0], relaxations.opening(chain, arcs, inner, useful))
+    closing = max(staggered[1], relaxations.closing(chain, arcs, inner, useful))
+    ends = truck_bound("opening and closing", opening, closing, horizon=useful)
+    # The closing takes a truck's last trip to have no wait. In a state, one that it has had would count twice.
+    yield ends._replace(estimate=None) if queues else ends
+    for leaving, entering in relaxations.assignment(arcs):
+        yield (crane := crane_bound(leaving, entering))
+    for extra in relaxations.connection(arcs, leaving, entering):
+        yield Bound("connected crane path", crane.value + extra, "crane")

@@ -1,0 +1,1 @@
+"""Instance files of the terminal problems: JSON, or a job list from a spreadsheet."""

@@ -1,0 +1,140 @@
+"""A setup matrix from a spreadsheet: from the job of the row to the job of the column, matched by id."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from ....files.tables.cells import Line, Notation, text_of
+from ....files.tables.table import Sheet, Table, find_table, visible_first
+from ....files.tables.titles import SUMMARY_LABEL, split_unit, title_key, unit_of
+from ....files.values import MAX_TIME, IdFinder, shown
+from ....framework.arrays import Floats, FloatTable
+from ....framework.errors import InputError, at
+
+_FIRST_ROWS = 3
+"""The first job's row may follow one of units and one of totals."""
+
+
+class SetupMatrix(NamedTuple):
+    times: FloatTable
+    source: str
+    warnings: list[str]
+
+
+def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool) -> Table | None:
+    """The sheet whose header is job ids. One that is called "setup" must be such a sheet."""
+    finder = IdFinder(ids)
+    named = [sheet for sheet in sheets if "setup" in title_key(sheet.name)]
+    least = 1 if named or required else max(2, len(ids) // 2)
+    tables = visible_first([table for sheet in named or sheets if (table := find_table(sheet, finder.find, least))])
+    if len(tables) > 1:
+        raise InputError(
+            f"sheets {shown(tables[0].sheet.name)} and {shown(tables[1].sheet.name)} both hold a setup matrix"
+        )
+    if not tables and (named or required):
+        raise InputError("found no setup matrix: its first row and its first column must hold the job ids")
+    return tables[0] if tables else None
+
+
+def read_setups(table: Table, ids: Sequence[str], decimal: str | None, source: str) -> SetupMatrix:
+    """Rows and columns of anything but these jobs, such as totals, are passed over."""
+    finder, notation = IdFinder(ids), table.notation(decimal)
+    id_column = _id_column(table, finder)
+    columns = _job_columns(table, id_column, ids, finder)
+    unit = _unit(table, id_column, finder)
+    setups = np.empty((len(ids), len(ids)))
+    rows: dict[int, int] = {}
+    read: list[Line] = []
+    strangers: list[Line] = []
+    for line in table.body():
+        with at(table.place(line)):
+            job = _enter(text_of(line.cells[id_column]), line.number, rows, finder)
+        if job is not None:
+            line.cells[columns[job]] = 0.0  # The diagonal is often blank or a dash.
+            setups[job] = _times(table, line, columns, notation, unit)
+        (strangers if job is None else read).append(line._replace(cells=line.cells[: id_column + 1]))
+    if len(rows) < len(ids):
+        for line in strangers:
+            table.check(line, [id_column])
+    _require_all(rows, ids, "row")
+    table.warn([line for line in read if line.hidden], "hidden, but read")
+    table.warn([line for line in strangers if _is_summary(line)], "passed over as a total or the like")
+    table.warn_of_layout(read, set(columns))
+    return SetupMatrix(setups, source, [f"setups from {source}: {warning}" for warning in table.warnings])
+
+
+def _is_summary(line: Line) -> bool:
+    return any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)
+
+
+def _id_column(table: Table, finder: IdFinder) -> int:
+    strangers = [index for index, title in enumerate(table.titles) if finder.find(title) is None]
+    for line in islice(table.body(), _FIRST_ROWS):
+        for index in strangers:
+            if finder.find(text_of(line.cells[index])) is not None:
+                return index
+    return min(strangers, default=0)
+
+
+def _job_columns(table: Table, id_column: int, ids: Sequence[str], finder: IdFinder) -> list[int]:
+    places: dict[int, int] = {}
+    with at(table.place(table.header)):
+        for index, title in enumerate(table.titles):
+            if index != id_column:
+                _enter(title, index, places, finder)
+    if len(places) < len(ids):
+        table.check_header()
+    with at(table.place(table.header)):
+        _require_all(places, ids, "column")
+    return [places[job] for job in range(len(ids))]
+
+
+def _unit(table: Table, id_column: int, finder: IdFinder) -> float:
+    """In seconds, going by the sheet's name, a title above the matrix, its corner or a row of units.
+
+    A lone capital, as in "Block H", is no unit.
+    """
+    top = takewhile(lambda line: line.number < table.header.number, table.sheet.lines(table.delimiter))
+    titles = [table.sheet.name, table.titles[id_column], *(text_of(cell) for line in top for cell in line.cells)]
+    stated = {split_unit(title)[1]: title for title in titles if not re.search(r"(^|(?<!in) )[A-Z]$", title)}
+    first = next(table.body(), None)
+    if first and finder.find(text_of(first.cells[id_column])) is None:
+        cells = [text_of(cell) for cell in first.cells[id_column:]]
+        stated |= {} if any(map(str.isdigit, "".join(cells))) else {unit_of(cell): cell for cell in cells}
+    units = {unit: text for unit, text in stated.items() if unit}
+    if len(units) > 1:
+        raise InputError(f"the setup matrix has several units: {' and '.join(map(shown, units.values()))}")
+    table.warnings.extend(f"the unit is taken from {shown(text)}" for unit, text in units.items() if unit != 1)
+    return next(iter(units), 1)
+
+
+def _enter(text: str, place: int, places: dict[int, int], finder: IdFinder) -> int | None:
+    if (job := finder.find(text)) is not None and places.setdefault(job, place) != place:
+        raise InputError(f"job {shown(text)} comes twice")
+    return job
+
+
+def _require_all(places: dict[int, int], ids: Sequence[str], kind: str) -> None:
+    if len(places) < len(ids):
+        missing = next(job for number, job in enumerate(ids) if number not in places)
+        raise InputError(f"the setup matrix has no {kind} for job {shown(missing)}")
+
+
+def _times(table: Table, line: Line, columns: Sequence[int], notation: Notation, unit: float) -> Floats:
+    cells = [line.cells[index] for index in columns]
+    with suppress(ValueError):  # Most rows are plain numbers, and a matrix may have 25 million.
+        times: Floats = np.array(list(map(float, cells))) * unit
+        if times.min() >= 0 and times.max() <= MAX_TIME:  # noqa: SIM102
+            if notation.reads_points_plainly or not any("." in cell for cell in cells if isinstance(cell, str)):
+                return times
+    table.check(line, columns)
+    notation.learn(cells)
+    times = np.empty(len(cells))
+    for place, index in enumerate(columns):
+        with at(table.place(line, index)):
+            times[place] = notation.seconds(cells[place], unit)
+    return times

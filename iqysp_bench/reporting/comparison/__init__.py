@@ -1,0 +1,1 @@
+"""A comparison's figures, tables, plots and files."""

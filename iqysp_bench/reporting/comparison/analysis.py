@@ -1,0 +1,237 @@
+"""A comparison boiled down, in one pass over its runs."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from statistics import fmean, stdev
+from typing import Any
+
+import numpy as np
+
+from ...experiments.record import Record
+from ...framework.arrays import FloatTable
+from ...framework.result import Result
+from .. import statistics
+from ..differences import excess, is_zero, settled, tied
+
+_PRINTED_PRECISION = 1e-4
+"""Published values are rounded."""
+
+
+@dataclass
+class Cell:
+    """One algorithm's runs on one instance. If any failed it has no mean, since the rest would flatter it."""
+
+    objectives: list[float] = field(default_factory=list)
+    failures: Counter[str] = field(default_factory=Counter)
+    proved: int = 0
+    total_seconds: float = 0.0
+    total_seconds_to_best: float = 0.0
+
+    @property
+    def runs(self) -> int:
+        return len(self.objectives) + self.failures.total()
+
+    @property
+    def best(self) -> float | None:
+        return min(self.objectives, default=None)
+
+    @property
+    def mean(self) -> float | None:
+        return None if self.failures else self.best if len(set(self.objectives)) == 1 else fmean(self.objectives)
+
+    @property
+    def spread(self) -> float | None:
+        return stdev(settled(self.objectives)) if len(self.objectives) > 1 and not self.failures else None
+
+    @property
+    def seconds(self) -> float | None:
+        return None if self.failures else self.total_seconds / self.runs
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        return None if self.failures else self.total_seconds_to_best / self.runs
+
+    @property
+    def seconds_to_proof(self) -> float | None:
+        return self.seconds if self.proved == self.runs else None
+
+
+@dataclass
+class Case:
+    """One instance. `bound` is the highest that any run proved, so all gaps are to the same one."""
+
+    name: str
+    jobs: int
+    best: float | None
+    """The best known value, or the best found here if that is lower."""
+    best_known: float | None
+    bound: float | None = None
+    proved: bool = False
+    """Whether `bound` is the optimum."""
+    cells: dict[str, Cell] = field(default_factory=dict)
+
+    def add(self, run: Result) -> None:
+        self.learn_from(run)
+        cell = self.cells.setdefault(run.label, Cell())
+        if run.objective is None:
+            cell.failures[run.message] += 1
+            return
+        cell.objectives.append(run.objective)
+        cell.proved += run.status == "optimal"
+        cell.total_seconds += run.seconds
+        reached = (seconds for seconds, _, objective in run.trace if tied(objective, run.objective))
+        cell.total_seconds_to_best += next(reached, run.seconds)
+
+    def learn_from(self, run: Result) -> None:
+        """Take what the run shows about the instance, without entering it in the comparison."""
+        self.proved |= run.status == "optimal"
+        if run.lower_bound is not None:
+            self.bound = run.lower_bound if self.bound is None else max(self.bound, run.lower_bound)
+        if run.objective is not None:
+            self.best = run.objective if self.best is None else min(self.best, run.objective)
+
+    @property
+    def is_known_below_bound(self) -> bool:
+        return (excess(self.best_known, self.bound) or 0) < -_PRINTED_PRECISION
+
+    def scores(self) -> dict[str, float]:
+        """Each algorithm's mean, with tied ones made equal. A failure is infinite, and so ranks last."""
+        means = [math.inf if cell.mean is None else cell.mean for cell in self.cells.values()]
+        return dict(zip(self.cells, settled(means), strict=True))
+
+    def gap(self, label: str) -> float | None:
+        return excess(self.cells[label].mean, self.bound)
+
+    def deviation(self, label: str) -> float | None:
+        return excess(self.cells[label].mean, self.best)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Of the instances in the means, how many have no bound, and so no gap, and how many a bound or best of 0."""
+
+    instances: int
+    no_bound: int
+    zero_bound: int
+    zero_best: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One algorithm over all instances. Its averages are None if any of its runs failed."""
+
+    algorithm: str
+    runs: int
+    failed: int
+    proved: int
+    mean_objective: float | None
+    mean_gap: float | None
+    mean_deviation: float | None
+    mean_seconds: float | None
+    wins: int
+    mean_rank: float | None
+
+
+@dataclass(frozen=True)
+class FleetSize:
+    instance: str
+    trucks: int
+    makespan: float
+    lower_bound: float | None
+    crane_idle: float
+
+
+class Analysis:
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.fleets: list[FleetSize] = []
+        """Filled in where the instances differ only in their trucks."""
+        cases: dict[str, Case] = {}
+        for run in record.runs:
+            cases.setdefault(
+                run.instance, Case(run.instance, run.jobs, best=run.best_known, best_known=run.best_known)
+            ).add(run)
+        for proof in record.proofs:
+            if proof.instance in cases:
+                cases[proof.instance].learn_from(proof)
+        self.cases = list(cases.values())
+        self.labels: list[str] = [
+            label for label in record.settings["algorithms"] if any(label in case.cells for case in self.cases)
+        ]
+        self.shared = [case for case in self.cases if len(case.cells) == len(self.labels)]
+        """The instances that every algorithm has run. Only they enter averages and tests."""
+
+    @cached_property
+    def scores(self) -> FloatTable:
+        """By shared instance and algorithm."""
+        table = [[scores[label] for label in self.labels] for scores in map(Case.scores, self.shared)]
+        return np.array(table, dtype=np.float64).reshape(len(self.shared), len(self.labels))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(
+            instances=len(self.shared),
+            no_bound=sum(case.bound is None for case in self.shared),
+            zero_bound=sum(case.bound is not None and is_zero(case.bound) for case in self.shared),
+            zero_best=sum(case.best is not None and is_zero(case.best) for case in self.shared),
+        )
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return [self._standing(column, label) for column, label in enumerate(self.labels)]
+
+    def _standing(self, column: int, label: str) -> Standing:
+        cells = [case.cells[label] for case in self.cases if label in case.cells]
+        own = self.scores[:, column]
+        complete = np.isfinite(own).all()
+        gaps = [case.gap(label) for case in self.shared if case.bound is not None]
+        return Standing(
+            label,
+            runs=sum(cell.runs for cell in cells),
+            failed=sum(cell.failures.total() for cell in cells),
+            proved=sum(cell.proved for cell in cells),
+            mean_objective=mean_of([case.cells[label].mean for case in self.shared]),
+            mean_gap=mean_of(gaps) if complete else None,
+            mean_deviation=mean_of([case.deviation(label) for case in self.shared]),
+            mean_seconds=mean_of([case.cells[label].seconds for case in self.shared]),
+            wins=int(((own == self.scores.min(axis=1)) & np.isfinite(own)).sum()),
+            mean_rank=mean_of(statistics.ranks(self.scores)[:, column].tolist()),
+        )
+
+    @cached_property
+    def friedman(self) -> statistics.Friedman | None:
+        return statistics.friedman(self.scores)
+
+    @cached_property
+    def pairs(self) -> list[statistics.Pair]:
+        return statistics.pairwise(self.labels, self.scores)
+
+    @property
+    def failed(self) -> int:
+        return sum(standing.failed for standing in self.standings)
+
+    def overview(self) -> dict[str, Any]:
+        """The JSON document of a comparison, all but its runs."""
+        proofs = [proof.to_dict(schedule=False) for proof in self.record.proofs]
+        return {
+            "format": 1,
+            "settings": self.record.settings,
+            "planned": self.record.planned,
+            "environments": self.record.environments,
+            "summary": [asdict(standing) for standing in self.standings],
+            "coverage": asdict(self.coverage),
+            **({"proofs": proofs} if proofs else {}),
+            **({"fleets": [asdict(fleet) for fleet in self.fleets]} if self.fleets else {}),
+            "statistics": {
+                "instances": len(self.shared),
+                "friedman": self.friedman and asdict(self.friedman),
+                "pairwise": [asdict(pair) for pair in self.pairs],
+            },
+        }
+
+
+def mean_of(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if values and len(known) == len(values) else None

@@ -1,0 +1,52 @@
+"""A comparison as a file."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from ...framework.result import Result
+from ..formats.documents import DOCUMENTS, csv_file, document
+from ..formats.figures import Plot
+from ..formats.grid import Grid
+from . import tables
+from .analysis import Analysis
+from .plots import plots
+
+SUFFIXES = (".csv", ".json", *DOCUMENTS)
+
+_COLUMNS = (
+    *("problem", "instance", "jobs", "algorithm", "label", "parameters", "seed", "status"),
+    *("objective", "lower_bound", "gap", "best_known", "evaluations", "seconds", "message"),
+)
+
+
+def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
+    if suffix == ".json":
+        return json_chunks(analysis)
+    if suffix == ".csv":
+        names = [*analysis.labels, *(case.name for case in analysis.cases)]
+        return csv_file(chain([_COLUMNS], map(_csv_row, analysis.record.runs)), names)
+    fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
+    instances = [tables.side_by_side(analysis)] if fits_a_page else []
+    parts: list[Grid | Plot] = [
+        *tables.overview(analysis),
+        *([tables.summary(analysis)] if analysis.fleets else []),
+        *plots(analysis),
+        *instances,
+        tables.per_instance(analysis),
+        tables.machines(analysis),
+    ]
+    return document(suffix, tables.caption(analysis), parts)
+
+
+def json_chunks(analysis: Analysis) -> Iterator[bytes]:
+    """Run by run, so that a large comparison is never all in memory."""
+    yield json.dumps(analysis.overview(), allow_nan=False)[:-1].encode() + b', "runs": ['
+    for index, run in enumerate(analysis.record.runs):
+        yield (b",\n" if index else b"\n") + json.dumps(run.to_dict(schedule=False)).encode()
+    yield b"]}\n"
+
+
+def _csv_row(run: Result) -> list[object]:
+    parameters = ",".join(f"{name}={value}" for name, value in run.parameters.items())
+    return [parameters if column == "parameters" else getattr(run, column) for column in _COLUMNS]

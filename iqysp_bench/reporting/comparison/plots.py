@@ -1,0 +1,155 @@
+"""The plots of a comparison."""
+
+from collections.abc import Iterable
+from functools import partial
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from ..differences import change
+from ..formats.figures import Plot, line_style, plain_ticks
+from ..statistics import ALPHA
+from .analysis import Analysis
+
+_MOST_SIZE_TICKS = 12
+_SHORTEST_SECONDS = 1e-4
+"""Shorter times are drawn at this one, since a logarithmic axis has no 0."""
+
+
+def plots(analysis: Analysis) -> list[Plot]:
+    found = [
+        Plot("Convergence", partial(_convergence, analysis)),
+        Plot("Performance profiles", partial(_profiles, analysis)),
+        Plot("Time against size", partial(_times, analysis)),
+    ]
+    if analysis.pairs:
+        height = 1.5 + 0.3 * len(analysis.labels)
+        found.insert(2, Plot("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
+    return found
+
+
+def _legend(figure: Any, lines: list[Any], names: list[str]) -> None:
+    for axes in figure.axes:
+        axes.grid(alpha=0.25)
+    figure.axes[-1].legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _convergence(analysis: Analysis, figure: Any) -> None:
+    """A curve starts when all its runs have a sequence, so it never averages over the lucky ones."""
+    settings = analysis.record.settings
+    by_count = bool(settings["evaluations"])
+    grid = (
+        np.geomspace(1, settings["evaluations"], 120)
+        if by_count
+        else np.geomspace(1e-3, 1.02, 120) * settings["time_limit"]
+    )
+    best = {case.name: case.best for case in analysis.shared}
+    totals, counts = ({label: np.zeros(len(grid)) for label in analysis.labels}, dict.fromkeys(analysis.labels, 0))
+    for run in analysis.record.runs:
+        if (reference := best.get(run.instance)) is not None:
+            trace = np.array(run.trace).reshape(-1, 3)
+            above = np.array([np.nan, *(100 * change(objective, reference) for objective in trace[:, 2])])
+            totals[run.label] += above[np.searchsorted(trace[:, int(by_count)], grid, side="right")]
+            counts[run.label] += 1
+    axes = figure.subplots()
+    lines = [
+        axes.step(grid, totals[label] / (counts[label] or np.nan), where="post", **line_style(index))[0]
+        for index, label in enumerate(analysis.labels)
+    ]
+    axes.set(xlim=(grid[0], max(grid[-1], 2 * grid[0])), xscale="log", xlabel="evaluations" if by_count else "seconds")
+    axes.set(ylim=(0, None), ylabel="mean % above best known")
+    plain_ticks(axes.xaxis)
+    _legend(figure, lines, analysis.labels)
+
+
+def _profiles(analysis: Analysis, figure: Any) -> None:
+    """Dolan and Moré's, on the objective."""
+    excess = np.full(analysis.scores.shape, np.inf)
+    for row, column in np.argwhere(np.isfinite(analysis.scores)):
+        excess[row, column] = 100 * change(analysis.scores[row, column], analysis.scores[row].min())
+    edge = 1.05 * excess[np.isfinite(excess)].max(initial=0) or 1
+    axes, lines = figure.subplots(), []
+    for index, column in enumerate(excess.T):
+        steps = np.concatenate([[0], np.sort(column[np.isfinite(column)]), [edge]])
+        shares = (column <= steps[:, None]).sum(axis=1) / max(1, len(column))
+        lines += axes.step(steps, shares, where="post", **line_style(index))
+    axes.set(
+        xlim=(-edge / 100, edge),
+        ylim=(-0.02, 1.03),
+        xlabel="% above the best algorithm's mean",
+        ylabel="share of instances",
+    )
+    _legend(figure, lines, analysis.labels)
+
+
+def _critical_difference(analysis: Analysis, figure: Any) -> None:
+    """Demšar's diagram. Its bars come from the pairwise tests, which other algorithms' ranks cannot sway."""
+    ranked = sorted((standing.mean_rank or 0, standing.algorithm) for standing in analysis.standings)
+    count, axes = len(ranked), figure.subplots()
+    differing = [{pair.first, pair.second} for pair in analysis.pairs if pair.p_holm < ALPHA]
+    bars = covered = 0
+    for first in range(count):
+        alike = (
+            end
+            for end in range(count, first, -1)
+            if not any(pair <= {name for _, name in ranked[first:end]} for pair in differing)
+        )
+        if (end := next(alike)) > max(covered, first + 1):
+            bars, covered = bars + 1, end
+            span = ranked[first][0] - 0.02, ranked[end - 1][0] + 0.02
+            axes.plot(span, [-0.4 * bars] * 2, color="black", linewidth=4, solid_capstyle="butt", zorder=3)
+    for place, (rank, name) in enumerate(ranked):
+        left = place < count / 2
+        depth, side = -0.4 * bars - 0.8 - (place if left else count - 1 - place), 0.9 if left else count + 0.1
+        axes.plot(
+            [rank, rank, side], [0, depth, depth], color=line_style(analysis.labels.index(name))["color"], clip_on=False
+        )
+        axes.text(side, depth, f" {name} ({rank:.2f}) ", ha="right" if left else "left", va="center")
+    axes.set(xlim=(1, count), ylim=(-0.4 * bars - 0.5 - (count + 1) // 2, 0), xticks=range(1, count + 1), yticks=[])
+    axes.set_xlabel(f"mean rank; a bar joins algorithms that Wilcoxon with Holm does not tell apart at {ALPHA}")
+    axes.xaxis.tick_top()
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set_visible(True)
+
+
+def _times(analysis: Analysis, figure: Any) -> None:
+    """A run's length would be flat at the time limit, so these are the times to its best schedule and to a proof."""
+    to_best, to_proof = figure.subplots(1, 2, sharex=True, sharey=True)
+    to_best.set(title="to a run's best schedule", xscale="log", yscale="log", xlabel="jobs", ylabel="seconds")
+    to_proof.set(title="to a proof, for each instance proved", xlabel="jobs")
+    names, lines = list(analysis.labels), []
+    for index, label in enumerate(analysis.labels):
+        cells = [(case.jobs, case.cells[label]) for case in analysis.cases if label in case.cells]
+        found = _by_size((jobs, cell.seconds_to_best) for jobs, cell in cells)
+        means = [fmean(times) for times in found.values()]
+        lines += to_best.plot(list(found), means, marker="o", markersize=4, **line_style(index))
+        _mark(
+            to_proof, _by_size((jobs, cell.seconds_to_proof) for jobs, cell in cells), line_style(index)["color"], "o"
+        )
+    if proofs := analysis.record.proofs:
+        proved = _by_size((proof.jobs, proof.seconds) for proof in proofs if proof.status == "optimal")
+        lines += _mark(to_proof, proved, colour="black", marker="x")
+        names.append(f"{proofs[0].label}, run apart")
+    if not any(len(line.get_xdata()) for line in to_proof.lines):
+        to_proof.text(0.5, 0.5, "nothing was proved", ha="center", transform=to_proof.transAxes)
+    if not any(len(line.get_xdata()) for line in lines):
+        to_best.set(xlim=(1, 10), ylim=(1, 10))
+    plain_ticks(to_best.xaxis)
+    plain_ticks(to_best.yaxis)
+    if len(sizes := sorted({case.jobs for case in analysis.cases})) <= _MOST_SIZE_TICKS:
+        to_best.set_xticks(sizes)
+    _legend(figure, lines, names)
+
+
+def _by_size(times: Iterable[tuple[int, float | None]]) -> dict[int, list[float]]:
+    grouped: dict[int, list[float]] = {}
+    for jobs, seconds in times:
+        if seconds is not None:
+            grouped.setdefault(jobs, []).append(max(seconds, _SHORTEST_SECONDS))
+    return dict(sorted(grouped.items()))
+
+
+def _mark(axes: Any, times: dict[int, list[float]], colour: str, marker: str) -> Any:
+    points = np.array([(jobs, seconds) for jobs in times for seconds in times[jobs]]).reshape(-1, 2)
+    return axes.plot(*points.T, linestyle="", marker=marker, markersize=5, color=colour)

@@ -1,0 +1,220 @@
+"""The tables of a comparison."""
+
+from ..differences import excess, shares_tied
+from ..formats.grid import Best, Grid, number, percent, probability, seconds
+from ..statistics import ALPHA, instances_needed
+from .analysis import Analysis, Case
+
+BASELINE = "min-setup"
+"""The paper's benchmark strategy, over which its Figure 7 shows the gain."""
+
+
+def overview(analysis: Analysis) -> list[Grid]:
+    """What a reader wants first: all but the figures of each instance."""
+    if analysis.fleets:
+        grids = [fleets(analysis)]
+    else:
+        grids = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
+    return [*grids, failures(analysis)] if analysis.failed else grids
+
+
+def caption(analysis: Analysis) -> str:
+    record = analysis.record
+    limits = [f"{record.settings['time_limit']:g} s"] if record.settings["time_limit"] else []
+    limits += [f"{record.settings['evaluations']:,} evaluations"] if record.settings["evaluations"] else []
+    finished = "" if len(record.runs) == record.planned else f"{len(record.runs):,} of "
+    return f"{record.settings['problem']}: {finished}{record.planned:,} runs of at most {' and '.join(limits)}"
+
+
+def _marked(case: Case, label: str) -> str:
+    mean, scores = case.cells[label].mean, case.scores()
+    if mean is None:
+        return "failed"
+    return Best(number(mean)) if scores[label] == min(scores.values()) else number(mean)
+
+
+def _bound_title(analysis: Analysis) -> str:
+    return "optimum" if analysis.record.proofs else "bound"
+
+
+def _bound(analysis: Analysis, case: Case) -> str:
+    """Under the title "optimum", a mere bound is marked as one."""
+    unproved = analysis.record.proofs and not case.proved and case.bound is not None
+    return f">={number(case.bound)}" if unproved else number(case.bound)
+
+
+def _gap_base(analysis: Analysis) -> str:
+    return "the optimum" if analysis.record.proofs else "the best bound of any run"
+
+
+def _proof_notes(analysis: Analysis) -> list[str]:
+    if not (proofs := analysis.record.proofs):
+        return []
+    total = seconds(sum(proof.seconds for proof in proofs))
+    notes = [f"optimum: from separate runs of {proofs[0].label}, {total} s in all, which enter no rank."]
+    if unproved := sum(not case.proved for case in analysis.cases):
+        notes.append(f">=: only a bound, to which the gap is taken. Not proved: {unproved} of {len(analysis.cases)}.")
+    if failed := [proof for proof in proofs if proof.status == "error"]:
+        notes.append(f"{failed[0].label} failed on {failed[0].instance}: {failed[0].message}")
+    return notes
+
+
+def per_instance(analysis: Analysis) -> Grid:
+    rows = []
+    for case in analysis.cases:
+        for label, cell in case.cells.items():
+            spread = "-" if cell.spread is None else number(cell.spread, 3)
+            shares = percent(case.gap(label)), percent(case.deviation(label))
+            rows.append(
+                [
+                    case.name,
+                    label,
+                    _bound(analysis, case),
+                    number(cell.best),
+                    _marked(case, label),
+                    spread,
+                    *shares,
+                    seconds(cell.seconds),
+                ]
+            )
+    columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
+    note = f"gap: the mean above {_gap_base(analysis)}. dev: the mean above the best known or found value."
+    return Grid(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2)
+
+
+def side_by_side(analysis: Analysis) -> Grid:
+    """The layout of the paper's Table 1: a row per instance."""
+    labels = [label for label in analysis.labels if label != BASELINE] or analysis.labels
+    gains = len(labels) < len(analysis.labels)
+    rows = []
+    for case in analysis.cases:
+        rows.append(row := [case.name, _bound(analysis, case)])
+        for label in labels:
+            ran = label in case.cells
+            row += (
+                (_marked(case, label), percent(case.gap(label), 1), seconds(case.cells[label].seconds))
+                if ran
+                else "---"
+            )
+        if gains:
+            best = min(
+                (c.mean for label, c in case.cells.items() if label != BASELINE and c.mean is not None), default=None
+            )
+            baseline = case.cells[BASELINE].mean if BASELINE in case.cells else None
+            row += number(baseline), percent(excess(baseline, best), 1)
+    notes = [f"obj: {analysis.record.settings['objective']}. gap: % above {_gap_base(analysis)}. s: seconds."]
+    notes += [f"gain: how much higher {BASELINE} is than the best of the others, in %."] * gains
+    notes += _proof_notes(analysis)
+    columns = ["instance", _bound_title(analysis), *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
+    groups = ["", "", *(label for label in labels for _ in range(3)), *[BASELINE] * 2 * gains]
+    return Grid(caption(analysis), columns, rows, notes, groups=groups)
+
+
+def summary(analysis: Analysis) -> Grid:
+    top = min((s.mean_rank for s in analysis.standings if s.mean_rank), default=None)
+    rows = []
+    for s in analysis.standings:
+        rank = "-" if s.mean_rank is None else f"{s.mean_rank:.2f}"
+        counts = (f"{count:,}" for count in (s.runs, s.failed, s.proved))
+        means = percent(s.mean_gap), percent(s.mean_deviation), seconds(s.mean_seconds)
+        rows.append([s.algorithm, *counts, *means, str(s.wins), Best(rank) if s.mean_rank == top else rank])
+    notes = ["Means over instances. wins: instances on which no other mean is lower.", *_coverage_notes(analysis)]
+    if analysis.failed:
+        notes.append("An algorithm ranks last on an instance where a run failed, and has no averages.")
+    if left_out := len(analysis.cases) - len(analysis.shared):
+        notes.append(f"Left out, because not every algorithm has run on them: {left_out} instances.")
+    columns = ["algorithm", "runs", "failed", "proved", "gap %", "dev %", "time s", "wins", "rank"]
+    return Grid("Summary", columns, rows, notes)
+
+
+def _coverage_notes(analysis: Analysis) -> list[str]:
+    coverage, notes = analysis.coverage, []
+    if unknown := sum(case.best_known is None for case in analysis.shared):
+        where = "" if unknown == coverage.instances else f" on {unknown} of {coverage.instances} instances"
+        notes.append(f"dev is only against the best found here{where}; --best-known gives other values.")
+    if wrong := [case.name for case in analysis.cases if case.is_known_below_bound]:
+        notes.append(f"The best-known value of {wrong[0]} is below its proved bound: is it another problem's?")
+    if coverage.no_bound:
+        bounded = coverage.instances - coverage.no_bound
+        notes.append(f"gap covers only the instances with a bound: {bounded} of {coverage.instances}.")
+    for figure, reference, zeros in (("gap", "bound", coverage.zero_bound), ("dev", "best", coverage.zero_best)):
+        if zeros:
+            notes.append(
+                f"{figure} covers {zeros} of {coverage.instances} instances whose {reference} is 0; "
+                "any value above 0 counts as 100%."
+            )
+    if any(min(case.bound or 0, case.best or 0) < 0 for case in analysis.shared):
+        notes.append("Means cover negative bounds and bests too, as a share of their absolute value.")
+    return notes
+
+
+def _disagreements(analysis: Analysis) -> list[str]:
+    """Where a significant test points one way and the summary's mean the other."""
+    deviations = {standing.algorithm: standing.mean_deviation for standing in analysis.standings}
+    notes = []
+    for pair in analysis.pairs:
+        winner, loser = (pair.first, pair.second) if pair.effect > 0 else (pair.second, pair.first)
+        ahead, behind = deviations[winner], deviations[loser]
+        if pair.p_holm >= ALPHA or ahead is None or behind is None:
+            continue
+        if ahead > behind and not shares_tied(ahead, behind):
+            notes.append(f"The mean and the ranks disagree: the test favours {winner}, the mean dev {loser}.")
+    return notes
+
+
+def tests(analysis: Analysis) -> Grid:
+    count = len(analysis.shared)
+    if count < 2:
+        return Grid("Statistical tests", [], [], ["None: the unit is the instance, and they need at least two."])
+    rows = []
+    for pair in analysis.pairs:
+        adjusted = Best(probability(pair.p_holm)) if pair.p_holm < ALPHA else probability(pair.p_holm)
+        counts = map(str, (pair.wins, pair.ties, pair.losses))
+        rows.append([pair.first, pair.second, *counts, f"{pair.effect:+z.2f}", probability(pair.p_value), adjusted])
+    notes = ["Wilcoxon on relative differences, ties dropped. effect: rank-biserial, +1 if A always wins."]
+    notes += _disagreements(analysis)
+    if test := analysis.friedman:
+        rough = " (a rough approximation with 10 instances or fewer)" if count <= 10 else ""
+        notes.append(f"Friedman: chi-squared {test.statistic:.2f}, p {probability(test.p_value)}{rough}.")
+    else:
+        notes.append(
+            f"No Friedman test: {'it needs three algorithms' if len(analysis.labels) < 3 else 'all results are tied'}."
+        )
+    if count < (needed := instances_needed(len(rows))):
+        notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
+    columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
+    return Grid(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
+
+
+def fleets(analysis: Analysis) -> Grid:
+    rows = [
+        [
+            *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(excess(f.makespan, f.lower_bound))),
+            *(number(f.crane_idle, 8), percent(f.crane_idle / (f.makespan or 1), 1)),
+        ]
+        for f in analysis.fleets
+    ]
+    columns = ["fleet", "makespan", "bound", "gap %", "crane idle", "idle %"]
+    return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])
+
+
+def failures(analysis: Analysis) -> Grid:
+    """A line for each algorithm and cause."""
+    causes: dict[tuple[str, str], list[str]] = {}
+    for case in analysis.cases:
+        for label, cell in case.cells.items():
+            for message in cell.failures:
+                causes.setdefault((label, message), []).append(case.name)
+    lines = [
+        f"{label} on {names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {message}"
+        for (label, message), names in causes.items()
+    ]
+    rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
+    return Grid("Failed runs", [], [], lines[:20] + rest)
+
+
+def machines(analysis: Analysis) -> Grid:
+    described = [
+        ", ".join(f"{key} {value}" for key, value in machine.items()) for machine in analysis.record.environments
+    ]
+    return Grid("Hardware and versions", [], [], described)

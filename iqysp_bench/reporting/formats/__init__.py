@@ -1,0 +1,1 @@
+"""A table or a plot in each format: the console, HTML, Markdown, LaTeX, CSV and pictures."""

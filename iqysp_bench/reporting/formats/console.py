@@ -1,0 +1,68 @@
+"""Tables for the console."""
+
+import re
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from .grid import Best, Grid
+
+_USUAL_COLUMNS = 80
+
+
+def render(grid: Grid) -> RenderableType:
+    parts: list[RenderableType] = [safe_text(grid.title, "bold")]
+    if grid.groups:
+        parts.append(_group_headings(grid))
+    if grid.columns:
+        is_tight = grid.groups or natural_width(grid) + len(grid.columns) > _USUAL_COLUMNS
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0 if is_tight else (0, 1, 0, 0))
+        for index, (column, width) in enumerate(zip(grid.columns, _widths(grid), strict=True)):
+            # Where the terminal is narrow, words fold and numbers stay whole.
+            if index < grid.words:
+                table.add_column(safe_text(column), overflow="fold")
+            else:
+                table.add_column(
+                    safe_text(column), justify="right", overflow="fold", min_width=width if grid.groups else None
+                )
+        for row in grid.rows:
+            table.add_row(*(safe_text(cell, "bold green" if isinstance(cell, Best) else "") for cell in row))
+        parts.append(table)
+    return Group(*parts, *(safe_text(note, "dim" if grid.columns else "") for note in grid.notes), Text())
+
+
+def as_text(grid: Grid) -> str:
+    console = Console(width=120, color_system=None, force_jupyter=False)
+    with console.capture() as captured:
+        console.print(render(grid))
+    return "\n".join(map(str.rstrip, captured.get().splitlines())).rstrip()
+
+
+def natural_width(grid: Grid) -> int:
+    return sum(_widths(grid)) + len(grid.columns) - 1
+
+
+def safe_text(text: str, style: str = "") -> Text:
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def _widths(grid: Grid) -> list[int]:
+    widths = [max(map(cell_len, column)) for column in zip(grid.columns, *grid.rows, strict=True)]
+    first = 0
+    for group, span in grid.spans():
+        widths[first] += max(0, cell_len(group) + 1 - sum(widths[first : first + span]) - (span - 1))
+        first += span
+    return widths
+
+
+def _group_headings(grid: Grid) -> Text:
+    widths, headings = iter(_widths(grid)), Text(style="bold")
+    for group, span in grid.spans():
+        heading = safe_text(f" {group} " if group else "")
+        heading.align("center", sum(next(widths) + 1 for _ in range(span)) - 1, "─" if group else " ")
+        headings.append_text(heading).append(" ")
+    headings.rstrip()
+    return headings

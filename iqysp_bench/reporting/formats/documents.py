@@ -1,0 +1,59 @@
+"""Tables and plots as a file's content, in the format that its extension names."""
+
+import base64
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+
+from ...files.values import defused
+from ...framework.numbers import plain
+from .figures import PICTURES, Plot, picture
+from .grid import Best, Grid
+from .markup import latex, markdown
+
+DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
+
+
+def document(suffix: str, title: str, parts: Sequence[Grid | Plot]) -> bytes:
+    """HTML takes all parts; Markdown and LaTeX the tables; a picture the plots."""
+    if suffix == ".html":
+        return _page(title, parts).encode()
+    if suffix in PICTURES:
+        return picture([part for part in parts if isinstance(part, Plot)], suffix)
+    return (markdown if suffix == ".md" else latex)([part for part in parts if isinstance(part, Grid)]).encode()
+
+
+def html_tables(grids: Sequence[Grid]) -> str:
+    """For a notebook, whose classes here keep a $ in a name from being read as maths."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=grids, heading="h4")}</div>'
+
+
+def _rendered(template: str, **values: object) -> str:
+    from jinja2 import Environment, PackageLoader
+
+    environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True, trim_blocks=True)
+    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    return environment.get_template(template).render(values)
+
+
+def _page(title: str, parts: Sequence[Grid | Plot]) -> str:
+    shown = [
+        {"title": part.title, "picture": base64.b64encode(picture([part], ".svg")).decode()}
+        if isinstance(part, Plot)
+        else part
+        for part in parts
+    ]
+    width = 6 * max((part.width for part in parts if isinstance(part, Plot)), default=9) + 2
+    return _rendered("page.html", title=title, parts=shown, width=width, heading="h2")
+
+
+def csv_file(rows: Iterable[Iterable[object]], names: Iterable[str] = ()) -> Iterator[bytes]:
+    """UTF-8, row by row. It gets a byte-order mark if `names` need one, or Excel would take it for a code page."""
+    if not all(map(str.isascii, names)):
+        yield "\ufeff".encode()
+    for row in rows:
+        line = io.StringIO()
+        csv.writer(line).writerow(
+            defused(c) if isinstance(c, str) else plain(c) if isinstance(c, float) else c for c in row
+        )
+        yield line.getvalue().encode()

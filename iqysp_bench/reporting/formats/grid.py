@@ -1,0 +1,43 @@
+"""A table of finished text, which the terminal and every export can show, and how numbers are written in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+
+class Best(str):
+    """A cell to stress."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+    words: int = 1
+    """How many columns hold words, at the left. The others hold numbers."""
+    groups: Sequence[str] = ()
+    """For each column, a heading that it shares with its neighbours."""
+
+    def spans(self) -> list[tuple[str, int]]:
+        return [(group, len(list(run))) for group, run in groupby(self.groups)]
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """Whole numbers in full, and others to about `digits` digits."""
+    if value is None:
+        return "-"
+    return f"{value:.0f}" if float(value).is_integer() or abs(value) >= 10**digits else f"{value:.{digits}g}"
+
+
+def percent(share: float | None, decimals: int = 2) -> str:
+    return "-" if share is None else f"{100 * share:z.{decimals}f}"
+
+
+def seconds(value: float | None) -> str:
+    return "-" if value is None else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
+
+
+def probability(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.001 else f"{value:.0e}"

@@ -1,0 +1,85 @@
+"""One result as a file."""
+
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...files.output import json_bytes
+from ...framework.errors import InputError
+from ...framework.problem import Problem
+from ...framework.result import Result
+from ..formats.documents import DOCUMENTS, csv_file, document
+from ..formats.figures import PICTURES, Plot
+from ..formats.grid import Grid, number
+from . import tables
+from .gantt import gantt
+from .usage import by_resource
+
+SUFFIXES = (".json", ".csv", ".xlsx", *DOCUMENTS)
+
+
+def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
+    if suffix == ".json":
+        return json_bytes(result.to_dict())
+    if result.objective is None:
+        raise InputError(f"there is no schedule to save: {result}")
+    if suffix == ".csv":
+        header, *rows = tables.work_list(result)
+        return csv_file([header, *rows], names=(cell for row in rows for cell in row if isinstance(cell, str)))
+    if suffix == ".xlsx":
+        return _workbook(result)
+    parts: list[Grid | Plot] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
+    parts += tables.bounds(result), tables.utilisation(result), tables.schedule(result)
+    return document(suffix, _title(result), parts)
+
+
+def check_drawable(problem: Problem, paths: Sequence[Path]) -> None:
+    if not problem.schedule and any(path.suffix.lower() in PICTURES for path in paths):
+        raise InputError(f"{problem.name} offers no schedule, so there is no chart to draw")
+
+
+def charts(result: Result, *, required: bool) -> list[Plot]:
+    is_timed = bool(result.schedule) and len(result.schedule[0]) > 1
+    if required and not is_timed:
+        raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
+    return gantt(_title(result), result.activities, result.job_ids) if is_timed else []
+
+
+def _title(result: Result) -> str:
+    return f"{result.instance}: {result.objective_name} {number(result.objective, 10)}"
+
+
+def _workbook(result: Result) -> bytes:
+    """The whole order, then a work list for each resource that gets only some of the jobs."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    header, *rows = tables.work_list(result)
+    _add_sheet(book, "Schedule", [header, *rows])
+    by_job = dict(zip(result.sequence, rows, strict=True))
+    resources = by_resource(result.activities)
+    for position, (name, work) in enumerate(resources.items()):
+        jobs = {result.job_ids[activity.job] for activity in work}
+        if len(jobs) < len(rows) or (position and len(resources) == 2):
+            _add_sheet(book, name.capitalize(), [header, *sorted(by_job[job] for job in jobs)])
+    facts = ("instance", "problem", "algorithm", "seed", "status", "objective", "lower_bound", "gap")
+    _add_sheet(book, "Summary", [["result", "value"], *([fact, getattr(result, fact)] for fact in facts)])
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
+    from openpyxl.styles import Font
+
+    sheet = book.create_sheet(title.translate(dict.fromkeys(map(ord, "[]:*?/\\'"), "_"))[:28])
+    for row_number, row in enumerate(rows, 1):
+        for column_number, value in enumerate(row, 1):
+            cell = sheet.cell(row_number, column_number, value)
+            if isinstance(value, str):  # Or "=A1" would be a formula, and "007" a number once edited.
+                cell.data_type, cell.number_format = "s", "@"
+    for cell in sheet[1]:
+        cell.font = Font(bold=True)
+        sheet.column_dimensions[cell.column_letter].width = 15
+    sheet.freeze_panes = "A2"

@@ -1,0 +1,69 @@
+"""One result as tables."""
+
+from typing import Any
+
+from ...checking.plan import Verdict
+from ...framework.result import Result, gap
+from ..formats.grid import Best, Grid, number, percent, seconds
+from .usage import busy_time, by_resource, horizon
+
+_DIGITS = 10
+_ROWS_AT_EACH_END = 10
+
+
+def brief(result: Result) -> list[Grid]:
+    return [summary(result), schedule(result, shortened=True)] if result.sequence else [summary(result)]
+
+
+def summary(result: Result) -> Grid:
+    outcome = f"{result.objective_name} {number(result.objective, _DIGITS)}, "
+    outcome += "proved optimal" if result.status == "optimal" else "feasible"
+    if result.gap:
+        outcome += f", at most {percent(result.gap)}% above the optimum"
+    lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
+    if result.limited_by:
+        lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
+    effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
+    lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
+    return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
+
+
+def verdict(verdict: Verdict, plan: str) -> Grid:
+    lines = list(verdict.faults)
+    if verdict.objective is not None:
+        lines.append(f"{verdict.objective_name} {number(verdict.objective, _DIGITS)}")
+        if verdict.lower_bound is not None and not verdict.faults:
+            share = gap(verdict.objective, verdict.lower_bound)
+            lines[-1] += f", lower bound {number(verdict.lower_bound, _DIGITS)}, gap {percent(share)}%"
+    state = "not valid" if verdict.faults else "valid"
+    return Grid(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
+
+
+def bounds(result: Result) -> Grid:
+    top = max(result.bounds.values(), default=None)
+    rows = [[name, (Best if value == top else str)(number(value, _DIGITS))] for name, value in result.bounds.items()]
+    return Grid("Lower bounds", ["bound", "value"], rows)
+
+
+def utilisation(result: Result) -> Grid:
+    end = horizon(result) or 1
+    busy = {name: busy_time(work, name, end) for name, work in by_resource(result.activities).items()}
+    rows = [[name, number(time, _DIGITS), percent(time / end, 1)] for name, time in busy.items()]
+    return Grid("Utilisation", ["resource", "busy", "%"], rows, [f"Of the time from 0 to {number(end, _DIGITS)}."])
+
+
+def schedule(result: Result, *, shortened: bool = False) -> Grid:
+    header, *rows = work_list(result)
+    cells = [[cell if isinstance(cell, str) else number(cell, _DIGITS) for cell in row] for row in rows]
+    if not shortened or len(cells) <= 2 * _ROWS_AT_EACH_END:
+        return Grid("Schedule", header, cells, words=2)
+    cells[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["...", *[""] * (len(header) - 1)]]
+    return Grid("Schedule", header, cells, ["For all of it: --full, or save it as .csv, .xlsx or .html."], words=2)
+
+
+def work_list(result: Result) -> list[list[Any]]:
+    """A header, then a row per job. A comparison's runs have only their sequence."""
+    rows = result.schedule or [{"job": job} for job in result.sequence]
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    body = [[order, *(row.get(column, "") for column in columns)] for order, row in enumerate(rows, 1)]
+    return [["order", *columns], *body]

@@ -1,0 +1,26 @@
+"""How a schedule uses its resources."""
+
+import re
+from collections.abc import Sequence
+
+from ...framework.result import Result
+from ...framework.schedule import Activity
+
+
+def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
+    """The resources in natural order, so that truck 10 follows truck 9."""
+    grouped: dict[str, list[Activity]] = {}
+    for activity in activities:
+        grouped.setdefault(activity.resource, []).append(activity)
+    return dict(sorted(grouped.items(), key=lambda item: re.sub(r"\d+", lambda digits: digits[0].zfill(9), item[0])))
+
+
+def horizon(result: Result) -> float:
+    """The time that utilisation is a share of: the makespan, or for another objective the last activity's end."""
+    if result.objective_name == "makespan" and result.objective:
+        return result.objective
+    return max((activity.end for activity in result.activities), default=0)
+
+
+def busy_time(activities: Sequence[Activity], resource: str, until: float) -> float:
+    return sum(min(a.end, until) - min(a.start, until) for a in activities if a.resource == resource and not a.idle)
