@@ -8,7 +8,7 @@ endif
 RUN := .venv/$(SCRIPTS)
 LOWEST := build/lowest
 
-# Between them, these call every dependency.
+# Tests of the command line, files, stores, reports, solvers and tuning, where the libraries are used.
 LOWEST_TESTS ?= $(addprefix tests/test_,cli.py comparisons.py job_lists.py mip_scales.py released_formats.py reports.py tuning.py)
 
 .PHONY: demo test test-lowest lint benchmark

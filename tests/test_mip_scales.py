@@ -15,8 +15,9 @@ from magnitudes import CHANGEOVERS, MAGNITUDES, TARDINESS, TERMINALS, changeover
 
 import iqysp_bench as iq
 from iqysp_bench.algorithms.mip import other_solvers
-from iqysp_bench.algorithms.mip.messages import Limits
+from iqysp_bench.algorithms.mip.messages import Claim, Limits
 from iqysp_bench.algorithms.mip.program import compile_model
+from iqysp_bench.algorithms.mip.proof import judge
 from iqysp_bench.algorithms.mip.scaling import scale
 from iqysp_bench.api.algorithms import configure
 from iqysp_bench.checking.result import checked_run
@@ -118,6 +119,12 @@ def test_a_formulation_that_disagrees_with_the_decoder_is_named(shift, reason):
     result = solve(replace(CHANGEOVERS, formulation=shifted), instance)
     assert_honest(result, optimum)
     assert reason in result.message
+
+
+def test_a_bound_from_a_model_of_a_far_worse_start_is_not_used():
+    """CBC has overlooked better sequences there by more than the doubt."""
+    verdict = judge(SimpleNamespace(objective=900.0), Claim(bound=900.0, doubt=200.0), start_objective=1e9)
+    assert verdict.bound == -math.inf
 
 
 def test_a_model_in_ordinary_units_is_left_as_it_is():

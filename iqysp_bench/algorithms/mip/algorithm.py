@@ -39,7 +39,7 @@ def mip(run: Run, solver: Annotated[str, Parameter("any installed Pyomo solver")
     while True:
         start_objective = run.objective
         claim, ending = _solve(run, solver)
-        verdict = judge(run, None if ending.failed else claim)
+        verdict = judge(run, None if ending.failed else claim, start_objective)
         # A better start gives a model smaller big Ms and a finer scale.
         is_worth_rebuilding = run.objective < start_objective and verdict.bound < run.cutoff
         if run.done or ending.out_of_time or not is_worth_rebuilding:

@@ -11,6 +11,8 @@ from ...framework.run import Run
 from .messages import Claim
 
 _PROBES = 64
+_COARSE = 1e-5
+"""A doubt above this share of an improved objective shows that the model's scale no longer fits."""
 
 
 class Verdict(NamedTuple):
@@ -19,10 +21,12 @@ class Verdict(NamedTuple):
     """Why the bound is no proof."""
 
 
-def judge(run: Run, claim: Claim | None) -> Verdict:
+def judge(run: Run, claim: Claim | None, start_objective: float) -> Verdict:
     """The claim less its doubt, or the best objective itself if the solver can tell the sequences apart."""
     if claim is None:
         return Verdict(-math.inf, "the solver gave no bound")
+    if run.objective < start_objective and claim.doubt > _COARSE * abs(run.objective):
+        return Verdict(-math.inf, "the model was scaled for a far worse sequence than the best")
     meets = claim.bound + claim.doubt >= run.objective
     resolution = 2 * claim.doubt  # The doubt goes both ways.
     blurred = meets and _has_near_ties(_probe(run), within=resolution)
