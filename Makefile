@@ -19,8 +19,9 @@ demo: .venv/installed
 test: .venv/dev
 	$(RUN)/pytest -n 2 -q
 
+# Two releases of numba would overwrite each other's cache.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/$(SCRIPTS)/pytest -q $(LOWEST_TESTS)
+	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/$(SCRIPTS)/pytest -q $(LOWEST_TESTS)
 
 lint: .venv/dev
 	$(RUN)/ruff check

@@ -99,7 +99,7 @@ def _largest(values: Floats) -> float:
 
 def _largest_in_rows(program: Program, columns: Mask) -> Floats:
     """Each row's limit, or its largest coefficient in those columns."""
-    largest = abs(np.where(np.isfinite(program.row_lower), program.row_lower, program.row_upper))
+    largest: Floats = abs(np.where(np.isfinite(program.row_lower), program.row_lower, program.row_upper))
     entries = _Entries.of(program, columns=columns)
     np.maximum.at(largest, entries.rows, entries.sizes)
     return largest
