@@ -64,5 +64,7 @@ def _reporting(path: Path) -> Iterator[None]:
         yield
     except FileNotFoundError:
         raise InputError(f"{path}: cannot write: the folder {path.parent} does not exist") from None
+    except PermissionError:
+        raise InputError(f"{path}: cannot write: permission denied; is it open in another program?") from None
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from None

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Annotated
 
 from ...framework.parameters import Parameter
+from ...framework.processes.child import WAKE_SECONDS
 from ...framework.run import Run
 
 Memory = Annotated[int, Parameter("megabytes that the search may hold", 1, 1_000_000, tune=False)]
@@ -62,8 +63,11 @@ def together(run: Run, tasks: Sequence[Callable[[], object]]) -> None:
     with ThreadPoolExecutor(len(tasks)) as pool:
         futures = [pool.submit(task) for task in tasks]
         try:
-            for future in wait(futures, return_when="FIRST_EXCEPTION").done:
-                future.result()
+            while futures:
+                done, waiting = wait(futures, WAKE_SECONDS, return_when="FIRST_EXCEPTION")
+                futures = list(waiting)
+                for future in done:
+                    future.result()
         except BaseException:
             run.stop()
             raise
