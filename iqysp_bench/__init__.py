@@ -19,6 +19,9 @@ from .framework.problem import Bound, Estimate, Problem
 from .framework.registry import register
 from .framework.run import Run
 from .framework.schedule import Activity, Schedule
+from .framework.sequences.feasibility import infeasible
+from .framework.variants.extras import Extra
+from .framework.variants.variant import variant
 
 __all__ = [
     "Activity",
@@ -26,6 +29,7 @@ __all__ = [
     "Bound",
     "Comparison",
     "Estimate",
+    "Extra",
     "InputError",
     "Instance",
     "Parameter",
@@ -37,12 +41,14 @@ __all__ = [
     "check",
     "compare",
     "generate",
+    "infeasible",
     "problem",
     "read",
     "register",
     "report",
     "solve",
     "tune",
+    "variant",
     "verify",
     "write",
 ]

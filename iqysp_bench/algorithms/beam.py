@@ -29,4 +29,6 @@ def _prepare() -> None:
     from .shared import widening  # noqa: F401
 
 
-BEAM = Algorithm("beam", beam, summary="Beam search of growing width, with dominance", needs=["step"], prepare=_prepare)
+BEAM = Algorithm(
+    "beam", beam, summary="Beam search of growing width, with dominance", needs=["step"], prepare=_prepare, choices=True
+)

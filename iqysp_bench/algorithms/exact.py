@@ -34,4 +34,5 @@ EXACT = Algorithm(
     summary="Dynamic programming with bounds; at a limit, its incumbent and a valid bound",
     needs=["step"],
     prepare=_prepare,
+    choices=True,
 )

@@ -8,7 +8,6 @@ from ..framework.parameters import Parameter
 from ..framework.run import Run
 from .neh import NEH
 from .shared.budget import threads, together
-from .shared.starts import first_sequence
 
 Removed = Annotated[int, Parameter("jobs taken out and put back in each iteration", 1, 5000, tune=(2, 10))]
 Temperature = Annotated[float, Parameter("how readily a worse sequence is accepted", 0, 100, tune=(0, 2))]
@@ -19,7 +18,8 @@ def iterated_greedy(run: Run, removed: Removed = 4, temperature: Temperature = 0
 
     inserters = [Inserter(run, rng) for rng in run.rng.spawn(threads(run))]
     inserters[0].construct()
-    start = first_sequence(run) if run.best is None else run.best
+    start = run.incumbent
+    assert start is not None
     iterate = partial(Inserter.iterate, sequence=start, until=1, removed=removed, temperature=temperature)
     together(run, [partial(iterate, inserter) for inserter in inserters])
 
@@ -29,4 +29,5 @@ ITERATED_GREEDY = Algorithm(
     iterated_greedy,
     summary="Iterated greedy with insertion search (Ruiz and Stützle, 2007)",
     prepare=NEH.prepare,
+    choices=True,
 )

@@ -20,4 +20,5 @@ NEH = Algorithm(
     summary="Best insertion, longest job first (Nawaz, Enscore and Ham, 1983)",
     deterministic=True,
     prepare=_prepare,
+    choices=True,
 )

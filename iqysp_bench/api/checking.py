@@ -1,15 +1,18 @@
 """Checking that a plugin keeps its contract."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 from ..checking import problem as problem_checks
 from ..checking.algorithm import Examination, Findings
 from ..checking.samples import Sample, samples
 from ..experiments.tasks import run_apart
 from ..files.instance_json import instance_document
+from ..files.instances import read_instances
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch, require_fit
 from ..framework.errors import InputError, explain, unknown
@@ -17,6 +20,11 @@ from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..reporting.progress import progress
 from .algorithms import configure
+from .instances import Sources
+
+Options: TypeAlias = Mapping[str, object]
+
+_READABLE_JOBS = 8
 
 
 class Outcome(NamedTuple):
@@ -32,26 +40,31 @@ class Outcome(NamedTuple):
         return f"{self.check}: {self.fault}{example}" if self.fault else self.check
 
 
-def check(plugin: str | Problem | Algorithm, problem: str | None = None) -> list[str]:
+def check(plugin: str | Problem | Algorithm, problem: str | None = None, *, instances: Sources = ()) -> list[str]:
     """Check a problem or an algorithm, and return the checks passed. A failure raises `AssertionError`.
 
-    An algorithm is checked on `problem`, or else on each registered problem that it fits.
+    An algorithm is checked on `problem`, or else on each registered problem that it fits. A problem is checked
+    on its generator's instances, and on `instances`.
     """
-    found = outcomes(plugin, problem)
+    found = outcomes(plugin, problem, instances)
     if failures := [str(outcome) for outcome in found if outcome.fault]:
         raise AssertionError("\n".join(failures))
     return [outcome.check for outcome in found]
 
 
-def outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> list[Outcome]:
+def outcomes(
+    plugin: str | Problem | Algorithm, problem: str | None, sources: Sources = (), options: Mapping[str, object] = {}
+) -> list[Outcome]:
     found: list[Outcome] = []
     with progress("checking") as bar:
         bar.follow(lambda: (0, f"{len(found)} checks done"))
-        found.extend(_outcomes(plugin, problem))
+        found.extend(_outcomes(plugin, problem, sources, options))
     return found
 
 
-def _outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterator[Outcome]:
+def _outcomes(
+    plugin: str | Problem | Algorithm, problem: str | None, sources: Sources, options: Options
+) -> Iterator[Outcome]:
     problems = registry.registered(Problem)
     if isinstance(plugin, str):
         known = [*problems, *registry.registered(Algorithm), *registry.broken()]
@@ -59,10 +72,10 @@ def _outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterato
             raise InputError(f"{unknown('plugin', name, known)} ({registry.HOW_TO_ADD})")
         plugin = problems.get(plugin, plugin)
     if isinstance(plugin, Problem):
-        cases = list(samples(plugin))
-        for name, test in problem_checks.checks(plugin).items():
-            yield _first(name, plugin, partial(_on_each, test, cases))
+        yield from _problem_outcomes(plugin, _instances(plugin, sources, options))
         return
+    if sources:
+        raise InputError("an algorithm is checked on generated instances; files are for checking a problem")
     configuration = configure(plugin)
     if problem:
         require_fit(configuration.algorithm, subject := registry.find(Problem, problem))
@@ -77,7 +90,27 @@ def _outcomes(plugin: str | Problem | Algorithm, problem: str | None) -> Iterato
                 return
 
 
-def _on_each(test: problem_checks.Check, cases: list[Sample]) -> Findings:
+def _instances(problem: Problem, sources: Sources, options: Options) -> list[Instance]:
+    """By the problem's own reader, since it need not be registered."""
+    instances: list[Instance] = []
+    for source in [sources] if isinstance(sources, Instance | str | PathLike) else sources:
+        instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
+    return instances
+
+
+def _problem_outcomes(problem: Problem, instances: list[Instance]) -> Iterator[Outcome]:
+    """Each fault is named once: a check that could only repeat an earlier one's is left out."""
+    cases, has_failed = list(samples(problem, instances)), False
+    for check in problem_checks.checks(problem):
+        if has_failed and check.level == "solver":
+            return
+        yield (outcome := _first(check.name, problem, partial(_on_each, check.test, cases)))
+        if outcome.fault and check.level == "decoder":
+            return
+        has_failed |= bool(outcome.fault)
+
+
+def _on_each(test: Callable[[Sample], Iterator[str]], cases: list[Sample]) -> Findings:
     for sample in cases:
         try:
             yield from ((sample.instance, fault) for fault in test(sample))
@@ -93,8 +126,11 @@ def _first(name: str, problem: Problem, findings: Callable[[], Findings]) -> Out
 
 def _shown(problem: Problem, instance: Instance) -> object:
     """As an instance file if it is small enough to read."""
-    if instance.size > 8:
-        return f"iqysp-bench generate -p {problem.name} --jobs {instance.size} --seed 0"
+    if instance.size > _READABLE_JOBS:
+        is_generated = instance.name == f"{problem.name}-{instance.size}-s0"
+        return (
+            f"iqysp-bench generate -p {problem.name} --jobs {instance.size} --seed 0" if is_generated else instance.name
+        )
     try:
         return instance_document(problem, instance)
     except InputError:

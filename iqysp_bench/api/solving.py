@@ -44,7 +44,7 @@ def solve(
     problem = problem_of(instance)
     configuration = configure(algorithm, parameters or {})
     budget = Budget(time_limit, evaluations)
-    first = None if start is None else plans.start_of(_as_plan(start, instance), instance)
+    first = None if start is None else plans.start_of(_as_plan(start, instance), problem, instance)
     with progress("solving") as bar:
         try:
             result = checked_run(

@@ -1,5 +1,6 @@
 """What must hold for an algorithm, on one problem. Each check yields the instances where it does not, and why."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
 from ..framework.result import Result
 from ..framework.run import Budget, Run
-from .result import checked_run
+from .result import NO_SEQUENCE, checked_run
 from .samples import samples, unbounded
 
 Findings = Iterator[tuple[Instance, str]]
@@ -46,18 +47,22 @@ class Examination:
         instance = generate(self._problem, 30, 0)
         for _ in range(_TRIES):
             result = self._run_apart(self._unproved, instance, self._configuration, Budget(_TIME_LIMIT))
-            if result.objective is None or result.seconds <= _TIME_LIMIT + _TOLERANCE:
+            if result.status == "error" or result.seconds <= _TIME_LIMIT + _TOLERANCE:
                 break
         else:
             yield instance, f"it took {result.seconds:.2f} s of {_TIME_LIMIT} s; ask `run.done` more often"
-        if result.objective is None:
+        if _has_failed(result):
             yield instance, result.message
 
     def _results(self) -> Findings:
         for sample in (s for s in samples(self._problem) if s.seed < 3 and s.instance.size <= min(5, self._sizes[-1])):
             result, _ = self._run(self._problem, sample.instance, 300)
-            if result.objective is None:
+            if _has_failed(result):
                 yield sample.instance, result.message
+            elif result.status == "infeasible" and sample.optimum < math.inf:
+                yield sample.instance, f"it calls the instance infeasible, but {plain(sample.optimum)} exists"
+            elif result.objective is None or sample.fixed:
+                continue
             elif result.status == "optimal" and not same(result.objective, sample.optimum):
                 yield (
                     sample.instance,
@@ -73,7 +78,7 @@ class Examination:
         for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
             for budget in (1, 7, 150):
                 result, run = self._run(self._unproved, instance, budget)
-                if result.objective is None:
+                if _has_failed(result):
                     yield instance, f"with a budget of {budget}: {result.message}"
                 elif run.overdrawn or run.seconds_left <= 0:
                     yield (
@@ -85,7 +90,9 @@ class Examination:
         deterministic, draws = self._configuration.algorithm.deterministic, False
         for instance in (generate(self._problem, jobs, 0) for jobs in self._sizes):
             outcomes = [self._run(self._unproved, instance, 400, seed) for seed in (1, 1, 2)]
-            first, again, other = ([result.sequence, [point[1:] for point in result.trace]] for result, _ in outcomes)
+            first, again, other = (
+                [result.sequence, result.choices, [point[1:] for point in result.trace]] for result, _ in outcomes
+            )
             if first != again:
                 yield instance, "the same seed gave two different runs; draw only from `run.rng`"
             if deterministic and first != other:
@@ -93,6 +100,11 @@ class Examination:
             draws |= first != other or _was_used(outcomes[0][1].rng, seed=1)
         if not deterministic and not draws:
             yield instance, "it ignores its seed: draw from `run.rng`, or declare it deterministic=True"
+
+
+def _has_failed(result: Result) -> bool:
+    """To find no feasible sequence is no fault, but to try none is."""
+    return result.status == "error" or result.message.startswith(NO_SEQUENCE)
 
 
 def _was_used(rng: np.random.Generator, seed: int) -> bool:

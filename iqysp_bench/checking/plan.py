@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from ..files.plans import Plan
 from ..files.tables.cells import text_of
@@ -11,11 +13,13 @@ from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import InputError, PluginError, blaming, unknown
 from ..framework.instance import Instance
 from ..framework.numbers import plain, same
-from ..framework.problem import Problem
+from ..framework.problem import Problem, advance, interpret, start_state
 from ..framework.result import gap
 from ..framework.run import Budget
 from ..framework.schedule import Row
-from .result import checked_run, first_few, sequence_faults
+from ..framework.sequences.choices import JOB_MASK, MAX_CHOICES, items_of
+from ..framework.sequences.feasibility import INFEASIBLE, shown_score
+from .result import checked_run, choice_faults, first_few, sequence_faults
 
 _SECONDS = 20
 """Of which the bounds take a quarter at most."""
@@ -47,10 +51,12 @@ class Verdict:
         }
 
 
-def start_of(plan: Plan, instance: Instance) -> list[int]:
-    """The sequence of a plan to start from."""
+def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
+    """The items of a plan to start from."""
     sequence, faults = _job_numbers(plan, instance)
-    if faults := faults + sequence_faults(instance, sequence):
+    if not (faults := faults + sequence_faults(instance, sequence)):
+        sequence, faults = _items(plan, problem, instance, sequence)
+    if faults:
         raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
     return sequence
 
@@ -64,9 +70,16 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
     )
     if not len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size:
         return verdict
+    items, wrong_choices = _items(plan, problem, instance, sequence)
+    if wrong_choices:
+        return replace(verdict, faults=faults + wrong_choices)
+    with blaming(problem.name):
+        score = interpret(problem, problem.derive(instance.data) if problem.derive else instance.data, items)
+    if score >= INFEASIBLE:
+        return replace(verdict, faults=[*faults, _broken_constraint(problem, instance, items, score)])
     # A plan that breaks precedence still has times to check, and an objective.
     subject = Instance(instance.data, instance.jobs, problem=problem.name) if faults else instance
-    ours = checked_run(problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=sequence)
+    ours = checked_run(problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=items)
     if ours.objective is None:
         raise PluginError(f"{problem.name}: {ours.message}")
     objective = ours.objective
@@ -90,9 +103,37 @@ def _job_numbers(plan: Plan, instance: Instance) -> tuple[list[int], list[str]]:
     return [number for _, number in found if number is not None], faults
 
 
+def _items(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]) -> tuple[list[int], list[str]]:
+    """The jobs with their choices, from the plan's own list or else its column `choice`."""
+    if not problem.choices:
+        return sequence, []
+    in_rows = [row["choice"] for row in plan.rows if "choice" in row]
+    choices: Sequence[Any] = plan.choices or in_rows
+    if len(choices) != len(sequence):
+        return [], [f"{problem.name} needs a choice for each job: give `choices`, or a column `choice`"]
+    if in_rows and in_rows != list(choices):
+        return [], ["the schedule's choices are not those of `choices`"]
+    for job, choice in zip(plan.sequence, choices, strict=True):
+        if not (isinstance(choice, Real) and choice in range(MAX_CHOICES)):
+            return [], [f"job {job!r}: a choice is a whole number from 0, not {shown(choice)}"]
+    items = items_of(sequence, choices).tolist()
+    return items, choice_faults(problem, instance, items)
+
+
+def _broken_constraint(problem: Problem, instance: Instance, items: list[int], score: float) -> str:
+    fault = f"the sequence breaks a hard constraint: it is {shown_score(score)}"
+    if problem.step:
+        state, previous = start_state(problem, instance.data), -1
+        for item in items[::-1] if problem.backward else items:
+            if advance(problem, instance.data, state, previous, item):
+                return f"{fault}, first at job {instance.jobs[item & JOB_MASK]!r}"
+            previous = item & JOB_MASK
+    return fault
+
+
 def _is_timed(row: Row, model: Row) -> bool:
     """A list with none of the schedule's numbers is a bare sequence, whatever else it holds."""
-    return any(column in row for column, cell in model.items() if not isinstance(cell, str))
+    return any(column in row for column, cell in model.items() if not isinstance(cell, str) and column != "choice")
 
 
 def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
@@ -104,7 +145,7 @@ def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
                 is_equal = found is None or IdFinder([right]).find(text_of(found)) == 0
             else:
                 is_equal = isinstance(found, int | float) and same(found, right)
-            if not is_equal:
+            if not is_equal and column != "choice":
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 
 

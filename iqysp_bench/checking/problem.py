@@ -1,11 +1,13 @@
 """What must hold for a problem. Each check takes a sample, and yields whatever it finds wrong."""
 
+import math
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,184 +20,229 @@ from ..framework.execution import root_bounds
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, interpret
+from ..framework.problem import Problem, advance, interpret
 from ..framework.run import Budget
+from ..framework.sequences.choices import JOB_MASK, choices_of, jobs_of
+from ..framework.sequences.feasibility import INFEASIBLE, shown_score
 from .result import checked_run, examine
 from .samples import Node, Sample, unbounded
 
-Check = Callable[[Sample], Iterator[str]]
+_NODES_DELAYED, _RIVALS_DELAYED, _RIVALS_COMPARED = 30, 3, 40
+_MIP_JOBS, _MIP_SEEDS = 4, 6
+_SECONDS = 60
 
 
-def checks(problem: Problem) -> dict[str, Check]:
+class Check(NamedTuple):
+    """A fault of the `decoder` would show in every check, and a false `claim` in each `solver`'s."""
+
+    name: str
+    test: Callable[[Sample], Iterator[str]]
+    level: Literal["decoder", "claim", "solver"]
+
+
+def checks(problem: Problem) -> list[Check]:
     """Those that apply to what the problem offers."""
-    table: list[tuple[object, str, Check]] = [
-        (True, "the generator and the decoder repeat", _repeats),
-        (problem.schedule, "the schedule agrees with the decoder", _schedule),
-        (problem.step, "compiled agrees with interpreted", _compiled),
-        (problem.clocks, "the state behaves as clocks", _clocks),
-        (problem.step_back, "step_back mirrors the step", _step_back),
-        (problem.integral, "objectives are whole when integral says so", _integral),
-        (problem.bounds or problem.partial_bound, "no bound exceeds the optimum", _bounds),
-        (problem.bounds and problem.step, "no estimate exceeds the best completion", _estimates),
-        (problem.partial_bound, "no partial bound exceeds the best completion", _partial_bound),
-        (problem.dominates, "dominance never drops a better state", _dominance),
-        (problem.stages or problem.setups, "stages and setups have the right shapes", _shapes),
-        (problem.step, "exact proves the optimum", _exact),
-        (problem.formulation, "the MIP agrees with the decoder", _mip),
-        (bool(problem.read) == bool(problem.write), "an instance survives its file", _round_trip),
+    has_own_format = bool(problem.read) == bool(problem.write) and (problem.read or problem.generate)
+    table: list[tuple[object, Check]] = [
+        (True, Check("the generator and the decoder repeat", _repeats, "decoder")),
+        (problem.schedule, Check("the schedule agrees with the decoder", _schedule, "decoder")),
+        (
+            problem.step or problem.compiled or problem.setups,
+            Check("compiled agrees with interpreted", _compiled, "decoder"),
+        ),
+        (problem.clocks, Check("the state behaves as clocks", _clocks, "claim")),
+        (problem.step_back, Check("step_back mirrors the step", _step_back, "claim")),
+        (problem.integral, Check("objectives are whole when integral says so", _integral, "claim")),
+        (problem.bounds, Check("no bound exceeds the optimum", _bounds, "claim")),
+        (problem.bounds and problem.step, Check("no estimate exceeds the best completion", _estimates, "claim")),
+        (problem.partial_bound, Check("no partial bound exceeds the best completion", _partial_bound, "claim")),
+        (problem.guide, Check("the guide gives a number", _guide, "claim")),
+        (problem.dominates, Check("dominance never drops a better state", _dominance, "claim")),
+        (problem.stages, Check("stages has the right shape", _stages, "claim")),
+        (has_own_format, Check("an instance survives its file", _round_trip, "claim")),
+        (problem.step, Check("exact proves the optimum", _exact, "solver")),
+        (problem.formulation and not problem.choices, Check("the MIP agrees with the decoder", _mip, "solver")),
     ]
-    return {name: check for applies, name, check in table if applies}
+    return [check for applies, check in table if applies]
 
 
 def _repeats(sample: Sample) -> Iterator[str]:
-    again = generate(sample.problem, sample.instance.size, sample.seed, sample.options)
-    if fingerprint(again.data) != fingerprint(sample.instance.data):
-        yield "the same seed gives other data; draw only from `rng`"
-    for sequence in sample.some_sequences():
-        if interpret(sample.problem, again.data, sequence) != sample.objectives[sequence]:
-            yield f"sequence {list(sequence)} has another objective the second time; does the decoder change its data?"
+    data = sample.instance.data
+    if sample.options is not None:
+        data = generate(sample.problem, sample.instance.size, sample.seed, sample.options).data
+        if fingerprint(data) != fingerprint(sample.instance.data):
+            yield "the same seed gives other data; draw only from `rng`"
+    for items in sample.some_sequences():
+        if math.isnan(sample.objectives[items]):
+            yield f"sequence {sample.shown(items)} has the objective nan"
+        elif interpret(sample.problem, data, items) != sample.objectives[items]:
+            yield f"sequence {sample.shown(items)} has another objective the second time; does the data change?"
 
 
 def _schedule(sample: Sample) -> Iterator[str]:
-    for sequence in sample.some_sequences():
-        for fault in examine(sample.problem, sample.instance, sequence, sample.objectives[sequence])[1]:
-            yield f"sequence {list(sequence)}: {fault}"
+    for items in sample.some_sequences():
+        for fault in examine(sample.problem, sample.instance, items, sample.objectives[items])[1]:
+            yield f"sequence {sample.shown(items)}: {fault}"
 
 
 def _compiled(sample: Sample) -> Iterator[str]:
+    from ..framework.compiling.rehearsal import rehearse
     from ..framework.compiling.stepper import Stepper
 
-    interpret(replace(sample.problem, decode=None), sample.instance.data, range(sample.instance.size))
-    if sample.instance.size >= 5 and len({node.state.tobytes() for node in sample.nodes}) == 1:
-        yield "the step never changes the state; it must do so in place, as in state[0] = ..."
-    found = Stepper(sample.problem, sample.instance).objectives(np.array(list(sample.objectives)))
-    for (sequence, expected), objective in zip(sample.objectives.items(), found, strict=True):
-        if not same(objective, expected):
-            yield f"sequence {list(sequence)}: compiled gives {plain(objective)}, plain Python {plain(expected)}"
+    rehearse(sample.problem, sample.instance)
+    found = Stepper(sample.problem, sample.instance).scores(np.array(list(sample.objectives)))
+    for (items, expected), score in zip(sample.objectives.items(), found, strict=True):
+        # A decoder may judge by how much in its own way, beside a step.
+        if not same(score, expected) and not (sample.problem.decode and min(score, expected) >= INFEASIBLE):
+            both = f"compiled gives {shown_score(score)}, plain Python {shown_score(expected)}"
+            yield f"sequence {sample.shown(items)}: {both}"
 
 
 def _clocks(sample: Sample) -> Iterator[str]:
     problem, data, rng = sample.problem, sample.instance.data, np.random.default_rng(sample.seed)
-    assert problem.step and problem.value
-    for node in sample.nodes[:: len(sample.nodes) // 30 + 1]:
+    assert problem.value
+    nodes = [node for node in sample.nodes if node.best < INFEASIBLE]
+    for node in nodes[:: len(nodes) // _NODES_DELAYED + 1]:
         delay = 1 + abs(node.best) // 3
         states = [node.state.copy(), node.state + delay, node.state + delay * rng.random()]
-        states += [other.state.copy() for other in sample.nodes if _is_later_rival(other, node)][:3]
-        previous = node.order[-1]
-        for job in sample.remaining(node):
+        states += [other.state.copy() for other in nodes if _is_later_rival(other, node)][:_RIVALS_DELAYED]
+        previous = node.last
+        for item in _an_ending(sample, node):
             for state in states:
-                problem.step(data, state, previous, job)
-            previous = job
+                advance(problem, data, state, previous, item)
+            previous = item & JOB_MASK
         objective, shifted, *later = (problem.value(data, state, previous) for state in states)
-        if not same(shifted, objective + delay):
-            yield f"after {list(node.order)}, delaying all clocks by {plain(delay)} adds {plain(shifted - objective)}"
+        after = f"after {sample.shown(node.order)}"
+        if max(objective, shifted) < INFEASIBLE and not same(shifted, objective + delay):
+            yield f"{after}, delaying all clocks by {plain(delay)} adds {plain(shifted - objective)}"
         if any(exceeds(objective, other) for other in later):
-            yield f"after {list(node.order)}, later clocks give a lower objective"
+            yield f"{after}, later clocks give a lower objective"
+    yield from _dominated(sample, lambda a, b: bool((a.state <= b.state).all()), "has earlier clocks than")
+
+
+def _an_ending(sample: Sample, node: Node) -> tuple[int, ...]:
+    orders = map(sample.turned, sample.objectives)
+    return next(order for order in orders if order[: len(node.order)] == node.order)[len(node.order) :]
 
 
 def _is_later_rival(other: Node, node: Node) -> bool:
-    return (
-        other.order[-1] == node.order[-1]
-        and len(other.order) == len(node.order)
-        and bool((other.state >= node.state).all())
-    )
+    return other.last == node.last and len(other.order) == len(node.order) and bool((other.state >= node.state).all())
 
 
 def _step_back(sample: Sample) -> Iterator[str]:
-    assert sample.problem.step_back
-    states = {node.order: node.state for node in sample.nodes}
-    for sequence in sample.some_sequences():
-        order = sequence[::-1] if sample.problem.backward else sequence
+    problem, states = sample.problem, {node.order: node.state for node in sample.nodes}
+    assert problem.step_back
+    for items in sample.some_sequences():
+        order, objective = sample.turned(items), sample.objectives[items]
+        jobs, choices = [-1, *jobs_of(order).tolist()], choices_of(order).tolist()
         tail = np.zeros_like(states[order])
-        for length in range(len(order), 0, -1):
-            if not same(joined := (states[order[:length]] + tail).max(), objective := sample.objectives[sequence]):
-                yield f"sequence {list(sequence)}: max(state + tail) is {plain(joined)}, not {plain(objective)}"
-            sample.problem.step_back(
-                sample.instance.data, tail, order[length - 2] if length > 1 else -1, order[length - 1]
-            )
+        for length in range(len(order), len(sample.fixed), -1):
+            if not same(joined := (states[order[:length]] + tail).max(), objective):
+                yield f"sequence {sample.shown(items)}: max(state + tail) is {plain(joined)}, not {plain(objective)}"
+            choice = choices[length - 1 : length] if problem.choices else []
+            problem.step_back(sample.instance.data, tail, jobs[length - 1], jobs[length], *choice)
 
 
 def _integral(sample: Sample) -> Iterator[str]:
     if sample.problem.integral and sample.problem.integral(sample.instance.data):
-        yield from (
-            f"sequence {list(s)} has the objective {o}" for s, o in sample.objectives.items() if not o.is_integer()
-        )
+        for items, score in sample.objectives.items():
+            if score < INFEASIBLE and not score.is_integer():
+                yield f"sequence {sample.shown(items)} has the objective {score}"
 
 
 def _bounds(sample: Sample) -> Iterator[str]:
     for bound in root_bounds(sample.problem, sample.instance):
         if exceeds(bound.value, sample.optimum):
-            yield f"bound {bound.name!r} is {plain(bound.value)}, but the optimum is {plain(sample.optimum)}"
+            yield f"bound {bound.name!r} is {shown_score(bound.value)}, but the optimum is {plain(sample.optimum)}"
 
 
 def _estimates(sample: Sample) -> Iterator[str]:
-    for bound in root_bounds(sample.problem, sample.instance):
-        for node in sample.nodes if bound.estimate else ():
-            if (estimate := bound.estimate) and len(left := sample.remaining(node)) >= estimate.horizon:
-                value = estimate.weights @ node.state + estimate.prices[left].sum() + estimate.exits[node.order[-1]]
-                value += estimate.closings[left].min()
-                yield from _too_high(f"the estimate of {bound.name!r}", value, node)
+    bounds = list(root_bounds(sample.problem, sample.instance))
+    if any(exceeds(bound.value, sample.optimum) for bound in bounds):  # That has its own check.
+        return
+    for name, estimate in ((bound.name, bound.estimate) for bound in bounds if bound.estimate):
+        for node in sample.nodes:
+            if len(left := sample.remaining(node)) >= estimate.horizon:
+                value = estimate.weights @ node.state + estimate.prices[left].sum() + estimate.exits[node.last]
+                yield from _too_high(sample, node, f"the estimate of {name!r}", value + estimate.closings[left].min())
 
 
 def _partial_bound(sample: Sample) -> Iterator[str]:
-    assert sample.problem.partial_bound
+    for node, value in _on_open_nodes(sample, sample.problem.partial_bound):
+        yield from _too_high(sample, node, "the partial bound", value)
+    if not sample.problem.bounds:
+        yield from _bounds(sample)
+
+
+def _guide(sample: Sample) -> Iterator[str]:
+    for node, value in _on_open_nodes(sample, sample.problem.guide):
+        if math.isnan(value):
+            yield f"after {sample.shown(node.order)}, the guide is nan"
+
+
+def _on_open_nodes(sample: Sample, offer: Callable[..., float] | None) -> Iterator[tuple[Node, float]]:
     for node in sample.nodes:
-        if left := sample.remaining(node):
-            value = sample.problem.partial_bound(
-                sample.instance.data, node.state.copy(), node.order[-1], np.array(left)
-            )
-            yield from _too_high("the partial bound", value, node)
+        if offer and (left := sample.remaining(node)):
+            yield node, offer(sample.instance.data, node.state.copy(), node.last, np.array(left))
 
 
-def _too_high(what: str, value: float, node: Node) -> Iterator[str]:
+def _too_high(sample: Sample, node: Node, what: str, value: float) -> Iterator[str]:
     if exceeds(value, node.best):
-        yield f"after {list(node.order)}, {what} is {plain(value)}, but {plain(node.best)} can be reached"
+        yield f"after {sample.shown(node.order)}, {what} is {shown_score(value)}, but {plain(node.best)} can be reached"
 
 
 def _dominance(sample: Sample) -> Iterator[str]:
-    assert sample.problem.dominates
+    dominates, data = sample.problem.dominates, sample.instance.data
+    assert dominates
+    return _dominated(sample, lambda a, b: dominates(data, a.state, b.state), "dominates")
+
+
+def _dominated(sample: Sample, dominates: Callable[[Node, Node], bool], relation: str) -> Iterator[str]:
     rivals = defaultdict(list)
     for node in sample.nodes:
-        rivals[frozenset(node.order), node.order[-1]].append(node)
-    for a, b in (pair for group in rivals.values() for pair in permutations(group[:40], 2)):
-        if exceeds(a.best, b.best) and sample.problem.dominates(sample.instance.data, a.state, b.state):
-            yield f"{list(a.order)} dominates {list(b.order)}, but reaches only {plain(a.best)} against {plain(b.best)}"
+        rivals[node.jobs, node.last].append(node)
+    for group in rivals.values():
+        for a, b in permutations(group[:: len(group) // _RIVALS_COMPARED + 1], 2):
+            if exceeds(a.best, b.best) and dominates(a, b):
+                ends = f"reaches only {shown_score(a.best)} against {plain(b.best)}"
+                yield f"{sample.shown(a.order)} {relation} {sample.shown(b.order)}, but {ends}"
 
 
-def _shapes(sample: Sample) -> Iterator[str]:
-    problem, jobs = sample.problem, sample.instance.size
-    if problem.stages and (shape := np.shape(problem.stages(sample.instance))) != (2, jobs):
-        yield f"stages has the shape {shape}, not {(2, jobs)}"
-    if problem.setups and (shape := np.shape(problem.setups(sample.instance))) != (jobs + 1, jobs):
-        yield f"setups has the shape {shape}, not {(jobs + 1, jobs)}: the last row is for a first job"
+def _stages(sample: Sample) -> Iterator[str]:
+    assert sample.problem.stages
+    if (shape := np.shape(sample.problem.stages(sample.instance))) != (2, sample.instance.size):
+        yield f"stages has the shape {shape}, not {(2, sample.instance.size)}"
+
+
+def _round_trip(sample: Sample) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance.json")
+        path.write_bytes(json_bytes(instance_document(sample.problem, sample.instance)))
+        (copy,) = read_with(sample.problem, path, {})
+    for items in sample.some_sequences():
+        if not same(interpret(sample.problem, copy.data, items), sample.objectives[items]):
+            yield f"sequence {sample.shown(items)} has another objective after writing and reading"
 
 
 def _exact(sample: Sample) -> Iterator[str]:
-    return _proves(sample, sample.problem, "exact")
+    if not (sample.fixed and sample.problem.choices):  # Precedence cannot hold a job to its choice.
+        yield from _proves(sample, sample.problem, "exact")
 
 
 def _mip(sample: Sample) -> Iterator[str]:
-    if sample.instance.size <= 4 and sample.seed < 6:
+    is_started = max(sample.objectives.values()) < INFEASIBLE  # The solver needs a feasible start.
+    if sample.instance.size <= _MIP_JOBS and sample.seed < _MIP_SEEDS and is_started:
         yield from _proves(sample, unbounded(sample.problem), "mip")
 
 
 def _proves(sample: Sample, problem: Problem, algorithm: str) -> Iterator[str]:
-    result = checked_run(
-        problem, sample.instance, Configuration.of(registry.find(Algorithm, algorithm), {}), Budget(60)
-    )
+    """The enumeration is of the decoder's own sequences, greedy or not."""
+    configuration = Configuration.of(registry.find(Algorithm, algorithm), {})
+    result = checked_run(replace(problem, greedy=False), sample.instance, configuration, Budget(_SECONDS))
+    if result.status == "infeasible" and sample.optimum == math.inf:
+        return
     if result.objective is None:
         yield result.message
     elif result.status != "optimal" or not same(result.objective, sample.optimum):
         found = f"{plain(result.objective)} and the bound {result.lower_bound}"
         yield f"{algorithm} ends with {found}, but the optimum is {plain(sample.optimum)}"
-
-
-def _round_trip(sample: Sample) -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "instance.json")).write_bytes(
-            json_bytes(instance_document(sample.problem, sample.instance))
-        )
-        (copy,) = read_with(sample.problem, path, {})
-    for sequence in sample.some_sequences():
-        if not same(interpret(sample.problem, copy.data, sequence), sample.objectives[sequence]):
-            yield f"sequence {list(sequence)} has another objective after writing and reading"

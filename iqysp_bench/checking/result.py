@@ -10,17 +10,24 @@ from typing import Any
 import numpy as np
 
 from ..framework.algorithm import Configuration
+from ..framework.arrays import Order
 from ..framework.errors import explain, place_of
 from ..framework.execution import execute
+from ..framework.fingerprints.origins import is_own
 from ..framework.instance import Instance
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, interpret
+from ..framework.problem import Problem, allowed_choices, interpret, schedule_of
 from ..framework.result import Result
 from ..framework.run import Budget, Run
 from ..framework.schedule import Activity, Schedule, job_rows
+from ..framework.sequences.choices import choices_of, jobs_of
+from ..framework.sequences.feasibility import INFEASIBLE, shown_score, violation
+
+NO_SEQUENCE = "the algorithm found no sequence"
 
 _TRACE_POINTS = 200
 _FAULTS_SHOWN = 3
+_GREEDY = "The greedy decoder reaches nothing better, but it does not reach every schedule."
 
 
 class Interrupted(KeyboardInterrupt):
@@ -55,35 +62,64 @@ def checked_run(
 
 
 def _checked(run: Run, result: Result) -> Result:
-    bounds = [bound for bound in run.bounds.values() if math.isfinite(bound.value)]
-    limit = max((bound for bound in bounds if bound.resource), key=lambda bound: bound.value, default=None)
+    """A search says nothing of the schedules that a greedy decoder misses, so only the problem's bounds count."""
+    problem, items = run.problem, run.incumbent
+    bounds = list((run.own_bounds if problem.greedy else run.bounds).values())
+    finite = [bound for bound in bounds if math.isfinite(bound.value)]
+    limit = max((bound for bound in finite if bound.resource), key=lambda bound: bound.value, default=None)
+    is_proved = run.proved and not problem.greedy
     known = replace(
         result,
-        lower_bound=run.lower_bound if bounds else None,
-        bounds={bound.name: bound.value for bound in bounds},
+        lower_bound=max((bound.value for bound in finite), default=None),
+        bounds={bound.name: bound.value for bound in finite},
         limited_by=limit.resource if limit else "",
+        message="" if is_proved else _GREEDY if run.proved else run.explanation,
     )
-    if (best := run.best) is None:
-        return replace(known, status="no-solution", message=run.explanation or "the algorithm found no sequence")
-    sequence, ids = best.tolist(), run.instance.jobs
-    schedule, faults = examine(run.problem, run.instance, sequence, run.objective)
-    for bound in bounds:
+    if items is None or not run.feasible:
+        return _unsolved(run, known) if not is_proved else _infeasible(run, result)
+    schedule, faults = examine(problem, run.instance, items, run.objective)
+    for bound in run.bounds.values():
         if exceeds(bound.value, run.objective):
             faults.append(f"bound {bound.name!r} is {plain(bound.value)}, above the objective {plain(run.objective)}")
     if faults:
         return replace(result, message=f"the result failed its check: {first_few(faults)}")
+    sequence, ids = jobs_of(items).tolist(), run.instance.jobs
+    choices = choices_of(items).tolist() if problem.choices else []
+    heads: list[dict[str, Any]] = [{"job": ids[job]} for job in sequence]
+    for head, choice in zip(heads, choices, strict=False):
+        head["choice"] = choice
     rows = job_rows(schedule, sequence) if schedule else [{}] * len(sequence)
     return replace(
         known,
-        status="optimal" if run.proved else "feasible",
-        message="" if run.proved else run.explanation,
+        status="optimal" if is_proved else "feasible",
         objective=run.objective,
-        lower_bound=run.objective if run.proved else known.lower_bound,
+        lower_bound=run.objective if is_proved else known.lower_bound,
         trace=[*run.trace[: -1 : len(run.trace) // _TRACE_POINTS + 1], run.trace[-1]],
         sequence=[ids[job] for job in sequence],
-        schedule=[{"job": ids[job], **row} for job, row in zip(sequence, rows, strict=True)],
+        choices=choices or (),
+        schedule=[{**head, **row} for head, row in zip(heads, rows, strict=True)],
         job_ids=ids,
         activities=schedule.activities if schedule else (),
+    )
+
+
+def _unsolved(run: Run, known: Result) -> Result:
+    cause = NO_SEQUENCE
+    if run.incumbent is not None:
+        cause = "no feasible sequence was found, and none is proved impossible"
+        if run.objective < math.inf:
+            cause += f"; the nearest breaks the constraints by {violation(run.objective):.10g}"
+    return replace(known, status="no-solution", message=f"{cause}. {known.message}" if known.message else cause)
+
+
+def _infeasible(run: Run, result: Result) -> Result:
+    """Plain Python must at least agree on the sequence that came nearest."""
+    if run.incumbent is not None and interpret(run.problem, run.instance.data, run.incumbent) < INFEASIBLE:
+        place = place_of(run.problem.step or run.problem.decode)
+        return replace(result, message=f"{place}: compiled, a sequence is infeasible that is not in plain Python")
+    prover = next(name for name, bound in run.bounds.items() if bound.value == math.inf)
+    return replace(
+        result, status="infeasible", message=f"proved infeasible by {prover}: no sequence keeps the constraints"
     )
 
 
@@ -104,13 +140,23 @@ def sequence_faults(instance: Instance, sequence: Sequence[int]) -> list[str]:
     return faults + [f"job {ids[a]!r} must come before job {ids[b]!r}" for a, b in broken]
 
 
-def examine(
-    problem: Problem, instance: Instance, sequence: Sequence[int], objective: float
-) -> tuple[Schedule | None, list[str]]:
+def choice_faults(problem: Problem, instance: Instance, items: Order) -> list[str]:
+    if not problem.choices:
+        return []
+    allowed = allowed_choices(problem, instance)
+    return [
+        f"job {instance.jobs[job]!r} cannot take the choice {choice}, only {np.flatnonzero(allowed[job]).tolist()}"
+        for job, choice in zip(jobs_of(items), choices_of(items), strict=True)
+        if not (0 <= choice < allowed.shape[1] and allowed[job, choice])
+    ]
+
+
+def examine(problem: Problem, instance: Instance, items: Order, objective: float) -> tuple[Schedule | None, list[str]]:
     """The sequence's schedule, if the problem offers one, and all that is wrong with it or with `objective`."""
-    if faults := sequence_faults(instance, sequence):
+    sequence = jobs_of(items).tolist()
+    if faults := sequence_faults(instance, sequence) or choice_faults(problem, instance, items):
         return None, faults
-    schedule = problem.schedule(instance, sequence) if problem.schedule else None
+    schedule = schedule_of(problem, instance, items)
     witnesses = {}
     if schedule:
         witnesses["its schedule"] = schedule.objective
@@ -118,12 +164,14 @@ def examine(
         if problem.audit:
             witnesses["the audit"], faults_found = problem.audit(instance, sequence, job_rows(schedule, sequence))
             faults += faults_found
-    if problem.decode or not schedule:
-        witnesses["plain Python"] = interpret(problem, instance.data, sequence)
+    if not (schedule and is_own(problem.step) and is_own(problem.value)) or problem.decode:
+        witnesses["plain Python"] = interpret(problem, instance.data, items)
     for witness, value in witnesses.items():
         if not same(value, objective):
             decoder = place_of(problem.step or problem.decode)
-            faults.append(f"{decoder}: the decoder gives {plain(objective)}, but {witness} gives {plain(value)}")
+            faults.append(
+                f"{decoder}: the decoder gives {shown_score(objective)}, but {witness} gives {shown_score(value)}"
+            )
     return schedule, faults
 
 

@@ -1,30 +1,54 @@
-"""Small instances, smallest first, and every sequence of each."""
+"""Small instances, smallest first, and every sequence of each with every choice.
+
+A given instance is usually too large for that. Then all but its last few jobs stay as a good sequence has them.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
 import numpy as np
 
+from ..framework import registry
+from ..framework.algorithm import Algorithm, Configuration
 from ..framework.arrays import Floats
 from ..framework.errors import InputError
+from ..framework.execution import execute
 from ..framework.generation import generate
-from ..framework.instance import Instance
+from ..framework.instance import Instance, altered
 from ..framework.parameters import Declaration, declarations
-from ..framework.problem import Problem, interpret, start_state
+from ..framework.problem import Problem, advance, allowed_choices, interpret, start_state
+from ..framework.run import Budget
+from ..framework.sequences.choices import JOB_MASK, items_of, jobs_of, with_first_choices
+from ..framework.sequences.feasibility import INFEASIBLE
 
-_COUNTS = {1: 5, 2: 20, 3: 30, 4: 30, 5: 12, 6: 3}
+Items = tuple[int, ...]
+
+_SAMPLES_BY_JOBS = {1: 5, 2: 20, 3: 30, 4: 30, 5: 12, 6: 3}
+_MOST_SEQUENCES = 2_000
+_MOST_STEPS = 100_000
+_SEQUENCES_SHOWN = 24
+_PAIR_SHARE = 0.25
+_EVALUATIONS = 20_000
 
 
 class Node(NamedTuple):
-    """A partial sequence in step order, its state, and the best objective of any way to finish it."""
+    """A feasible partial sequence in step order, its state, and the best score of any way to finish it."""
 
-    order: tuple[int, ...]
+    order: Items
     state: Floats
     best: float
+
+    @property
+    def last(self) -> int:
+        return self.order[-1] & JOB_MASK
+
+    @property
+    def jobs(self) -> frozenset[int]:
+        return frozenset(item & JOB_MASK for item in self.order)
 
 
 @dataclass(frozen=True)
@@ -32,55 +56,125 @@ class Sample:
     problem: Problem
     instance: Instance
     seed: int
-    options: dict[str, object]
+    options: dict[str, object] | None
+    """The generator's; None for a given instance."""
+    fixed: Items = ()
+    """The items that every sequence begins with, in step order."""
 
     @cached_property
-    def objectives(self) -> dict[tuple[int, ...], float]:
-        """Of every sequence that keeps precedence."""
-        pairs = self.instance.precedence.tolist()
-        valid = (s for s in permutations(range(self.instance.size)) if all(s.index(a) < s.index(b) for a, b in pairs))
-        return {sequence: interpret(self.problem, self.instance.data, sequence) for sequence in valid}
+    def objectives(self) -> dict[Items, float]:
+        """The score of every sequence that keeps precedence."""
+        return {items: interpret(self.problem, self.instance.data, items) for items in self._sequences()}
+
+    def _sequences(self) -> Iterator[Items]:
+        pairs, allowed = self.instance.precedence, allowed_choices(self.problem, self.instance)
+        for jobs in permutations(sorted(set(range(self.instance.size)) - set(jobs_of(self.fixed).tolist()))):
+            place = np.argsort(jobs_of(self.turned((*self.fixed, *jobs))))
+            if (place[pairs[:, 0]] < place[pairs[:, 1]]).all():
+                options = [np.flatnonzero(allowed[job]).tolist() if allowed.size else [0] for job in jobs]
+                for choices in product(*options):
+                    yield self.turned((*self.fixed, *items_of(jobs, choices).tolist()))
+
+    def turned(self, items: Items) -> Items:
+        return items[::-1] if self.problem.backward else items
 
     @property
     def optimum(self) -> float:
-        return min(self.objectives.values())
+        """Infinite if no sequence is feasible."""
+        return _attainable(min(self.objectives.values()))
 
-    def some_sequences(self) -> list[tuple[int, ...]]:
-        return list(self.objectives)[:: len(self.objectives) // 24 + 1]
+    def some_sequences(self) -> list[Items]:
+        """Feasible ones."""
+        feasible = [items for items, score in self.objectives.items() if not score >= INFEASIBLE]
+        return feasible[:: len(feasible) // _SEQUENCES_SHOWN + 1]
 
     @cached_property
     def nodes(self) -> list[Node]:
-        """Every partial sequence with at least one job, each after its own prefixes."""
-        assert self.problem.step
-        best: dict[tuple[int, ...], float] = {}
-        for sequence, objective in self.objectives.items():
-            order = sequence[::-1] if self.problem.backward else sequence
-            for length in range(1, len(order) + 1):
-                best[order[:length]] = min(objective, best.get(order[:length], math.inf))
-        states: dict[tuple[int, ...], Floats] = {(): start_state(self.problem, self.instance.data)}
-        for order in best:
-            states[order] = states[order[:-1]].copy()
-            self.problem.step(self.instance.data, states[order], order[-2] if order[1:] else -1, order[-1])
-        return [Node(order, states[order], objective) for order, objective in best.items()]
+        """Every partial sequence with at least one job and no violation, each after its own prefixes."""
+        best: dict[Items, float] = {}
+        for items, score in self.objectives.items():
+            for length in range(max(1, len(self.fixed)), len(items) + 1):
+                order = self.turned(items)[:length]
+                best[order] = min(_attainable(score), best.get(order, math.inf))
+        states: dict[Items, Floats] = {(): start_state(self.problem, self.instance.data)}
+        for order in [*(self.fixed[:length] for length in range(1, len(self.fixed))), *best]:
+            if order[:-1] in states:
+                state, previous = states[order[:-1]].copy(), order[-2] & JOB_MASK if order[1:] else -1
+                if not advance(self.problem, self.instance.data, state, previous, order[-1]):
+                    states[order] = state
+        return [Node(order, states[order], score) for order, score in best.items() if order in states]
 
     def remaining(self, node: Node) -> list[int]:
-        return [job for job in range(self.instance.size) if job not in node.order]
+        return sorted(set(range(self.instance.size)) - node.jobs)
+
+    def shown(self, items: Items) -> str:
+        """Job numbers, each with its choice after a colon. The fixed ones are left out."""
+        if self.fixed:
+            items = tuple(item for item in items if item not in self.fixed)
+        words = ["{1}:{0}".format(*divmod(item, JOB_MASK + 1)) if self.problem.choices else str(item) for item in items]
+        return f"[{', '.join(['...', *words] if self.fixed else words)}]"
 
 
-def samples(problem: Problem) -> Iterator[Sample]:
+def _attainable(score: float) -> float:
+    return math.inf if score >= INFEASIBLE else score
+
+
+def samples(problem: Problem, given: Sequence[Instance] = ()) -> Iterator[Sample]:
+    if not (problem.generate or given):
+        raise InputError(f"{problem.name} has no generator, so give instance files to check it on")
+    if problem.generate:
+        yield from _generated(problem)
+    for seed, instance in enumerate(sorted(given, key=lambda instance: instance.size)):
+        yield _given(problem, altered(instance, problem=problem.name), seed)
+
+
+def _generated(problem: Problem) -> Iterator[Sample]:
     """The generator's options vary over their tuning ranges, and every third instance gets some precedence."""
-    if not problem.generate:
-        raise InputError(f"{problem.name} has no generator, so there are no instances to check it on")
+    assert problem.generate
     varied = [declaration for declaration in declarations(problem.generate).values() if declaration.tunable]
-    for jobs, count in _COUNTS.items():
+    for jobs, count in _SAMPLES_BY_JOBS.items():
         for seed in range(count):
             rng = np.random.default_rng([jobs, seed])
             options = {declaration.name: _draw(declaration, rng) for declaration in varied if seed % 4 != 3}
             instance = generate(problem, jobs, seed, options)
             if seed % 3 == 2 and not len(instance.precedence):
-                pairs = [pair for pair in combinations(rng.permutation(jobs).tolist(), 2) if rng.random() < 0.25]
+                pairs = [pair for pair in combinations(rng.permutation(jobs).tolist(), 2) if rng.random() < _PAIR_SHARE]
                 instance = Instance(instance.data, instance.jobs, pairs, name=instance.name, problem=problem.name)
-            yield Sample(problem, instance, seed, options)
+            first = with_first_choices(range(jobs), allowed_choices(problem, instance))
+            if _free_jobs(problem, instance) == jobs:
+                yield Sample(problem, instance, seed, options)
+            elif not len(instance.precedence):
+                yield _with_fixed_jobs(Sample(problem, instance, seed, options), tuple(first.tolist()))
+
+
+def _given(problem: Problem, instance: Instance, seed: int) -> Sample:
+    sample = Sample(problem, instance, seed, options=None)
+    if _free_jobs(problem, instance) == instance.size:
+        return sample
+    annealing = Configuration.of(registry.find(Algorithm, "anneal"), {})
+    run = execute(unbounded(problem), instance, annealing, Budget(evaluations=_EVALUATIONS + 20 * instance.size**2))
+    if run.incumbent is None:
+        raise InputError(f"{instance.name}: {run.failure}")
+    return _with_fixed_jobs(sample, tuple(run.incumbent.tolist()))
+
+
+def _free_jobs(problem: Problem, instance: Instance) -> int:
+    """How many can be enumerated."""
+    choices = max(1, allowed_choices(problem, instance).shape[1])
+    most = min(_MOST_SEQUENCES, _MOST_STEPS // instance.size)
+    counts = range(1, min(instance.size, max(_SAMPLES_BY_JOBS)) + 1)
+    return max((jobs for jobs in counts if math.factorial(jobs) * choices**jobs <= most), default=1)
+
+
+def _with_fixed_jobs(sample: Sample, items: Items) -> Sample:
+    """Precedence holds them in place for the solvers too."""
+    instance, order = sample.instance, sample.turned(items)
+    fixed = order[: -_free_jobs(sample.problem, instance)]
+    jobs = jobs_of(order).tolist()
+    pairs = [*pairwise(jobs[: len(fixed)]), *((jobs[len(fixed) - 1], job) for job in jobs[len(fixed) :])]
+    turned = [*instance.precedence.tolist(), *map(sample.turned, pairs)]
+    held = Instance(instance.data, instance.jobs, turned, name=instance.name, problem=instance.problem)
+    return replace(sample, instance=held, fixed=fixed)
 
 
 @cache
@@ -94,8 +188,6 @@ def _draw(declaration: Declaration, rng: np.random.Generator) -> object:
         return declaration.choices[rng.integers(len(declaration.choices))]
     low, high = declaration.tuning_range
     share = max(0.0, rng.uniform(-0.25, 1))  # The low end is where most edge cases are.
-    return (
-        round(low + share * (high - low))
-        if declaration.kind is int
-        else min(high, low + round(share * (high - low), 2))
-    )
+    if declaration.kind is int:
+        return round(low + share * (high - low))
+    return min(high, low + round(share * (high - low), 2))

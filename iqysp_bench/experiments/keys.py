@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from ..files.instance_json import instance_document
@@ -44,7 +45,7 @@ def lasting_instance_key(problem: Problem, instance: Instance) -> str:
         document = instance_document(problem, instance)
     except InputError:
         return release1.fingerprint(instance.data, instance.jobs, tuple(instance.graph))
-    if is_own(problem.write):  # Release 1 wrote no positions, and they change no run.
+    if is_built_in(problem):  # Release 1 wrote no positions, and they change no run.
         jobs: Any = document["jobs"]
         document["jobs"] = [{key: value for key, value in job.items() if key != "position"} for job in jobs]
     return hashlib.sha256(json_bytes({**document, "name": "", "best_known": None})).hexdigest()
@@ -52,7 +53,7 @@ def lasting_instance_key(problem: Problem, instance: Instance) -> str:
 
 def is_built_in(plugin: Problem | Algorithm) -> bool:
     offers = (getattr(plugin, field.name) for field in fields(plugin) if field.name not in _NO_EFFECT_ON_RUNS)
-    return all(is_own(getattr(offer, "func", offer)) for offer in offers if callable(offer))
+    return all(is_own(offer) and not isinstance(offer, partial) for offer in offers if callable(offer))
 
 
 def outside_key(plugin: Problem | Algorithm) -> str | None:

@@ -24,8 +24,9 @@ class Trial:
 class HeldOutTest:
     """Tuned against default, on instances and seeds that tuning never saw."""
 
-    default: float
-    tuned: float
+    default: float | None
+    tuned: float | None
+    """The mean objectives, over the runs in which both found a feasible sequence."""
     improvement: float
     """The mean over instances of the relative fall in the objective."""
     interval: tuple[float, float] | None
@@ -38,6 +39,8 @@ class HeldOutTest:
     wins: int = 0
     losses: int = 0
     """On how many instances tuned was better, and worse."""
+    unsolved: tuple[int, int] = (0, 0)
+    """The runs of the defaults, and of the tuned setting, that found no feasible sequence."""
 
 
 @dataclass(frozen=True, repr=False)

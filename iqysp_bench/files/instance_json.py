@@ -1,6 +1,7 @@
 """The JSON instance format: the keys that all problems share, and a data layout for problems without a reader."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,12 @@ from ..framework.errors import InputError, PluginError, at, blaming, explain
 from ..framework.generation import generate
 from ..framework.instance import Instance, check_size
 from ..framework.numbers import plain
-from ..framework.problem import Problem, interpret
+from ..framework.problem import Problem, allowed_choices, interpret
+from ..framework.sequences.choices import with_first_choices
+from ..framework.variants.extras import wanted
 from . import json_values as doc
 from .text import read_text
-from .values import counted
+from .values import MAX_TIME, counted, shown
 
 FORMAT = 1
 
@@ -27,7 +30,21 @@ def open_instance(text: str, required: Collection[str], optional: Collection[str
     doc.check_format(document, FORMAT)
     if isinstance(document, dict) and ("sequence" in document or "runs" in document):
         raise InputError("this is a result, not an instance")
-    return doc.record(document, ["jobs", *required], [*optional, *_SHARED])
+    request = wanted()
+    document = doc.record(document, ["jobs", *required], [*optional, *_SHARED, *request.extras])
+    request.problem = document.get("problem")
+    for name in request.extras.keys() & document.keys():
+        with at(name):
+            given = document[name]
+            request.found[name] = list(map(_extra, given)) if isinstance(given, list) else _extra(given)
+    return dict(document)
+
+
+def _extra(value: object) -> float:
+    """A variant's number; NaN for a gap."""
+    if value is not None and not abs(doc.number(value)) <= MAX_TIME:
+        raise InputError(f"expected a finite number of at most {MAX_TIME:g}, not {shown(value)}")
+    return math.nan if value is None else doc.number(value)
 
 
 def job_records(
@@ -41,13 +58,21 @@ def job_records(
     check_size(len(jobs))
     places: dict[str, int] = {}
     parsed = []
+    extras: dict[str, list[float]] = {name: [] for name, extra in wanted().extras.items() if extra.per_job}
     for index, job in enumerate(jobs):
         known = job.get("id") if isinstance(job, dict) else None
         with at(f"jobs[{index}] (id {known[:60]!r})" if isinstance(known, str) else f"jobs[{index}]"):
-            job = doc.record(job, ["id", *required], optional)
+            job = doc.record(job, ["id", *required], [*optional, *extras])
             if (first := places.setdefault(doc.field(job, "id", doc.name), index)) != index:
                 raise InputError(f"duplicate id: jobs[{first}] has it too")
             parsed.append(parse(job))
+            for name, values in extras.items():
+                values.append(doc.field(job, name, _extra, math.nan))
+                if math.isnan(values[-1]) and wanted().extras[name].default is None and name not in document:
+                    raise InputError(f"{name} is missing")
+    for name, values in extras.items():
+        if not all(map(math.isnan, values)) and wanted().found.setdefault(name, values) is not values:
+            raise InputError(f"{name} is given both for the instance and for single jobs")
     return list(places), parsed
 
 
@@ -120,7 +145,7 @@ def read_generic(problem: Problem, path: Path) -> Instance:
     is_bare = not (hasattr(sample, "_asdict") or dataclasses.is_dataclass(sample) or isinstance(sample, dict))
     instance = finish_instance(document, path, ids, fields["values"] if is_bare else type(sample)(**fields))
     try:
-        interpret(problem, instance.data, range(instance.size))
+        interpret(problem, instance.data, with_first_choices(range(instance.size), allowed_choices(problem, instance)))
     except PluginError:
         raise
     except Exception as error:

@@ -19,14 +19,16 @@ DEFAULT_PROBLEM = "iqysp"
 _HEAD_BYTES = 4096
 
 
-def read_instances(path: Path, problem: str | None = None, options: Mapping[str, object] = {}) -> list[Instance]:
+def read_instances(
+    path: Path, problem: str | Problem | None = None, options: Mapping[str, object] = {}
+) -> list[Instance]:
     """The instances in a file. `problem` overrides the file's own.
 
     The option `instance` picks one by its name or its number from 1; the others go to the problem's reader.
     """
     options = dict(options)
     choice = options.pop("instance", None)
-    plugin = registry.find(Problem, problem) if problem else None
+    plugin = registry.find(Problem, problem) if problem and isinstance(problem, str) else problem
     with at(path):
         read_bytes(path, 0)
         plugin = plugin or registry.find(Problem, declared_problem(path) or DEFAULT_PROBLEM)

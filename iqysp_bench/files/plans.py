@@ -36,6 +36,7 @@ class Plan:
     """Where the file disagrees with itself."""
     warnings: list[str] = field(default_factory=list)
     """What was assumed or left out."""
+    choices: Sequence[object] = ()
     source: str = ""
     """The file, if it comes from one."""
 
@@ -71,11 +72,12 @@ def plan_from_json(document: Any) -> Plan:
         for key in ("objective", "lower_bound")
         if document.get(key) is not None
     }
+    with at("choices"):
+        choices = doc.items(document.get("choices") or [])
     if rows and timed != sequence:
-        return Plan(
-            sequence, [], claims, ["the schedule does not list the same jobs in the same order as the sequence"]
-        )
-    return Plan(sequence, rows, claims)
+        mismatch = "the schedule does not list the same jobs in the same order as the sequence"
+        return Plan(sequence, claims=claims, contradictions=[mismatch], choices=choices)
+    return Plan(sequence, rows, claims, choices=choices)
 
 
 def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:

@@ -30,6 +30,9 @@ class Algorithm:
     prepare: Callable[[], object] | None = None
     """Slow imports and the like, called before the clock starts."""
 
+    choices: bool = False
+    """It searches the jobs' choices too, where a problem has them."""
+
     def __post_init__(self) -> None:
         offers = [field.name for field in fields(Problem)]
         for need in set(self.needs) - set(offers):
@@ -43,6 +46,8 @@ def mismatch(algorithm: Algorithm, problem: Problem) -> str | None:
     missing = [_OFFERS.get(need, need) for need in algorithm.needs if not getattr(problem, need)]
     if missing:
         return f"{algorithm.name} needs {' and '.join(missing)}, which {problem.name} does not offer"
+    if problem.choices and not algorithm.choices:
+        return f"{algorithm.name} decides only an order, but the jobs of {problem.name} have choices too"
     return None
 
 

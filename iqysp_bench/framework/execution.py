@@ -40,7 +40,7 @@ def execute(
     with blaming(problem.name):
         if problem.derive:
             instance = altered(instance, data=problem.derive(instance.data))
-        if problem.step:
+        if problem.step or problem.compiled:
             rehearse(problem, instance)
         stepper = Stepper(problem, instance)
     for plugin in (problem, configuration.algorithm):
@@ -67,6 +67,7 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
                 run.offer(start)
             for bound in root_bounds(run.problem, run.instance):
                 run.prove(bound)
+                run.own_bounds |= {bound.name: run.bounds[bound.name]} if run.problem.bounds else {}
                 if run.interrupted or run.seconds > _BOUND_SHARE * (run.budget.time_limit or math.inf):
                     break
             configuration.algorithm.search(run, **configuration.parameters)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, FloatTable, Ints, Order
-from .errors import PluginError, place_of
+from .arrays import Floats, FloatTable, Ints, IntTable, Order
+from .errors import PluginError, at, place_of
 from .instance import Instance
 from .parameters import check_arguments, declarations
 from .schedule import Row, Schedule
+from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, jobs_of
+from .sequences.feasibility import scored, step_violation
 
 _ARGUMENTS = {
     "decode": "data, sequence",
@@ -20,8 +22,16 @@ _ARGUMENTS = {
     "value": "data, state, last",
     "step_back": "data, tail, previous, job",
     "partial_bound": "data, state, last, remaining",
+    "guide": "data, state, last, remaining",
     "dominates": "data, a, b",
+    "choices": "data",
     "generate": "jobs, rng",
+}
+_ARGUMENTS_WITH_CHOICES = _ARGUMENTS | {
+    "decode": "data, sequence, choices",
+    "step": "data, state, previous, job, choice",
+    "step_back": "data, tail, previous, job, choice",
+    "schedule": "instance, sequence, choices",
 }
 
 
@@ -51,35 +61,51 @@ class Bound(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A permutation problem to minimise. Give `decode`, or `start`, `step` and `value`, or both.
+    """A permutation problem to minimise. Give `start`, `step` and `value`, or `decode`, or both.
 
-    The decoder's functions take the instance's data; all others take the `Instance`.
-    `step`, `value`, `step_back`, `partial_bound` and `dominates` are compiled by numba.
+    All else is optional, and grouped by what it unlocks. A function of `data` takes the instance's own data;
+    numba compiles those that take a state.
     """
 
     name: str
     _: KW_ONLY
-    summary: str = ""
-    objective: str = "objective"
-    """What tables call the objective."""
 
-    decode: Callable[[Any, Ints], float] | None = None
-    """`decode(data, sequence)`: the objective of a whole sequence, in plain Python."""
+    # The decoder: one job at a time, or the whole sequence at once.
     start: Callable[[Any], ArrayLike] | None = None
     """`start(data)`: the state before the first job, a flat list of numbers."""
-    step: Callable[[Any, Floats, int, int], None] | None = None
-    """`step(data, state, previous, job)`: advance `state` in place. `previous` is -1 for the first job."""
+    step: Callable[..., float | None] | None = None
+    """`step(data, state, previous, job)`: advance `state` in place. `previous` is -1 for the first job.
+    It may return `infeasible(by)`."""
     value: Callable[[Any, Floats, int], float] | None = None
     """`value(data, state, last)`: the objective if the sequence ends here."""
+    decode: Callable[..., float] | None = None
+    """`decode(data, sequence)`: the objective of a whole sequence."""
+
+    # More kinds of problem.
+    choices: Callable[[Any], ArrayLike] | None = None
+    """`choices(data)`: how many modes a job has, for all or for each; or a table of those that each may take.
+    The steps then get the job's choice too, and `decode` and `schedule` the sequence's choices."""
     backward: bool = False
     """The step runs from the sequence's end to its start."""
+    greedy: bool = False
+    """The decoder decides some things by a rule, and so misses schedules: a search proves nothing."""
+
+    # Faster searches.
+    compiled: bool = False
+    """numba compiles `decode`."""
     clocks: bool = False
     """The state holds only clocks: delaying some never helps, and delaying all by x adds x to the objective."""
-    step_back: Callable[[Any, Floats, int, int], None] | None = None
+    step_back: Callable[..., None] | None = None
     """`step_back(data, tail, previous, job)`: where the objective is `max(state + tail)` and the last
     `tail` is all zeros, turn the tail after `job` into the tail before it (Taillard's acceleration)."""
+    guide: Callable[[Any, Floats, int, Ints], float] | None = None
+    """`guide(data, state, last, remaining)`: ranks partial sequences of one length for the beam, lowest first."""
+
+    # Gaps and proofs.
+    bounds: Callable[[Instance], Iterable[Bound]] | None = None
+    """Lower bounds, cheapest first. A run short of time stops asking; a name may come again, improved."""
     partial_bound: Callable[[Any, Floats, int, Ints], float] | None = None
-    """`partial_bound(data, state, last, remaining)`: a lower bound on every way to place `remaining`."""
+    """`partial_bound(data, state, last, remaining)`: a lower bound on every feasible way to place `remaining`."""
     dominates: Callable[[Any, Floats, Floats], bool] | None = None
     """`dominates(data, a, b)`: with the same jobs placed and the same last job, `a` never ends worse than `b`."""
     integral: Callable[[Any], bool] | None = None
@@ -87,8 +113,7 @@ class Problem:
     derive: Callable[[Any], Any] | None = None
     """`derive(data)`: the data with the fields that follow from others worked out anew, before each run."""
 
-    bounds: Callable[[Instance], Iterable[Bound]] | None = None
-    """Lower bounds, cheapest first. A run short of time stops asking; a name may come again, improved."""
+    # More algorithms.
     stages: Callable[[Instance], tuple[Floats, Floats]] | None = None
     """Each job's time on a first and a second stage, for Johnson's rule."""
     setups: Callable[[Instance], FloatTable] | None = None
@@ -96,11 +121,17 @@ class Problem:
     formulation: Callable[[Instance, Sequence[int]], tuple[Any, Callable[[], Order]]] | None = None
     """`formulation(instance, start)`: a linear Pyomo model with its variables set to the sequence `start`,
     and a function that reads the sequence from their values."""
-    schedule: Callable[[Instance, Sequence[int]], Schedule] | None = None
+
+    # Tables, charts, and the check of anyone's plan.
+    summary: str = ""
+    objective: str = "objective"
+    """What tables call the objective."""
+    schedule: Callable[..., Schedule | None] | None = None
     """`schedule(instance, sequence)`: the timed schedule, in forward time."""
     audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = None
     """`audit(instance, sequence, rows)`: the objective of anyone's schedule, and each constraint it breaks."""
 
+    # Instances.
     generate: Callable[..., Any] | None = None
     """`generate(jobs, rng, ...)`: random data, or an `Instance`. Keyword arguments are declared parameters."""
     read: Callable[..., Instance | Iterable[Instance]] | None = None
@@ -113,7 +144,7 @@ class Problem:
     """Slow imports and the like, called before the clock starts."""
 
     def __post_init__(self) -> None:
-        for offer, arguments in _ARGUMENTS.items():
+        for offer, arguments in (_ARGUMENTS_WITH_CHOICES if self.choices else _ARGUMENTS).items():
             if function := getattr(self, offer):
                 check_arguments(function, offer, arguments)
         for function in filter(None, (self.generate, self.read)):
@@ -121,9 +152,17 @@ class Problem:
         missing = [part for part in ("start", "step", "value") if getattr(self, part) is None]
         if missing and (len(missing) < 3 or self.decode is None):
             raise PluginError(f"problem {self.name!r} needs decode, or start, step and value; {missing[0]} is missing")
-        for offer in ("backward", "clocks", "step_back", "partial_bound", "dominates"):
+        for offer in ("backward", "clocks", "step_back", "partial_bound", "guide", "dominates"):
             if missing and getattr(self, offer):
                 raise PluginError(f"problem {self.name!r} offers {offer}, which needs a step")
+
+
+def allowed_choices(problem: Problem, instance: Instance) -> IntTable:
+    """By job and choice; no columns if the problem has no choices."""
+    if not problem.choices:
+        return np.empty((instance.size, 0), np.int64)
+    with at(place_of(problem.choices)):
+        return allowed_table(problem.choices(instance.data), instance.size)
 
 
 def start_state(problem: Problem, data: Any) -> Floats:
@@ -131,24 +170,49 @@ def start_state(problem: Problem, data: Any) -> Floats:
     return np.array(problem.start(data), dtype=np.float64).ravel()
 
 
-def final_state(problem: Problem, data: Any, sequence: Order) -> tuple[Floats, int]:
-    """The state after every step, with nothing compiled, and the job that was stepped last."""
+def advance(problem: Problem, data: Any, state: Floats, previous: int, item: int) -> float:
+    """One step, from the job `previous`, with nothing compiled. Returns its violation."""
     assert problem.step
-    step: Callable[..., object] = problem.step
-    state, previous = start_state(problem, data), -1
-    for job in map(int, sequence[::-1] if problem.backward else sequence):
-        if (returned := step(data, state, previous, job)) is not None and returned is not state:
-            raise PluginError(f"{place_of(step)}: a step must change `state` in place, and return nothing")
-        previous = job
-    return state, previous
+    if problem.choices:
+        returned = problem.step(data, state, previous, item & JOB_MASK, item >> CHOICE_SHIFT)
+    else:
+        returned = problem.step(data, state, previous, item)
+    return 0.0 if returned is None else violation_of(problem, returned, state)
 
 
-def interpret(problem: Problem, data: Any, sequence: Order) -> float:
-    """The objective of a sequence, with nothing compiled."""
+def violation_of(problem: Problem, returned: Any, state: Floats | None = None) -> float:
+    """From what a step returns."""
+    if returned is None or returned is state:
+        return 0.0
+    try:
+        return step_violation(float(returned) if np.ndim(returned) == 0 else 1.0)
+    except (TypeError, ValueError) as error:
+        raise PluginError(f"{place_of(problem.step)}: {error}") from None
+
+
+def final_state(problem: Problem, data: Any, items: Order) -> tuple[Floats, int, float]:
+    """The state after every step, the job that was stepped last, and the sum of the steps' violations."""
+    state, previous, broken = start_state(problem, data), -1, 0.0
+    for item in map(int, items[::-1] if problem.backward else items):
+        broken += advance(problem, data, state, previous, item)
+        previous = item & JOB_MASK
+    return state, previous, broken
+
+
+def interpret(problem: Problem, data: Any, items: Order) -> float:
+    """The score of a sequence, with nothing compiled."""
     if problem.decode:
-        return _number(problem.decode, data, np.array(sequence, dtype=np.int64))
+        return _number(problem.decode, data, jobs_of(items), *([choices_of(items)] if problem.choices else []))
     assert problem.value
-    return _number(problem.value, data, *final_state(problem, data, sequence))
+    state, last, broken = final_state(problem, data, items)
+    return scored(_number(problem.value, data, state, last), broken)
+
+
+def schedule_of(problem: Problem, instance: Instance, items: Order, **options: object) -> Schedule | None:
+    if not problem.schedule:
+        return None
+    choices = [choices_of(items).tolist()] if problem.choices else []
+    return problem.schedule(instance, jobs_of(items).tolist(), *choices, **options)
 
 
 def _number(function: Callable[..., Any], *arguments: object) -> float:
@@ -156,4 +220,10 @@ def _number(function: Callable[..., Any], *arguments: object) -> float:
     try:
         return float(returned)
     except (TypeError, ValueError):
-        raise PluginError(f"{place_of(function)}: it must return one number, not {type(returned).__name__}") from None
+        cause = f"it must return one number, not {type(returned).__name__}"
+    if isinstance(returned, tuple | list | dict | np.ndarray) and len(returned) > 1:
+        cause = (
+            f"it returns {len(returned)} values, but a problem has one objective. "
+            "Return a weighted sum, or make the others constraints with `infeasible`"
+        )
+    raise PluginError(f"{place_of(function)}: {cause}")

@@ -13,7 +13,7 @@ from .schedule import Activity, Row
 FORMAT = 1
 _FOR_DISPLAY = ("activities", "job_ids", "objective_name")
 
-Status = Literal["optimal", "feasible", "no-solution", "error"]
+Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,6 +45,8 @@ class Result:
     trace: Sequence[tuple[float, int, float]] = ()
     """Seconds, evaluations and objective at improvements, thinned to a few hundred at most."""
     sequence: Sequence[str] = ()
+    choices: Sequence[int] = ()
+    """For a problem with choices: each job's, counted from 0, in the order of `sequence`."""
     schedule: Sequence[Row] = ()
     """One row per job in sequence order: its id under `job`, then the problem's own columns."""
     activities: Sequence[Activity] = ()
@@ -80,6 +82,8 @@ class Result:
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
             if name == "lower_bound":
                 document["gap"] = self.gap
+        if not self.choices:
+            del document["choices"]
         return document
 
     @classmethod

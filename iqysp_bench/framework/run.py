@@ -15,6 +15,8 @@ from .errors import InputError, place_of
 from .instance import Instance
 from .numbers import same, slack
 from .problem import Bound, Problem
+from .sequences.choices import choices_of, items_of, jobs_of
+from .sequences.feasibility import INFEASIBLE
 
 if TYPE_CHECKING:
     from .compiling.stepper import Stepper
@@ -65,12 +67,17 @@ class Run:
         self.evaluations = 0
         self.objective = math.inf
         self.lower_bound = -math.inf
+        self.allowed = stepper.allowed.astype(bool)
         self.stepper = stepper
         self.budget = budget
         self.bounds: dict[str, Bound] = {}
+        self.own_bounds: dict[str, Bound] = {}
+        """Those that the problem gives, which rest on no search."""
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
         self.overdrawn = False
+        self.constrained = stepper.decoder.reports
+        """Whether hard constraints have shown themselves."""
         self.explanation = self.failure = ""
         self.loading_seconds = 0.0
         self._integral = bool(problem.integral and problem.integral(instance.data))
@@ -81,8 +88,26 @@ class Run:
 
     @property
     def best(self) -> Ints | None:
-        """A copy of the best sequence so far. At first it is the user's start, or None."""
+        """A copy of the best sequence so far. At first it is the user's start, or None.
+
+        Until one is feasible, it is the one that breaks the constraints least.
+        """
+        return None if self._best is None else jobs_of(self._best)
+
+    @property
+    def best_choices(self) -> Ints | None:
+        """The choices of `best`, in its order."""
+        return None if self._best is None else choices_of(self._best)
+
+    @property
+    def incumbent(self) -> Ints | None:
+        """The two together, as items. Every method that takes a sequence takes items too."""
         return None if self._best is None else self._best.copy()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether a feasible sequence has been found."""
+        return self.objective < INFEASIBLE
 
     @property
     def seconds(self) -> float:
@@ -110,16 +135,19 @@ class Run:
     @property
     def cutoff(self) -> float:
         """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
+        if not self.feasible:
+            return INFEASIBLE
         below = self.objective - slack(self.objective)
         return min(self.objective, self.objective - 0.999 + slack(self.objective)) if self._integral else below
 
     @property
     def proved(self) -> bool:
-        return self._best is not None and self.lower_bound >= self.cutoff
+        """The best is optimal, or there is no feasible sequence."""
+        return self.lower_bound >= self.cutoff
 
     @property
     def done(self) -> bool:
-        """The budget is spent, the best is proved optimal, or the user has interrupted."""
+        """The budget is spent, the search has its proof, or the user has interrupted."""
         has_begun = self._best is not None or self.evaluations > 0  # Else even a rule would have nothing to show.
         return self.evaluations_left <= 0 or (has_begun and self._is_late) or self.proved
 
@@ -139,16 +167,17 @@ class Run:
     def repair(self, sequences: ArrayLike) -> IntTable:
         """A copy of a sequence, or of rows of them, that keeps precedence: each job waits for its predecessors."""
         repaired = np.array(sequences, dtype=np.int64, order="C")
-        self.stepper.repair(np.atleast_2d(repaired))
+        self.stepper.repair(np.atleast_2d(repaired), jobs_only=True)
         return repaired
 
-    def evaluate(self, sequence: Order) -> float:
-        """The objective of the repaired sequence, for one evaluation."""
-        return float(self.evaluate_all(np.asarray(sequence)[None])[0])
+    def evaluate(self, sequence: Order, choices: Order | None = None) -> float:
+        """The objective of the repaired sequence, for one evaluation. If infeasible, it is `infeasible(by)`."""
+        return float(self.evaluate_all(items_of(sequence, choices)[None])[0])
 
-    def evaluate_all(self, sequences: ArrayLike) -> Floats:
+    def evaluate_all(self, sequences: ArrayLike, choices: ArrayLike | None = None) -> Floats:
         """`evaluate` for each row, in one compiled loop."""
-        rows = self.repair(sequences)
+        rows = np.array(items_of(sequences, choices), order="C")
+        self.stepper.repair(np.atleast_2d(rows))
         objectives = np.empty(len(rows))
         steps = self.size * len(self.stepper.decoder.start)
         batch = max(1, _BATCH_STEPS // steps) if self.stepper.compiled else 1
@@ -157,7 +186,7 @@ class Run:
                 raise BudgetSpent
             wanted = min(batch, len(rows) - first)
             part = slice(first, first + self.spend(wanted))
-            objectives[part] = self.stepper.objectives(rows[part])
+            objectives[part] = self.stepper.scores(rows[part])
             if part.stop > first:
                 least = first + int(objectives[part].argmin())
                 self._keep(rows[least], float(objectives[least]))
@@ -173,17 +202,17 @@ class Run:
             self.evaluations += granted
         return granted
 
-    def offer(self, sequence: Order) -> float:
+    def offer(self, sequence: Order, choices: Order | None = None) -> float:
         """Hand in a sequence found by a solver, or with evaluations already paid for. Returns its objective."""
-        rows = self.repair(sequence)[None]
-        objective = float(self.stepper.objectives(rows)[0])
+        self.stepper.repair(rows := np.array([items_of(sequence, choices)]))
+        objective = float(self.stepper.scores(rows)[0])
         self._keep(rows[0], objective)
         return objective
 
     def prove(self, bound: Bound) -> None:
-        """Record a lower bound on the optimum."""
-        value = float(bound.value)
-        if math.isnan(value) or value == math.inf:
+        """Record a lower bound on the optimum. An infinite one says that no sequence is feasible."""
+        value = math.inf if bound.value >= INFEASIBLE else float(bound.value)
+        if math.isnan(value):
             raise ValueError(f"bound {bound.name!r} is {value}")
         if self._integral and math.isfinite(value) and not value.is_integer():
             value = float(math.ceil(value - 1e-6 - slack(value)))
@@ -195,9 +224,11 @@ class Run:
     def _keep(self, sequence: Ints, objective: float) -> None:
         if math.isnan(objective):
             raise ValueError(f"{place_of(self.problem.step or self.problem.decode)}: the objective is nan")
-        if self._integral and math.isfinite(objective) and not same(objective, round(objective)):
+        if self._integral and -math.inf < objective < INFEASIBLE and not same(objective, round(objective)):
             raise ValueError(f"{place_of(self.problem.integral)}: integral is true, but an objective is {objective}")
+        self.constrained |= objective >= INFEASIBLE
         with self._lock:
-            if objective < self.objective:
+            if objective < self.objective or self._best is None:
                 self._best, self.objective = sequence.copy(), objective
-                self.trace.append((self.seconds, self.evaluations, objective))
+                if self.feasible:
+                    self.trace.append((self.seconds, self.evaluations, objective))

@@ -27,7 +27,7 @@ from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..reporting.differences import change, settled, shares_tied
+from ..reporting.differences import settled, shares_tied
 from . import verdict
 from .sampler import FreshSampler
 from .space import Space
@@ -120,7 +120,7 @@ class Tuner:
             with closing(self._objectives(trial.params, [self._cases[case] for case in order])) as results:
                 for case, objective in zip(order, results, strict=True):
                     objectives.append(objective)
-                    score = change(objective, reference[case]) if reference else 0.0
+                    score = verdict.run_change(objective, reference[case]) if reference else 0.0
                     # The pruner takes any difference from the best trial for real, so noise must not reach it.
                     scores.append(rival[case] if rival and shares_tied(score, rival[case]) else score)
                     trial.report(scores[-1], case)
@@ -141,8 +141,8 @@ class Tuner:
             trial.report(fmean(scores), len(order) + len(scores))
         study.tell(trial, fmean(scores) if state == TrialState.COMPLETE else None, state)
 
-    def _objectives(self, chosen: Mapping[str, Value], cases: Sequence[Case]) -> Generator[float, None, None]:
-        """In the order of the cases, with the workers running a few ahead."""
+    def _objectives(self, chosen: Mapping[str, Value], cases: Sequence[Case]) -> Generator[float | None, None, None]:
+        """In the order of the cases, with the workers running a few ahead. None for a run without a schedule."""
         campaign = self._campaign
         configuration = Configuration.of(campaign.algorithm, {**campaign.space.defaults, **chosen})
         method, waiting = Parcel.of(configuration, configuration.label), deque(cases)
@@ -154,7 +154,7 @@ class Tuner:
                     task = Task.of(case.instance, configuration, campaign.budget, case.seed)
                     running.append((task, self._workers.submit(task, self._problem, case.parcel, method)))
                 result = collect(*running.popleft()).result
-                if result.objective is None:
+                if result.status == "error":
                     raise RunFailed(f"{result.label} on {result.instance}: {result.message}")
                 yield result.objective
         finally:
@@ -172,7 +172,9 @@ class Tuner:
             unchanged = best.params.items() <= campaign.space.defaults.items()
             tuned = default if unchanged else list(self._objectives(best.params, cases))
             study.set_user_attr("test", known := {"trial": best.number, "default": default, "tuned": tuned})
-        return verdict.held_out_test(*(np.reshape(known[side], (-1, _TEST_SEEDS)) for side in ("default", "tuned")))
+        return verdict.held_out_test(
+            *(np.array(known[side], dtype=np.float64).reshape(-1, _TEST_SEEDS) for side in ("default", "tuned"))
+        )
 
     def _outcome(self, study: optuna.Study, test: HeldOutTest | None) -> Tuning:
         campaign, history = self._campaign, [self._summary(trial) for trial in _finished(study)]

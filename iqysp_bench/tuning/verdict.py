@@ -1,22 +1,40 @@
 """Did tuning help? The test on unseen instances, and its outcome in plain words."""
 
+from dataclasses import replace
+from statistics import fmean
+
 import numpy as np
 
 from ..experiments.tuned import HeldOutTest
-from ..framework.arrays import FloatTable
+from ..framework.arrays import Floats, FloatTable
 from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
 
 
+def run_change(objective: float | None, reference: float | None) -> float:
+    """To lose the schedule is 100% worse, and to find one 100% better."""
+    if objective is None or reference is None:
+        return float(objective is None) - float(reference is None)
+    return change(objective, reference)
+
+
+def _instance_change(tuned: Floats, default: Floats) -> float:
+    """From the seeds' objectives, in which NaN is an unsolved run."""
+    if not np.isnan([tuned, default]).any():
+        return change(tuned.mean(), default.mean())
+    runs = ([None if np.isnan(objective) else objective for objective in side] for side in (tuned, default))
+    return fmean(map(run_change, *runs))
+
+
 def held_out_test(default: FloatTable, tuned: FloatTable) -> HeldOutTest:
-    """From objectives by instance and seed. The instance is the unit."""
-    before, after = default.mean(axis=1), tuned.mean(axis=1)
-    gains = 0.0 - np.array(list(map(change, after, before)))
+    """From objectives by instance and seed. The instance is the unit. The two means cover what both sides solved."""
+    gains = 0.0 - np.array(list(map(_instance_change, tuned, default)))
+    solved = ~np.isnan(default + tuned)
     p_value, effect = signed_rank(gains)
     instances, seeds = default.shape
     return HeldOutTest(
-        default=float(before.mean()),
-        tuned=float(after.mean()),
+        default=float(default[solved].mean()) if solved.any() else None,
+        tuned=float(tuned[solved].mean()) if solved.any() else None,
         improvement=0.0 if is_zero(gains.mean()) else float(gains.mean()),
         interval=mean_interval(gains),
         p_value=p_value,
@@ -25,12 +43,19 @@ def held_out_test(default: FloatTable, tuned: FloatTable) -> HeldOutTest:
         effect=effect,
         wins=int((gains > 0).sum()),
         losses=int((gains < 0).sum()),
+        unsolved=(int(np.isnan(default).sum()), int(np.isnan(tuned).sum())),
     )
 
 
 def in_words(test: HeldOutTest | None, unchanged: bool) -> str:
     if not test:
         return "Too few instances to hold any back, so the result is untested and may fit only this one."
+    if any(test.unsolved):
+        default, tuned = test.unsolved
+        counts = (
+            f"Runs without a feasible sequence: {default} with the defaults, {tuned} tuned; each counts as 100% worse."
+        )
+        return f"{in_words(replace(test, unsolved=(0, 0)), unchanged)} {counts}"
     if unchanged:
         return "Tuning did not help: no trial beat the defaults."
     if not test.wins and not test.losses:

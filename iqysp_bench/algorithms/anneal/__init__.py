@@ -27,5 +27,9 @@ def _prepare() -> None:
 
 
 ANNEAL = Algorithm(
-    "anneal", anneal, summary="Simulated annealing over swaps, insertions and segment moves", prepare=_prepare
+    "anneal",
+    anneal,
+    summary="Simulated annealing over swaps, insertions and segment moves",
+    prepare=_prepare,
+    choices=True,
 )

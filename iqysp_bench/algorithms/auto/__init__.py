@@ -19,4 +19,5 @@ AUTO = Algorithm(
     auto,
     summary="Tries the methods below, gives the budget to the best, and stops at a proof",
     prepare=_prepare,
+    choices=True,
 )

@@ -25,4 +25,4 @@ def _prepare() -> None:
     from . import operators  # noqa: F401
 
 
-GA = Algorithm("ga", ga, summary="The paper's genetic algorithm, on pymoo", prepare=_prepare)
+GA = Algorithm("ga", ga, summary="The paper's genetic algorithm, on pymoo", prepare=_prepare, choices=True)

@@ -1,7 +1,8 @@
-"""Order crossover for a whole population."""
+"""Order crossover for a whole population, as in Cao, Shi and Lee (2010). A job keeps its parent's choice."""
 
 from ...framework.arrays import Ints, IntTable
 from ...framework.compiling.jit import kernel
+from ...framework.sequences.choices import JOB_MASK
 
 
 @kernel
@@ -12,10 +13,10 @@ def order_crossover(donors: IntTable, others: IntTable, cuts: IntTable, taken: I
         taken[:] = 0
         for place in range(first, end):
             child[place] = donors[row, place]
-            taken[child[place]] = 1
+            taken[child[place] & JOB_MASK] = 1
         place = 0
-        for job in others[row]:
-            if not taken[job]:
+        for item in others[row]:
+            if not taken[item & JOB_MASK]:
                 place = end if place == first else place
-                child[place] = job
+                child[place] = item
                 place += 1

@@ -18,6 +18,7 @@ from pymoo.core.termination import NoTermination
 from ...framework.arrays import Floats, Ints, IntTable
 from ...framework.errors import InputError
 from ...framework.run import Run
+from ...framework.sequences.choices import jobs_of, with_random_choices
 from .kernel import order_crossover
 
 _MAX_GENES = 20_000_000
@@ -30,8 +31,8 @@ def evolve(run: Run, size: int, crossover_rate: float, mutation_rate: float, eli
         )
     algorithm = _Algorithm(
         pop_size=size,
-        sampling=_RandomStart(run.best),
-        mating=_Mating(Roulette(), OrderCrossover(crossover_rate), Swap(mutation_rate)),
+        sampling=_RandomStart(run.incumbent, run.stepper.allowed),
+        mating=_Mating(Roulette(), OrderCrossover(crossover_rate), Swap(mutation_rate, run.stepper.allowed)),
         survival=_Elitist() if elitist else _Generational(),
         eliminate_duplicates=False,
     )
@@ -60,12 +61,14 @@ class _Algorithm(GeneticAlgorithm):
 
 
 class _RandomStart(Sampling):
-    def __init__(self, start: Ints | None) -> None:
+    def __init__(self, start: Ints | None, allowed: IntTable) -> None:
         super().__init__()
-        self._start = start
+        self._start, self._allowed = start, allowed
 
     def _do(self, problem: Any, count: int, *, random_state: np.random.Generator, **_: Any) -> IntTable:
         sequences = random_state.permuted(np.tile(np.arange(problem.n_var), (count, 1)), axis=1)
+        if self._allowed.size:
+            sequences = with_random_choices(sequences, self._allowed, random_state)
         if self._start is not None:
             sequences[0] = self._start
         return sequences
@@ -102,11 +105,14 @@ class OrderCrossover(Crossover):
 
 
 class Swap(Mutation):
-    """Section 3.5: with probability `rate`, two different jobs of a child trade places."""
+    """Section 3.5: with probability `rate`, two different jobs of a child trade places.
 
-    def __init__(self, rate: float) -> None:
+    Where jobs have choices, one of them also draws a new choice with that probability.
+    """
+
+    def __init__(self, rate: float, allowed: IntTable | None = None) -> None:
         super().__init__(prob=1.0)
-        self._rate = rate
+        self._rate, self._allowed = rate, allowed
 
     def _do(self, problem: Any, sequences: IntTable, *, random_state: np.random.Generator, **_: Any) -> IntTable:
         count, jobs = sequences.shape
@@ -115,6 +121,10 @@ class Swap(Mutation):
         a = (first[rows] * jobs).astype(np.int64)
         b = (a + 1 + (distance[rows] * (jobs - 1)).astype(np.int64)) % jobs
         sequences[rows, a], sequences[rows, b] = sequences[rows, b], sequences[rows, a]
+        if self._allowed is not None and self._allowed.size:
+            rows = np.flatnonzero(random_state.random(count) < self._rate)
+            cells = rows, random_state.integers(jobs, size=len(rows))
+            sequences[cells] = with_random_choices(jobs_of(sequences[cells]), self._allowed, random_state)
         return sequences
 
 

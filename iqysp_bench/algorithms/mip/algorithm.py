@@ -36,6 +36,9 @@ def mip(run: Run, solver: Annotated[str, Parameter("any installed Pyomo solver")
     first_sequence(run)
     if solver == "highs" and run.done:  # Any other name has yet to be checked.
         return
+    if not run.feasible:
+        run.explain("mip needs a feasible sequence to start from: give one with --start.")
+        return
     while True:
         start_objective = run.objective
         claim, ending = _solve(run, solver)

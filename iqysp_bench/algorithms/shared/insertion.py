@@ -1,60 +1,98 @@
-"""NEH (Nawaz, Enscore and Ham, 1983) and iterated greedy (Ruiz and Stützle, 2007), for any problem."""
+"""NEH and iterated greedy, for any problem."""
 
 import math
 
 import numpy as np
 
 from ...framework.arrays import Ints
+from ...framework.compiling.native import WEIGHT
 from ...framework.run import Run
+from ...framework.sequences.choices import jobs_of, with_first_choices
+from ...framework.sequences.feasibility import INFEASIBLE
 from .budget import Pace, phase
-from .insertion_kernel import ACCEPTED, BEST, CHOSEN, LENGTH, QUEUED, TRIAL, Builder, build
+from .insertion_kernel import (
+    ACCEPTED,
+    BEFORE_PASS,
+    BEST,
+    CHOSEN_PLACE,
+    LENGTH,
+    QUEUED,
+    SUFFIX,
+    TRIAL,
+    WITHOUT_JOB,
+    Builder,
+    build,
+)
+from .starts import typical_change
+
+_ACCELERATED_STEPS = 4
+_PROHIBITIVE = 1e9
+"""NEH has no second chance, so it prices a unit of violation at this many times a lone job's objective."""
 
 
 class Inserter:
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self._run, self._stepper = run, run.stepper
         decoder = run.stepper.decoder
-        order, queue, accepted, best = np.zeros((4, run.size), np.int64)
-        heads = np.empty((run.size + 1, len(decoder.start)))
-        heads[0] = decoder.start
-        tails = np.zeros((run.size + 1 if decoder.step_back else 0, len(decoder.start)))
-        cursor, objective, scratch = np.zeros(8, np.int64), np.zeros(5), np.empty((3, run.size), np.int64)
-        state, seed = decoder.start.copy(), rng.integers(2**63, size=1)
-        self._builder = Builder(order, queue, accepted, best, cursor, objective, heads, tails, state, seed, scratch)
-        self._pace = Pace(run, 4 if decoder.step_back else run.size / 2)
+        self._builder = Builder(
+            order=np.zeros(run.size, np.int64),
+            queue=np.zeros(run.size, np.int64),
+            accepted=np.zeros(run.size, np.int64),
+            best=np.zeros(run.size, np.int64),
+            cursor=np.zeros(SUFFIX + 1, np.int64),
+            energies=np.zeros(WITHOUT_JOB + 1),
+            penalty=np.array([1.0, 0.0]),
+            heads=np.empty((run.size + 1, len(decoder.start))),
+            tails=np.zeros((run.size + 1 if decoder.step_back else 0, len(decoder.start))),
+            state=decoder.start.copy(),
+            seed=rng.integers(2**63, size=1),
+            scratch=np.empty((3, run.size), np.int64),
+        )
+        self._builder.heads[0] = decoder.start
+        steps = _ACCELERATED_STEPS if decoder.step_back else run.size / 2
+        self._pace = Pace(run, steps_each=steps * max(1, decoder.allowed.shape[1]))
 
     def construct(self) -> None:
-        """NEH. Jobs come by falling objective when alone, which in a flow shop is their total time.
-
-        If the budget ends first, the jobs not yet placed go last.
-        """
+        """NEH. Jobs come by falling objective when alone, which in a flow shop is their total time."""
         run, builder = self._run, self._builder
-        jobs = np.arange(run.size)
-        if self._stepper.compiled:
+        jobs, builder.penalty[WEIGHT] = np.arange(run.size), math.sqrt(INFEASIBLE)
+        if run.problem.step:
             run.spend(1)
-            jobs = np.argsort(-self._stepper.objectives(jobs[:, None].copy()), kind="stable")
-        builder.queue[:], builder.cursor[:], builder.cursor[QUEUED] = jobs[::-1], 0, run.size
+            alone = self._stepper.scores(with_first_choices(jobs, run.stepper.allowed)[:, None].copy(), relaxed=True)
+            jobs = np.argsort(-alone, kind="stable")
+            builder.penalty[WEIGHT] = _PROHIBITIVE * (abs(alone[abs(alone) < INFEASIBLE]).max(initial=0) or 1)
+        builder.queue[:] = jobs[::-1]
+        builder.cursor[:] = 0
+        builder.cursor[QUEUED] = run.size
         while builder.cursor[QUEUED] and not run.done:
-            self._slice(0, 0.0)
-        order = np.append(builder.order[: builder.cursor[LENGTH]], builder.queue[: builder.cursor[QUEUED]][::-1])
-        run.offer(self._stepper.turn(order))
+            self._slice(removed=0, temperature=0.0)
+        self._offer_with(builder.queue[: builder.cursor[QUEUED]][::-1], place=builder.cursor[LENGTH])
 
-    def iterate(self, sequence: Ints, until: float, removed: int, temperature: float) -> None:
+    def iterate(self, sequence: Ints, *, until: float, removed: int, temperature: float) -> None:
         """Iterated greedy from `sequence`, until the run's progress is `until`."""
         run, builder = self._run, self._builder
         builder.order[:] = builder.accepted[:] = builder.best[:] = self._stepper.turn(sequence)
-        builder.cursor[:], builder.cursor[LENGTH], builder.objective[:] = 0, run.size, math.inf
-        builder.objective[[TRIAL, ACCEPTED, BEST]] = start = run.offer(sequence)
+        builder.cursor[:] = 0
+        builder.cursor[LENGTH] = run.size
+        builder.energies[:] = 0
+        start = run.offer(sequence)
+        builder.energies[[TRIAL, ACCEPTED, BEST]] = start if start < INFEASIBLE else math.inf
+        builder.energies[BEFORE_PASS] = math.inf
         # The original takes a tenth of the mean processing time; the objective per job stands in for that.
-        temperature *= abs(start) / (run.size + len(builder.state)) / 10
+        unit = typical_change(run, sequence, parts=run.size + len(builder.state), of_zero=0)
+        builder.penalty[WEIGHT] = unit or 1
         for _ in phase(run, until):
-            self._slice(removed, temperature)
-            if builder.objective[BEST] < run.cutoff:
+            self._slice(removed, temperature * unit)
+            if builder.energies[BEST] < (run.cutoff if run.feasible else run.objective):
                 run.offer(self._stepper.turn(builder.best))
         # The last local search may have been cut short, far ahead of the best that it had recorded.
-        order = builder.order[: builder.cursor[LENGTH]]
-        missing = np.setdiff1d(np.arange(run.size), order)
-        run.offer(self._stepper.turn(np.insert(order, min(builder.cursor[CHOSEN], len(order)), missing)))
+        missing = np.setdiff1d(np.arange(run.size), jobs_of(builder.order[: builder.cursor[LENGTH]]))
+        self._offer_with(missing, place=min(builder.cursor[CHOSEN_PLACE], builder.cursor[LENGTH]))
+
+    def _offer_with(self, missing: Ints, place: int) -> None:
+        """The partial sequence, completed by the jobs that the budget left out."""
+        order = self._builder.order[: self._builder.cursor[LENGTH]]
+        self._run.offer(self._stepper.turn(np.insert(order, place, with_first_choices(missing, self._stepper.allowed))))
 
     def _slice(self, removed: int, temperature: float) -> None:
         paid = self._run.spend(self._pace.begin())

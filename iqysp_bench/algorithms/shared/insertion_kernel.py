@@ -1,15 +1,39 @@
-"""Best insertion, one position at a time, so that a slice can end anywhere. NEH and iterated greedy share it."""
+"""Best insertion, the move of NEH (Nawaz, Enscore and Ham, 1983) and of iterated greedy (Ruiz and Stützle, 2007).
+
+It tries one place at a time, each with every choice, so that a slice can end anywhere. *Heads* are the states after
+each prefix. If the problem steps back, *tails* are their mirror, and a place costs two steps (Taillard, 1990).
+A place is judged by its *energy*: the objective, plus a price for breaking hard constraints.
+"""
 
 import math
 from typing import NamedTuple
 
 from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import inline, kernel
-from ...framework.compiling.native import Decoder, below, copy, follow, record, step, step_back, uniform, value
+from ...framework.compiling.native import (
+    STAND_IN,
+    WEIGHT,
+    Decoder,
+    below,
+    copy,
+    energy,
+    follow,
+    record,
+    score,
+    step,
+    step_back,
+    uniform,
+    value,
+)
 from ...framework.precedence import Precedence
+from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
 
-LENGTH, QUEUED, POSITION, END, CHOSEN, TIES, PREFIX, SUFFIX = range(8)
-TRIAL, BEFORE_PASS, ACCEPTED, BEST, BASE = range(5)
+LENGTH, QUEUED, PLACE, END, CHOSEN_PLACE, CHOSEN_ITEM, TIES, PREFIX, SUFFIX = range(9)
+TRIAL, TRIAL_VIOLATION, BEFORE_PASS, ACCEPTED, ACCEPTED_VIOLATION, BEST, WITHOUT_JOB = range(7)
+
+_ROUNDING = 1e-12
+_DEARER, _CHEAPER = 1.3, 0.9
+_LEAST_WEIGHT, _MOST_WEIGHT = 1e-100, 1e100
 
 
 class Builder(NamedTuple):
@@ -20,7 +44,10 @@ class Builder(NamedTuple):
     accepted: Ints
     best: Ints
     cursor: Ints
-    objective: Floats
+    """The counts and places named above. The job in hand has the places from PLACE to END still to try."""
+    energies: Floats
+    """Those named above, but BEST is a score."""
+    penalty: Floats
     heads: FloatTable
     """The state after the first i jobs; up to date for i <= PREFIX."""
     tails: FloatTable
@@ -31,45 +58,47 @@ class Builder(NamedTuple):
 
 
 @inline
-def _remove(builder: Builder, place: int) -> None:
-    cursor = builder.cursor
-    cursor[LENGTH] -= 1
-    for i in range(place, cursor[LENGTH]):
-        builder.order[i] = builder.order[i + 1]
-    cursor[PREFIX], cursor[SUFFIX] = (
-        min(cursor[PREFIX], place),
-        max(0, min(cursor[SUFFIX], cursor[LENGTH] - place - 1)),
-    )
+def _outdate(cursor: Ints, place: int) -> None:
+    cursor[PREFIX] = min(cursor[PREFIX], place)
+    cursor[SUFFIX] = max(0, min(cursor[SUFFIX], cursor[LENGTH] - place - 1))
 
 
 @inline
-def _insert(builder: Builder, place: int, job: int) -> None:
-    cursor = builder.cursor
-    cursor[PREFIX], cursor[SUFFIX] = (
-        min(cursor[PREFIX], place),
-        max(0, min(cursor[SUFFIX], cursor[LENGTH] - place - 1)),
-    )
-    for i in range(cursor[LENGTH], place, -1):
+def _remove(builder: Builder, place: int) -> None:
+    builder.cursor[LENGTH] -= 1
+    for i in range(place, builder.cursor[LENGTH]):
+        builder.order[i] = builder.order[i + 1]
+    _outdate(builder.cursor, place)
+
+
+@inline
+def _insert(builder: Builder, place: int, item: int) -> None:
+    _outdate(builder.cursor, place)
+    for i in range(builder.cursor[LENGTH], place, -1):
         builder.order[i] = builder.order[i - 1]
-    builder.order[place] = job
-    cursor[LENGTH] += 1
+    builder.order[place] = item
+    builder.cursor[LENGTH] += 1
 
 
 @inline
 def _span(builder: Builder, job: int, starts: Ints, links: Ints) -> tuple[int, int]:
     """The first and last places of the jobs that `links` lead to from `job`, also through absent jobs."""
     place, stack, seen = builder.scratch[0], builder.scratch[1], builder.scratch[2]
-    place[:], seen[:] = -1, 0
+    place[:] = -1
+    seen[:] = 0
     for i in range(builder.cursor[LENGTH]):
-        place[builder.order[i]] = i
-    first, last, size, stack[0] = builder.cursor[LENGTH], -1, 1, job
+        place[builder.order[i] & JOB_MASK] = i
+    first, last = builder.cursor[LENGTH], -1
+    stack[0], size = job, 1
     while size:
         size -= 1
         for other in links[starts[stack[size]] : starts[stack[size] + 1]]:
             if place[other] >= 0:
                 first, last = min(first, place[other]), max(last, place[other])
             elif not seen[other]:
-                seen[other], stack[size], size = 1, other, size + 1
+                seen[other] = 1
+                stack[size] = other
+                size += 1
     return first, last
 
 
@@ -78,7 +107,7 @@ def _begin(decoder: Decoder, graph: Precedence, builder: Builder, job: int) -> N
     """Take the job out if it is in, and get ready to try each place that it may have."""
     order, cursor = builder.order, builder.cursor
     for place in range(cursor[LENGTH]):
-        if order[place] == job:
+        if order[place] & JOB_MASK == job:
             _remove(builder, place)
             break
     length = cursor[LENGTH]
@@ -86,55 +115,96 @@ def _begin(decoder: Decoder, graph: Precedence, builder: Builder, job: int) -> N
     for i in range(cursor[SUFFIX], length - 1 if decoder.step_back else 0):
         copy(builder.tails[i], builder.tails[i + 1])
         step_back(decoder, builder.tails[i + 1], order[length - i - 2], order[length - i - 1])
-    cursor[PREFIX], cursor[SUFFIX], cursor[POSITION], cursor[END] = length, max(0, length - 1), 0, length + 1
+    cursor[PREFIX], cursor[SUFFIX] = length, max(0, length - 1)
+    cursor[PLACE], cursor[END] = 0, length + 1
     if len(graph.after):
-        cursor[POSITION] = _span(builder, job, graph.before_start, graph.before)[1] + 1
+        cursor[PLACE] = _span(builder, job, graph.before_start, graph.before)[1] + 1
         cursor[END] = _span(builder, job, graph.after_start, graph.after)[0] + 1
-    builder.objective[TRIAL], cursor[CHOSEN] = math.inf, cursor[POSITION]
-    if decoder.clocks and length:
-        builder.objective[BASE] = value(decoder, builder.heads[length], order[length - 1])
+    builder.energies[TRIAL] = math.inf
+    cursor[TIES] = 0
+    if decoder.shifts and length:
+        builder.energies[WITHOUT_JOB] = value(decoder, builder.heads[length], order[length - 1])
 
 
 @inline
-def _objective(decoder: Decoder, builder: Builder, place: int, job: int) -> float:
+def _energy(decoder: Decoder, builder: Builder, place: int, item: int) -> tuple[float, float]:
     order, state, length = builder.order, builder.state, builder.cursor[LENGTH]
     copy(builder.heads[place], state)
-    step(decoder, state, order[place - 1] if place else -1, job)
+    step(decoder, state, order[place - 1] if place else -1, item)
     if place == length:
-        return value(decoder, state, job)
+        return energy(decoder, state, item, builder.penalty)
     if decoder.step_back:
-        step(decoder, state, job, order[place])
+        step(decoder, state, item, order[place])
         longest = -math.inf
         for k in range(len(state)):
             longest = max(longest, state[k] + builder.tails[length - place - 1, k])
-        return longest
-    delay = builder.objective[TRIAL] - builder.objective[BASE]
-    reached = follow(decoder, state, job, order, builder.heads, place, length, delay)
-    return value(decoder, state, order[length - 1]) if reached else math.inf
+        return longest, 0.0
+    delay = builder.energies[TRIAL] - builder.energies[WITHOUT_JOB]
+    if decoder.reports:  # Objectives are seldom negative, and then a violation priced above the best so far loses.
+        delay = builder.energies[TRIAL] / builder.penalty[WEIGHT] if builder.energies[TRIAL] > 0 else math.inf
+    if not follow(decoder, state, item, order, builder.heads, place, length, delay):
+        return math.inf, 0.0
+    return energy(decoder, state, order[length - 1], builder.penalty)
+
+
+@inline
+def _try_place(decoder: Decoder, builder: Builder, job: int, breaks_ties: bool) -> None:
+    cursor, energies = builder.cursor, builder.energies
+    for choice in range(max(1, decoder.allowed.shape[1])):
+        if decoder.allowed.size and not decoder.allowed[job, choice]:
+            continue
+        item = job + (choice << CHOICE_SHIFT)
+        trial, violation = _energy(decoder, builder, cursor[PLACE], item)
+        is_chosen = trial < energies[TRIAL] or not cursor[TIES]
+        if is_chosen:
+            cursor[TIES] = 1
+        elif breaks_ties and trial == energies[TRIAL]:
+            cursor[TIES] += 1
+            is_chosen = not below(builder.seed, cursor[TIES])
+        if is_chosen:
+            energies[TRIAL], energies[TRIAL_VIOLATION] = trial, violation
+            cursor[CHOSEN_PLACE], cursor[CHOSEN_ITEM] = cursor[PLACE], item
+
+
+@inline
+def _reprice(builder: Builder) -> None:
+    """Violations get dearer after each infeasible outcome, and cheaper after each feasible one."""
+    energies, penalty = builder.energies, builder.penalty
+    weight = penalty[WEIGHT] * (_DEARER if energies[TRIAL_VIOLATION] else _CHEAPER)
+    weight = min(max(weight, _LEAST_WEIGHT), _MOST_WEIGHT)
+    energies[ACCEPTED] += (weight - penalty[WEIGHT]) * energies[ACCEPTED_VIOLATION]
+    penalty[WEIGHT] = weight
+    if not energies[TRIAL_VIOLATION]:
+        penalty[STAND_IN] = energies[TRIAL]
 
 
 @inline
 def _refill(builder: Builder, removed: int, temperature: float) -> None:
     """Iterated greedy's outer loop: search on while it helps; then accept or not, and take some jobs out."""
-    order, cursor, objective, seed = builder.order, builder.cursor, builder.objective, builder.seed
-    if objective[TRIAL] < objective[BEST]:
-        objective[BEST] = objective[TRIAL]
+    order, cursor, energies, seed = builder.order, builder.cursor, builder.energies, builder.seed
+    trial = energies[TRIAL]
+    if trial < math.inf and score(trial, energies[TRIAL_VIOLATION]) < energies[BEST]:
+        energies[BEST] = score(trial, energies[TRIAL_VIOLATION])
         copy(order, builder.best)
-    if objective[TRIAL] < objective[BEFORE_PASS] - 1e-12 * abs(objective[TRIAL]):
-        objective[BEFORE_PASS], cursor[QUEUED] = objective[TRIAL], len(order)
-        for i in range(len(order)):
+    if trial < energies[BEFORE_PASS] - _ROUNDING * abs(trial):
+        energies[BEFORE_PASS] = trial
+        cursor[QUEUED] = len(order)
+        for i in range(len(order)):  # Every job, shuffled.
             k = below(seed, i + 1)
             builder.queue[i] = builder.queue[k]
             builder.queue[k] = i
         return
-    if objective[TRIAL] - objective[ACCEPTED] <= -temperature * math.log(1 - uniform(seed)):
-        objective[ACCEPTED] = objective[TRIAL]
+    if trial - energies[ACCEPTED] <= -temperature * math.log(1 - uniform(seed)) or energies[ACCEPTED] == math.inf:
+        energies[ACCEPTED], energies[ACCEPTED_VIOLATION] = trial, energies[TRIAL_VIOLATION]
         copy(order, builder.accepted)
+    _reprice(builder)
     copy(builder.accepted, order)
-    objective[BEFORE_PASS], cursor[QUEUED], cursor[PREFIX], cursor[SUFFIX] = (math.inf, min(removed, len(order)), 0, 0)
+    energies[BEFORE_PASS] = math.inf
+    cursor[QUEUED] = min(removed, len(order))
+    cursor[PREFIX] = cursor[SUFFIX] = 0
     for i in range(cursor[QUEUED] - 1, -1, -1):
         place = below(seed, cursor[LENGTH])
-        builder.queue[i] = order[place]
+        builder.queue[i] = order[place] & JOB_MASK
         _remove(builder, place)
 
 
@@ -146,24 +216,18 @@ def build(
 
     Returns the evaluations left over.
     """
-    cursor, objective = builder.cursor, builder.objective
+    cursor = builder.cursor
     for left in range(evaluations, 0, -1):
         if not cursor[QUEUED]:
             if not removed:
                 return left
             _refill(builder, removed, temperature)
         job = builder.queue[cursor[QUEUED] - 1]
-        if cursor[POSITION] == cursor[END]:
+        if cursor[PLACE] == cursor[END]:
             _begin(decoder, graph, builder, job)
-        trial = _objective(decoder, builder, cursor[POSITION], job)
-        if trial < objective[TRIAL]:
-            objective[TRIAL], cursor[CHOSEN], cursor[TIES] = trial, cursor[POSITION], 1
-        elif removed and trial == objective[TRIAL]:
-            cursor[TIES] += 1
-            if not below(builder.seed, cursor[TIES]):
-                cursor[CHOSEN] = cursor[POSITION]
-        cursor[POSITION] += 1
-        if cursor[POSITION] == cursor[END]:
-            _insert(builder, cursor[CHOSEN], job)
+        _try_place(decoder, builder, job, removed > 0)
+        cursor[PLACE] += 1
+        if cursor[PLACE] == cursor[END]:
+            _insert(builder, cursor[CHOSEN_PLACE], cursor[CHOSEN_ITEM])
             cursor[QUEUED] -= 1
     return 0

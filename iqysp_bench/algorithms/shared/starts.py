@@ -5,6 +5,8 @@ import numpy as np
 from ...framework.arrays import FloatTable, Ints
 from ...framework.precedence import Precedence
 from ...framework.run import Run
+from ...framework.sequences.choices import with_first_choices
+from ...framework.sequences.feasibility import INFEASIBLE
 
 
 def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
@@ -23,9 +25,15 @@ def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
 
 def first_sequence(run: Run) -> Ints:
     """The best so far, after trying the cheapest rule that the problem allows."""
-    if (best := run.best) is not None and run.done:
+    if (best := run.incumbent) is not None and run.done:
         return best
     setups = run.problem.setups
-    sequence = run.repair(nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size))
-    run.evaluate(sequence)
-    return sequence if run.best is None else run.best
+    jobs = nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size)
+    run.evaluate(with_first_choices(jobs, run.stepper.allowed))
+    return np.asarray(run.incumbent)
+
+
+def typical_change(run: Run, sequence: Ints, parts: int, of_zero: float = 1.0) -> float:
+    """A first guess at what a move does to the objective: a tenth of one part's share. 0 if there is no objective."""
+    objective = float(run.stepper.scores(sequence[None], relaxed=True)[0])
+    return (abs(objective) / parts / 10 or of_zero) if abs(objective) < INFEASIBLE else 0.0

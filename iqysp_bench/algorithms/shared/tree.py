@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,12 @@ from numpy.typing import NDArray
 from ...framework.arrays import Ints, IntTable
 from ...framework.problem import Bound, Estimate
 from ...framework.run import Run
+from ...framework.sequences.feasibility import INFEASIBLE
 from .budget import Pace
 from .tree_kernel import Children, Forms, Layer, Tree, expand, select
+
+Guide: TypeAlias = Estimate | Literal["own"] | None
+"""A linear form, the problem's own guide, or none."""
 
 _SURPLUS = 2
 """Children kept for each place in a layer, since dominance will remove some."""
@@ -18,28 +23,49 @@ _SELECT_CELLS = 1_000_000
 
 
 def estimates(run: Run) -> list[Estimate]:
-    return [bound.estimate for bound in list(run.bounds.values()) if bound.estimate]
+    return [padded(run, bound.estimate) for bound in list(run.bounds.values()) if bound.estimate]
+
+
+def padded(run: Run, estimate: Estimate) -> Estimate:
+    """With a weight of 0 for the entry of the state that sums violations."""
+    return estimate._replace(weights=np.append(estimate.weights, 0)) if run.stepper.decoder.reports else estimate
+
+
+def _item_type(run: Run) -> Any:
+    return np.int32 if run.problem.choices else np.int16
 
 
 def widest(run: Run, megabytes: float) -> int:
     """The width at which a search fills this much memory."""
     node = len(run.stepper.decoder.start) + run.size // 64 + len(estimates(run)) + 6
-    return max(1, int(megabytes * 1e6 / (8 * (2 * node + 10 * _SURPLUS + 5) + 6 * run.size)))
+    return max(
+        1, int(megabytes * 1e6 / (8 * (2 * node + 10 * _SURPLUS + 5) + (4 + _item_type(run)().itemsize) * run.size))
+    )
 
 
 class TreeSearch:
     """Without a guide, nodes rank by their lower bound, so even a cut search proves a bound."""
 
-    def __init__(self, run: Run, guide: Estimate | None = None, nearest: IntTable | None = None, branching: int = 0):
+    def __init__(self, run: Run, guide: Guide = None, nearest: IntTable | None = None, branching: int = 0):
         self._run, self._decoder = run, run.stepper.decoder
-        if nearest is None or not nearest.size or not branching:
+        if nearest is None or not nearest.size or not branching or run.constrained:  # The nearest may be infeasible.
             nearest, branching = np.empty((run.size, 0), np.int64), run.size
-        forms = _forms(run, guide)
+        forms = _forms(run, guide if isinstance(guide, Estimate) else None)
+        self._choices = max(1, self._decoder.allowed.shape[1])
         keys = np.random.default_rng(0).integers(2**63, size=(2, run.size))
         jobs = np.empty((3, run.size), np.int64)
-        self._tree = Tree(run.stepper.precedence, nearest, branching, forms, keys, self._decoder.start.copy(), jobs)
+        self._tree = Tree(
+            graph=run.stepper.precedence,
+            nearest=nearest,
+            branching=branching,
+            forms=forms,
+            has_own_guide=isinstance(guide, str),
+            keys=keys,
+            state=self._decoder.start.copy(),
+            jobs=jobs,
+        )
         self._ranks_are_bounds = not guide and bool(self._decoder.partial_bound or len(forms.horizon) > 1)
-        self._pace = Pace(run, branching)
+        self._pace = Pace(run, steps_each=branching * self._choices)
         self._credit = 0
         self._cut = math.inf
 
@@ -54,14 +80,14 @@ class TreeSearch:
         layer, following = self._layer(width), self._layer(width)
         layer.state[0], layer.placed[0], layer.key[0], layer.last[0] = self._decoder.start, 0, 0, -1
         layer.owed[0], layer.rank[0] = self._tree.forms.prices.sum(axis=0), -math.inf
-        room = 2 * _SURPLUS * width + 2 * run.size
+        room = 2 * _SURPLUS * width + 2 * run.size * self._choices
         children = Children(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
-        history: list[tuple[NDArray[np.int32], NDArray[np.int16]]] = []
+        history: list[tuple[NDArray[np.int32], NDArray[Any]]] = []
         throttle = _throttle(run, width, until)
         size, self._cut, objective = 1, math.inf, math.inf
         for left in range(run.size, 0, -1):
             allowed = throttle(size, left) if narrowing else width
-            cutoff = run.cutoff if pruning else math.inf
+            cutoff = run.cutoff if pruning else INFEASIBLE
             cut = self._cut
             count = self._expand(layer, size, left, children, _SURPLUS * allowed, cutoff)
             kept = None if count is None else self._select(layer, children, count, following, allowed)
@@ -73,9 +99,10 @@ class TreeSearch:
                 self._cut = cut
             if not size:
                 break
-            history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(np.int16)))
+            history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(_item_type(run))))
         else:
             objective = run.offer(sequence := run.stepper.turn(_trace_back(history, int(layer.rank[:size].argmin()))))
+        run.stepper.raise_failure()
         if self._cut == math.inf or self._ranks_are_bounds:
             run.prove(Bound("tree search", min(self._cut, run.objective)))
         return objective, sequence
@@ -90,10 +117,10 @@ class TreeSearch:
     def _expand(self, layer: Layer, size: int, left: int, children: Children, keep: int, cutoff: float) -> int | None:
         """Fill `children` with at least the best `keep` of them. Returns their count, or None if the run is done."""
         node, count, threshold = 0, 0, math.inf
-        room = Children._make(column[: 2 * keep + 2 * left] for column in children)
+        room = Children._make(column[: 2 * keep + 2 * left * self._choices] for column in children)
         while node < size:
             end = min(size, node + self._pace.begin())
-            if not self._pay((end - node) * min(left, self._tree.branching)):
+            if not self._pay((end - node) * min(left, self._tree.branching) * self._choices):
                 return None
             first = node
             while node < end:
@@ -173,7 +200,7 @@ def _keep_best(children: Children, count: int, keep: int) -> float:
     return least_cut
 
 
-def _trace_back(history: Sequence[tuple[NDArray[np.int32], NDArray[np.int16]]], node: int) -> Ints:
+def _trace_back(history: Sequence[tuple[NDArray[np.int32], NDArray[Any]]], node: int) -> Ints:
     order = []
     for parents, jobs in reversed(history):
         order.append(jobs[node])

@@ -1,17 +1,27 @@
-"""The inner loops of layered tree search. Layer k holds partial sequences of k jobs."""
+"""The inner loops of layered tree search: Held and Karp's (1962) states, searched as a beam.
+
+*Layer* k holds *nodes*: partial sequences of k jobs. `expand` lists their *children*, and `select` makes the next layer
+of the best that no *rival*, a node with the same jobs and last job, dominates. A *form* is an `Estimate`: a bound or a
+guide that is linear in the state, so a child's costs no pass over the jobs left. Children *rank* by a guide if there
+is one, and otherwise by their bound. A child that breaks a hard constraint is dropped at once.
+"""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import inline, kernel
-from ...framework.compiling.native import Decoder, copy, dominates, partial_bound, step, value
+from ...framework.compiling.native import Decoder, broken, copy, dominates, guide, partial_bound, step, value
 from ...framework.precedence import Precedence
+from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
 
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
-_LAST_RANK = 1e300
-"""Of a node whose value is infinite or not a number, which says nothing about the ways to finish it."""
+_LAST_RANK = 1e100
+"""Of a node whose value or guide is infinite or not a number, which says nothing about the ways to finish it."""
+_ODD_MULTIPLIER = 0x2545F4914F6CDD1D
 _RIVALS = 400
 """The most nodes to test a child against. Missing a dominance costs only room; a longer search would be quadratic."""
 
@@ -29,6 +39,7 @@ class Layer(NamedTuple):
     rank: Floats
     parent: Ints
     last: Ints
+    """An item."""
 
 
 class Children(NamedTuple):
@@ -36,7 +47,7 @@ class Children(NamedTuple):
 
     rank: Floats
     parent: Ints
-    job: Ints
+    item: Ints
 
 
 class Forms(NamedTuple):
@@ -52,7 +63,7 @@ class Forms(NamedTuple):
     """For each form and the node in hand: its least closing, the job that has it, and the next least."""
     horizon: Ints
     guided: bool
-    """Nodes rank by the guide; otherwise by their bound, or by their value where there is no bound."""
+    """Nodes rank by the first form."""
 
 
 class Tree(NamedTuple):
@@ -61,6 +72,8 @@ class Tree(NamedTuple):
     branching: int
     """The most children of a node, if `nearest` says which are best."""
     forms: Forms
+    has_own_guide: bool
+    """Nodes rank by the problem's guide. With no guide of either kind: by their bound, or else by their value."""
     keys: IntTable
     """Random numbers: for a job being placed, and for its being last."""
     state: Floats
@@ -97,7 +110,7 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
     """Lists the jobs to try next in `tree.jobs[0]`. Returns their count, and whether any were left out."""
     jobs, count = tree.jobs[0], 0
     if last >= 0 and left > tree.branching:
-        for job in tree.nearest[last]:
+        for job in tree.nearest[last & JOB_MASK]:
             jobs[count] = job
             if len(tree.graph.before):
                 count += not _has(placed, job) and _is_ready(tree.graph, placed, job)
@@ -139,6 +152,16 @@ def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> flo
 
 
 @inline
+def _others(tree: Tree, remaining: Ints, job: int) -> int:
+    """Lists the jobs that `job` leaves in `tree.jobs[2]`, and returns their count."""
+    others, count = tree.jobs[2], 0
+    for other in remaining:
+        others[count] = other
+        count += other != job
+    return count
+
+
+@inline
 def _judge(
     decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, threshold: float, cutoff: float
 ) -> tuple[float, float]:
@@ -146,27 +169,27 @@ def _judge(
 
     `remaining` still holds the child's job, or is empty to skip the problem's own bound.
     """
-    forms, state, bound = tree.forms, tree.state, -math.inf
-    guide = _form(forms, 0, state, owed, job) if forms.guided else -math.inf
-    if guide >= threshold:
-        return guide, bound
+    forms, state = tree.forms, tree.state
+    rank = bound = -math.inf
+    if tree.has_own_guide:
+        rank = min(_LAST_RANK, guide(decoder, state, job, tree.jobs[2, : _others(tree, remaining, job)]))
+    elif forms.guided:
+        rank = _form(forms, 0, state, owed, job)
+    if rank >= threshold:
+        return rank, bound
     for form in range(1, len(owed)):
         if left >= forms.horizon[form]:
             bound = max(bound, _form(forms, form, state, owed, job))
-    if len(remaining) and bound < cutoff:
-        others, count = tree.jobs[2], 0
-        for other in remaining:
-            others[count] = other
-            count += other != job
-        linear, bound = bound, max(bound, partial_bound(decoder, state, job, others[:count]))
+    if decoder.partial_bound and len(remaining) and bound < cutoff:
+        linear = bound
+        bound = max(linear, partial_bound(decoder, state, job, tree.jobs[2, : _others(tree, remaining, job)]))
         if forms.guided and linear > -math.inf:  # What the problem's bound sees and the linear ones miss.
-            guide += bound - linear
-    if forms.guided:
-        return guide, bound
+            rank += bound - linear
+    if forms.guided or tree.has_own_guide:
+        return rank, bound
     if decoder.partial_bound or len(owed) > 1:
         return bound, bound
-    rank = value(decoder, state, job)
-    return (rank if rank < _LAST_RANK else _LAST_RANK), bound
+    return min(_LAST_RANK, value(decoder, state, job)), bound
 
 
 @kernel
@@ -188,28 +211,43 @@ def expand(
     the new count of children, and whether any branch was left out.
     """
     state, forms, narrowed = tree.state, tree.forms, False
+    choices = max(1, decoder.allowed.shape[1])
     is_late = left <= (_GUIDED_ENDGAME if forms.guided else _ENDGAME)
-    asking = decoder.partial_bound != 0 and (is_late or len(forms.horizon) == 1)
+    is_asking = tree.has_own_guide or (decoder.partial_bound != 0 and (is_late or len(forms.horizon) == 1))
     for node in range(first, end):
-        if count + left > len(children.rank):
+        if count + left * choices > len(children.rank):
             return node, count, narrowed
         last, owed = layer.last[node], layer.owed[node]
-        branches, some = _branches(tree, layer.placed[node], last, left)
-        narrowed |= some
+        branches, are_some = _branches(tree, layer.placed[node], last, left)
+        narrowed |= are_some
         _find_closings(forms, layer.placed[node])
-        remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if asking else 0]
+        remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if is_asking else 0]
         for job in tree.jobs[0, :branches]:
-            copy(layer.state[node], state)
-            step(decoder, state, last, job)
-            if left == 1:
-                rank = value(decoder, state, job)
-                rank = bound = -math.inf if math.isnan(rank) else rank  # So that the run sees it, and objects.
-            else:
-                rank, bound = _judge(decoder, tree, owed, remaining, job, left - 1, threshold, cutoff)
-            if rank < threshold and bound < cutoff:
-                children.rank[count], children.parent[count], children.job[count] = rank, node, job
-                count += 1
+            for choice in range(choices):
+                if choices > 1 and not decoder.allowed[job, choice]:
+                    continue
+                item = job + (choice << CHOICE_SHIFT)
+                copy(layer.state[node], state)
+                step(decoder, state, last, item)
+                if broken(decoder, state):
+                    continue
+                if left == 1:
+                    rank = value(decoder, state, item)
+                    rank = bound = -math.inf if math.isnan(rank) else rank  # So that the run sees it, and objects.
+                else:
+                    rank, bound = _judge(decoder, tree, owed, remaining, job, left - 1, threshold, cutoff)
+                if rank < threshold and bound < cutoff:
+                    children.rank[count], children.parent[count], children.item[count] = rank, node, item
+                    count += 1
     return end, count, narrowed
+
+
+@inline
+def _hash(state: Floats) -> int:
+    digest = 0
+    for bits in state.view(np.int64):
+        digest = (digest ^ bits ^ bits >> 32) * _ODD_MULTIPLIER
+    return digest ^ digest >> 32
 
 
 @inline
@@ -217,18 +255,19 @@ def _same_jobs(layer: Layer, a: int, b: int) -> bool:
     word = 0
     while word < layer.placed.shape[1] and layer.placed[a, word] == layer.placed[b, word]:
         word += 1
-    return bool(word == layer.placed.shape[1] and layer.last[a] == layer.last[b])
+    return bool(word == layer.placed.shape[1])
 
 
 @inline
-def _write(tree: Tree, layer: Layer, parent: int, job: int, rank: float, following: Layer, node: int) -> None:
+def _write(tree: Tree, layer: Layer, parent: int, item: int, rank: float, following: Layer, node: int) -> None:
+    job = item & JOB_MASK
     copy(tree.state, following.state[node])
     copy(layer.placed[parent], following.placed[node])
     following.placed[node, job >> 6] |= 1 << (job & 63)
     following.key[node] = layer.key[parent] ^ tree.keys[0, job]
     for form in range(layer.owed.shape[1]):
         following.owed[node, form] = layer.owed[parent, form] - tree.forms.prices[job, form]
-    following.rank[node], following.parent[node], following.last[node] = rank, parent, job
+    following.rank[node], following.parent[node], following.last[node] = rank, parent, item
 
 
 @kernel
@@ -248,25 +287,32 @@ def select(
 
     Returns how many children were dealt with, and the layer's new size.
     """
+    has_rule = decoder.clocks or decoder.dominates != 0
+    any_last = decoder.forgets_last and not has_rule
     for taken, child in enumerate(ranking):
         if size == width:
             return taken, size
-        parent, job, rank = children.parent[child], children.job[child], children.rank[child]
+        parent, item, rank = children.parent[child], children.item[child], children.rank[child]
         copy(layer.state[parent], tree.state)
-        step(decoder, tree.state, layer.last[parent], job)
-        _write(tree, layer, parent, job, rank, following, size)
-        bucket = (following.key[size] ^ tree.keys[1, job]) & (len(buckets) - 1)
-        rival = buckets[bucket]
-        patience = _RIVALS if decoder.clocks or decoder.dominates else 4  # Without a rule, only a twin dominates.
+        step(decoder, tree.state, layer.last[parent], item)
+        _write(tree, layer, parent, item, rank, following, size)
+        key = following.key[size] ^ (0 if any_last else tree.keys[1, item & JOB_MASK])
+        if not has_rule:  # Then only a twin dominates, and a hash finds it.
+            key ^= _hash(tree.state)
+        bucket = key & (len(buckets) - 1)
+        rival, patience = buckets[bucket], _RIVALS
         while rival >= 0:
-            if following.key[rival] == following.key[size] and _same_jobs(following, rival, size):
+            is_alike = any_last or (following.last[rival] ^ item) & JOB_MASK == 0
+            if is_alike and following.key[rival] == following.key[size] and _same_jobs(following, rival, size):
                 if dominates(decoder, following.state[rival], tree.state):
                     break
                 if dominates(decoder, tree.state, following.state[rival]):
-                    _write(tree, layer, parent, job, rank, following, rival)
+                    _write(tree, layer, parent, item, rank, following, rival)
                     break
             patience -= 1
             rival = links[rival] if patience else -1
         if rival < 0:
-            links[size], buckets[bucket], size = buckets[bucket], size, size + 1
+            links[size] = buckets[bucket]
+            buckets[bucket] = size
+            size += 1
     return len(ranking), size

@@ -6,18 +6,20 @@ from ...framework.arrays import IntTable
 from ...framework.problem import Estimate
 from ...framework.run import Run
 from .budget import shares
-from .tree import TreeSearch, widest
+from .tree import Guide, TreeSearch, padded, widest
 
 _MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
 
 
-def guides(run: Run) -> list[Estimate | None]:
-    """Mixes of the estimates behind the two resources with the highest bounds. None ranks by bound."""
+def guides(run: Run) -> list[Guide]:
+    """The problem's own, or else mixes of the estimates behind the two resources with the highest bounds."""
+    if run.problem.guide:
+        return ["own"]
     ranked = sorted((b for b in list(run.bounds.values()) if b.estimate), key=lambda bound: bound.value)
     by_resource = {bound.resource: bound for bound in ranked}
     tight = sorted(by_resource.values(), key=lambda bound: -bound.value)[:2]
-    forms = [bound.estimate for bound in tight if bound.estimate]
+    forms = [padded(run, bound.estimate) for bound in tight if bound.estimate]
     if len(forms) < 2:
         return [*forms] or [None]
     return [_blend(forms[0], forms[1], share) for share in _MIXES]
@@ -28,7 +30,7 @@ def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
     return Estimate(weights, prices, exits, closings)
 
 
-def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> tuple[float, list[Estimate | None]]:
+def probe(run: Run, nearest: IntTable, branching: int, until: float, width: int) -> tuple[float, list[Guide]]:
     """Try each guide on a narrow beam. Returns the best objective, and the guides from best to worst.
 
     One beam's objective is noisy, so a guide is judged together with the mixes on either side of it.

@@ -6,6 +6,7 @@ point is known by the fingerprint of all that it reaches, taken anew for each ru
 
 import re
 import warnings
+from itertools import count, filterfalse
 from pathlib import Path
 from types import CellType, FunctionType, ModuleType
 from typing import Any
@@ -15,20 +16,23 @@ import numba
 import numpy as np
 from numba import types
 from numba.core.errors import NumbaError, NumbaWarning, UnsupportedBytecodeError
+from numba.extending import overload
 
 from ..errors import PluginError, place_of
-from ..fingerprints.origins import is_foundation, is_own
+from ..fingerprints.origins import OWN, is_foundation, is_own
 from ..fingerprints.reach import Reach, bytecode, cell_values, fingerprint, is_dispatcher
 from ..problem import Problem
+from ..sequences.feasibility import step_violation
 from . import entry_templates, packing
-from .entry_templates import TEMPLATES, filled, offer_behind
+from .entry_templates import TEMPLATES, assembled, filled, offer_behind
+from .habits import reports
 from .jit import OPTIONS, VERSION, cached
 from .native import ENTRY
 
 _COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError, TypeError)
 _KEPT_PROBLEMS = 64
 _OWN_FILES = [str(file) for file in (__file__, entry_templates.__file__, packing.__file__)]
-_VERSION = fingerprint(VERSION, [Path(file).read_bytes() for file in _OWN_FILES])
+_VERSION = fingerprint(VERSION, [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))])
 
 _loaded: dict[tuple[str, Any], dict[str, Any]] = {}
 _settled: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
@@ -52,25 +56,50 @@ def settle(problem: Problem) -> None:
 
 
 def _current_key(problem: Problem) -> str:
-    reach = Reach([offer_behind(problem, name) for name in TEMPLATES], compiled=True)
-    for dispatcher in reach.dispatchers:  # The author's own `@njit` functions are as prone to go stale.
+    reach = Reach([offer_behind(problem, name) for name in TEMPLATES], _form(problem), compiled=True)
+    for dispatcher in filterfalse(is_own, reach.dispatchers):  # An author's `@njit` functions go stale too.
         if _refreshed.get(dispatcher) != (key := Reach(dispatcher, compiled=True).key):
             dispatcher.recompile()
             _refreshed[dispatcher] = key
     return reach.key
 
 
+def _form(problem: Problem) -> tuple[bool, bool]:
+    return bool(problem.choices), reports(problem)
+
+
+def _violation_of(returned: Any) -> float:
+    raise NotImplementedError("only compiled code calls this")
+
+
+@overload(_violation_of, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
+def _violation_by_type(returned: Any) -> Any:
+    """A step may return a number on all of its paths, on some, or on none."""
+    violation = _Cloner(_VERSION, check_indexes=False).compiled(step_violation)
+
+    def of_number(returned: Any) -> Any:
+        return 0.0 if returned is None else violation(returned + 0.0)
+
+    def of_anything_else(returned: Any) -> Any:
+        return 0.0
+
+    return of_number if isinstance(returned, types.Number | types.Boolean | types.Optional) else of_anything_else
+
+
 def _compile(problem: Problem, name: str, data_type: Any) -> Any:
-    offer, value = offer_behind(problem, name), problem.value if name == "walk" else None
-    reach = Reach(_VERSION, offer, value, data_type.fields, str(data_type.types), compiled=True)
-    is_trusted = all(is_own(function) for function in (problem.step, offer, value) if function)
-    cloner = _Cloner(f"{reach.key}_{is_trusted:d}", check_indexes=not is_trusted)
-    entry = filled(
-        TEMPLATES[name],
+    functions = offer_behind(problem, name), problem.value if name == "walk" else None
+    is_trusted = all(is_own(function) for function in (problem.step, *functions) if function)
+    form = is_trusted, *_form(problem)
+    reach = Reach(_VERSION, functions, form, data_type.fields, str(data_type.types), compiled=True)
+    cloner = _Cloner(reach.key, check_indexes=not is_trusted)
+    entry = assembled(
+        problem,
+        name,
+        own=cloner.compiled,
+        ours=cloner.inlined,
         unpack=packing.unpacker(data_type),
         array=packing.array_at,
-        offer=cloner.compiled(offer),
-        value=cloner.compiled(value),
+        violation_of=_violation_of,
     )
     if not is_trusted:
         number = list(TEMPLATES).index(name)
@@ -88,7 +117,8 @@ def never_writes_state(problem: Problem, data: Any) -> bool:
     state = types.Array(types.float64, 1, "C", readonly=True)
     step = _Cloner(fingerprint(problem.step), check_indexes=False).compiled(problem.step)
     try:
-        step.compile((packing.PackedData(problem.name, data, reporter=0).type, state, types.int64, types.int64))
+        numbers = [types.int64] * (3 if problem.choices else 2)
+        step.compile((packing.PackedData(problem.name, data, reporter=0).type, state, *numbers))
     except _COMPILE_ERRORS:
         return False
     return True
@@ -101,22 +131,24 @@ class _Cloner:
         self.key = key
         self._options = {**OPTIONS, "boundscheck": check_indexes, "forceinline": True, "no_cpython_wrapper": True}
         self._copies: dict[object, Any] = {}
+        self._numbers = count()
 
     def inlined(self, function: FunctionType) -> Any:
         # A cached entry point imports the modules of its callees, and a plugin file's may be gone.
         function.__module__ = __name__
-        function.__qualname__ = f"{function.__name__}_{len(self._copies)}_{self.key}"
+        function.__qualname__ = f"{function.__name__}_{next(self._numbers)}_{self.key}"
         return numba.njit(**self._options)(function)
 
     def compiled(self, thing: Any) -> Any:
-        if is_dispatcher(thing):
+        if is_dispatcher(thing) and not is_own(thing):
             return self.compiled(thing.py_func)
         if isinstance(thing, np.ndarray):  # numba copies a small array, but points to a large one.
             return thing.copy(order="K")
         if type(thing) is tuple:
             return tuple(map(self.compiled, thing))
-        if isinstance(thing, ModuleType) and not is_foundation(thing.__name__):
-            return self._module(thing)
+        is_module = isinstance(thing, ModuleType) and (thing.__name__ == OWN or not is_foundation(thing.__name__))
+        if is_module or isinstance(thing, Problem):
+            return self._namespace(thing)
         if isinstance(thing, FunctionType) and (is_own(thing) or not is_foundation(str(thing.__module__))):
             return self._copies.get(thing) or self._function(thing)
         return thing
@@ -134,10 +166,10 @@ class _Cloner:
                 clone.__globals__[name] = self.compiled(function.__globals__[name])
         return self._copies[function]
 
-    def _module(self, module: ModuleType) -> ModuleType:
-        """A stand-in, whose members are copied as numba asks for them."""
+    def _namespace(self, module: ModuleType | Problem) -> ModuleType:
+        """A stand-in for a module or for a variant's base, whose members are copied as numba asks for them."""
         if module not in self._copies:
-            self._copies[module] = stand_in = ModuleType(module.__name__)
+            self._copies[module] = stand_in = ModuleType(getattr(module, "__name__", "base"))
             vars(stand_in)["__getattr__"] = lambda name: self.compiled(getattr(module, name))
         copy: ModuleType = self._copies[module]
         return copy
@@ -156,5 +188,5 @@ def _explanation(problem: Problem, name: str, error: Exception) -> str:
     return (
         f"{place}: numba cannot compile the {name} of {problem.name}: {cause.rstrip('.:')}. "
         "Compiled code can use numbers, read-only NumPy arrays, loops, math and functions that do the same. "
-        "To stay in plain Python, give `decode` instead of a step."
+        "To stay in plain Python, give `decode` alone, without `compiled`."
     )

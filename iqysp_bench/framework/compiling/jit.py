@@ -22,8 +22,8 @@ OPTIONS = {"error_model": "numpy"}
 _KERNEL = {**OPTIONS, "nogil": True, "_nrt": False}
 
 # numba's cache misses an edit to a callee in another file. Kernels call only their own file and these.
-_SHARED = ("jit.py", "native.py")
-VERSION = hashlib.sha256(b"".join(Path(__file__).with_name(n).read_bytes() for n in _SHARED)).hexdigest()[:8]
+_SHARED = ("compiling/jit.py", "compiling/native.py", "sequences/choices.py", "sequences/feasibility.py")
+VERSION = hashlib.sha256(b"".join((Path(__file__).parents[1] / n).read_bytes() for n in _SHARED)).hexdigest()[:8]
 
 
 def kernel(function: Function) -> Function:

@@ -11,10 +11,18 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..arrays import Floats, FloatTable, Ints
+from ..arrays import Floats, FloatTable, Ints, IntTable
+from ..sequences import feasibility
+from ..sequences.feasibility import INFEASIBLE
 from .jit import inline
 
 ENTRY = types.float64(*[types.int64] * 6)
+WEIGHT, STAND_IN = range(2)
+"""A *penalty* holds the price of a unit of violation, and an objective for sequences whose decoder gives none."""
+
+_SAME_SHIFT = 1e-13
+
+_infeasible, _violation = inline(feasibility.infeasible), inline(feasibility.violation)
 
 
 class Decoder(NamedTuple):
@@ -26,13 +34,22 @@ class Decoder(NamedTuple):
     value: int
     step_back: int
     partial_bound: int
+    guide: int
     dominates: int
     start: Floats
+    allowed: IntTable
+    """By job and choice; no columns if the problem has no choices."""
     clocks: bool
+    shifts: bool
+    """A state that is an old one shifted in time goes on as the old one did."""
+    forgets_last: bool
+    """Neither the step nor the value reads the last job, so the state says all."""
+    reports: bool
+    """The state's last entry is the sum of the violations that the steps have reported."""
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call(typing: Any, address: Any, a: Any, b: Any, c: Any, d: Any, e: Any, f: Any) -> Any:
+def call(typing: Any, address: Any, a: Any, b: Any, c: Any, d: Any, e: Any, f: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         entry = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)] * 6)
         return builder.call(builder.inttoptr(arguments[0], entry.as_pointer()), arguments[1:])
@@ -42,19 +59,14 @@ def _call(typing: Any, address: Any, a: Any, b: Any, c: Any, d: Any, e: Any, f: 
 
 @inline
 def _invoke(decoder: Decoder, address: int, state: Floats, a: int, b: int, c: int) -> float:
-    result: float = _call(address, decoder.data, state.ctypes.data, len(state), a, b, c)
+    result: float = call(address, decoder.data, state.ctypes.data, len(state), a, b, c)
     return result
 
 
 @inline
 def walk(decoder: Decoder, state: Floats, previous: int, jobs: Ints) -> float:
     """Step through `jobs`, and return the objective."""
-    if decoder.walk:
-        return _invoke(decoder, decoder.walk, state, previous, jobs.ctypes.data, len(jobs))
-    for job in jobs:
-        step(decoder, state, previous, job)
-        previous = job
-    return value(decoder, state, previous)
+    return _invoke(decoder, decoder.walk, state, previous, jobs.ctypes.data, len(jobs))
 
 
 @inline
@@ -70,6 +82,30 @@ def step_back(decoder: Decoder, tail: Floats, previous: int, job: int) -> None:
 @inline
 def value(decoder: Decoder, state: Floats, last: int) -> float:
     return _invoke(decoder, decoder.value, state, last, 0, 0)
+
+
+@inline
+def broken(decoder: Decoder, state: Floats) -> float:
+    return float(state[-1]) if decoder.reports else 0.0
+
+
+@inline
+def score(objective: float, violation: float) -> float:
+    return _infeasible(violation + _violation(objective)) if violation > 0 else objective
+
+
+@inline
+def energy(decoder: Decoder, state: Floats, last: int, penalty: Floats) -> tuple[float, float]:
+    """What a local search minimises, the objective plus the price of the violation; and that violation."""
+    objective, violation = value(decoder, state, last), broken(decoder, state)
+    if objective >= INFEASIBLE:
+        objective, violation = penalty[STAND_IN], violation + _violation(objective)
+    return (objective + penalty[WEIGHT] * violation if violation else objective), violation
+
+
+@inline
+def guide(decoder: Decoder, state: Floats, last: int, remaining: Ints) -> float:
+    return _invoke(decoder, decoder.guide, state, last, remaining.ctypes.data, len(remaining))
 
 
 @inline
@@ -108,21 +144,24 @@ def shift(state: Floats, old: Floats) -> tuple[float, bool]:
     least = most = state[0] - old[0]
     for k in range(1, len(state)):
         least, most = min(least, state[k] - old[k]), max(most, state[k] - old[k])
-    return least, most - least <= 1e-13 * abs(old[0])
+    return least, most - least <= _SAME_SHIFT * abs(old[0])
 
 
 @inline
 def follow(
     decoder: Decoder, state: Floats, previous: int, order: Ints, states: FloatTable, first: int, end: int, delay: float
 ) -> bool:
-    """Step through order[first:end], whose old states are cached. Gives up once all clocks are over `delay` late.
+    """Step through order[first:end], whose old states are cached.
 
+    Gives up once all clocks are over `delay` late or, if the step reports violations, once those pass `delay`.
     As soon as the state is the old one shifted in time, the rest is known without stepping.
     """
     for i in range(first, end):
         step(decoder, state, previous, order[i])
         previous = order[i]
-        if decoder.clocks:
+        if decoder.reports and state[-1] > delay:
+            return False
+        if decoder.shifts:
             least, alike = shift(state, states[i + 1])
             if least > delay:
                 return False

@@ -21,7 +21,7 @@ class PackedData:
     def __init__(self, problem: str, data: Any, reporter: int) -> None:
         if not hasattr(data, "_fields"):
             raise PluginError(
-                f"{problem}: a step needs its data in a typing.NamedTuple, which {type(data).__name__} is not"
+                f"{problem}: compiled code needs its data in a typing.NamedTuple, which {type(data).__name__} is not"
             )
         self._fields = [_numeric(field) for field in data]
         words = [reporter]

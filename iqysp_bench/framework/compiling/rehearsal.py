@@ -2,6 +2,7 @@
 
 import dis
 import sys
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from types import CodeType, FrameType
@@ -12,8 +13,10 @@ import numpy as np
 from ..errors import PluginError, place_of
 from ..fingerprints.origins import is_own
 from ..instance import Instance
-from ..problem import Problem, final_state, start_state
+from ..problem import Problem, advance, allowed_choices, final_state, interpret, start_state
+from ..sequences.choices import jobs_of, with_first_choices
 from .compiler import never_writes_state
+from .habits import reports
 
 _ADVICE = "It must change the state in place, as in state[0] = ... or state[:] = ..."
 
@@ -21,27 +24,32 @@ _ADVICE = "It must change the state in place, as in state[0] = ... or state[:] =
 def rehearse(problem: Problem, instance: Instance) -> None:
     """A built-in step checks no index, so its one trial is whether the data has all the jobs."""
     data = instance.data
+    order = with_first_choices(range(instance.size), allowed_choices(problem, instance)).tolist()
     if is_own(problem.step):
-        final_state(problem, data, [instance.size - 1])
+        final_state(problem, data, order[-1:])
         return
-    order = range(instance.size)
+    interpret(replace(problem, decode=None) if problem.step and problem.decode else problem, data, order)
+    if not problem.step:
+        return
     code = getattr(problem.step, "__code__", None)
     if code and (line := _rebinding_line(code)) and _loses_changes(problem, data, order):
         place = f"{code.co_filename}, line {line}"
         raise PluginError(f"{place}: the step of {problem.name} makes a new state, which is lost. {_ADVICE}")
-    final_state(problem, data, order)
-    if not _writes_state(problem, data, order) and never_writes_state(problem, data):
+    if not (_writes_state(problem, data, order) or reports(problem)) and never_writes_state(problem, data):
         raise PluginError(f"{place_of(problem.step)}: the step of {problem.name} never changes the state. {_ADVICE}")
 
 
-def _writes_state(problem: Problem, data: Any, order: range) -> bool:
+def _steps(order: list[int]) -> list[tuple[int, int]]:
+    return list(zip([-1, *jobs_of(order).tolist()], order, strict=False))
+
+
+def _writes_state(problem: Problem, data: Any, order: list[int]) -> bool:
     """In this order, and if only the values that it had."""
-    assert problem.step
     state = start_state(problem, data)
     state.flags.writeable = False
     try:
-        for previous, job in pairwise([-1, *order]):
-            getattr(problem.step, "py_func", problem.step)(data, state, previous, job)
+        for previous, item in _steps(order):
+            advance(problem, data, state, previous, item)
     except Exception:  # The same order has just passed with a state that could be written.
         return True
     return False
@@ -59,7 +67,7 @@ def _rebinding_line(code: CodeType) -> int | None:
     return None
 
 
-def _loses_changes(problem: Problem, data: Any, order: range) -> bool:
+def _loses_changes(problem: Problem, data: Any, order: list[int]) -> bool:
     """Whether the step ever ends with a new value for an entry of the state that never changes."""
     assert problem.step
     code, start = problem.step.__code__, start_state(problem, data)
@@ -73,8 +81,8 @@ def _loses_changes(problem: Problem, data: Any, order: range) -> bool:
     profiler = sys.getprofile()
     sys.setprofile(watch)
     try:
-        for previous, job in pairwise([-1, *order]):
-            problem.step(data, state, previous, job)
+        for previous, item in _steps(order):
+            advance(problem, data, state, previous, item)
             changed |= state != start
             if np.shape(ending[0]) == start.shape and not np.shares_memory(ending[0], state):
                 meant |= ending[0] != start

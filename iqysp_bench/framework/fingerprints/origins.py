@@ -12,7 +12,7 @@ OWN = __name__.partition(".")[0]
 _OWN_FOLDER = Path(sys.modules[OWN].__path__[0])
 _PLUGIN_FOLDERS = ("problems", "algorithms")
 _IMPORTS = re.compile(r"^ *(from \S+ import (\([^)]*\)|.*)|import .*)\n+", re.MULTILINE)
-_LARGE_PACKAGE_FILES = 100
+_LARGE_PACKAGE_FILES = 30
 _LARGE_FILE_BYTES = 10_000_000
 
 

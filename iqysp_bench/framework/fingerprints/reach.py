@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import is_dataclass
 from functools import cached_property, lru_cache
 from importlib import import_module, util
 from pathlib import PurePath
@@ -123,6 +124,9 @@ class Reach:
             yield thing.__func__, getattr(thing, "__self__", None)
         elif isinstance(thing, property | cached_property):
             yield thing.fget if isinstance(thing, property) else thing.func
+        elif self._lasting and is_dataclass(thing) and origins.is_own(type(thing)):  # Such as a variant's base.
+            parts = vars(thing).values()
+            yield [part for part in parts if callable(part) and not origins.is_own(part)], getattr(thing, "name", "")
         elif is_dispatcher(thing):
             yield thing.py_func
             self.dispatchers.append(thing)

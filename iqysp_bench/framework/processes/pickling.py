@@ -58,7 +58,8 @@ def _packed(settings: list[Setting]) -> Iterator[bytes]:
 
 def _restore(content: bytes, settings: list[bytes]) -> object:
     for owner, name, value in map(pickle.loads, settings):
-        if not hasattr(owner, name) or fingerprint(getattr(owner, name)) != fingerprint(value):
+        current = getattr(owner, name, _restore)
+        if current is not value and fingerprint(current) != fingerprint(value):
             with suppress(AttributeError, TypeError):  # Nor could the parent have changed it.
                 setattr(owner, name, value)
     return pickle.loads(content)

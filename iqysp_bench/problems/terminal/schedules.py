@@ -3,22 +3,30 @@
 import heapq
 from collections.abc import Sequence
 
+from ...framework.arrays import Floats
 from ...framework.instance import Instance
 from ...framework.schedule import Activity, Row, Schedule
+from . import decoders
 from .data import Terminal, fleet, round_trips
 
 CRANE = "crane"
 
 
-def discharge_schedule(instance: Instance, sequence: Sequence[int], yard_cranes: bool = False) -> Schedule:
+def discharge_schedule(
+    instance: Instance, sequence: Sequence[int], yard_cranes: bool = False, states: Sequence[Floats] | None = None
+) -> Schedule:
+    """`states` are those that a variant's steps began from, in which it may have held the crane or a truck back."""
     data: Terminal = instance.data
     trucks = [(0.0, truck) for truck in range(1, fleet(data) + 1)]
     block_free = [0.0] * len(data.block_names)
     rows: list[Row] = []
     activities: list[Activity] = []
     previous, crane_free, makespan = -1, 0.0, 0.0
-    for job in sequence:
+    for place, job in enumerate(sequence):
         free, truck = trucks[0]
+        if states:
+            crane_free = max(crane_free, float(states[place][decoders.CRANE]))
+            free = max(free, float(states[place][decoders.TRUCKS]))
         travel, block = float(data.travel_time[job]), data.block[job] if yard_cranes else -1
         start = crane_free + float(data.setup[previous, job])
         lifted = start + float(data.crane_time[job])
@@ -47,8 +55,8 @@ def discharge_schedule(instance: Instance, sequence: Sequence[int], yard_cranes:
     return Schedule(makespan, [a for a in activities if a.end > a.start], rows)
 
 
-def yard_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
-    return discharge_schedule(instance, sequence, yard_cranes=True)
+def yard_schedule(instance: Instance, sequence: Sequence[int], states: Sequence[Floats] | None = None) -> Schedule:
+    return discharge_schedule(instance, sequence, yard_cranes=True, states=states)
 
 
 def load_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:

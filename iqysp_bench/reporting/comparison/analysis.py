@@ -12,26 +12,35 @@ import numpy as np
 from ...experiments.record import Record
 from ...framework.arrays import FloatTable
 from ...framework.result import Result
+from ...framework.sequences.feasibility import INFEASIBLE, infeasible
 from .. import statistics
 from ..differences import excess, is_zero, settled, tied
 
+_UNSOLVED = "no feasible sequence was found"
 _PRINTED_PRECISION = 1e-4
 """Published values are rounded."""
 
 
 @dataclass
 class Cell:
-    """One algorithm's runs on one instance. If any failed it has no mean, since the rest would flatter it."""
+    """One algorithm's runs on one instance. If any has no schedule it has no mean, since the rest would flatter it."""
 
     objectives: list[float] = field(default_factory=list)
     failures: Counter[str] = field(default_factory=Counter)
+    """The causes of its errors and, unless the instance is infeasible, of its unsolved runs."""
+    runs: int = 0
+    unsolved: int = 0
+    """Runs that ended without a feasible sequence, and without a proof that there is none."""
     proved: int = 0
     total_seconds: float = 0.0
     total_seconds_to_best: float = 0.0
 
     @property
-    def runs(self) -> int:
-        return len(self.objectives) + self.failures.total()
+    def score(self) -> float:
+        """What it ranks by: its mean; after all means, the share of its runs that are unsolved; last, an error."""
+        if self.failures.total() > self.unsolved:
+            return math.inf
+        return infeasible(1 + self.unsolved / self.runs) if self.mean is None else self.mean
 
     @property
     def best(self) -> float | None:
@@ -39,7 +48,9 @@ class Cell:
 
     @property
     def mean(self) -> float | None:
-        return None if self.failures else self.best if len(set(self.objectives)) == 1 else fmean(self.objectives)
+        if len(self.objectives) < self.runs:
+            return None
+        return self.best if len(set(self.objectives)) == 1 else fmean(self.objectives)
 
     @property
     def spread(self) -> float | None:
@@ -47,11 +58,11 @@ class Cell:
 
     @property
     def seconds(self) -> float | None:
-        return None if self.failures else self.total_seconds / self.runs
+        return None if self.failures.total() > self.unsolved else self.total_seconds / self.runs
 
     @property
     def seconds_to_best(self) -> float | None:
-        return None if self.failures else self.total_seconds_to_best / self.runs
+        return None if self.mean is None else self.total_seconds_to_best / self.runs
 
     @property
     def seconds_to_proof(self) -> float | None:
@@ -70,23 +81,28 @@ class Case:
     bound: float | None = None
     proved: bool = False
     """Whether `bound` is the optimum."""
+    infeasible: bool = False
     cells: dict[str, Cell] = field(default_factory=dict)
 
     def add(self, run: Result) -> None:
         self.learn_from(run)
         cell = self.cells.setdefault(run.label, Cell())
+        cell.runs += 1
+        cell.proved += run.status in ("optimal", "infeasible")
+        cell.unsolved += run.status == "no-solution"
+        cell.total_seconds += run.seconds
+        if run.status in ("error", "no-solution"):
+            cell.failures[_UNSOLVED if run.status == "no-solution" else run.message] += 1
         if run.objective is None:
-            cell.failures[run.message] += 1
             return
         cell.objectives.append(run.objective)
-        cell.proved += run.status == "optimal"
-        cell.total_seconds += run.seconds
         reached = (seconds for seconds, _, objective in run.trace if tied(objective, run.objective))
         cell.total_seconds_to_best += next(reached, run.seconds)
 
     def learn_from(self, run: Result) -> None:
         """Take what the run shows about the instance, without entering it in the comparison."""
         self.proved |= run.status == "optimal"
+        self.infeasible |= run.status == "infeasible"
         if run.lower_bound is not None:
             self.bound = run.lower_bound if self.bound is None else max(self.bound, run.lower_bound)
         if run.objective is not None:
@@ -97,9 +113,14 @@ class Case:
         return (excess(self.best_known, self.bound) or 0) < -_PRINTED_PRECISION
 
     def scores(self) -> dict[str, float]:
-        """Each algorithm's mean, with tied ones made equal. A failure is infinite, and so ranks last."""
-        means = [math.inf if cell.mean is None else cell.mean for cell in self.cells.values()]
-        return dict(zip(self.cells, settled(means), strict=True))
+        """Each algorithm's score, with tied ones made equal."""
+        return dict(zip(self.cells, settled([cell.score for cell in self.cells.values()]), strict=True))
+
+    @property
+    def is_unsolved(self) -> bool:
+        """No run has a schedule, and that is not for errors alone. So it tells no algorithms apart."""
+        cells = self.cells.values()
+        return not any(cell.objectives for cell in cells) and any(cell.unsolved or cell.proved for cell in cells)
 
     def gap(self, label: str) -> float | None:
         return excess(self.cells[label].mean, self.bound)
@@ -132,6 +153,8 @@ class Standing:
     mean_seconds: float | None
     wins: int
     mean_rank: float | None
+    unsolved: int
+    """Of the `failed` runs, those that found no feasible sequence."""
 
 
 @dataclass(frozen=True)
@@ -157,11 +180,15 @@ class Analysis:
             if proof.instance in cases:
                 cases[proof.instance].learn_from(proof)
         self.cases = list(cases.values())
+        for cell in (
+            cell for case in self.cases if case.infeasible and case.is_unsolved for cell in case.cells.values()
+        ):
+            cell.unsolved -= cell.failures.pop(_UNSOLVED, 0)  # There was nothing to find.
         self.labels: list[str] = [
             label for label in record.settings["algorithms"] if any(label in case.cells for case in self.cases)
         ]
-        self.shared = [case for case in self.cases if len(case.cells) == len(self.labels)]
-        """The instances that every algorithm has run. Only they enter averages and tests."""
+        self.shared = [case for case in self.cases if len(case.cells) == len(self.labels) and not case.is_unsolved]
+        """The instances that every algorithm has run, and some have solved. Only they enter averages and tests."""
 
     @cached_property
     def scores(self) -> FloatTable:
@@ -185,7 +212,7 @@ class Analysis:
     def _standing(self, column: int, label: str) -> Standing:
         cells = [case.cells[label] for case in self.cases if label in case.cells]
         own = self.scores[:, column]
-        complete = np.isfinite(own).all()
+        complete = (own < INFEASIBLE).all()
         gaps = [case.gap(label) for case in self.shared if case.bound is not None]
         return Standing(
             label,
@@ -196,8 +223,9 @@ class Analysis:
             mean_gap=mean_of(gaps) if complete else None,
             mean_deviation=mean_of([case.deviation(label) for case in self.shared]),
             mean_seconds=mean_of([case.cells[label].seconds for case in self.shared]),
-            wins=int(((own == self.scores.min(axis=1)) & np.isfinite(own)).sum()),
+            wins=int(((own == self.scores.min(axis=1)) & (own < INFEASIBLE)).sum()),
             mean_rank=mean_of(statistics.ranks(self.scores)[:, column].tolist()),
+            unsolved=sum(cell.unsolved for cell in cells),
         )
 
     @cached_property

@@ -1,5 +1,7 @@
 """The tables of a comparison."""
 
+import math
+
 from ..differences import excess, shares_tied
 from ..formats.grid import Best, Grid, number, percent, probability, seconds
 from ..statistics import ALPHA, instances_needed
@@ -29,7 +31,10 @@ def caption(analysis: Analysis) -> str:
 def _marked(case: Case, label: str) -> str:
     mean, scores = case.cells[label].mean, case.scores()
     if mean is None:
-        return "failed"
+        cell = case.cells[label]
+        if cell.score == math.inf:
+            return "failed"
+        return "infeasible" if cell.proved and not cell.objectives else f"{len(cell.objectives)}/{cell.runs} solved"
     return Best(number(mean)) if scores[label] == min(scores.values()) else number(mean)
 
 
@@ -112,18 +117,35 @@ def side_by_side(analysis: Analysis) -> Grid:
 
 def summary(analysis: Analysis) -> Grid:
     top = min((s.mean_rank for s in analysis.standings if s.mean_rank), default=None)
+    has_unsolved = any(s.unsolved for s in analysis.standings)
     rows = []
     for s in analysis.standings:
         rank = "-" if s.mean_rank is None else f"{s.mean_rank:.2f}"
-        counts = (f"{count:,}" for count in (s.runs, s.failed, s.proved))
+        counts = (f"{count:,}" for count in (s.runs, s.failed - s.unsolved, *[s.unsolved] * has_unsolved, s.proved))
         means = percent(s.mean_gap), percent(s.mean_deviation), seconds(s.mean_seconds)
         rows.append([s.algorithm, *counts, *means, str(s.wins), Best(rank) if s.mean_rank == top else rank])
     notes = ["Means over instances. wins: instances on which no other mean is lower.", *_coverage_notes(analysis)]
-    if analysis.failed:
+    if any(s.failed > s.unsolved for s in analysis.standings):
         notes.append("An algorithm ranks last on an instance where a run failed, and has no averages.")
-    if left_out := len(analysis.cases) - len(analysis.shared):
+    if has_unsolved:
+        notes.append("unsolved: runs without a feasible sequence. The more, the lower the rank; and no gap or dev.")
+    if unsolved := [case for case in analysis.cases if case.is_unsolved]:
+        proved = sum(case.infeasible for case in unsolved)
+        notes.append(f"Left out, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible.")
+    if left_out := len(analysis.cases) - len(analysis.shared) - len(unsolved):
         notes.append(f"Left out, because not every algorithm has run on them: {left_out} instances.")
-    columns = ["algorithm", "runs", "failed", "proved", "gap %", "dev %", "time s", "wins", "rank"]
+    columns = [
+        "algorithm",
+        "runs",
+        "failed",
+        *["unsolved"] * has_unsolved,
+        "proved",
+        "gap %",
+        "dev %",
+        "time s",
+        "wins",
+        "rank",
+    ]
     return Grid("Summary", columns, rows, notes)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ....files.extra_columns import read_extra_columns
 from ....files.tables.cells import Line, defect
 from ....files.tables.columns import Columns
 from ....files.tables.table import Table
@@ -44,6 +45,7 @@ def read_job_list(
     crane_time, travel_time = columns.times(kinds["crane_time"]), columns.times(kinds["travel_time"])
     initial_setup = columns.times(kinds["initial_setup"]) if "initial_setup" in kinds else None
     blocks = columns.names(kinds["block"]) if "block" in kinds else None
+    read_extra_columns(columns)
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
         slots = positions.read_slots(columns, slot_columns)

@@ -1,0 +1,89 @@
+"""The loops over whole sequences that every run needs: decoding, and repair of precedence.
+
+Repair is Kahn's (1962) topological sort, which of the jobs that are free to go takes the first in the given order.
+"""
+
+from ..arrays import Floats, FloatView, Ints, IntTable
+from ..precedence import Precedence
+from ..sequences.choices import CHOICE_SHIFT, JOB_MASK
+from . import native
+from .jit import inline, kernel
+from .native import Decoder
+
+_CACHED_JOBS = 300
+"""A larger setup matrix misses the processor's cache at every step."""
+
+
+@kernel
+def decode(decoder: Decoder, setups: FloatView, orders: IntTable, state: Floats, scores: Floats) -> None:
+    for row, order in enumerate(orders):
+        ahead = 0.0
+        for place in range(1, len(order) if len(setups) > _CACHED_JOBS else 0):  # Read ahead, the misses overlap.
+            ahead += setups[order[place - 1] & JOB_MASK, order[place] & JOB_MASK]
+        scores[row] = ahead  # Stored only so that the compiler keeps the reads.
+        native.copy(decoder.start, state)
+        objective = native.walk(decoder, state, -1, order)
+        scores[row] = native.score(objective, native.broken(decoder, state))
+
+
+@inline
+def _push(heap: Ints, size: int, key: int) -> None:
+    while size and heap[(size - 1) // 2] > key:
+        heap[size] = heap[(size - 1) // 2]
+        size = (size - 1) // 2
+    heap[size] = key
+
+
+@inline
+def _pop(heap: Ints, size: int) -> int:
+    least, key, hole = int(heap[0]), heap[size - 1], 0
+    while 2 * hole + 1 < size - 1:
+        child = 2 * hole + 1
+        child += heap[child + 1] < heap[child]
+        if heap[child] >= key:
+            break
+        heap[hole], hole = heap[child], child
+    heap[hole] = key
+    return least
+
+
+@inline
+def keep_precedence(graph: Precedence, sequence: Ints, scratch: IntTable) -> None:
+    given, rank, waiting, ready = scratch[0], scratch[1], scratch[2], scratch[3]
+    native.copy(sequence, given)
+    size = 0
+    for place, item in enumerate(given):
+        job = item & JOB_MASK
+        rank[job] = place
+        waiting[job] = graph.before_start[job + 1] - graph.before_start[job]
+        if not waiting[job]:
+            ready[size] = place
+            size += 1
+    for place in range(len(sequence)):
+        sequence[place] = given[_pop(ready, size)]
+        size -= 1
+        job = sequence[place] & JOB_MASK
+        for successor in graph.after[graph.after_start[job] : graph.after_start[job + 1]]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                _push(ready, size, rank[successor])
+                size += 1
+
+
+@kernel
+def repair(graph: Precedence, allowed: IntTable, sequences: IntTable, scratch: IntTable) -> bool:
+    """Returns False if a row does not hold each job once, with a choice that it may take."""
+    rank = scratch[1]
+    for row in range(len(sequences)):
+        sequence = sequences[row]
+        rank[:] = -1
+        for place, item in enumerate(sequence):
+            job, choice = item & JOB_MASK, item >> CHOICE_SHIFT
+            if job >= len(sequence) or rank[job] >= 0 or not 0 <= choice < max(1, allowed.shape[1]):
+                return False
+            if allowed.size and not allowed[job, choice]:
+                return False
+            rank[job] = place
+        if len(graph.after):
+            keep_precedence(graph, sequence, scratch)
+    return True

@@ -1,0 +1,56 @@
+"""Choices. An *item* is a job with its choice in one integer, so that a search moves the two together.
+
+The item of choice 0 is the job's own number: for a problem without choices, items are just jobs.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Ints, IntTable, Order
+from ..errors import InputError
+
+CHOICE_SHIFT = 16
+JOB_MASK = (1 << CHOICE_SHIFT) - 1
+MAX_CHOICES = 1_000
+
+
+def items_of(sequence: ArrayLike, choices: ArrayLike | None) -> Ints:
+    jobs = np.asarray(sequence, dtype=np.int64)
+    if choices is None:
+        return jobs
+    if np.shape(choices) != jobs.shape:
+        raise ValueError("there must be one choice for each job of the sequence")
+    return jobs + (np.asarray(choices, dtype=np.int64) << CHOICE_SHIFT)
+
+
+def jobs_of(items: Order) -> Ints:
+    return np.asarray(items, dtype=np.int64) & JOB_MASK
+
+
+def choices_of(items: Order) -> Ints:
+    return np.asarray(items, dtype=np.int64) >> CHOICE_SHIFT
+
+
+def allowed_table(offered: ArrayLike, jobs: int) -> IntTable:
+    """1 where a job may take a choice. From a count for all jobs, a count for each, or such a table."""
+    given = np.asarray(offered)
+    is_counts = given.shape in ((), (jobs,)) and given.dtype.kind in "iuf" and not (given % 1).any()
+    if not is_counts and not (given.ndim == 2 and len(given) == jobs and np.isin(given, (0, 1)).all()):
+        raise InputError("choices must give a count, a count for each job, or a row of True and False for each job")
+    if (count := int(given.max()) if is_counts else given.shape[1]) > MAX_CHOICES:
+        raise InputError(f"{count:,} choices are past the limit of {MAX_CHOICES:,}")
+    table = np.arange(count) < np.broadcast_to(given, jobs)[:, None] if is_counts else given
+    if not table.any(axis=1).all():
+        raise InputError(f"job number {table.any(axis=1).argmin()} has no choice")
+    return np.ascontiguousarray(table, dtype=np.int64)
+
+
+def with_first_choices(sequence: Order, allowed: IntTable) -> Ints:
+    jobs = np.asarray(sequence, dtype=np.int64)
+    return items_of(jobs, allowed.argmax(axis=1)[jobs] if allowed.size else None)
+
+
+def with_random_choices(jobs: Ints, allowed: IntTable, rng: np.random.Generator) -> Ints:
+    """For jobs in an array of any shape."""
+    options = np.argsort(-allowed, axis=1, kind="stable")
+    return items_of(jobs, options[jobs, rng.integers(allowed.sum(axis=1)[jobs])])

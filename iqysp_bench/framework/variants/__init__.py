@@ -1,0 +1,1 @@
+"""A problem built on another: more data, and another step or objective."""

@@ -1,0 +1,114 @@
+"""`variant`: what carries over from a base, and what is dropped unless the author says that it still holds."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+from ..arrays import Floats
+from ..errors import PluginError, unknown
+from ..instance import Instance
+from ..numbers import all_whole, exceeds, plain
+from ..problem import Bound, Problem, interpret
+from ..schedule import Row
+from .extras import Extra, extra_values
+from .instances import instance_offers
+from .schedules import carried_schedule
+
+_DECODER = ("decode", "start", "step", "value", "backward", "choices")
+_READ_THE_STATE = ("partial_bound", "dominates", "step_back", "guide")
+_CLAIMS = ("bounds", "partial_bound", "dominates", "clocks", "step_back", "integral", "formulation", "audit")
+"""A change to the decoder could make any of these false."""
+_DEFAULTS = {field.name: field.default for field in fields(Problem)[1:]}
+
+
+def variant(
+    base: Problem, name: str, *, extras: Mapping[str, Extra] = {}, keep: Collection[str] = (), **offers: Any
+) -> Problem:
+    """`base` with more data, and with `offers` in place of its own. `keep` names its claims that still hold."""
+    keep = [keep] if isinstance(keep, str) else keep
+    _check(base, name, extras, keep, offers)
+    is_changed = any(part in offers for part in _DECODER)
+    carried: dict[str, Any] = {"summary": f"A variant of {base.name}"}
+    if is_changed or extras:
+        carried |= instance_offers(base, dict(extras))
+    if is_changed:
+        carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
+    problem = replace(base, name=name, **carried | offers)
+    if is_changed and base.schedule and "schedule" not in offers:
+        problem = replace(problem, schedule=partial(carried_schedule, base, problem))
+    if is_changed and "audit" in keep and "audit" not in offers and not problem.choices:
+        problem = replace(problem, audit=partial(_kept_audit, base.audit, problem))
+    return problem
+
+
+def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collection[str], offers: Any) -> None:
+    if not isinstance(base, Problem):
+        raise PluginError(f"variant takes a Problem, such as problem('iqysp'), not {base!r}")
+    causes = [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
+    causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in _CLAIMS)
+    causes += (
+        f"the extra {key!r} must be an Extra, under a name that a field can have"
+        for key, extra in extras.items()
+        if not (isinstance(extra, Extra) and key.isidentifier() and not key.startswith("_"))
+    )
+    if "start" in offers and base.step:
+        causes += (
+            f"with its own start it needs its own {part}, which may call the base's on that part of the state"
+            for part in ("step", "value", *(claim for claim in keep if claim in _READ_THE_STATE))
+            if part not in offers
+        )
+    if causes:
+        raise PluginError(f"variant {name!r}: {causes[0]}")
+
+
+def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) -> dict[str, Any]:
+    """Besides the claims: the other form of the decoder, which would no longer agree."""
+    names = [claim for claim in _CLAIMS if claim not in keep]
+    if "decode" in offers and not offers.keys() & {"step", "value"}:
+        names += "start", "step", "value", "backward", "clocks", *_READ_THE_STATE
+    elif base.step or "step" in offers:
+        names += "decode", "compiled"
+    if "start" in offers:
+        names.append("guide")
+    return {name: _DEFAULTS[name] for name in names}
+
+
+def _kept(base: Problem, keep: Collection[str], extras: Mapping[str, Extra], offers: Any) -> dict[str, Any]:
+    """The claims that need some adapting."""
+    kept: dict[str, Any] = {}
+    if "dominates" in keep and base.clocks and not base.dominates:
+        kept["dominates"] = _is_no_later
+    if "integral" in keep and base.integral:
+        kept["integral"] = partial(_is_integral, base.integral, extras)
+    if "bounds" in keep and base.bounds and "start" in offers:
+        kept["bounds"] = partial(_without_estimates, base.bounds)
+    return kept
+
+
+def _is_no_later(data: Any, a: Floats, b: Floats) -> bool:
+    """The dominance that `clocks` gives."""
+    k = 0
+    while k < len(a) and a[k] <= b[k]:
+        k += 1
+    return k == len(a)
+
+
+def _is_integral(base: Any, extras: Mapping[str, Extra], data: Any) -> bool:
+    return bool(base(data)) and all_whole(*extra_values(data, extras).values())
+
+
+def _without_estimates(bounds: Any, instance: Instance) -> Iterator[Bound]:
+    """They weigh the base's state."""
+    return (bound._replace(estimate=None) for bound in bounds(instance))
+
+
+def _kept_audit(
+    audit: Any, problem: Problem, instance: Instance, sequence: Sequence[int], rows: Sequence[Row]
+) -> tuple[float, list[str]]:
+    """The base's audit knows none of the variant's constraints, but a plan that beats the decoder breaks one."""
+    objective, faults = audit(instance, sequence, rows)
+    least = interpret(problem, instance.data, sequence)
+    if not faults and not problem.greedy and exceeds(least, objective):
+        faults = [f"the times give {plain(objective)}, but in {problem.name} this order needs {plain(least)}"]
+    return objective, faults
