@@ -1,4 +1,8 @@
-"""Lower bounds on a flow shop's makespan. Setups and blocking only delay, so the plain bounds always hold."""
+"""Lower bounds on a flow shop's makespan, from the work of one job, one machine or two machines (docs/model.md).
+
+A machine's *head* is the least time that any job needs before it, and its *tail* the least time after it.
+Setups and blocking only delay, so the plain bounds always hold.
+"""
 
 from collections.abc import Iterator
 
@@ -23,14 +27,14 @@ def bounds(instance: Instance) -> Iterator[Bound]:
     busy = data.time + setups
     load = head + busy.sum(axis=0) - setups.max(axis=0) + tail
     closings = data.time @ np.arange(machines) / machines  # The last job's time after a machine, on average.
-    mean = Estimate(np.full(machines, 1 / machines), busy.mean(axis=1), np.zeros(jobs), closings)
+    weights = np.full(machines, 1 / machines)
+    mean = Estimate(weights, prices=busy.mean(axis=1), exits=np.zeros(jobs), closings=closings)
     yield Bound("machine", load.max(), f"machine {load.argmax() + 1}", mean)
 
     finish = data.time.cumsum(axis=1)
     for machine in range(machines - 1):
-        yield Bound(
-            "two machines", head[machine] + (_johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]).max()
-        )
+        to_end = _johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]
+        yield Bound("two machines", head[machine] + to_end.max())
 
 
 def blocking_bounds(instance: Instance) -> Iterator[Bound]:
@@ -45,8 +49,8 @@ def blocking_bounds(instance: Instance) -> Iterator[Bound]:
 
 
 def _heads_and_tails(time: FloatTable) -> tuple[Floats, Floats]:
-    """The least time that any job needs before each machine, and after it."""
-    before, after = time[:, :-1].cumsum(axis=1), time[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    before = time[:, :-1].cumsum(axis=1)
+    after = time[:, :0:-1].cumsum(axis=1)[:, ::-1]
     return np.append(0, before.min(axis=0)), np.append(after.min(axis=0), 0)
 
 

@@ -1,4 +1,8 @@
-"""The step decoders. A state says when the last job leaves each machine."""
+"""The step decoders: a job passes the machines in order, each as early as it can.
+
+A *state* says when the last job leaves each machine. A *tail* is its mirror, built from the last job back:
+the time from when each machine is free for the jobs that follow until the end.
+"""
 
 import numpy as np
 

@@ -50,14 +50,14 @@ def _from_text(path: Path, found: Sequence[layouts.Parsed]) -> list[Instance]:
 
 
 def _from_json(path: Path, text: str) -> Instance:
-    document = open_instance(text, [], ["setup"])
+    document = open_instance(text, required=[], optional=["setup"])
     ids, times = job_records(document, lambda job: doc.times(job["times"], None, "times"), ["times"])
     machines = len(times[0])
     for index, row in enumerate(times):
         if len(row) != machines:
             raise InputError(f"jobs[{index}]: times: expected {machines} entries, not {len(row)}")
     matrices = doc.field(document, "setup", lambda value: doc.items(value, machines), [])
-    check_shop_size(len(ids), machines, bool(matrices))
+    check_shop_size(len(ids), machines, setups=bool(matrices))
     setup = [doc.matrix(rows, len(ids), f"setup[{machine}]") for machine, rows in enumerate(matrices)]
     return finish_instance(document, path, ids, shop(times, setup or None))
 

@@ -12,17 +12,11 @@ from ...framework.parameters import Parameter
 from .data import MAX_MACHINES, Shop, check_shop_size, shop
 
 Machines = Annotated[int, Parameter("machines", 1, MAX_MACHINES, tune=(1, 5))]
+LongestSetup = Annotated[int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000, tune=(0, 99))]
 
 
-def generate(
-    jobs: int,
-    rng: np.random.Generator,
-    machines: Machines = 5,
-    longest_setup: Annotated[
-        int, Parameter("setups are drawn from 1 to this; 0 for none", 0, 1_000_000, tune=(0, 99))
-    ] = 0,
-) -> Shop:
-    check_shop_size(jobs, machines, bool(longest_setup))
+def generate(jobs: int, rng: np.random.Generator, machines: Machines = 5, longest_setup: LongestSetup = 0) -> Shop:
+    check_shop_size(jobs, machines, setups=bool(longest_setup))
     time = rng.integers(1, 99, (jobs, machines), endpoint=True)
     if not longest_setup:
         return shop(time)

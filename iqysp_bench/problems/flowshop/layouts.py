@@ -22,13 +22,17 @@ from ...framework.instance import check_size
 from .data import Shop, check_shop_size, shop
 
 _COUNT = r"(?:number of |no\.? of |n(?:b|um)?_?)?"
-_MACHINES_FIRST = re.compile(rf"\W*{_COUNT}machines\W+(?:and |x )?{_COUNT}jobs\b(?! in| as)", re.IGNORECASE)
-_JOBS_FIRST = re.compile(rf"\W*{_COUNT}jobs\W+(?:and |x )?{_COUNT}machines\b", re.IGNORECASE)
+_HEADER_ORDERS = {
+    "machines-first": re.compile(rf"\W*{_COUNT}machines\W+(?:and |x )?{_COUNT}jobs\b(?! in| as)", re.IGNORECASE),
+    "jobs-first": re.compile(rf"\W*{_COUNT}jobs\W+(?:and |x )?{_COUNT}machines\b", re.IGNORECASE),
+}
 _ANSWER = re.compile(
     r"\W*(?:(?:best|known|expected|optimal|optimum|answer|solution|result|output|makespan|cmax|sequence|order"
     r"|permutation|neh)\W*)+",
     re.IGNORECASE,
 )
+_LONGEST_HEADER = 5
+"""Taillard's: jobs, machines, a seed and two bounds."""
 
 
 class Parsed(NamedTuple):
@@ -69,9 +73,8 @@ class _Rows:
         for index in range(rows):
             row = self.take(f"row {index + 1} of the {rows} rows of {what}")
             if len(row.cells) != columns:
-                raise InputError(
-                    f"line {row.line}: expected {columns} numbers in this row of {what}, not {len(row.cells)}"
-                )
+                cause = f"expected {columns} numbers in this row of {what}, not {len(row.cells)}"
+                raise InputError(f"line {row.line}: {cause}")
             if skip_diagonal:
                 row.cells[index] = "0"
             if all(map(str.isdecimal, row.cells)) and max(times := list(map(float, row.cells))) <= MAX_TIME:
@@ -121,22 +124,20 @@ def _next_instance(rows: _Rows, rows_are: str | None, header_order: str | None) 
     header = rows.take("a header")
     split = len(header.cells) == 1
     cells = header.cells + rows.take("the number of machines").cells if split else header.cells
-    order = header_order or _stated_order(header.caption)
+    stated = (order for order, words in _HEADER_ORDERS.items() if words.match(header.caption))
+    order = header_order or next(stated, None)
     with at(f"line {header.line}"):
-        if len(cells) > 5:
+        if len(cells) > _LONGEST_HEADER:
             raise InputError(f"expected a header with the numbers of jobs and machines, not {len(cells)} numbers")
         counts = list(map(Notation(" ").whole, cells[:2]))
         jobs, machines = reversed(counts) if order == "machines-first" else counts
         check_size(jobs)
         check_shop_size(jobs, machines, setups=False)
     size = f"{counted(jobs, 'job')} and {counted(machines, 'machine')}"
-    doubt = None
-    if order is None and machines > jobs:
-        doubt = (
-            f"line {header.line} is read as {size}; if it gives the machines first, pass --set header=machines-first"
-        )
+    advice = "if it gives the machines first, pass --set header=machines-first"
+    doubt = f"line {header.line} is read as {size}; {advice}" if order is None and machines > jobs else None
     try:
-        layout = rows_are or _layout(rows, jobs, machines, split, len(cells) > 2)
+        layout = rows_are or _layout(rows, jobs, machines, split_header=split, long_header=len(cells) > 2)
         data = _instance(rows, layout, jobs, machines)
     except InputError as error:
         raise InputError(f"{error} ({doubt})" if doubt else str(error)) from None
@@ -145,12 +146,6 @@ def _next_instance(rows: _Rows, rows_are: str | None, header_order: str | None) 
     named = re.search(r"\binstance\s+(\w[\w.-]*)", header.labels)
     is_settled = layout == "pairs" or len(data.setup)
     return Parsed(data, name=named[1] if named else None, note=note, warning=None if is_settled else doubt)
-
-
-def _stated_order(caption: str) -> str | None:
-    if _MACHINES_FIRST.match(caption):
-        return "machines-first"
-    return "jobs-first" if _JOBS_FIRST.match(caption) else None
 
 
 def _layout(rows: _Rows, jobs: int, machines: int, split_header: bool, long_header: bool) -> str:
@@ -179,17 +174,14 @@ def _instance(rows: _Rows, layout: str, jobs: int, machines: int) -> Shop:
         for row in rows.peek(jobs):
             if len(row.cells) == 2 * machines and not _is_route(row.cells[::2]):
                 raise InputError(f"line {row.line}: the machines are not in order, so this is no flow shop")
-    time = rows.table(jobs, machines * (2 if layout == "pairs" else 1), "processing times")
-    time = time[:, 1::2] if layout == "pairs" else time
+        time = rows.table(jobs, 2 * machines, "processing times")[:, 1::2]
+    else:
+        time = rows.table(jobs, machines, "processing times")
     following = rows.peek(2)
-    if (
-        jobs == 1
-        or not following
-        or any(len(row.cells) != jobs for row in following)
-        or "instance" in following[0].labels
-        or _ANSWER.fullmatch(following[0].caption)
-    ):
+    fits_setups = jobs > 1 and following and all(len(row.cells) == jobs for row in following)
+    if not fits_setups or "instance" in following[0].labels or _ANSWER.fullmatch(following[0].caption):
         return shop(time)
     check_shop_size(jobs, machines, setups=True)
     with at(f"line {following[0].line} is read as the start of the setup times"):
-        return shop(time, [rows.table(jobs, jobs, f"setups on machine {m + 1}", True) for m in range(machines)])
+        setups = [rows.table(jobs, jobs, f"setups on machine {m + 1}", skip_diagonal=True) for m in range(machines)]
+        return shop(time, setups)

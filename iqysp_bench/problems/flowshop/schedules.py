@@ -28,7 +28,8 @@ def schedule(instance: Instance, sequence: Sequence[int], blocking: bool = False
                 Activity(job, name, "processing", start, end),
                 Activity(job, name, "blocked", end, arrival, idle=True),
             ]
-            row[f"start_{machine + 1}"], free[machine] = start, arrival
+            row[f"start_{machine + 1}"] = start
+            free[machine] = arrival
         rows.append({**row, "completion": arrival})
         previous = job
     return Schedule(free[machines - 1], [a for a in activities if a.end > a.start], rows)
@@ -56,7 +57,8 @@ def audit(
             if blocking and machine:
                 free[machine - 1] = start
             finished = free[machine] = start + time
-        previous, makespan = (job, max(makespan, check.not_before("completion", finished, "the job is finished")))
+        makespan = max(makespan, check.not_before("completion", finished, "the job is finished"))
+        previous = job
     return makespan, check.faults
 
 

@@ -32,7 +32,8 @@ def audit_discharge(
         truck_back[truck] = completion + data.travel_time[job]
         if data.block[job] >= 0:
             block_free[data.block[job]] = completion
-        previous, crane_free, makespan = job, handover, max(makespan, completion)
+        makespan = max(makespan, completion)
+        previous, crane_free = job, handover
     return makespan, check.faults
 
 

@@ -29,7 +29,7 @@ def _discharge(instance: Instance, start: Sequence[int], schedule: Schedule) -> 
     for j in m.jobs:
         m.add(m.handover[j] >= (m.setup[-1][j] + m.work[j]) * m.x[-1, j])  # (5) to (7)
         m.add(m.completion[j] >= m.handover[j] + m.travel[j] + m.yard)  # (17)
-    m.tighten([t + m.yard for t in m.travel], m.travel)
+    m.tighten(tail=[t + m.yard for t in m.travel], overhang=m.travel)
     for i, j in permutations(m.jobs, 2):
         m.when(m.x[i, j], m.handover[j], m.handover[i], m.setup[i][j] + m.work[j])  # (5) to (7)
         m.when(m.same_truck(i, j), m.handover[j], m.completion[i], m.travel[i])  # (15)
@@ -40,7 +40,8 @@ def yard(instance: Instance, start: Sequence[int]) -> Formulation:
     """Two jobs of one block are stacked in the order in which the quay crane handles them."""
     import pyomo.environ as pyo
 
-    m, block = _discharge(instance, start, yard_schedule(instance, start)), instance.data.block
+    m = _discharge(instance, start, yard_schedule(instance, start))
+    block = instance.data.block
     pairs = [(i, j) for i, j in combinations(m.jobs, 2) if block[i] == block[j] >= 0]
     m.model.earlier = earlier = pyo.Var(pairs, domain=pyo.Binary)
     for i, j in pairs:
@@ -58,7 +59,7 @@ def load(instance: Instance, start: Sequence[int]) -> Formulation:
         m.add(m.handover[j] >= trip[j])
         m.add(m.handover[j] >= m.setup[-1][j] * m.x[-1, j])
         m.add(m.completion[j] >= m.handover[j] + m.work[j])
-    m.tighten([0.0] * len(trip), [-work for work in m.work])
+    m.tighten(tail=[0.0] * len(trip), overhang=[-work for work in m.work])
     for i, j in permutations(m.jobs, 2):
         m.when(m.x[i, j], m.handover[j], m.completion[i], m.setup[i][j])
         m.when(m.same_truck(i, j), m.handover[j], m.handover[i], trip[j])
@@ -78,9 +79,10 @@ class _Model:
         # A power of two that brings the horizon near 1,000, where a solver's absolute tolerances are sound.
         unit = 2.0 ** (math.frexp(schedule.objective)[1] - 10)
         self.horizon = schedule.objective / unit * (1 + 1e-9)
-        self.work, self.travel, self.setup = (
-            (a / unit).tolist() for a in (data.crane_time, data.travel_time, data.setup)
-        )
+        self.prohibitive = 2 * self.horizon + 1  # A setup cut to this stays prohibitive, without a huge coefficient.
+        self.work = (data.crane_time / unit).tolist()
+        self.travel = (data.travel_time / unit).tolist()
+        self.setup = (data.setup / unit).tolist()
         self.yard = data.yard_time / unit
 
         self.model = model = pyo.ConcreteModel()
@@ -125,7 +127,8 @@ class _Model:
         for place, (job, row) in enumerate(zip(start, schedule.rows, strict=True)):
             truck = int(row["truck"]) - 1
             routes[truck].append(job)
-            self.model.y[job, truck].value, self.place[job].value = 1, place
+            self.model.y[job, truck].value = 1
+            self.place[job].value = place
             self.handover[job].value = float(row["handover"]) / unit
             self.completion[job].value = float(row["completion"]) / unit
         for arc in pairwise([-1, *start, -1]):
@@ -140,7 +143,7 @@ class _Model:
         `tail` is the time from the crane's last job to the end, and `overhang` a truck's time after the end.
         """
         model = self.model
-        cycles = (min(self.setup[i][j], 2 * self.horizon + 1) + self.work[j] if j >= 0 else tail[i] for i, j in self.x)
+        cycles = (min(self.setup[i][j], self.prohibitive) + self.work[j] if j >= 0 else tail[i] for i, j in self.x)
         self.add(model.makespan >= sum(time * arc for time, arc in zip(cycles, self.x.values(), strict=True)))
         for k in self.trucks:
             trips = sum((2 * self.travel[j] + self.yard) * model.y[j, k] for j in self.jobs)
@@ -154,7 +157,8 @@ class _Model:
         self.add(self.place[second] >= self.place[first] + 1 - len(self.jobs) * (1 - chosen))
 
     def when(self, chosen: Any, later: Any, earlier: Any, gap: float) -> None:
-        gap = min(gap, 2 * self.horizon + 1)  # A prohibitive setup stays so, without a huge coefficient.
+        """If `chosen`, then `later` is at least `gap` after `earlier`."""
+        gap = min(gap, self.prohibitive)
         self.add(later >= earlier + gap - (self.horizon + gap) * (1 - chosen))
 
     def formulation(self) -> Formulation:

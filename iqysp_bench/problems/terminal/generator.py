@@ -41,7 +41,7 @@ def generate(
 def paper_suite() -> Iterator[Instance]:
     """The 20 sizes of the paper's Table 1. The paper gives no data, so the instances are ours."""
     for jobs, trucks in _TABLE_1:
-        data = generate(jobs, np.random.default_rng([2010, jobs, trucks]), trucks, "truck")
+        data = generate(jobs, np.random.default_rng([2010, jobs, trucks]), trucks=trucks, regime="truck")
         yield Instance(data, jobs, name=f"{jobs}x{trucks}")
 
 
@@ -49,5 +49,5 @@ def regimes_suite() -> Iterator[Instance]:
     """Each regime at 50, 200 and 1,000 jobs."""
     for jobs in (50, 200, 1000):
         for number, regime in enumerate(_TRUCK_WORK):
-            data = generate(jobs, np.random.default_rng([2010, jobs, number]), 5, regime)
+            data = generate(jobs, np.random.default_rng([2010, jobs, number]), trucks=5, regime=regime)
             yield Instance(data, jobs, name=f"{regime}-{jobs}x5")

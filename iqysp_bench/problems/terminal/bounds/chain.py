@@ -30,14 +30,27 @@ def discharge_chain(instance: Instance) -> Chain:
     data: Terminal = instance.data
     tail = data.travel_time + data.yard_time
     return Chain(
-        data.setup[:-1], data.least_into, data.crane_time, round_trips(data), data.setup[-1], tail, tail, instance.graph
+        setup=data.setup[:-1],
+        least_setup=data.least_into,
+        work=data.crane_time,
+        trip=round_trips(data),
+        first=data.setup[-1],
+        tail=tail,
+        close=tail,
+        graph=instance.graph,
     )
 
 
 def load_chain(instance: Instance) -> Chain:
     data: Terminal = instance.data
-    trip, first = round_trips(data), np.zeros(instance.size)
-    close = np.maximum(trip, data.setup[-1])
+    trip = round_trips(data)
     return Chain(
-        data.setup[:-1].T, data.least_from, data.crane_time, trip, first, trip, close, instance.graph.flipped()
+        setup=data.setup[:-1].T,
+        least_setup=data.least_from,
+        work=data.crane_time,
+        trip=trip,
+        first=np.zeros(instance.size),
+        tail=trip,
+        close=np.maximum(trip, data.setup[-1]),
+        graph=instance.graph.flipped(),
     )

@@ -1,6 +1,8 @@
 """Compiled bounds on every way to finish a partial sequence: the root's bounds, for the jobs that are left.
 
-`setup` and `least_setup` are in step order. `legs` is how many of a job's two drives come before the end.
+They are the job, staggered trucks and crane path bounds of docs/model.md. `setup` and `least_setup` are in step order.
+A job's *cycle* is its crane time and least setup, and `legs` is how many of its two drives come before the end.
+The *overhang* is the trucks' driving after the end.
 """
 
 import numpy as np
@@ -12,19 +14,20 @@ from .assignment import augment
 
 _FINE_TRUCKS, _FINE_JOBS = 12, 64
 """Past these, the finer bounds cost more time than they save."""
+_ANY_EFFORT = 1 << 60
 
 
 def discharge_bound(data: Terminal, state: Floats, last: int, remaining: Ints) -> float:
-    return _bound(data, state, state[TRUCKS:], last, remaining, data.setup, data.least_into, 1)
+    return _bound(data, state, state[TRUCKS:], last, remaining, data.setup, data.least_into, legs=1)
 
 
 def load_bound(data: Terminal, state: Floats, last: int, remaining: Ints) -> float:
-    return _bound(data, state, state[TRUCKS:], last, remaining, data.setup.T, data.least_from, 2)
+    return _bound(data, state, state[TRUCKS:], last, remaining, data.setup.T, data.least_from, legs=2)
 
 
 def yard_bound(data: Terminal, state: Floats, last: int, remaining: Ints) -> float:
     trucks = state[TRUCKS : TRUCKS + min(data.trucks, len(data.crane_time))]
-    return _bound(data, state, trucks, last, remaining, data.setup, data.least_into, 1)
+    return _bound(data, state, trucks, last, remaining, data.setup, data.least_into, legs=1)
 
 
 def _bound(
@@ -37,13 +40,16 @@ def _bound(
     least_setup: Floats,
     legs: int,
 ) -> float:
-    bound, soonest, spacing = state[MAKESPAN], np.inf, np.inf
-    likely_path, shortest = state[CRANE] + data.yard_time, np.inf
+    bound = state[MAKESPAN]
+    likely_path = state[CRANE] + data.yard_time
+    soonest = spacing = shortest = np.inf
     for job in jobs:
         cycle = data.crane_time[job] + least_setup[job]
         bound = max(bound, max(state[CRANE] + cycle, trucks[0]) + legs * data.travel_time[job] + data.yard_time)
-        soonest, spacing = min(soonest, setup[last, job] + data.crane_time[job]), min(spacing, cycle)
-        likely_path, shortest = likely_path + cycle + least_setup[job], min(shortest, data.travel_time[job])
+        likely_path = likely_path + cycle + least_setup[job]
+        soonest = min(soonest, setup[last, job] + data.crane_time[job])
+        spacing = min(spacing, cycle)
+        shortest = min(shortest, data.travel_time[job])
     bound = max(bound, _truck_bound(data, trucks, jobs, least_setup, state[CRANE] + soonest, spacing, legs))
     crane_may_limit = likely_path + legs * shortest > bound or len(trucks) == 1
     if crane_may_limit and len(jobs) <= _FINE_JOBS:
@@ -56,25 +62,29 @@ def _crane_bound(
 ) -> float:
     """The assignment bound on the rest of the crane's path. The last node is both where it is and its end."""
     ends = len(jobs)
-    arcs, prices, marks = np.empty((ends + 1, ends + 1)), np.zeros((3, ends + 1)), np.full((3, ends + 1), -1)
+    arcs = np.empty((ends + 1, ends + 1))
+    numbers, marks = np.zeros((3, ends + 1)), np.full((3, ends + 1), -1)
+    leaving, entering = numbers[0], numbers[1]
     for i, job in enumerate(jobs):
         for j, following in enumerate(jobs):
             arcs[i, j] = setup[job, following] + data.crane_time[following]
-        arcs[i, i], arcs[i, ends] = np.inf, legs * data.travel_time[job] + data.yard_time
+        arcs[i, i] = np.inf
+        arcs[i, ends] = legs * data.travel_time[job] + data.yard_time
         arcs[ends, i] = max(clock + setup[last, job] + data.crane_time[job], first_truck)
-    arcs[ends, ends], prices[1] = np.inf, np.inf
+    arcs[ends, ends] = entering[:] = np.inf
     for i in range(ends + 1):
         for j in range(ends + 1):
-            prices[1, j] = min(prices[1, j], arcs[i, j])
-    augment(arcs, 0, 1 << 60, prices[0], prices[1], marks[0], prices[2], marks[1:])
-    return float(prices[0].sum() + prices[1].sum())
+            entering[j] = min(entering[j], arcs[i, j])
+    augment(arcs, 0, _ANY_EFFORT, leaving, entering, owner=marks[0], distance=numbers[2], scratch=marks[1:])
+    return float(leaving.sum() + entering.sum())
 
 
 def _truck_bound(
     data: Terminal, trucks: Floats, jobs: Ints, least_setup: Floats, first: float, spacing: float, legs: int
 ) -> float:
     """The next handover is no sooner than `first`, and later ones follow by at least `spacing`."""
-    longest, work = np.empty(min(len(trucks), len(jobs)), np.int64), 0.0
+    longest = np.empty(min(len(trucks), len(jobs)), np.int64)  # A job for each truck, by falling travel time.
+    work = 0.0
     for count, job in enumerate(jobs):
         work += 2 * data.travel_time[job] + data.yard_time
         place = min(count, len(longest))
@@ -106,7 +116,8 @@ def _overhang(data: Terminal, jobs: Ints, longest: Ints, least_setup: Floats, sp
     most = -np.inf
     for last in jobs:
         travel = data.travel_time[last]
-        total, left = (2 - legs) * travel, len(longest) - 1
+        total = (2 - legs) * travel
+        left = len(longest) - 1
         lead = legs * travel + data.crane_time[last] + least_setup[last]
         for job in longest:
             if job != last and left:

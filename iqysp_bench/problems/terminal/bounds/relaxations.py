@@ -1,7 +1,9 @@
-"""The compiled relaxations behind the stronger bounds.
+"""The compiled relaxations behind the stronger bounds of docs/model.md: an assignment and an arborescence for the
+crane's path, and a branch and bound over the trucks' first jobs (the *opening*) and their last (the *closing*).
 
 `arcs[i, j]` is the least time between the handovers of job i and of job j right after it. One more node,
-the last, stands for both the start and the end. The generators work in slices, so a run can stop asking.
+the last, stands for both the start and the end. `inner` is each job's least arc from another job.
+The generators work in slices, so a run can stop asking.
 """
 
 from collections.abc import Iterator
@@ -16,7 +18,7 @@ from .chain import Chain
 
 _SLICE = 4_000_000
 """Cells of `arcs` to visit between two looks at the clock."""
-_ASSIGNMENT_SLICES = 500
+_ASSIGNMENT_SLICES, _CONNECTION_SLICES = 500, 25
 _END_EFFORT = 2_000_000
 
 _augment = kernel(augment)
@@ -35,8 +37,8 @@ def fill_arcs(chain: Chain, arcs: FloatTable) -> Iterator[None]:
     if len(graph.after):
         for order in (graph, graph.flipped()):
             reach = np.zeros((jobs, jobs // 64 + 1), np.int64)
-            _descendants(order, reach, np.diff(order.after_start), np.empty(jobs, np.int64))
-            _forbid(order, reach, order is graph, arcs)
+            _descendants(order, reach, waiting=np.diff(order.after_start), queue=np.empty(jobs, np.int64))
+            _forbid(order, reach, forward=order is graph, arcs=arcs)
             yield
 
 
@@ -46,7 +48,8 @@ def _descendants(graph: Precedence, reach: IntTable, waiting: Ints, queue: Ints)
     size = 0
     for job in range(len(waiting)):
         if not waiting[job]:
-            queue[size], size = job, size + 1
+            queue[size] = job
+            size += 1
     for place in range(len(queue)):
         job = queue[place]
         for parent in graph.before[graph.before_start[job] : graph.before_start[job + 1]]:
@@ -55,7 +58,8 @@ def _descendants(graph: Precedence, reach: IntTable, waiting: Ints, queue: Ints)
             reach[parent, job >> 6] |= 1 << (job & 63)
             waiting[parent] -= 1
             if not waiting[parent]:
-                queue[size], size = parent, size + 1
+                queue[size] = parent
+                size += 1
 
 
 @kernel
@@ -73,10 +77,12 @@ def _forbid(graph: Precedence, reach: IntTable, forward: bool, arcs: FloatTable)
 def assignment(arcs: FloatTable) -> Iterator[tuple[Floats, Floats]]:
     """Ever better prices for leaving and entering each node, ending with the assignment problem's optimal duals."""
     size = len(arcs)
-    leaving, entering, owner = np.zeros(size), arcs.min(axis=0), np.full(size, -1)
+    leaving, entering = np.zeros(size), arcs.min(axis=0)
+    owner = np.full(size, -1)
+    distance, scratch = np.empty(size), np.empty((2, size), np.int64)
     row = 0
     for _ in range(_ASSIGNMENT_SLICES):
-        row = _augment(arcs, row, _SLICE, leaving, entering, owner, np.empty(size), np.empty((2, size), np.int64))
+        row = _augment(arcs, row, _SLICE, leaving, entering, owner, distance, scratch)
         yield leaving, entering
         if row == size:
             return
@@ -91,7 +97,7 @@ def connection(arcs: FloatTable, leaving: Floats, entering: Floats) -> Iterator[
     group, paid = np.arange(size), entering.copy()
     source, cheapest, marks = np.empty(size, np.int64), np.empty(size), np.empty((3, size), np.int64)
     extra = 0.0
-    for _ in range(max(1, 25 * _SLICE // size**2)):
+    for _ in range(max(1, _CONNECTION_SLICES * _SLICE // size**2)):
         gain, merged = _contract(arcs, leaving, paid, group, source, cheapest, marks)
         yield (extra := extra + gain)
         if not merged:
@@ -122,20 +128,23 @@ def _contract(
             gain += cheapest[best[j]]
             node = j
             while node != root and visited[node] < 0:
-                visited[node], node = j, source[best[node]]
+                visited[node] = j
+                node = source[best[node]]
             if node != root and visited[node] == j:
-                merged, member = True, source[best[node]]
+                merged = True
+                member = source[best[node]]
                 while member != node:
-                    merged_into[member], member = node, source[best[member]]
+                    merged_into[member] = node
+                    member = source[best[member]]
     for j in range(root):
         group[j] = merged_into[group[j]]
     return gain, merged
 
 
-def opening(chain: Chain, arcs: FloatTable, inner: Floats, trucks: int) -> float:
+def opening(arcs: FloatTable, inner: Floats, trucks: int) -> float:
     """The least total time that the trucks wait for their first jobs."""
     nothing, never = np.zeros(len(inner)), np.full(len(inner), np.inf)
-    return _best_end(arcs, never, nothing, nothing, np.argsort(inner), inner, trucks)
+    return _best_end(arcs, inner, trucks, detour=never, release=nothing, gain=nothing, order=np.argsort(inner))
 
 
 def closing(chain: Chain, arcs: FloatTable, inner: Floats, trucks: int) -> float:
@@ -143,11 +152,12 @@ def closing(chain: Chain, arcs: FloatTable, inner: Floats, trucks: int) -> float
 
     Other jobs may come between two of these last jobs, so a detour over one caps each arc.
     """
-    return _best_end(arcs.T, inner + inner.min(), chain.tail, chain.trip, np.argsort(-chain.trip), inner, trucks)
+    detour, order = inner + inner.min(), np.argsort(-chain.trip)
+    return _best_end(arcs.T, inner, trucks, detour=detour, release=chain.tail, gain=chain.trip, order=order)
 
 
 def _best_end(
-    arcs: FloatView, detour: Floats, release: Floats, gain: Floats, order: Ints, inner: Floats, count: int
+    arcs: FloatView, inner: Floats, count: int, *, detour: Floats, release: Floats, gain: Floats, order: Ints
 ) -> float:
     if count**2 * len(order) > 10 * _END_EFFORT:
         return -np.inf
@@ -190,18 +200,22 @@ def _search_end(
     """
     clock, total = numbers[0], numbers[1]
     path, tried, used = marks[0], marks[1], marks[2]
-    count, best, effort, depth = len(clock) - 1, np.inf, 0, 0
+    count = len(clock) - 1
+    best = np.inf
+    effort = depth = 0
     clock[0], total[0], path[0] = 0, 0, len(order)
     while depth >= 0:
         if tried[depth] == len(order):
-            used[path[depth]], tried[depth], depth = 0, 0, depth - 1
+            used[path[depth]] = tried[depth] = 0
+            depth -= 1
             continue
         job, before = order[tried[depth]], path[depth]
         tried[depth] += 1
         arc = min(arcs[before, job], detour[before]) if depth else arcs[before, job]
         if used[job] or arc == np.inf:
             continue
-        now, left = max(release[job], clock[depth] + arc), count - depth - 1
+        now = max(release[job], clock[depth] + arc)
+        left = count - depth - 1
         cost = total[depth] + now - gain[job]
         used[job] = 1
         bound = cost + _ideal_rest(now, left, release, gain, order, spacing, used)
@@ -210,5 +224,6 @@ def _search_end(
             depth += 1
             path[depth], clock[depth], total[depth] = job, now, cost
         else:
-            best, used[job] = min(best, bound), 0
+            best = min(best, bound)
+            used[job] = 0
     return best

@@ -101,7 +101,8 @@ def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, .
         if column == kinds.get("position"):
             candidates.append(_candidate(columns, chosen, _Title.OURS))
         elif column not in kinds.values() and (sureness := _sureness(title, table.group(column))) is not None:
-            if sureness == _Title.UNKNOWN and not _may_hold_slots(columns, chosen):
+            sample = islice(_slots(columns, chosen), _SAMPLE)  # A quick look: a list may have hundreds of columns.
+            if sureness == _Title.UNKNOWN and _share_on_ship(list(sample)) <= _HALF:
                 continue
             candidate = _candidate(columns, chosen, sureness)
             if _is_convincing(candidate, columns.cells(column)):
@@ -138,11 +139,6 @@ def _sureness(title: str, group: str) -> _Title | None:
     return None if _OTHER_WORDS.search(title.replace("_", " ")) else _Title.UNKNOWN
 
 
-def _may_hold_slots(columns: Columns, chosen: Sequence[int]) -> bool:
-    """A quick look, since a list may have hundreds of columns."""
-    return _share_on_ship(list(islice(_slots(columns, chosen), _SAMPLE))) > _HALF
-
-
 def _slots(columns: Columns, chosen: Sequence[int]) -> Iterator[Slot | None]:
     """Empty and broken cells tell nothing, and are refused once the column is read."""
     rows = ([line.cells[column] for column in chosen] for line in columns.lines)
@@ -153,7 +149,8 @@ def _slots(columns: Columns, chosen: Sequence[int]) -> Iterator[Slot | None]:
 def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Title) -> _Candidate:
     slots = list(_slots(columns, chosen))
     visible = not any(column in columns.table.sheet.hidden_columns() for column in chosen)
-    return _Candidate(_share_on_ship(slots) >= _MOST, title, visible, chosen, slots)
+    fits = _share_on_ship(slots) >= _MOST
+    return _Candidate(fits_a_ship=fits, title=title, visible=visible, columns=chosen, slots=slots)
 
 
 def _share_on_ship(slots: Sequence[Slot | None]) -> float:
@@ -167,7 +164,8 @@ def _is_convincing(candidate: _Candidate, cells: Sequence[Cell]) -> bool:
     if candidate.title == _Title.SURE:
         return any(candidate.slots)
     found = list(filter(None, candidate.slots))
-    slots, texts = set(found), [text_of(cell) for cell in cells if slot_in(cell)]
+    slots = set(found)
+    texts = [text_of(cell) for cell in cells if slot_in(cell)]
     if len(found) <= _HALF * len(candidate.slots) or any(re.search(r":|^\d+\.\d+$", text) for text in texts):
         return False
     if candidate.title == _Title.USUAL:
@@ -241,7 +239,7 @@ def check_distinct(columns: Columns, column: int, slots: Sequence[Slot], ids: Se
     for job, slot in enumerate(slots):
         for bay in overlapping_bays(slot.bay):
             if (other := taken.get(slot._replace(bay=bay))) is not None:
-                cause = f"{shown(ids[job])} shares the slot {slot.bay:03}{slot.row:02}{slot.tier:02}"
+                cause = f"{shown(ids[job])} shares the slot {slot}"
                 cause += f" with {shown(ids[other])} in row {columns.lines[other].number}"
                 cause += "" if bay == slot.bay else f", whose bay {bay} overlaps"
                 raise columns.refusal(columns.lines[job], column, cause)

@@ -32,9 +32,8 @@ def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool
     least = 1 if named or required else max(2, len(ids) // 2)
     tables = visible_first([table for sheet in named or sheets if (table := find_table(sheet, finder.find, least))])
     if len(tables) > 1:
-        raise InputError(
-            f"sheets {shown(tables[0].sheet.name)} and {shown(tables[1].sheet.name)} both hold a setup matrix"
-        )
+        names = " and ".join(shown(table.sheet.name) for table in tables[:2])
+        raise InputError(f"sheets {names} both hold a setup matrix")
     if not tables and (named or required):
         raise InputError("found no setup matrix: its first row and its first column must hold the job ids")
     return tables[0] if tables else None
@@ -62,13 +61,10 @@ def read_setups(table: Table, ids: Sequence[str], decimal: str | None, source: s
             table.check(line, [id_column])
     _require_all(rows, ids, "row")
     table.warn([line for line in read if line.hidden], "hidden, but read")
-    table.warn([line for line in strangers if _is_summary(line)], "passed over as a total or the like")
+    totals = [line for line in strangers if any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)]
+    table.warn(totals, "passed over as a total or the like")
     table.warn_of_layout(read, set(columns))
     return SetupMatrix(setups, source, [f"setups from {source}: {warning}" for warning in table.warnings])
-
-
-def _is_summary(line: Line) -> bool:
-    return any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)
 
 
 def _id_column(table: Table, finder: IdFinder) -> int:

@@ -33,7 +33,7 @@ def pass_over_summaries(columns: Columns, id_column: int, timed: Sequence[int], 
     remarks = list(_remarks(columns.lines, id_column, timed))
     columns.pass_over(remarks, "passed over as a heading or a remark, with no times")
     rows = _Rows(columns, id_column, timed, required)
-    summaries = [line for index, line in enumerate(columns.lines) if rows.take_as_summary(index)]
+    summaries = list(rows.summaries())
     columns.pass_over(summaries, "passed over as a total or the like; --set totals=keep reads it as a container")
     named = [line for line in columns.lines if SUMMARY_LABEL.search(text_of(line.cells[id_column]))]
     columns.table.warn(named, "read as a container, though its id is like the label of a total")
@@ -77,12 +77,12 @@ class _Rows:
         self._section_start = 0
         self.doubtful: list[Line] = []
 
-    def take_as_summary(self, index: int) -> bool:
-        is_summary = self._is_summary(index)
-        self._is_job[index] = not is_summary
-        if is_summary:
-            self._section_start = index + 1
-        return is_summary
+    def summaries(self) -> Iterator[Line]:
+        for index, line in enumerate(self._lines):
+            self._is_job[index] = not self._is_summary(index)
+            if not self._is_job[index]:
+                self._section_start = index + 1
+                yield line
 
     def _is_summary(self, index: int) -> bool:
         line, job = self._lines[index], self._ids[index]
@@ -100,7 +100,8 @@ class _Rows:
             begins_with_label = SUMMARY_LABEL.search(next(text_of(cell) for cell in line.cells if cell != ""))
             is_sum = bool(SUM_LABEL.search(labels))
             return bool(begins_with_label) or self._follows(index, is_sum=is_sum) or self._is_huge(index)
-        is_odd, is_last = is_nameless or has_gap or bool(labels), index == len(self._lines) - 1
+        is_odd = is_nameless or has_gap or bool(labels)
+        is_last = index == len(self._lines) - 1
         if not (is_odd or is_last) or not (count := self._rows_summed(index)):
             return False
         is_only_word = not _has_digit(job) and all(map(_has_digit, compress(self._ids[:index], self._is_job)))
