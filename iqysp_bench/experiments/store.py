@@ -7,9 +7,10 @@ The keys of a comparison's proofs are in its settings, by instance, which keeps 
 import json
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ FORMAT = 1
 APPLICATION_ID = 0x49515953  # "IQYS"
 PROOFS = "proofs"
 
-_SCHEMA = """
+_SCHEMA = f"""
 CREATE TABLE environments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
 CREATE TABLE runs (
     key TEXT PRIMARY KEY, status TEXT NOT NULL, result TEXT NOT NULL, environment INTEGER REFERENCES environments
@@ -32,7 +33,9 @@ CREATE TABLE comparisons (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, sett
 CREATE TABLE plans (
     comparison INTEGER NOT NULL REFERENCES comparisons, position INTEGER NOT NULL, key TEXT NOT NULL,
     instance TEXT NOT NULL, label TEXT NOT NULL, best_known REAL, PRIMARY KEY (comparison, position)
-) WITHOUT ROWID
+) WITHOUT ROWID;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT}
 """
 _PLANNED_RUNS = "FROM plans JOIN runs USING (key) WHERE comparison = ?"
 _PATIENCE_SECONDS = 60
@@ -51,21 +54,13 @@ class Store:
         with self._reporting():
             self._db = sqlite3.connect(path or "", _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
             if writing:
-                self._create()
+                with self._transaction():
+                    if not self._one("SELECT count(*) FROM sqlite_master"):
+                        for statement in _SCHEMA.split(";"):
+                            self._db.execute(statement)
             self._check_format()
             if writing and path:
                 self._log_ahead()
-
-    def _create(self) -> None:
-        with self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            if not self._one("SELECT count(*) FROM sqlite_master"):
-                for statement in (
-                    *_SCHEMA.split(";"),
-                    f"PRAGMA application_id = {APPLICATION_ID}",
-                    f"PRAGMA user_version = {FORMAT}",
-                ):
-                    self._db.execute(statement)
 
     def _check_format(self) -> None:
         if self._one("PRAGMA application_id") != APPLICATION_ID:
@@ -97,8 +92,7 @@ class Store:
 
     def plan(self, key: str, settings: Mapping[str, object], runs: Iterable[tuple[str, str, str, float | None]]) -> int:
         """Make a comparison the latest, and return its number. A run is a key, instance, label and best known."""
-        with self._reporting(), self._db:
-            self._db.execute("BEGIN IMMEDIATE")
+        with self._transaction():
             self._db.execute("INSERT OR IGNORE INTO comparisons VALUES (NULL, ?, ?, 0)", (key, json.dumps(settings)))
             self._db.execute("UPDATE comparisons SET used = ? WHERE key = ?", (time.time(), key))
             number: int = self._one("SELECT id FROM comparisons WHERE key = ?", key)
@@ -115,13 +109,12 @@ class Store:
                 self._db.execute("DELETE FROM runs WHERE key = ? AND status != 'optimal'", (key,))
 
     def has(self, key: str) -> bool:
-        with self._reporting():
-            return bool(self._one("SELECT count(*) FROM runs WHERE key = ?", key))
+        return bool(self._one("SELECT count(*) FROM runs WHERE key = ?", key))
 
     def add(self, key: str, outcome: Outcome) -> None:
-        result, machine = json.dumps(outcome.result.to_dict(schedule=False)), json.dumps(outcome.environment)
-        with self._reporting(), self._db:
-            self._db.execute("BEGIN IMMEDIATE")
+        result = json.dumps(outcome.result.to_dict(schedule=False))
+        machine = json.dumps(outcome.environment)
+        with self._transaction():
             if outcome.environment:
                 self._db.execute("INSERT OR IGNORE INTO environments VALUES (NULL, ?)", (machine,))
             self._db.execute(
@@ -131,43 +124,38 @@ class Store:
 
     def comparisons(self) -> list[int]:
         """Their numbers, the latest last."""
-        with self._reporting():
-            return [number for (number,) in self._db.execute("SELECT id FROM comparisons ORDER BY used")]
+        return self._column("SELECT id FROM comparisons ORDER BY used")
 
     def twin(self, comparison: int) -> int | None:
         """The latest other comparison that has the same settings and instance names."""
-        with self._reporting():
-            query = "SELECT id FROM comparisons WHERE settings = (SELECT settings FROM comparisons WHERE id = ?)"
-            alike = [number for (number,) in self._db.execute(query, (comparison,)) if number != comparison]
+        query = "SELECT id FROM comparisons WHERE settings = (SELECT settings FROM comparisons WHERE id = ?)"
+        alike: list[int] = [number for number in self._column(query, comparison) if number != comparison]
         return max((number for number in alike if self.instances(number) == self.instances(comparison)), default=None)
 
     def instances(self, comparison: int) -> list[str]:
-        with self._reporting():
-            rows = self._db.execute("SELECT DISTINCT instance FROM plans WHERE comparison = ?", (comparison,))
-            return [name for (name,) in rows]
+        return self._column("SELECT DISTINCT instance FROM plans WHERE comparison = ?", comparison)
 
     def record(self, comparison: int, best_known: Mapping[str, float] = {}) -> Record:
         """`best_known` overrides the stored values, by instance."""
         with self._reporting():
             machines = f"SELECT description FROM environments WHERE id IN (SELECT environment {_PLANNED_RUNS})"
-            count, newest = self._db.execute(
-                f"SELECT count(*), max(runs.rowid) {_PLANNED_RUNS}", (comparison,)
-            ).fetchone()
+            extent = f"SELECT count(*), max(runs.rowid) {_PLANNED_RUNS}"
+            count, newest = self._db.execute(extent, (comparison,)).fetchone()
             settings = self._settings(comparison)
             proofs = [
                 Result.from_dict(json.loads(result) | {"instance": instance})
                 for instance, key in settings.pop(PROOFS, {}).items()
-                for (result,) in self._db.execute("SELECT result FROM runs WHERE key = ?", (key,))
+                for result in self._column("SELECT result FROM runs WHERE key = ?", key)
             ]
             return Record(
-                runs=_StoredRuns(self, comparison, count, newest or 0, best_known),
-                environments=[json.loads(machine) for (machine,) in self._db.execute(machines, (comparison,))],
+                runs=_StoredRuns(count, read=partial(self._results, comparison, newest or 0, best_known)),
+                environments=[json.loads(machine) for machine in self._column(machines, comparison)],
                 settings=settings,
                 planned=self._one("SELECT count(*) FROM plans WHERE comparison = ?", comparison),
                 proofs=proofs,
             )
 
-    def results(self, comparison: int, newest: int, best_known: Mapping[str, float]) -> Iterator[Result]:
+    def _results(self, comparison: int, newest: int, best_known: Mapping[str, float]) -> Iterator[Result]:
         query = f"SELECT result, instance, label, best_known {_PLANNED_RUNS} AND runs.rowid <= ? ORDER BY position"
         with self._reporting():
             for result, instance, label, best in self._db.execute(query, (comparison, newest)):
@@ -178,7 +166,17 @@ class Store:
         return json.loads(self._one("SELECT settings FROM comparisons WHERE id = ?", comparison))
 
     def _one(self, query: str, *values: object) -> Any:
-        return self._db.execute(query, values).fetchone()[0]
+        return self._column(query, *values)[0]
+
+    def _column(self, query: str, *values: object) -> list[Any]:
+        with self._reporting():
+            return [value for (value,) in self._db.execute(query, values)]
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._reporting(), self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -192,14 +190,11 @@ class Store:
 class _StoredRuns:
     """The runs as of one moment, even if another command goes on adding some."""
 
-    store: Store
-    comparison: int
     count: int
-    newest: int
-    best_known: Mapping[str, float]
+    read: Callable[[], Iterator[Result]]
 
     def __len__(self) -> int:
         return self.count
 
     def __iter__(self) -> Iterator[Result]:
-        return self.store.results(self.comparison, self.newest, self.best_known)
+        return self.read()

@@ -26,6 +26,7 @@ from ..framework.result import Result
 from ..framework.run import Budget
 
 _LOADING_SECONDS = 900
+_GRACE_FACTOR, _GRACE_SECONDS = 1.5, 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "optuna")
 
@@ -79,11 +80,11 @@ class Keeper:
         child = self._child
         child.send(_perform, task, *(Parcel(p.id, b"") if p.id in self._sent else p for p in parcels))
         self._sent = set()
-        message, limit = child.receive(_LOADING_SECONDS), task.budget.time_limit
-        patience = limit and 1.5 * limit + 3
-        if not message:
-            patience = _LOADING_SECONDS
-        elif message.kind == "note":
+        patience: float | None = _LOADING_SECONDS
+        message = child.receive(patience)
+        if message and message.kind == "note":  # The run has started.
+            limit = task.budget.time_limit
+            patience = limit and _GRACE_FACTOR * limit + _GRACE_SECONDS
             message = child.receive(patience)
         if not message:
             child.kill()

@@ -5,7 +5,7 @@ import os
 import queue
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
@@ -15,7 +15,7 @@ from .tasks import Keeper, Outcome, Parcel, Task, run_on_cluster
 
 log = logging.getLogger(__name__)
 
-_SHARED_BYTES = 100_000
+_SHARED_BYTES, _MOST_SHARED = 100_000, 32
 
 
 class Workers(Protocol):
@@ -80,7 +80,7 @@ class _Cluster:
             self._client: Any = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-        self._executor = self._client.get_executor(pure=False)
+        self._executor: Executor = self._client.get_executor(pure=False)
         self._shared: dict[str, Any] = {}
         self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         if not self._count:
@@ -97,15 +97,15 @@ class _Cluster:
         return max(1, self._count)
 
     def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]:
-        future: Future[Outcome] = self._executor.submit(run_on_cluster, task, *map(self._share, parcels))
-        return future
+        return self._executor.submit(run_on_cluster, task, *map(self._share, parcels))
 
     def _share(self, parcel: Parcel) -> Any:
         """A large instance travels once, as the result of a task, which unlike scattered data survives a worker."""
         if len(parcel.content) < _SHARED_BYTES:
             return parcel
         if parcel.id not in self._shared:
-            self._shared = dict(list(self._shared.items())[-31:])
+            if len(self._shared) == _MOST_SHARED:
+                del self._shared[next(iter(self._shared))]
             self._shared[parcel.id] = self._client.submit(Parcel, *parcel, key=f"parcel-{parcel.id}")
         return self._shared[parcel.id]
 

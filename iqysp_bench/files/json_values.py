@@ -66,13 +66,10 @@ def record(value: object, required: Collection[str], optional: Collection[str] =
 
 def check_format(document: object, newest: int) -> None:
     version = document.get("format") if isinstance(document, dict) else None
-    if version is None:
-        return
     with at("format"):
-        if whole(version) > newest:
-            raise InputError(
-                f"{version} is newer than {newest}, the newest that this version reads; upgrade iqysp-bench"
-            )
+        if version is not None and whole(version) > newest:
+            cause = f"{version} is newer than {newest}, the newest that this version reads"
+            raise InputError(f"{cause}; upgrade iqysp-bench")
 
 
 def items(value: object, length: int | None = None) -> list[Any]:

@@ -11,6 +11,7 @@ from ..framework.errors import InputError
 MAX_BYTES = 200_000_000
 _MAX_LINE = 1_000_000
 _MAX_LINES = 1_100_000
+_SAMPLE_BYTES = 2_000_000
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,10 +32,10 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
             raise InputError(f"{size / 1e6:,.0f} MB is past the limit of {MAX_BYTES // 10**6} MB a file")
         with path.open("rb") as file:
             return file.read(limit)
+    except FileNotFoundError:
+        raise InputError("no such file") from None
     except OSError as error:
-        raise InputError(
-            "no such file" if isinstance(error, FileNotFoundError) else f"cannot read: {error.strerror}"
-        ) from None
+        raise InputError(f"cannot read: {error.strerror}") from None
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -78,7 +79,7 @@ def _utf8(raw: bytes) -> str | None:
     try:
         return "utf-8" if raw.isascii() or raw.decode() else None
     except UnicodeDecodeError as error:
-        sample = raw[:2_000_000].decode(errors="replace")
+        sample = raw[:_SAMPLE_BYTES].decode(errors="replace")
         if 0 < 3 * sample.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", sample)):
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line}: the file is UTF-8, but the byte {raw[error.start]:#x} is not") from None
@@ -89,7 +90,7 @@ def _code_page(raw: bytes) -> str:
     """The Western code page, unless the text is implausible in it."""
     from charset_normalizer import from_bytes
 
-    words = re.finditer(rb"\w{0,20}[\x80-\xff][ \x40-\xff]{0,200}", raw[:2_000_000])
+    words = re.finditer(rb"\w{0,20}[\x80-\xff][ \x40-\xff]{0,200}", raw[:_SAMPLE_BYTES])
     sample = b" ".join(dict.fromkeys(word[0] for word in words))[:20_000]
     # Western words have few accents in a row, and that page has gaps.
     if not re.search(rb"[\x80-\xff]{3}|([\x81-\x9f][\x40-\xfc]){3}|[\x81\x8d\x8f\x90\x9d]", sample):

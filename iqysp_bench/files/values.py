@@ -34,7 +34,7 @@ def valid_time(number: float) -> float:
         raise InputError(f"a time must not be negative, but this is {shown(number)}")
     if number > MAX_TIME:
         raise InputError(f"{shown(number)} is past the limit of {MAX_TIME:g} for a time")
-    return float(number) + 0.0
+    return float(number) + 0.0  # Turns -0.0 into 0.0.
 
 
 def valid_name(text: str) -> str:

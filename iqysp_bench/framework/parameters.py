@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
-from .errors import InputError, PluginError, unknown
+from .errors import InputError, PluginError, at, unknown
 from .numbers import plain
 
 Value: TypeAlias = bool | int | float | str | None
@@ -56,12 +56,10 @@ class Declaration:
             return " or ".join(str(c).lower() if isinstance(c, bool) else str(c) for c in self.choices)
         noun = {int: "a whole number", float: "a number"}.get(self.kind, "text")
         low, high = self.parameter.low, self.parameter.high
+        if math.isfinite(low) and math.isfinite(high):
+            return f"{noun} from {plain(low):,} to {plain(high):,}"
         if math.isfinite(low):
-            return (
-                f"{noun} from {plain(low):,} to {plain(high):,}"
-                if math.isfinite(high)
-                else f"{noun}, at least {plain(low):,}"
-            )
+            return f"{noun}, at least {plain(low):,}"
         return f"{noun}, at most {plain(high):,}" if math.isfinite(high) else noun
 
     def parse(self, given: object) -> Value:
@@ -77,18 +75,14 @@ class Declaration:
             return named[text]
         if self.kind is str:
             return text
-        number = _number(text)
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
         valid = math.isfinite(number) and self.parameter.low <= number <= self.parameter.high
         if not valid or self.kind is bool or (self.kind is int and not number.is_integer()):
             raise InputError(f"{self.name} must be {self.domain}, not {given!r}")
         return int(number) if self.kind is int else number
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def declarations(function: Callable[..., Any]) -> Mapping[str, Declaration]:
@@ -111,9 +105,8 @@ def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Decla
     if get_origin(kind) is Literal:
         choices, kind = get_args(kind), type(get_args(kind)[0])
     if kind not in (bool, int, float, str):
-        raise PluginError(
-            f"parameter {argument.name!r} must be a bool, int, float, str or Literal, or one of them | None"
-        )
+        kinds = "a bool, int, float, str or Literal, or one of them | None"
+        raise PluginError(f"parameter {argument.name!r} must be {kinds}")
     return Declaration(argument.name, kind, argument.default, choices, parameter)
 
 
@@ -127,13 +120,11 @@ def check_arguments(function: Callable[..., Any], role: str, arguments: str) -> 
 def bind(function: Callable[..., Any], given: Mapping[str, object], owner: str) -> dict[str, Value]:
     """Every parameter of `function`, with the `given` ones validated and the rest at their defaults."""
     declared = declarations(function)
-    try:
+    with at(owner):
         for name in given.keys() - declared.keys():
             cause = unknown("parameter", name, declared)
             raise InputError(cause if declared else f"{cause}; it takes none")
         return {name: d.parse(given.get(name, d.default)) for name, d in declared.items()}
-    except InputError as error:
-        raise InputError(f"{owner}: {error}") from None
 
 
 def parse_assignments(text: str) -> dict[str, str]:

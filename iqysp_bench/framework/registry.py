@@ -36,16 +36,12 @@ def register(plugin: Plugin, *, replace: bool = False) -> Plugin:
     """Make a problem or an algorithm known by its name. `replace=True` lets a notebook cell run again."""
     if not isinstance(plugin, Problem | Algorithm):
         raise PluginError(f"register takes a Problem or an Algorithm, not {plugin!r}")
-    check_name(plugin.name)
+    if not re.fullmatch(r"[^:,\s]([^:,]*[^:,\s])?", plugin.name):
+        raise PluginError(f"{plugin.name!r} cannot name a plugin: use no colon or comma, and no space at either end")
     if plugin.name in _plugins and not replace:
         raise NameClash(f"the name {plugin.name!r} is taken; choose another, or register with replace=True")
     _plugins[plugin.name] = plugin
     return plugin
-
-
-def check_name(name: str) -> None:
-    if not re.fullmatch(r"[^:,\s]([^:,]*[^:,\s])?", name):
-        raise PluginError(f"{name!r} cannot name a plugin: use no colon or comma, and no space at either end")
 
 
 def registered(kind: type[Plugin]) -> dict[str, Plugin]:

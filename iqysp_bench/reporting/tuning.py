@@ -22,11 +22,9 @@ def content(tuning: Tuning, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".json":
         return json_bytes(tuning.to_dict())
     if suffix == ".csv":
-        header = ["trial", *tuning.importance, "score", "cases", "pruned"]
-        rows = (
-            [t.number, *map(t.parameters.get, tuning.importance), t.score, t.cases, t.pruned] for t in tuning.history
-        )
-        return csv_file([header, *rows])
+        names = list(tuning.importance)
+        rows = ([t.number, *map(t.parameters.get, names), t.score, t.cases, t.pruned] for t in tuning.history)
+        return csv_file([["trial", *names, "score", "cases", "pruned"], *rows])
     return document(suffix, f"Tuning {tuning.algorithm} on {tuning.problem}", [*tables(tuning), *plots(tuning)])
 
 
@@ -51,7 +49,7 @@ def tables(tuning: Tuning) -> list[Grid]:
         for name, value in tuning.best_parameters.items()
     ]
     parameters = Grid("Parameters", ["parameter", "default", "tuned", "importance %"], rows)
-    verdict = Grid("Verdict", [], [], [tuning.verdict, *tuning.notes])
+    verdict = Grid("Verdict", notes=[tuning.verdict, *tuning.notes])
     if not (test := tuning.test):
         return [best, parameters, verdict]
     interval = " to ".join(map(percent, test.interval)) if test.interval else "-"
@@ -69,26 +67,20 @@ def tables(tuning: Tuning) -> list[Grid]:
 
 
 def _scatter(tuning: Tuning, axes: Any, name: str | None) -> None:
-    for pruned, colour in ((True, "#b8bec4"), (False, COLOURS[0])):
+    for pruned, label, colour in ((True, "pruned", "#b8bec4"), (False, "complete", COLOURS[0])):
         trials = [trial for trial in tuning.history if trial.pruned == pruned and trial.score is not None]
         across = [trial.parameters[name] if name else trial.number for trial in trials]
         across = [str(value) if isinstance(value, bool) else value for value in across]
-        axes.scatter(
-            across, [100 * (t.score or 0) for t in trials], s=12, color=colour, label="pruned" if pruned else "complete"
-        )
+        axes.scatter(across, [100 * (trial.score or 0) for trial in trials], s=12, color=colour, label=label)
     axes.axhline(0, color="black", linewidth=0.6)
 
 
 def _history(tuning: Tuning, figure: Any) -> None:
-    _scatter(tuning, axes := figure.subplots(), None)
+    axes = figure.subplots()
+    _scatter(tuning, axes, name=None)
     scores = [np.inf if trial.pruned else 100 * (trial.score or 0) for trial in tuning.history]
-    axes.step(
-        [t.number for t in tuning.history],
-        np.minimum.accumulate(scores),
-        where="post",
-        color=COLOURS[5],
-        label="best so far",
-    )
+    numbers = [trial.number for trial in tuning.history]
+    axes.step(numbers, np.minimum.accumulate(scores), where="post", color=COLOURS[5], label="best so far")
     axes.set(xlabel="trial", ylabel="% change from the first trial")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 

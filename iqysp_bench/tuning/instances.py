@@ -32,8 +32,6 @@ def split(problem: Problem, instances: Sequence[Instance], seed: int) -> Sets:
     needed = instances_needed(1)
     held = max(len(shuffled) // 3, min(needed, len(shuffled) // 2))
     if held < needed:
-        log.warning(
-            "Too few instances for a significant test: %d to train on and %d to test. Give at least %d.",
-            *(len(shuffled) - held, held, 2 * needed),
-        )
+        warning = "Too few instances for a significant test: %d to train on and %d to test. Give at least %d."
+        log.warning(warning, len(shuffled) - held, held, 2 * needed)
     return shuffled[held:], shuffled[:held]

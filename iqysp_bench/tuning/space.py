@@ -33,11 +33,8 @@ class Space:
                 if name in narrowed or (declaration.tunable and name not in fixed)
             }
         if not searched:
-            cause = (
-                "every tunable parameter is fixed"
-                if fixed
-                else "it declares no parameter with a range or choices to search"
-            )
+            undeclared = "it declares no parameter with a range or choices to search"
+            cause = "every tunable parameter is fixed" if fixed else undeclared
             raise InputError(f"{algorithm.name} has nothing to tune: {cause}")
         return cls(defaults, searched)
 
@@ -63,11 +60,9 @@ class Space:
                 return CategoricalDistribution(declaration.choices)
             low, high = declaration.tuning_range
             log = _is_logarithmic(declaration)
-            return (
-                IntDistribution(int(low), int(high), log)
-                if declaration.kind is int
-                else FloatDistribution(low, high, log)
-            )
+            if declaration.kind is int:
+                return IntDistribution(int(low), int(high), log=log)
+            return FloatDistribution(low, high, log=log)
 
         return {name: distribution(declaration) for name, declaration in self.searched.items()}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import optuna
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 from optuna.trial import TrialState
 from sqlalchemy import URL
 from sqlalchemy.exc import SQLAlchemyError
@@ -35,7 +35,7 @@ def open_study(path: Path | None, settings: Mapping[str, object], plugins: Seque
             storage = None
             if path:
                 check_output(path)
-                stack.enter_context(_locked(path))
+                stack.callback(_lock(path).release)
                 storage = _storage(path)
                 stack.callback(storage.engine.dispose)
             pruner = optuna.pruners.WilcoxonPruner(p_threshold=0.1)
@@ -49,18 +49,14 @@ def open_study(path: Path | None, settings: Mapping[str, object], plugins: Seque
         raise InputError(f"{path}: cannot use the store: {getattr(cause, 'orig', cause)}") from None
 
 
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _lock(path: Path) -> BaseFileLock:
     lock = FileLock(f"{path.resolve()}.lock")
     try:
         lock.acquire(blocking=False)
     except Timeout:
         log.warning("Another command is tuning with %s; waiting for it.", path)
         lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
+    return lock
 
 
 def _storage(path: Path) -> optuna.storages.RDBStorage:
@@ -84,9 +80,8 @@ def _storage(path: Path) -> optuna.storages.RDBStorage:
 
 def _connect(path: Path) -> optuna.storages.RDBStorage:
     url = URL.create("sqlite", database=str(path.resolve())).render_as_string()
-    return optuna.storages.RDBStorage(
-        url, engine_kwargs={"connect_args": {"timeout": 60}}, skip_compatibility_check=True
-    )
+    patient = {"connect_args": {"timeout": 60}}
+    return optuna.storages.RDBStorage(url, engine_kwargs=patient, skip_compatibility_check=True)
 
 
 def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[object], path: Path | None) -> None:

@@ -36,7 +36,12 @@ def load(program: Program) -> Any:
 def solve(scaled: Scaled, limits: Limits, reporter: Reporter) -> Ending:
     highs = load(scaled.program)
     _set_start(highs, scaled.program)
-    _set_options(highs, limits)
+    highs.setOptionValue("mip_rel_gap", 0.0)  # With the default, "optimal" would be no proof.
+    highs.setOptionValue("mip_abs_gap", 0.0)
+    highs.setOptionValue("mip_max_nodes", int(min(limits.nodes, _MOST_NODES)))
+    highs.setOptionValue("random_seed", limits.seed)
+    highs.setOptionValue("threads", limits.threads)
+    highs.setOptionValue("time_limit", max(0.0, limits.deadline - time.time()))
     reported = -math.inf
 
     def visit(event: Any) -> None:
@@ -69,16 +74,3 @@ def _set_start(highs: Any, program: Program) -> None:
     if known.any() and known[program.integer].all():
         columns = np.flatnonzero(known).astype(np.int32)
         highs.setSolution(len(columns), columns, program.start[known])
-
-
-def _set_options(highs: Any, limits: Limits) -> None:
-    options = {
-        "mip_rel_gap": 0.0,  # With the default, "optimal" would be no proof.
-        "mip_abs_gap": 0.0,
-        "mip_max_nodes": int(min(limits.nodes, _MOST_NODES)),
-        "random_seed": limits.seed,
-        "threads": limits.threads,
-        "time_limit": max(0.0, limits.deadline - time.time()),
-    }
-    for option, setting in options.items():
-        highs.setOptionValue(option, setting)

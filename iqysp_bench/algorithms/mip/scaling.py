@@ -68,8 +68,10 @@ def scale(program: Program, start_objective: float) -> Scaled:
     columns[priced] = 1 / abs(program.cost[priced])
     _pass_on(continuous, columns, rows)
     start_size = max(abs(varying), _largest(program.start / columns))
-    if start_size:
-        program = _with_costs_cut(program, ceiling=_HEADROOM * start_size)
+    if start_size:  # A prohibitive cost, once cut, stays so. This can only lower the objective, so a bound still holds.
+        can_cut = program.integer & (program.lower >= 0)
+        cut = np.minimum(program.cost, _HEADROOM * start_size)
+        program = replace(program, cost=np.where(can_cut, cut, program.cost))
     largest = max(_largest(constants / rows), _largest(program.cost[program.integer]))
     size = max(start_size, largest / _HEADROOM) or 1.0
     is_loose = largest > _WIDEST_SPREAD * start_size and not (varying == 0 and _is_never_negative(program))
@@ -103,12 +105,6 @@ def _largest_in_rows(program: Program, columns: Mask) -> Floats:
     entries = _Entries.of(program, columns=columns)
     np.maximum.at(largest, entries.rows, entries.sizes)
     return largest
-
-
-def _with_costs_cut(program: Program, ceiling: float) -> Program:
-    """A prohibitive cost stays so. This can only lower the objective, so a bound still holds."""
-    can_cut = program.integer & (program.lower >= 0)
-    return replace(program, cost=np.where(can_cut, np.minimum(program.cost, ceiling), program.cost))
 
 
 def _is_never_negative(program: Program) -> bool:

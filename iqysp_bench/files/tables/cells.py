@@ -75,9 +75,9 @@ class Notation:
 
     def learn(self, cells: Iterable[Cell]) -> None:
         for text in (_bare(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()):
-            if (match := _DECIMAL.fullmatch(text)) and not self._given:  # noqa: SIM102
-                if not _AMBIGUOUS.fullmatch(text) and text.count(match[1]) == 1:
-                    self._marks.add(match[1])
+            decimal = None if self._given else _DECIMAL.fullmatch(text)
+            if decimal and not _AMBIGUOUS.fullmatch(text) and text.count(decimal[1]) == 1:
+                self._marks.add(decimal[1])
             if (match := _CLOCK.fullmatch(text)) and match[1] and match[3] != "00":
                 self._clocks_have_seconds = True
 
@@ -94,7 +94,8 @@ class Notation:
             decimal = self._decimal_mark(text, match[1])
         else:
             last = next((mark for mark in reversed(text) if mark in ".,"), ".")
-            decimal = last if text.count(last) <= 1 else ",."[last == ","]
+            other = "." if last == "," else ","
+            decimal = last if text.count(last) <= 1 else other
         whole, mark, fraction = text.partition(decimal)
         if re.fullmatch(r"[+-]?\d{1,3}(([.,' \u2019])\d{3})(\2\d{3})*", whole):
             whole = re.sub(r"[.,' \u2019]", "", whole)

@@ -45,7 +45,9 @@ def read_layout(xml: bytes, *, awaits_calculation: bool) -> Layout:
             for cell in element:
                 column = coordinate_to_tuple(cell.attrib["r"])[1] if cell.get("r") else column + 1
                 if (formula := cell.findtext(f"{namespace}f")) is not None:
-                    formulas.append((row, column - 1, formula, _stored_value(cell, namespace)))
+                    value = cell.findtext(f"{namespace}v")
+                    is_result = value or cell.get("t") == "str"  # An empty value is one only where its type is text.
+                    formulas.append((row, column - 1, formula, value if is_result else None))
             element.clear()
         elif tag == "col" and _is_hidden(element, size="width"):
             last = min(int(element.attrib["max"]), _LAST_COLUMN)
@@ -62,9 +64,3 @@ def read_layout(xml: bytes, *, awaits_calculation: bool) -> Layout:
 
 def _is_hidden(element: Element, size: str) -> bool:
     return element.get("hidden") in ("1", "true") or bool(re.fullmatch(r"0\.?0*", element.get(size, "")))
-
-
-def _stored_value(cell: Element, namespace: str) -> str | None:
-    """An empty value is a result only where its type is text."""
-    value = cell.findtext(f"{namespace}v")
-    return value if value or cell.get("t") == "str" else None

@@ -14,7 +14,7 @@ from ...framework.instance import MAX_JOBS
 from ..text import check_lines, lines, read_bytes, read_text
 from ..values import listed, restored, shown
 from .cells import Cell, Line, Notation, defect, text_of
-from .workbook import Worksheet, worksheets
+from .workbook import worksheets
 
 _TITLE_ROWS = 50
 _MAX_ROWS = 2 * MAX_JOBS
@@ -131,26 +131,20 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
-    if is_workbook(path):
-        return [_sheet(sheet) for sheet in worksheets(read_bytes(path))]
-    return [text_sheet(read_text(path, encoding))]
+    if not is_workbook(path):
+        return [text_sheet(read_text(path, encoding))]
+    return [
+        Sheet(sheet.name, delimiters=[""], lines=sheet.lines, hidden=sheet.hidden, hidden_columns=sheet.hidden_columns)
+        for sheet in worksheets(read_bytes(path))
+    ]
 
 
 def text_sheet(text: str) -> Sheet:
     check_lines(text)
     text = text.rstrip(",;\t \r\n")  # A spreadsheet may save a million empty rows.
     declared = re.match(r'"?sep=(.)"?[^\w\r\n]*[\r\n]', text, re.IGNORECASE)
-    return Sheet("", declared[1] if declared and declared[1] != '"' else ",;\t|", partial(_split, text))
-
-
-def _sheet(sheet: Worksheet) -> Sheet:
-    return Sheet(
-        sheet.name,
-        delimiters=[""],
-        lines=lambda _: sheet.lines(),
-        hidden=sheet.hidden,
-        hidden_columns=lambda: sheet.layout.hidden_columns,
-    )
+    delimiters = declared[1] if declared and declared[1] != '"' else ",;\t|"
+    return Sheet(name="", delimiters=delimiters, lines=partial(_split, text))
 
 
 def _split(text: str, delimiter: str) -> Iterator[Line]:

@@ -34,8 +34,11 @@ class Worksheet:
         with _reporting(), self._sheet._get_source() as source:
             return read_layout(source.read(), awaits_calculation=self._awaits_calculation)
 
-    def lines(self) -> Iterator[Line]:
-        """The rows that hold something of their own, with merged ranges filled in."""
+    def hidden_columns(self) -> set[int]:
+        return self.layout.hidden_columns
+
+    def lines(self, delimiter: str) -> Iterator[Line]:
+        """The rows that hold something of their own, with merged ranges filled in. The delimiter plays no part."""
         rows, layout = self._sheet.iter_rows(values_only=True), self.layout
         merges: dict[Merge, Cell] = {}
         width = 0
@@ -63,10 +66,12 @@ class Worksheet:
 def worksheets(raw: bytes) -> list[Worksheet]:
     import openpyxl
 
-    with _reporting():
-        _check_size(raw)
+    with _reporting(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        _check_size(archive)
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-        awaits_calculation = _awaits_calculation(raw)
+        # Read from the XML, since openpyxl says yes wherever the file does not say no.
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        awaits_calculation = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
         return [Worksheet(sheet, awaits_calculation=awaits_calculation) for sheet in book.worksheets]
 
 
@@ -79,23 +84,15 @@ def _fill(cells: list[Cell], merges: Mapping[Merge, Cell]) -> dict[int, tuple[in
     return sources
 
 
-def _awaits_calculation(raw: bytes) -> bool:
-    """Read from the XML, since openpyxl says yes wherever the file does not say no."""
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
-        return any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
-
-
-def _check_size(raw: bytes) -> None:
+def _check_size(archive: zipfile.ZipFile) -> None:
     """openpyxl may read all of a workbook to open it, so its size is judged from the XML."""
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
-            raise InputError(f"{size / 1e6:,.0f} MB unpacked is past the limit of {MAX_BYTES // 10**6} MB a file")
-        for member in archive.infolist():
-            if member.file_size > 1_000_000 and member.filename.endswith(".xml"):
-                xml = archive.read(member)
-                if xml.count(b"</c></row>") > _MAX_ROWS or xml.count(b"</si>") > _MAX_TEXTS:
-                    raise InputError(f"the workbook has far more rows than the limit of {MAX_JOBS:,} jobs")
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
+        raise InputError(f"{size / 1e6:,.0f} MB unpacked is past the limit of {MAX_BYTES // 10**6} MB a file")
+    for member in archive.infolist():
+        if member.file_size > 1_000_000 and member.filename.endswith(".xml"):
+            xml = archive.read(member)
+            if xml.count(b"</c></row>") > _MAX_ROWS or xml.count(b"</si>") > _MAX_TEXTS:
+                raise InputError(f"the workbook has far more rows than the limit of {MAX_JOBS:,} jobs")
 
 
 @contextmanager

@@ -92,7 +92,8 @@ def note(content: object) -> None:
 def serve() -> None:
     global _reply
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    source, sink, lock = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), threading.Lock()
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    lock = threading.Lock()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What plugins and solvers print must stay out of the channel.
     _end_with_parent(source)

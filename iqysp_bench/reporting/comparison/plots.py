@@ -13,6 +13,8 @@ from ..statistics import ALPHA
 from .analysis import Analysis
 
 _MOST_SIZE_TICKS = 12
+_CURVE_POINTS = 120
+_BAR_SPACING = 0.4
 _SHORTEST_SECONDS = 1e-4
 """Shorter times are drawn at this one, since a logarithmic axis has no 0."""
 
@@ -39,13 +41,13 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
     """A curve starts when all its runs have a sequence, so it never averages over the lucky ones."""
     settings = analysis.record.settings
     by_count = bool(settings["evaluations"])
-    grid = (
-        np.geomspace(1, settings["evaluations"], 120)
-        if by_count
-        else np.geomspace(1e-3, 1.02, 120) * settings["time_limit"]
-    )
+    if by_count:
+        grid = np.geomspace(1, settings["evaluations"], _CURVE_POINTS)
+    else:
+        grid = np.geomspace(1e-3, 1.02, _CURVE_POINTS) * settings["time_limit"]
     best = {case.name: case.best for case in analysis.shared}
-    totals, counts = ({label: np.zeros(len(grid)) for label in analysis.labels}, dict.fromkeys(analysis.labels, 0))
+    totals = {label: np.zeros(len(grid)) for label in analysis.labels}
+    counts = dict.fromkeys(analysis.labels, 0)
     for run in analysis.record.runs:
         if (reference := best.get(run.instance)) is not None:
             trace = np.array(run.trace).reshape(-1, 3)
@@ -74,39 +76,36 @@ def _profiles(analysis: Analysis, figure: Any) -> None:
         steps = np.concatenate([[0], np.sort(column[np.isfinite(column)]), [edge]])
         shares = (column <= steps[:, None]).sum(axis=1) / max(1, len(column))
         lines += axes.step(steps, shares, where="post", **line_style(index))
-    axes.set(
-        xlim=(-edge / 100, edge),
-        ylim=(-0.02, 1.03),
-        xlabel="% above the best algorithm's mean",
-        ylabel="share of instances",
-    )
+    axes.set(xlim=(-edge / 100, edge), xlabel="% above the best algorithm's mean")
+    axes.set(ylim=(-0.02, 1.03), ylabel="share of instances")
     _legend(figure, lines, analysis.labels)
 
 
 def _critical_difference(analysis: Analysis, figure: Any) -> None:
     """Demšar's diagram. Its bars come from the pairwise tests, which other algorithms' ranks cannot sway."""
     ranked = sorted((standing.mean_rank or 0, standing.algorithm) for standing in analysis.standings)
+    names = [name for _, name in ranked]
     count, axes = len(ranked), figure.subplots()
     differing = [{pair.first, pair.second} for pair in analysis.pairs if pair.p_holm < ALPHA]
     bars = covered = 0
     for first in range(count):
-        alike = (
-            end
-            for end in range(count, first, -1)
-            if not any(pair <= {name for _, name in ranked[first:end]} for pair in differing)
-        )
-        if (end := next(alike)) > max(covered, first + 1):
-            bars, covered = bars + 1, end
+        end = count
+        while any(pair <= set(names[first:end]) for pair in differing):
+            end -= 1
+        if end > max(covered, first + 1):
+            bars += 1
+            covered = end
             span = ranked[first][0] - 0.02, ranked[end - 1][0] + 0.02
-            axes.plot(span, [-0.4 * bars] * 2, color="black", linewidth=4, solid_capstyle="butt", zorder=3)
+            axes.plot(span, [-_BAR_SPACING * bars] * 2, color="black", linewidth=4, solid_capstyle="butt", zorder=3)
+    last_bar = -_BAR_SPACING * bars
     for place, (rank, name) in enumerate(ranked):
         left = place < count / 2
-        depth, side = -0.4 * bars - 0.8 - (place if left else count - 1 - place), 0.9 if left else count + 0.1
-        axes.plot(
-            [rank, rank, side], [0, depth, depth], color=line_style(analysis.labels.index(name))["color"], clip_on=False
-        )
+        depth = last_bar - 0.8 - (place if left else count - 1 - place)
+        side = 0.9 if left else count + 0.1
+        colour = line_style(analysis.labels.index(name))["color"]
+        axes.plot([rank, rank, side], [0, depth, depth], color=colour, clip_on=False)
         axes.text(side, depth, f" {name} ({rank:.2f}) ", ha="right" if left else "left", va="center")
-    axes.set(xlim=(1, count), ylim=(-0.4 * bars - 0.5 - (count + 1) // 2, 0), xticks=range(1, count + 1), yticks=[])
+    axes.set(xlim=(1, count), ylim=(last_bar - 0.5 - (count + 1) // 2, 0), xticks=range(1, count + 1), yticks=[])
     axes.set_xlabel(f"mean rank; a bar joins algorithms that Wilcoxon with Holm does not tell apart at {ALPHA}")
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
@@ -124,9 +123,8 @@ def _times(analysis: Analysis, figure: Any) -> None:
         found = _by_size((jobs, cell.seconds_to_best) for jobs, cell in cells)
         means = [fmean(times) for times in found.values()]
         lines += to_best.plot(list(found), means, marker="o", markersize=4, **line_style(index))
-        _mark(
-            to_proof, _by_size((jobs, cell.seconds_to_proof) for jobs, cell in cells), line_style(index)["color"], "o"
-        )
+        proved = _by_size((jobs, cell.seconds_to_proof) for jobs, cell in cells)
+        _mark(to_proof, proved, colour=line_style(index)["color"], marker="o")
     if proofs := analysis.record.proofs:
         proved = _by_size((proof.jobs, proof.seconds) for proof in proofs if proof.status == "optimal")
         lines += _mark(to_proof, proved, colour="black", marker="x")

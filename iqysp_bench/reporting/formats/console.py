@@ -25,9 +25,8 @@ def render(grid: Grid) -> RenderableType:
             if index < grid.words:
                 table.add_column(safe_text(column), overflow="fold")
             else:
-                table.add_column(
-                    safe_text(column), justify="right", overflow="fold", min_width=width if grid.groups else None
-                )
+                least = width if grid.groups else None
+                table.add_column(safe_text(column), justify="right", overflow="fold", min_width=least)
         for row in grid.rows:
             table.add_row(*(safe_text(cell, "bold green" if isinstance(cell, Best) else "") for cell in row))
         parts.append(table)

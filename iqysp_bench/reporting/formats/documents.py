@@ -53,7 +53,6 @@ def csv_file(rows: Iterable[Iterable[object]], names: Iterable[str] = ()) -> Ite
         yield "\ufeff".encode()
     for row in rows:
         line = io.StringIO()
-        csv.writer(line).writerow(
-            defused(c) if isinstance(c, str) else plain(c) if isinstance(c, float) else c for c in row
-        )
+        cells = (defused(c) if isinstance(c, str) else plain(c) if isinstance(c, float) else c for c in row)
+        csv.writer(line).writerow(cells)
         yield line.getvalue().encode()

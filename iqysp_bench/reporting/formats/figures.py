@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 PICTURES = (".png", ".svg", ".pdf")
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#000000")
 """Okabe and Ito's, which people with colour blindness can tell apart."""
+_DASHES = ("-", "--", "-.", ":")
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A $ in a name is a dollar.
@@ -39,7 +40,8 @@ class Plot:
 
 
 def line_style(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": ("-", "--", "-.", ":")[(index + index // 8) % 4]}
+    lap, colour = divmod(index, len(COLOURS))  # A colour that comes again has another dash.
+    return {"color": COLOURS[colour], "linestyle": _DASHES[(index + lap) % len(_DASHES)]}
 
 
 def picture(plots: Sequence[Plot], suffix: str) -> bytes:

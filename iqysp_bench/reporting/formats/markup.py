@@ -1,7 +1,7 @@
 """Tables as Markdown and LaTeX. Users' text stays text in both."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from .grid import Best, Grid
 
@@ -11,25 +11,22 @@ def _markdown_text(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def markdown(grids: Sequence[Grid]) -> str:
-    def row(cells: Sequence[str]) -> str:
-        return (
-            "| "
-            + " | ".join(f"**{_markdown_text(c)}**" if isinstance(c, Best) else _markdown_text(c) for c in cells)
-            + " |"
-        )
+def _markdown_row(cells: Sequence[str]) -> str:
+    texts = (f"**{_markdown_text(cell)}**" if isinstance(cell, Best) else _markdown_text(cell) for cell in cells)
+    return f"| {' | '.join(texts)} |"
 
-    def lines(grid: Grid) -> Iterator[str]:
-        yield f"## {_markdown_text(grid.title)}\n"
+
+def markdown(grids: Sequence[Grid]) -> str:
+    lines = []
+    for grid in grids:
+        lines.append(f"## {_markdown_text(grid.title)}\n")
         if grid.columns:
             groups = grid.groups or [""] * len(grid.columns)
-            yield row([f"{group} {column}" for group, column in zip(groups, grid.columns, strict=True)])
-            yield "|" + "".join(":--|" if column < grid.words else "--:|" for column in range(len(grid.columns)))
-            yield from map(row, grid.rows)
-            yield ""
-        yield from (f"{_markdown_text(note)}\n" for note in grid.notes)
-
-    return "\n".join(line for grid in grids for line in lines(grid))
+            header = [f"{group} {column}" for group, column in zip(groups, grid.columns, strict=True)]
+            alignment = "|" + "".join(":--|" if column < grid.words else "--:|" for column in range(len(header)))
+            lines += [_markdown_row(header), alignment, *map(_markdown_row, grid.rows), ""]
+        lines += (f"{_markdown_text(note)}\n" for note in grid.notes)
+    return "\n".join(lines)
 
 
 _LATEX = {char: f"\\{char}" for char in "#$%&_{}"} | {
@@ -65,30 +62,24 @@ def _latex_text(text: str) -> str:
     return re.sub(r"([-,'])(?=\1)", r"\1{}", "".join(map(spelled, " ".join(text.split()))))
 
 
+def _latex_row(cells: Sequence[str]) -> str:
+    texts = (rf"\textbf{{{_latex_text(cell)}}}" if isinstance(cell, Best) else _latex_text(cell) for cell in cells)
+    return " & ".join(texts) + r" \\"
+
+
 def latex(grids: Sequence[Grid]) -> str:
     """A whole document, from which each table can be copied."""
-
-    def row(cells: Sequence[str]) -> str:
-        return (
-            " & ".join(rf"\textbf{{{_latex_text(c)}}}" if isinstance(c, Best) else _latex_text(c) for c in cells)
-            + r" \\"
-        )
-
-    def lines(grid: Grid) -> Iterator[str]:
+    lines = []
+    for grid in grids:
         if grid.columns:
-            yield rf"\begin{{longtable}}{{{'l' * grid.words}{'r' * (len(grid.columns) - grid.words)}}}"
-            yield rf"\caption{{{_latex_text(grid.title)}}} \\ \toprule"
+            lines.append(rf"\begin{{longtable}}{{{'l' * grid.words}{'r' * (len(grid.columns) - grid.words)}}}")
+            lines.append(rf"\caption{{{_latex_text(grid.title)}}} \\ \toprule")
             if grid.groups:
-                yield (
-                    " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(group)}}}" for group, span in grid.spans())
-                    + r" \\"
-                )
-            yield row(grid.columns) + r" \midrule \endhead"
-            yield from map(row, grid.rows)
-            yield "\\bottomrule\n\\end{longtable}"
+                headings = (rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(group)}}}" for group, span in grid.spans())
+                lines.append(" & ".join(headings) + r" \\")
+            lines.append(_latex_row(grid.columns) + r" \midrule \endhead")
+            lines += [*map(_latex_row, grid.rows), r"\bottomrule", r"\end{longtable}"]
         else:
-            yield rf"\paragraph{{{_latex_text(grid.title)}}}"
-        yield from (f"{_latex_text(note)}\\par" for note in grid.notes)
-        yield ""
-
-    return _PREAMBLE + "\n".join(line for grid in grids for line in lines(grid)) + "\\end{document}\n"
+            lines.append(rf"\paragraph{{{_latex_text(grid.title)}}}")
+        lines += [*(rf"{_latex_text(note)}\par" for note in grid.notes), ""]
+    return _PREAMBLE + "\n".join(lines) + "\\end{document}\n"

@@ -10,6 +10,8 @@ from ..formats.figures import Plot
 from .usage import by_resource
 
 _WIDTH = 15
+_LETTER_WIDTH, _LETTER_HEIGHT = 0.058, 0.09
+"""In inches, for the jobs' names."""
 _JOBS_PER_STRIP, _MOST_STRIPS, _MOST_LANES = 50, 12, 150
 _WORKING = ("#f0b94d", "#5aa9dc", "#57b894", "#b39ddb", "#d5d9dd", "#a1887f", "#c5e1a5")
 _USUAL_KINDS = ("setup", "handling", "loaded", "yard", "empty")
@@ -24,7 +26,7 @@ def gantt(title: str, activities: Sequence[Activity], ids: Sequence[str]) -> lis
         resources = dict(list(resources.items())[:_MOST_LANES])
     strips = max(1, min(math.ceil(len(ids) / _JOBS_PER_STRIP), _MOST_STRIPS, 2 * _MOST_LANES // max(1, len(resources))))
     height = 0.8 + strips * (0.9 + 0.27 * len(resources))
-    return [Plot(title, partial(_draw, resources, ids, strips), _WIDTH, height)]
+    return [Plot(title, partial(_draw, resources, ids, strips), width=_WIDTH, height=height)]
 
 
 def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int, figure: Any) -> None:
@@ -39,7 +41,8 @@ def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int,
         left, right = strip * length, (strip + 1) * length
         for lane, work in zip(lanes, resources.values(), strict=True):
             shown = [a for a in work if a.end > left and a.start < right]
-            bars, fills = [(a.start, a.end - a.start) for a in shown], [colours[a.kind] for a in shown]
+            bars = [(a.start, a.end - a.start) for a in shown]
+            fills = [colours[a.kind] for a in shown]
             axes.broken_barh(bars, lane, facecolors=fills, edgecolor="white", linewidth=0.3 if len(shown) < 400 else 0)
             _name_jobs(axes, shown, ids, lane, left, right)
         axes.set_yticks([top + height / 2 for top, height in lanes], list(resources))
@@ -72,7 +75,7 @@ def _name_jobs(
     for job, (start, end) in spans.items():
         name = ids[job] if len(ids[job]) <= 11 else f"\u2026{ids[job][-10:]}"
         inches = (end - start) / (right - left) * (_WIDTH - 1)
-        level = inches > 0.058 * len(name) + 0.02
-        if level or (lane[1] > 1 and inches > 0.09):
+        level = inches > _LETTER_WIDTH * len(name) + 0.02
+        if level or (lane[1] > 1 and inches > _LETTER_HEIGHT):
             where = (start + end) / 2, lane[0] + lane[1] / 2
             axes.text(*where, name, size=6, ha="center", va="center", rotation=0 if level else 90, in_layout=False)

@@ -27,9 +27,8 @@ def timeline(activities: Sequence[Activity], end: float, width: int, ascii_only:
         levels = np.rint(np.diff(busy) / np.diff(edges) * (len(shades) - 1)).clip(0, len(shades) - 1)
         label = safe_text(name)
         label.truncate(margin, overflow="ellipsis", pad=True)
-        yield Text.assemble(
-            label, " ", ("".join(shades[int(level)] for level in levels), "cyan"), f" {busy[-1] / end:5.0%}"
-        )
+        bar = "".join(shades[int(level)] for level in levels)
+        yield Text.assemble(label, " ", (bar, "cyan"), f" {busy[-1] / end:5.0%}")
     if len(resources) > _TIMELINE_ROWS:
         yield Text(f"and {len(resources) - _TIMELINE_ROWS} more resources", "dim")
     yield Text(f"{'':{margin}} 0{number(end):>{len(edges) - 2}}  busy", "dim")
