@@ -27,14 +27,14 @@ def bounds(instance: Instance) -> Iterator[Bound]:
     busy = data.time + setups
     load = head + busy.sum(axis=0) - setups.max(axis=0) + tail
     closings = data.time @ np.arange(machines) / machines  # The last job's time after a machine, on average.
-    weights = np.full(machines, 1 / machines)
-    mean = Estimate(weights, prices=busy.mean(axis=1), exits=np.zeros(jobs), closings=closings)
+    mean = Estimate(np.full(machines, 1 / machines), busy.mean(axis=1), np.zeros(jobs), closings)
     yield Bound("machine", load.max(), f"machine {load.argmax() + 1}", mean)
 
     finish = data.time.cumsum(axis=1)
     for machine in range(machines - 1):
-        to_end = _johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]
-        yield Bound("two machines", head[machine] + to_end.max())
+        yield Bound(
+            "two machines", head[machine] + (_johnson_with_lags(data.time, finish, machine) + tail[machine + 1 :]).max()
+        )
 
 
 def blocking_bounds(instance: Instance) -> Iterator[Bound]:
@@ -49,8 +49,8 @@ def blocking_bounds(instance: Instance) -> Iterator[Bound]:
 
 
 def _heads_and_tails(time: FloatTable) -> tuple[Floats, Floats]:
-    before = time[:, :-1].cumsum(axis=1)
-    after = time[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    """The least time that any job needs before each machine, and after it."""
+    before, after = time[:, :-1].cumsum(axis=1), time[:, :0:-1].cumsum(axis=1)[:, ::-1]
     return np.append(0, before.min(axis=0)), np.append(after.min(axis=0), 0)
 
 

@@ -28,8 +28,7 @@ def schedule(instance: Instance, sequence: Sequence[int], blocking: bool = False
                 Activity(job, name, "processing", start, end),
                 Activity(job, name, "blocked", end, arrival, idle=True),
             ]
-            row[f"start_{machine + 1}"] = start
-            free[machine] = arrival
+            row[f"start_{machine + 1}"], free[machine] = start, arrival
         rows.append({**row, "completion": arrival})
         previous = job
     return Schedule(free[machines - 1], [a for a in activities if a.end > a.start], rows)
@@ -57,8 +56,7 @@ def audit(
             if blocking and machine:
                 free[machine - 1] = start
             finished = free[machine] = start + time
-        makespan = max(makespan, check.not_before("completion", finished, "the job is finished"))
-        previous = job
+        previous, makespan = (job, max(makespan, check.not_before("completion", finished, "the job is finished")))
     return makespan, check.faults
 
 
