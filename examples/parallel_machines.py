@@ -19,16 +19,12 @@ class Shop(NamedTuple):
     """By job and machine."""
     setup: np.ndarray
     """By machine, previous job and job."""
-    least: np.ndarray
-    """The least time that each job takes with its setup, if it is no machine's first."""
-    saving: float
-    """The most that a job saves on that by being first."""
+    quickest: np.ndarray
+    """Each job's least time on any machine."""
 
 
 def shop(time: np.ndarray, setup: np.ndarray) -> Shop:
-    others = np.where(np.eye(len(time), dtype=bool), setup.max(), setup)
-    least = (time + others.min(axis=1).T).min(axis=1)
-    return Shop(time, setup, least, saving=float((least - time.min(axis=1)).max()))
+    return Shop(time, setup, quickest=time.min(axis=1))
 
 
 def read(path: Path) -> iq.Instance:
@@ -64,24 +60,32 @@ def value(data: Shop, state: np.ndarray, last: int) -> float:
 
 
 def guide(data: Shop, state: np.ndarray, last: int, remaining: np.ndarray) -> float:
-    """The mean load, if each job left takes its least time."""
-    machines, work = data.time.shape[1], 0.0
-    for machine in range(machines):
-        work += state[machine] - (data.saving if state[machines + machine] < 0 else 0)
+    """The total load, if each job left takes its least time. Light loads leave room, whatever the makespan."""
+    load = state[: data.time.shape[1]].sum()
     for job in remaining:
-        work += data.least[job]
-    return work / machines
+        load += data.quickest[job]
+    return load
 
 
 def partial_bound(data: Shop, state: np.ndarray, last: int, remaining: np.ndarray) -> float:
-    """Besides that: each job left must end on some machine."""
-    bound = max(value(data, state, last), guide(data, state, last, remaining))
+    """Each job left must end on some machine, after some setup. And the machines at best share the load evenly."""
+    machines = data.time.shape[1]
+    bound, load = value(data, state, last), state[:machines].sum()
     for job in remaining:
-        soonest = np.inf
-        for machine in range(data.time.shape[1]):
-            soonest = min(soonest, state[machine] + data.time[job, machine])
+        soonest = least = np.inf
+        for machine in range(machines):
+            before = int(state[machines + machine])
+            setup = data.setup[machine, before, job] if before >= 0 else 0.0
+            end = state[machine] + setup
+            for other in remaining:
+                if other != job:
+                    setup = min(setup, data.setup[machine, other, job])
+                    end = min(end, state[machine] + data.time[other, machine] + data.setup[machine, other, job])
+            soonest = min(soonest, end + data.time[job, machine])
+            least = min(least, setup + data.time[job, machine])
         bound = max(bound, soonest)
-    return bound
+        load += least
+    return max(bound, load / machines)
 
 
 def schedule(instance: iq.Instance, sequence: Sequence[int], machines: Sequence[int]) -> iq.Schedule:

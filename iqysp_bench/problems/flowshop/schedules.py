@@ -3,20 +3,26 @@
 from collections.abc import Sequence
 
 from ...checking.rows import Inspection
+from ...framework.arrays import Floats
 from ...framework.instance import Instance
 from ...framework.schedule import Activity, Row, Schedule
 from .data import Shop
 
 
-def schedule(instance: Instance, sequence: Sequence[int], blocking: bool = False) -> Schedule:
+def schedule(
+    instance: Instance, sequence: Sequence[int], blocking: bool = False, states: Sequence[Floats] | None = None
+) -> Schedule:
+    """`states` are those that a variant's steps began from, in which it may have held machines back."""
     data: Shop = instance.data
     machines = data.time.shape[1]
     free = [0.0] * (machines + 1)
     rows: list[Row] = []
     activities: list[Activity] = []
     previous = -1
-    for job in sequence:
+    for place, job in enumerate(sequence):
         row, arrival = {}, 0.0
+        if states:
+            free[:machines] = states[place].tolist()
         for machine, time in enumerate(data.time[job].tolist()):
             setup = float(data.setup[previous, job, machine]) if previous >= 0 and len(data.setup) else 0
             start = max(arrival, free[machine] + setup)
@@ -34,8 +40,8 @@ def schedule(instance: Instance, sequence: Sequence[int], blocking: bool = False
     return Schedule(free[machines - 1], [a for a in activities if a.end > a.start], rows)
 
 
-def blocking_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
-    return schedule(instance, sequence, blocking=True)
+def blocking_schedule(instance: Instance, sequence: Sequence[int], states: Sequence[Floats] | None = None) -> Schedule:
+    return schedule(instance, sequence, blocking=True, states=states)
 
 
 def audit(

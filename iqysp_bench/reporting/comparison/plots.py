@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...framework.sequences.feasibility import INFEASIBLE
 from ..differences import change
 from ..formats.figures import Plot, line_style, plain_ticks
 from ..statistics import ALPHA
@@ -68,7 +69,7 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
 def _profiles(analysis: Analysis, figure: Any) -> None:
     """Dolan and Moré's, on the objective."""
     excess = np.full(analysis.scores.shape, np.inf)
-    for row, column in np.argwhere(np.isfinite(analysis.scores)):
+    for row, column in np.argwhere(analysis.scores < INFEASIBLE):
         excess[row, column] = 100 * change(analysis.scores[row, column], analysis.scores[row].min())
     edge = 1.05 * excess[np.isfinite(excess)].max(initial=0) or 1
     axes, lines = figure.subplots(), []
