@@ -9,7 +9,8 @@ RUN := .venv/$(SCRIPTS)
 LOWEST := build/lowest
 
 # Tests of the command line, files, stores, reports, solvers and tuning, where the libraries are used.
-LOWEST_TESTS ?= $(addprefix tests/test_,cli.py comparisons.py job_lists.py mip_scales.py released_formats.py reports.py tuning.py)
+LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/terminal/test_job_lists.py \
+	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py)
 
 .PHONY: demo test test-lowest lint benchmark
 

@@ -4,10 +4,10 @@ import logging
 import os
 import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from folders import CASES
 from hypothesis import HealthCheck, settings
 
 from iqysp_bench.cli import main
@@ -18,8 +18,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-CASES = Path(__file__).parents[2] / "shared" / "cases"
 
 
 @pytest.fixture(scope="session")

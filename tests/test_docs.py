@@ -10,10 +10,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from folders import ROOT
 
 import iqysp_bench as iq
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "tune": "--trials 3 --evaluations 100"}
 

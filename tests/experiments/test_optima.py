@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from test_comparisons import stored
+from watching import stored
 
 import iqysp_bench as iq
 

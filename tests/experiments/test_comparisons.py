@@ -4,15 +4,13 @@ import json
 import os
 import signal
 import sqlite3
-import subprocess
-import sys
-import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
+from watching import running, stored, until
 
 import iqysp_bench as iq
 
@@ -60,30 +58,6 @@ def log(command, tmp_path):
 
 def outcomes(runs):
     return [(run["instance"], run["label"], run["seed"], run["objective"], run["sequence"]) for run in runs]
-
-
-def stored(path="s.db"):
-    try:
-        with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
-            return dict(database.execute("SELECT key, result FROM runs"))
-    except sqlite3.OperationalError:
-        return {}
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-@contextmanager
-def running(*arguments):
-    with subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def is_gone(process):

@@ -8,8 +8,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_flowshop_files import LAYOUTS
-from test_job_lists import CLEAN, SAVED
+from sample_files import CLEAN, LAYOUTS, SAVED
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
@@ -90,7 +89,7 @@ def folder(tmp_path_factory):
 
 @settings(max_examples=400)
 @given(st.sampled_from([CLEAN, *SAVED.values()]), EDITS)
-def test_job_lists(folder, text, edits):
+def sample_files(folder, text, edits):
     (path := folder / "list.csv").write_bytes(mutated(text.encode(), edits))
     survives(path, "iqysp-yard", trucks=2, yard_time=1)
 

@@ -10,11 +10,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from folders import ROOT
 
 import iqysp_bench as iq
 from iqysp_bench.files.output import write_file
-
-ROOT = Path(__file__).parents[1]
 
 
 def test_help_imports_nothing_slow():
@@ -119,9 +118,9 @@ def test_bare_compare_is_the_papers_table_at_80_columns(command, monkeypatch):
 
 def test_ctrl_c_prints_and_saves_the_best_so_far(command, tmp_path):
     command("generate", "--jobs", 200, "-o", "i.json")
-    search = "lambda run: (open('started', 'w').close(), searches.auto(run))"
+    search = "lambda run: (open('started', 'w').close(), auto(run))"
     (tmp_path / "p.py").write_text(
-        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms import searches, portfolio\n"
+        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms.auto import auto, portfolio\n"
         f"iq.register(iq.Algorithm('p', {search}))"
     )
     arguments = (
@@ -151,7 +150,12 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(command, tmp_path):
 def test_the_wheel_works_outside_the_checkout_with_no_place_for_a_cache(demo, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
-    for name in ("py.typed", "reporting/page.html", "problems/flowshop/taillard.csv", "cli/templates/problem.txt"):
+    for name in (
+        "py.typed",
+        "reporting/formats/page.html",
+        "problems/flowshop/taillard.csv",
+        "cli/templates/problem.txt",
+    ):
         assert (site / "iqysp_bench" / name).is_file()
     for folder in [path for path in site.rglob("*") if path.is_dir()]:
         (folder / "__pycache__").touch()  # A file in the way stops even root, whom permissions do not.

@@ -2,18 +2,11 @@
 
 import numpy as np
 import pytest
+from sample_files import LAYOUTS
 
 import iqysp_bench as iq
 
 TIMES = [[5, 1], [2, 7], [3, 4]]
-LAYOUTS = {
-    "Taillard": "number of jobs, number of machines, seed, bounds :\n 3 2 99 20 10\nprocessing times :\n5 2 3\n1 7 4\n",
-    "bare": "3 2\r\n5 2 3\r\n\r\n1 7 4",
-    "OR-Library": "instance toy\n+++\nA toy 3x2 instance\n3 2\n0 5 1 1\n0 2 1 7\n0 3 1 4\n",
-    "a row per job": "3\n2\n5\t1\t\n2\t7\t\n3\t4\t\n",
-    "commas": "3,2,\n5,2,3\n1,7,4\n",
-    "semicolons": "3;2;\n5,0;2;3\n1;7;4\n",
-}
 
 
 @pytest.fixture

@@ -7,16 +7,15 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pytest
+from folders import ROOT
 
 import iqysp_bench as iq
 from iqysp_bench.problems.terminal import DISCHARGE
 
-ROOT = Path(__file__).parents[1]
 BUILT_IN = [
     *("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking"),
     *("auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup"),

@@ -5,11 +5,11 @@ import queue
 import signal
 import subprocess
 from concurrent.futures import Future
-from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
+from folders import ROOT
 
 from iqysp_bench.experiments import workers
 from iqysp_bench.framework.processes import child
@@ -67,7 +67,7 @@ def test_waiting_for_a_worker_leaves_room_for_ctrl_c(monkeypatch):
 def test_the_makefile_uses_scripts_and_python():
     command = ["make", "--dry-run", "--always-make", "OS=Windows_NT", "demo", "test", "test-lowest", "lint"]
     environment = {"PATH": os.environ["PATH"]}
-    recipes = subprocess.check_output(command, cwd=Path(__file__).parents[1], env=environment, encoding="utf-8")
+    recipes = subprocess.check_output(command, cwd=ROOT, env=environment, encoding="utf-8")
     assert ".venv/Scripts/pytest" in recipes
     assert "/bin/" not in recipes
     assert "python3" not in recipes

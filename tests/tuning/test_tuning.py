@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import optuna
 import pytest
-from test_comparisons import running, until
+from watching import running, until
 
 import iqysp_bench as iq
 
