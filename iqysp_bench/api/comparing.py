@@ -20,7 +20,7 @@ from ..reporting.comparison.analysis import Analysis
 from ..reporting.progress import progress
 from . import fleets
 from .algorithms import Choice, configure_all
-from .instances import File, Sources, gather
+from .instances import File, Sources, as_list, gather
 from .results import Comparison
 
 BestKnown: TypeAlias = Mapping[str, float] | File
@@ -63,7 +63,9 @@ def compare(
     `options` go to the reader of files. A range of `trucks` among them compares fleet sizes.
     """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
-    options = options or {}
+    instances, options = as_list(instances), options or {}
+    if options and any(isinstance(source, Instance) for source in instances):
+        raise InputError(f"an Instance is already read, so {next(iter(options))} applies only to files")
     if sizes := fleets.sizes(options.get("trucks")):
         subject, cases = fleets.gather_fleets(instances, problem, suite, options, sizes)
         chosen = chosen or ["auto"]

@@ -62,12 +62,16 @@ def choose_problem(name: str | None, suite: str | None = None) -> Problem:
     raise InputError(unknown("suite", suite, dict.fromkeys(known for p in problems for known in suites(p))))
 
 
+def as_list(sources: Sources) -> list[Instance | File]:
+    return [sources] if isinstance(sources, Instance | str | PathLike) else list(sources)
+
+
 def gather(
     sources: Sources, problem: str | None, suite: str | None, options: Mapping[str, object] = {}
 ) -> tuple[Problem, list[Instance]]:
     """The instances given, and the suite's. With neither, the problem's default suite."""
     instances: list[Instance] = []
-    given = [sources] if isinstance(sources, Instance | str | PathLike) else list(sources)
+    given = as_list(sources)
     for source in given:
         instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
     plugin = problem_of(instances[0]) if instances and not problem else choose_problem(problem, suite)

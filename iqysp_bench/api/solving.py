@@ -97,7 +97,7 @@ def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
     spells_ids = isinstance(plan, str) and sorted(plan) == sorted(instance.jobs)
     if isinstance(plan, str | PathLike) and not spells_ids:
         return read_plan(Path(plan), instance)
-    if not isinstance(plan, Iterable):
+    if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
         raise InputError(f"a plan is job ids, a Result or a path, not {type(plan).__name__}")
     return Plan([str(job) for job in plan])
 

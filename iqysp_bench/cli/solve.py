@@ -1,5 +1,6 @@
 """`solve` and `verify`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +10,15 @@ from ..api import solving
 from ..api.instances import problem_of, read
 from ..api.outputs import check_outputs, save_all
 from ..api.results import Result
+from ..reporting.formats.console import natural_width
+from ..reporting.formats.grid import Grid
 from ..reporting.schedule import files, tables
 from ..reporting.schedule.timeline import timeline
 from ..reporting.schedule.usage import horizon
 from . import options as flag
 from .printing import INTERRUPTED, out, print_error, print_json, quiet_stdout, show
+
+_WHEREABOUTS = {"position", "block"}
 
 InstanceFile = Annotated[
     Path, Argument(help="An instance: JSON, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE")
@@ -69,8 +74,18 @@ def solve(
     raise Exit(status)
 
 
+def _fitted_schedule(result: Result, full: bool) -> Grid:
+    """In a narrow terminal, the columns that only repeat the input give way to the times."""
+    whole = tables.schedule(result, shortened=not full)
+    if natural_width(whole) <= out.width or _WHEREABOUTS.isdisjoint(whole.columns):
+        return whole
+    rows = [{column: row[column] for column in row if column not in _WHEREABOUTS} for row in result.schedule]
+    narrow = tables.schedule(replace(result, schedule=rows), shortened=not full)
+    return replace(narrow, notes=[*narrow.notes, "For position and block: a wider terminal, or a saved file."])
+
+
 def _show(result: Result, full: bool) -> None:
-    show(tables.schedule(result, shortened=not full))
+    show(_fitted_schedule(result, full))
     if result.activities and (end := horizon(result)) > 0:
         out.print(*timeline(result.activities, end, out.width, out.options.ascii_only), "", sep="\n")
     if result.bounds:

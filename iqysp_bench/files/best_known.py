@@ -3,10 +3,12 @@
 import logging
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
+from unicodedata import normalize
 
 from ..framework.errors import InputError, at
 from .tables.cells import Line, text_of
@@ -22,7 +24,7 @@ _VALUE_TITLES = (
     *("upperbound", "ub", "value", "objective", "makespan", "cmax", "optimal"),
 )
 """The first that a table has is taken."""
-_UNKNOWN = ("", "-", "?", "na", "n/a")
+_UNKNOWN = ("", "-", "?", "na", "n/a", "nan")
 
 
 def best_known_values(table: Mapping[str, float] | str | PathLike[str], names: Sequence[str]) -> dict[str, float]:
@@ -48,11 +50,16 @@ def _instance_meant(written: str, names: Sequence[str]) -> str | None:
     """`folder/ta001.txt` means ta001, and `wt100.txt#21` that file's instance wt100-21."""
     file, _, number = re.split(r"[/\\]", written)[-1].partition("#")
     suffix = f"-{number}" if number else ""
-    folded = {name.casefold(): name for name in names}
+    folded = {_folded(name): name for name in names}
     for spelling in (written, file + suffix, Path(file).stem + suffix):
-        if found := spelling if spelling in names else folded.get(spelling.casefold()):
+        if found := spelling if spelling in names else folded.get(_folded(spelling)):
             return found
     return None
+
+
+def _folded(name: str) -> str:
+    """macOS writes a file's accents apart from their letters."""
+    return normalize("NFC", name).casefold()
 
 
 def _read(path: Path, names: Sequence[str]) -> list[tuple[str, float]]:
@@ -84,9 +91,15 @@ def _titled_table(sheet: Sheet) -> Table | None:
 
 def _two_columns(sheet: Sheet, names: Sequence[str]) -> Table:
     """A name and a value on each row, under no titles or unknown ones."""
-    for delimiter in [*sheet.delimiters, *([] if sheet.name else " ")]:
+
+    def lines(delimiter: str) -> Iterator[Line]:
+        """A run of spaces is one delimiter."""
         for line in sheet.lines(delimiter):
+            yield line._replace(cells=list(filter(None, line.cells))) if delimiter == " " else line
+
+    for delimiter in [*sheet.delimiters, *([] if sheet.name else " ")]:
+        for line in lines(delimiter):
             is_pair = len(line.cells) >= 2 and not any(line.cells[2:])
             if is_pair and _instance_meant(text_of(line.cells[0]), names):
-                return Table(sheet, delimiter, Line(line.number - 1, ["instance", "best"]))
+                return Table(replace(sheet, lines=lines), delimiter, Line(line.number - 1, ["instance", "best"]))
     raise InputError(f"found no columns called instance and best, nor rows of a name such as {names[0]} and its value")

@@ -105,7 +105,7 @@ def test_a_variants_audit_rejects_any_time_made_earlier(problem):
     plugin, sequence = problem_of(instance), list(range(8))
     rows = plugin.schedule(instance, sequence).rows
     for place, row in enumerate(rows):
-        for column in row.keys() - {"truck"}:
+        for column in row.keys() - {"truck", "block"}:
             tampered = [*rows[:place], {**row, column: row[column] - 1}, *rows[place + 1 :]]
             assert plugin.audit(instance, sequence, tampered)[1], (place, column)
 

@@ -152,6 +152,7 @@ def test_the_wheel_works_outside_the_checkout_with_no_place_for_a_cache(demo, tm
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
     for name in (
         "py.typed",
+        "reporting/formats/parts.html",
         "reporting/formats/page.html",
         "problems/flowshop/taillard.csv",
         "cli/templates/problem.txt",

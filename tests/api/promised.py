@@ -1,0 +1,193 @@
+"""Every call, member, flag and name that users may rely on. Add to this file, and never take from it.
+
+A default of `...` promises only that the argument may be left out. `members` lists a class's attributes.
+"""
+
+from math import inf
+
+
+def read(path, problem=None, **options): ...
+def write(instance, path): ...
+def generate(problem="iqysp", *, jobs, seed=0, **options): ...
+def solve(
+    instance, algorithm="auto", *, parameters=None, time_limit=None, evaluations=None, seed=0, workers=1, start=None
+): ...
+def verify(instance, plan): ...
+def compare(
+    instances=(),
+    algorithms=(),
+    *,
+    problem=None,
+    suite=None,
+    options=None,
+    time_limit=None,
+    evaluations=None,
+    runs=1,
+    seed=0,
+    workers=1,
+    scheduler=None,
+    store=None,
+    retry_failed=False,
+    best_known=None,
+): ...
+def report(store, comparison=None, *, best_known=None): ...
+def tune(
+    instances=(),
+    algorithm="ga",
+    *,
+    problem=None,
+    suite=None,
+    jobs=None,
+    options=None,
+    trials=50,
+    time_limit=None,
+    evaluations=None,
+    seed=0,
+    workers=1,
+    scheduler=None,
+    store=None,
+    progress=...,
+): ...
+def check(plugin, problem=None): ...
+def register(plugin, *, replace=False): ...
+def problem(name): ...
+
+
+def Activity(job, resource, kind, start, end, idle=False): ...
+def Algorithm(name, search, *, summary="", needs=(), deterministic=False, prepare=None): ...
+def Bound(name, value, resource="", estimate=None): ...
+def Estimate(weights, prices, exits, closings, horizon=1): ...
+def Instance(data, jobs, precedence=(), *, name="instance", problem="", best_known=None, notes=()): ...
+def Parameter(help="", low=-inf, high=inf, tune=True, log=False): ...
+def Problem(
+    name,
+    *,
+    summary="",
+    objective="objective",
+    decode=None,
+    start=None,
+    step=None,
+    value=None,
+    backward=False,
+    clocks=False,
+    step_back=None,
+    partial_bound=None,
+    dominates=None,
+    integral=None,
+    derive=None,
+    bounds=None,
+    stages=None,
+    setups=None,
+    formulation=None,
+    schedule=None,
+    audit=None,
+    generate=None,
+    read=None,
+    write=None,
+    suites=...,
+    prepare=None,
+): ...
+def Schedule(objective, activities, rows=()): ...
+
+
+class Result:
+    members = """problem instance jobs best_known notes algorithm label parameters seed status message objective
+        lower_bound gap bounds limited_by evaluations seconds loading_seconds trace sequence schedule activities"""
+
+    def to_dict(self): ...
+    def save(self, path): ...
+    def plot(self): ...
+
+
+class Comparison:
+    members = "runs summary"
+
+    def save(self, path): ...
+    def plot(self): ...
+
+
+class Tuning:
+    members = "best_parameters default_parameters trials test verdict importance history notes"
+
+    def to_dict(self): ...
+    def save(self, path): ...
+    def plot(self): ...
+
+
+class Run:
+    members = """problem instance size rng workers done best objective lower_bound seconds seconds_left evaluations
+        evaluations_left progress"""
+
+    def evaluate(self, sequence): ...
+    def evaluate_all(self, sequences): ...
+    def repair(self, sequences): ...
+    def spend(self, evaluations): ...
+    def offer(self, sequence): ...
+    def prove(self, bound): ...
+
+
+class InputError: ...
+
+
+UNNAMED_MEMBERS = {
+    "instance": "data jobs precedence name problem best_known notes size",
+    "terminal data": "crane_time travel_time setup trucks yard_time block",
+    "flow shop data": "time setup",
+    "verdict": "objective faults",
+}
+
+# = takes a value, * is repeatable, and a word after = is the default.
+_COMMON = "--json --plugin=*"
+_PROBLEM = "-p= --problem="
+_OUTPUT = "-o=* --output=*"
+_READER = f"{_PROBLEM} --trucks= --yard-time= --bay-time= --row-time= --setup= --set=*"
+_RUNS = f"{_COMMON} {_READER} {_OUTPUT} --time-limit= --evaluations= --seed=0 --workers="
+_MANY_RUNS = f"{_RUNS} --suite= --scheduler= --store="
+FLAGS = {
+    "": "--version",
+    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full",
+    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known=",
+    "tune": f"{_MANY_RUNS} -a=ga --algorithm=ga --trials=50 --jobs=",
+    "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known=",
+    "verify": f"{_COMMON} {_READER}",
+    "generate": f"{_COMMON} {_PROBLEM} {_OUTPUT} --jobs= --count=1 --seed=0 --suite= --regime= --trucks= --yard-time= "
+    "--set=*",
+    "list": _COMMON,
+    "new": "",
+    "check": f"{_COMMON} {_PROBLEM}",
+}
+ARGUMENTS = {
+    "solve": ["file"],
+    "compare": ["files*"],
+    "tune": ["files*"],
+    "report": ["store"],
+    "verify": ["file", "plan"],
+    "new": ["kind", "name"],
+    "check": ["name"],
+}
+
+_TERMINAL = {
+    "reader": """trucks yard_time bay_time row_time setup sheet decimal encoding container crane_time travel_time
+        initial_setup block position hidden_rows totals""",
+    "generator": "trucks regime yard_time blocks",
+    "suites": "paper regimes",
+}
+PROBLEMS = {
+    "iqysp": _TERMINAL,
+    "iqysp-load": _TERMINAL,
+    "iqysp-yard": _TERMINAL,
+    "flowshop": {"reader": "rows header", "generator": "machines longest_setup", "suites": "taillard"},
+    "flowshop-blocking": {"reader": "rows header", "generator": "machines", "suites": "taillard"},
+}
+ALGORITHMS = {
+    "auto": "",
+    "anneal": "hot cold",
+    "beam": "branching memory",
+    "exact": "memory",
+    "iterated-greedy": "removed temperature",
+    "neh": "",
+    "ga": "population_size crossover_rate mutation_rate survival",
+    "mip": "solver",
+    "mjrha": "",
+    "min-setup": "",
+}
