@@ -24,7 +24,7 @@ def test_the_example_shows_tables_pictures_and_progress(tmp_path):
     notebook = nbformat.read(NOTEBOOK, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs for cell in cells), "commit the notebook without outputs"
-    Client(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    Client(notebook, timeout=180, resources={"metadata": {"path": tmp_path}}).execute()
 
     def cell_with(call):
         return next(cell for cell in cells if call in cell.source)
