@@ -17,10 +17,10 @@ import pytest
         ("wtsds", "wt", "wt/wt100.txt --set instance=1"),
     ],
 )
-def test_a_plugin_solves_and_its_plan_verifies(cases, command, plugin, problem, arguments):
+def test_a_plugin_solves_and_its_plan_verifies(cases, cli, plugin, problem, arguments):
     folder = cases / "variants"
     file, *settings = arguments.split()
     flags = "-p", problem, "--plugin", folder / "plugins" / f"{plugin}.py", "--json", *settings
-    result = json.loads(command("solve", folder / file, *flags, "--evaluations", 2000, "-o", "plan.json").stdout)
-    verdict = json.loads(command("verify", folder / file, "plan.json", *flags).stdout)
+    result = json.loads(cli("solve", folder / file, *flags, "--evaluations", 2000, "-o", "plan.json").stdout)
+    verdict = json.loads(cli("verify", folder / file, "plan.json", *flags).stdout)
     assert (result["problem"], verdict["valid"], verdict["objective"]) == (problem, True, result["objective"])
