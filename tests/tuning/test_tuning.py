@@ -110,7 +110,8 @@ def test_two_commands_on_one_study_give_the_serial_result(command):
 
 def test_a_failure_in_the_final_test_keeps_the_trials(command):
     def search(run, draws: Annotated[int, iq.Parameter("", 1, 5)] = 1):
-        assert run.instance.name < "iqysp-5-s1000010", "a test instance"
+        if run.instance.name >= "iqysp-5-s1000010":
+            raise RuntimeError("a test instance")
         run.evaluate(run.rng.permutation(run.size))
 
     iq.register(iq.Algorithm("fragile", search))
