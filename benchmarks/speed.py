@@ -41,7 +41,7 @@ def decoders() -> Iterator[Grid]:
         instance = iq.generate(problem, jobs=jobs)
         orders = np.random.default_rng(0).permuted(np.tile(np.arange(jobs), (400_000 // jobs, 1)), axis=1)
         few, plugin = orders[: 20_000 // jobs].tolist(), problem_of(instance)
-        compiled = nanoseconds(partial(Stepper(plugin, instance).objectives, orders), orders.size)
+        compiled = nanoseconds(partial(Stepper(plugin, instance).scores, orders), orders.size)
         decoders = [
             partial(interpret, plugin, instance.data),
             *([python_decoder(instance.data)] if problem == "iqysp" else []),

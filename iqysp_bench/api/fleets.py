@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ..framework.arrays import Ints
 from ..framework.errors import InputError
 from ..framework.generation import labelled
 from ..framework.instance import Instance, job_numbers
-from ..framework.problem import Problem
+from ..framework.problem import Problem, schedule_of
 from ..framework.result import Result
-from ..problems.terminal.data import Terminal
+from ..framework.sequences.choices import items_of
 from ..problems.terminal.schedules import CRANE
 from ..reporting.comparison.analysis import Analysis, FleetSize
 from ..reporting.schedule.usage import busy_time
@@ -41,7 +42,7 @@ def gather_fleets(
 ) -> tuple[Problem, list[Instance]]:
     gathered = [gather(files, problem, suite, {**options, "trucks": trucks}) for trucks in fleets]
     plugin = gathered[0][0]
-    if not isinstance(gathered[0][1][0].data, Terminal):
+    if not (plugin.schedule and hasattr(gathered[0][1][0].data, "trucks")):
         raise InputError(f"fleet sizes can be compared for the terminal problems, not for {plugin.name}")
     return plugin, [
         labelled(instance, plugin, f"{instance.name}, {trucks} truck{'s' * (trucks > 1)}")
@@ -57,12 +58,14 @@ def figures(problem: Problem, instances: Sequence[Instance], analysis: Analysis)
         if run.objective is not None and run.objective <= (best.get(run.instance, run).objective or 0):
             best[run.instance] = run
     bounds, found = {case.name: case.bound for case in analysis.cases}, []
-    orders: dict[str, list[list[int]]] = {}
-    assert problem.schedule
+    orders: dict[str, list[Ints]] = {}
     for instance in (instance for instance in instances if instance.name in best):
-        file = instance.name.rpartition(", ")[0]
-        rivals = [job_numbers(instance, best[instance.name].sequence).tolist(), *orders.get(file, [])]
-        schedule, order = min(((problem.schedule(instance, o), o) for o in rivals), key=lambda pair: pair[0].objective)
+        file, run = instance.name.rpartition(", ")[0], best[instance.name]
+        rivals = [items_of(job_numbers(instance, run.sequence), run.choices or None), *orders.get(file, [])]
+        timed = [(schedule, order) for order in rivals if (schedule := schedule_of(problem, instance, order))]
+        if not timed:
+            continue
+        schedule, order = min(timed, key=lambda pair: pair[0].objective)
         orders[file] = [order]
         idle = schedule.objective - busy_time(schedule.activities, CRANE, schedule.objective)
         found.append(FleetSize(instance.name, instance.data.trucks, schedule.objective, bounds[instance.name], idle))

@@ -23,7 +23,7 @@ from .results import Result, Verdict
 
 __all__ = ["Interrupted", "problem_of_plan", "solve", "verify"]
 
-AnyPlan: TypeAlias = Iterable[str] | Result | File
+AnyPlan: TypeAlias = Iterable[str] | Mapping[str, int] | Result | File
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,10 @@ def solve(
 
 
 def verify(instance: Instance | File, plan: AnyPlan) -> Verdict:
-    """The `objective` and the `faults` of a plan: job ids, a `Result`, or a file with a schedule or a sequence."""
+    """The `objective` and the `faults` of a plan: job ids, a `Result`, or a file with a schedule or a sequence.
+
+    Where jobs have choices, give a mapping from each id to its choice, in sequence order.
+    """
     if isinstance(instance, str | PathLike):
         instance = read(instance, problem_of_plan(Path(instance), plan))
     instance = _as_instance(instance)
@@ -97,6 +100,8 @@ def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
     spells_ids = isinstance(plan, str) and sorted(plan) == sorted(instance.jobs)
     if isinstance(plan, str | PathLike) and not spells_ids:
         return read_plan(Path(plan), instance)
+    if isinstance(plan, Mapping) and problem_of(instance).choices:
+        return Plan([str(job) for job in plan], choices=list(plan.values()))
     if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
         raise InputError(f"a plan is job ids, a Result or a path, not {type(plan).__name__}")
     return Plan([str(job) for job in plan])

@@ -27,6 +27,7 @@ NO_SEQUENCE = "the algorithm found no sequence"
 
 _TRACE_POINTS = 200
 _FAULTS_SHOWN = 3
+_NO_TIMES = "no times or chart: the base's schedule does not fit this decoder, so give the variant a `schedule`"
 _GREEDY = "The greedy decoder reaches nothing better, but it does not reach every schedule."
 
 
@@ -91,6 +92,7 @@ def _checked(run: Run, result: Result) -> Result:
     rows = job_rows(schedule, sequence) if schedule else [{}] * len(sequence)
     return replace(
         known,
+        notes=(*known.notes, _NO_TIMES) if problem.schedule and not schedule else known.notes,
         status="optimal" if is_proved else "feasible",
         objective=run.objective,
         lower_bound=run.objective if is_proved else known.lower_bound,

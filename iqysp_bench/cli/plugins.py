@@ -45,17 +45,20 @@ def new(
     out.print(f"Wrote {path}. Next: iqysp-bench check {name} --plugin {path}", soft_wrap=True)
 
 
+@flag.with_instance_flags(flag.READER)
 def check(
     name: Annotated[str, Argument(help="A problem or an algorithm.", metavar="NAME")],
+    options: dict[str, object],
+    files: flag.Files = None,
     problem: Annotated[
         str | None, Option("-p", "--problem", help="Check an algorithm on this problem only.", metavar="NAME")
     ] = None,
     as_json: flag.Json = False,
     plugins: flag.Plugins = None,
 ) -> None:
-    """Check a plugin against enumeration, on small generated instances."""
+    """Check a plugin against enumeration, on small generated instances and on the files given."""
     with quiet_stdout():
-        found = outcomes(name, problem)
+        found = outcomes(name, problem, files or (), options)
     failed = any(outcome.fault for outcome in found)
     if as_json:
         print_json({"format": 1, "passed": not failed, "checks": [outcome._asdict() for outcome in found]})

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Ints, IntTable
 from .errors import InputError, unknown
-from .precedence import Precedence
+from .sequences.precedence import Precedence
 
 MAX_JOBS = 5_000
 

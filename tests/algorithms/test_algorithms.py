@@ -60,11 +60,11 @@ def test_incremental_annealing_never_drifts_from_the_decoder(problem):
     def search(run):
         annealer = Annealer(run, nearest_successors(run), run.rng)
         for until in np.linspace(0.1, 1, 10):
-            annealer.cool(run.repair(range(run.size)), 2, 1, until)
+            annealer.cool(run.repair(range(run.size)), hot=2, cold=1, until=until)
             sequence = run.stepper.turn(annealer._walker.order)
             assert np.array_equal(run.repair(sequence), sequence)
             seen.append(
-                annealer._walker.objective[anneal_kernel.CURRENT] - interpret(run.problem, instance.data, sequence)
+                annealer._walker.standing[anneal_kernel.ENERGY] - interpret(run.problem, instance.data, sequence)
             )
 
     assert iq.solve(instance, iq.Algorithm("probe", search), evaluations=30_000).message == ""

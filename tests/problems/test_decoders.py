@@ -13,7 +13,7 @@ from iqysp_bench.framework.compiling.stepper import Stepper
 
 
 def decode(instance, sequence):
-    return Stepper(problem_of(instance), instance).objectives(np.array([sequence]))[0]
+    return Stepper(problem_of(instance), instance).scores(np.array([sequence]))[0]
 
 
 @pytest.mark.parametrize("problem", [*oracles.TERMINALS, *oracles.SHOPS])

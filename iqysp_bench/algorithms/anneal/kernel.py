@@ -26,8 +26,8 @@ from ...framework.compiling.native import (
     step,
     uniform,
 )
-from ...framework.precedence import Precedence
 from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.sequences.precedence import Precedence
 
 Judged: TypeAlias = tuple[float, float, float]
 """The energy, the violation and the score of a whole sequence."""

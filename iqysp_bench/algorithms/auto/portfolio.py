@@ -71,7 +71,7 @@ class Portfolio:
         if run.size <= _TINY_JOBS:
             moves = _INCUMBENT_MOVES * run.size**3
             self._annealers[0].cool(self._start, hot=1, cold=_COLD, until=_INCUMBENT_SHARE, moves=moves)
-            self._share([self._prove, *others], until=_TINY_PROOF_END)
+            self._share([self._prove, *others], until=_PROOF_END if run.problem.choices else _TINY_PROOF_END)
         elif run.constrained:  # Constraints can make a tree small at any size, and it finds feasible sequences too.
             self._annealers[0].cool(self._start, hot=1, cold=_COLD, until=_INCUMBENT_SHARE)
             self._share([self._prove, *others], until=_CONSTRAINED_PROOF_END)

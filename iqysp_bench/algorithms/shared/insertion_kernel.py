@@ -25,8 +25,8 @@ from ...framework.compiling.native import (
     uniform,
     value,
 )
-from ...framework.precedence import Precedence
 from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.sequences.precedence import Precedence
 
 LENGTH, QUEUED, PLACE, END, CHOSEN_PLACE, CHOSEN_ITEM, TIES, PREFIX, SUFFIX = range(9)
 TRIAL, TRIAL_VIOLATION, BEFORE_PASS, ACCEPTED, ACCEPTED_VIOLATION, BEST, WITHOUT_JOB = range(7)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...framework.arrays import FloatTable, Ints
-from ...framework.precedence import Precedence
 from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.precedence import Precedence
 
 
 def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:

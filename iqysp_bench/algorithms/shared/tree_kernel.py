@@ -14,8 +14,8 @@ import numpy as np
 from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import inline, kernel
 from ...framework.compiling.native import Decoder, broken, copy, dominates, guide, partial_bound, step, value
-from ...framework.precedence import Precedence
 from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.sequences.precedence import Precedence
 
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""

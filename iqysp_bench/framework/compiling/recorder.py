@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..precedence import Precedence
 from ..problem import Problem
 from ..sequences.choices import JOB_MASK
+from ..sequences.precedence import Precedence
 from .native import call
 from .sequence_kernel import keep_precedence
 

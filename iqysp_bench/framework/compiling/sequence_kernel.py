@@ -4,8 +4,8 @@ Repair is Kahn's (1962) topological sort, which of the jobs that are free to go 
 """
 
 from ..arrays import Floats, FloatView, Ints, IntTable
-from ..precedence import Precedence
 from ..sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ..sequences.precedence import Precedence
 from . import native
 from .jit import inline, kernel
 from .native import Decoder

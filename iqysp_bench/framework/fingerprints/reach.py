@@ -24,6 +24,7 @@ import numpy as np
 
 from . import origins
 
+_MOST_OBJECTS = 500_000
 _NUMBERS = {bool, int, float, complex}
 _SCALARS = {*_NUMBERS, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
@@ -80,7 +81,7 @@ class Reach:
             parts = [self._digest(things), *map(self._digest, self._module_attributes())]
             parts += map(self._digest, self._surroundings())
         except RecursionError:
-            parts, self.unkeyable = [], "deeply nested object"
+            parts, self.unkeyable = [], "vast or deeply nested object"
         self.key = uuid4().hex if self.unkeyable else hashlib.sha256(b"".join(parts)).hexdigest()[:32]
 
     def _digest(self, thing: Any, depth: int = 0) -> bytes:
@@ -90,6 +91,8 @@ class Reach:
         if kind in _SCALARS or (kind in (list, tuple) and _NUMBERS.issuperset(map(type, thing))):
             text = repr(thing).encode()
             return b"%d:%b" % (len(text), text)
+        if len(self._digests) > _MOST_OBJECTS:
+            raise RecursionError
         if id(thing) not in self._digests:
             self._digests[id(thing)] = b"cycle %d," % depth, thing  # Holding it keeps its id its own.
             digest = hashlib.sha256(kind.__name__.encode())
@@ -156,7 +159,7 @@ class Reach:
         owner = home if getattr(home, "__dict__", None) is function.__globals__ else None
         reads_any = {"globals", "eval", "exec"} & set(code.globals)
         for name in _public(function.__globals__) if reads_any else code.globals:
-            if name in function.__globals__:
+            if name in function.__globals__ and name != "__builtins__":
                 yield self._setting(owner, name, function.__globals__[name])
         for name, members in code.imports:
             yield self._import(name, members, function.__globals__.get("__package__"))

@@ -28,9 +28,14 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: object) -> Any:
         if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which errors need.
             return marshal.loads, (marshal.dumps(thing),)
-        if isinstance(thing, FunctionType | type) and not is_foundation(str(thing.__module__)):
+        if isinstance(thing, FunctionType | type) and _is_outside(str(thing.__module__)):
             self.outside_code.append(thing)
         return super().reducer_override(thing)
+
+
+def _is_outside(module: str) -> bool:
+    """cloudpickle's own helpers reach `builtins`, and in a notebook the whole kernel through its `input`."""
+    return not is_foundation(module) and module.partition(".")[0] != "cloudpickle"
 
 
 class _WithSettings(NamedTuple):

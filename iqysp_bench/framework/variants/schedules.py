@@ -9,6 +9,8 @@ import inspect
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 from types import FrameType
 from typing import Any, NamedTuple
 
@@ -18,7 +20,7 @@ from ..arrays import Floats, Ints
 from ..instance import Instance
 from ..problem import Problem, final_state, interpret, schedule_of, start_state
 from ..schedule import Schedule
-from ..sequences.choices import items_of
+from ..sequences.choices import items_of, jobs_of
 
 
 class _Call(NamedTuple):
@@ -28,20 +30,24 @@ class _Call(NamedTuple):
 
 
 def carried_schedule(
-    base: Problem, variant: Problem, instance: Instance, sequence: Sequence[int], choices: Sequence[int] | None = None
+    base: Problem, variant: Problem, instance: Instance, *plan: Sequence[int], is_kept: bool
 ) -> Schedule | None:
-    items = items_of(sequence, choices)
-    schedule = _timed(base, variant, instance, items)
+    """`plan` is the sequence, and its choices if it has any. `is_kept` is the author's word that no time changes."""
+    items = items_of(plan[0], plan[1] if variant.choices else None)
+    schedule = schedule_of(base, instance, items) if is_kept else _timed(base, variant, instance, items)
     return schedule and replace(schedule, objective=interpret(variant, instance.data, items))
 
 
 def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> Schedule | None:
-    assert base.schedule
-    base = getattr(base.schedule, "args", [base])[0] if _is_carried(base) else base
-    if not (base.step and variant.step) or (variant.step, variant.start) == (base.step, base.start):
-        return schedule_of(base, instance, items) if variant.step is base.step else None
+    while isinstance(base.schedule, partial) and base.schedule.func is carried_schedule:
+        base = base.schedule.args[0]  # The base is a variant too, so the step to watch is its own base's.
+    if not (base.step and variant.step):  # A whole decoder gives no times to compare: the author has to vouch.
+        return None
+    if (variant.step, variant.start) == (base.step, base.start):
+        return schedule_of(base, instance, items)
     data, calls = instance.data, _calls(base, variant, instance.data, items)
-    if len(calls) != len(items):
+    jobs = jobs_of(items[::-1] if base.backward else items).tolist()
+    if [call.arguments[:2] for call in calls] != [list(pair) for pair in pairwise([-1, *jobs])]:
         return None
     state, is_delayed = start_state(base, data), False
     for call in calls:
@@ -55,11 +61,6 @@ def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> 
     assert base.schedule
     takes_states = "states" in inspect.signature(base.schedule).parameters
     return schedule_of(base, instance, items, states=[call.state for call in calls]) if takes_states else None
-
-
-def _is_carried(problem: Problem) -> bool:
-    """Then the schedule is that of the problem's own base, whose step is the one to watch."""
-    return getattr(problem.schedule, "func", None) is carried_schedule
 
 
 def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> list[_Call]:

@@ -17,7 +17,17 @@ from .schedules import carried_schedule
 
 _DECODER = ("decode", "start", "step", "value", "backward", "choices")
 _READ_THE_STATE = ("partial_bound", "dominates", "step_back", "guide")
-_CLAIMS = ("bounds", "partial_bound", "dominates", "clocks", "step_back", "integral", "formulation", "audit")
+_CLAIMS = (
+    "bounds",
+    "partial_bound",
+    "dominates",
+    "clocks",
+    "step_back",
+    "integral",
+    "formulation",
+    "audit",
+    "schedule",
+)
 """A change to the decoder could make any of these false."""
 _DEFAULTS = {field.name: field.default for field in fields(Problem)[1:]}
 
@@ -36,7 +46,7 @@ def variant(
         carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
     problem = replace(base, name=name, **carried | offers)
     if is_changed and base.schedule and "schedule" not in offers:
-        problem = replace(problem, schedule=partial(carried_schedule, base, problem))
+        problem = replace(problem, schedule=partial(carried_schedule, base, problem, is_kept="schedule" in keep))
     if is_changed and "audit" in keep and "audit" not in offers and not problem.choices:
         problem = replace(problem, audit=partial(_kept_audit, base.audit, problem))
     return problem
@@ -46,7 +56,7 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
     if not isinstance(base, Problem):
         raise PluginError(f"variant takes a Problem, such as problem('iqysp'), not {base!r}")
     causes = [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
-    causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in _CLAIMS)
+    causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in (*_CLAIMS, "schedule"))
     causes += (
         f"the extra {key!r} must be an Extra, under a name that a field can have"
         for key, extra in extras.items()

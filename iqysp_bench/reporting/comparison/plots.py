@@ -61,7 +61,7 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
         for index, label in enumerate(analysis.labels)
     ]
     axes.set(xlim=(grid[0], max(grid[-1], 2 * grid[0])), xscale="log", xlabel="evaluations" if by_count else "seconds")
-    axes.set(ylim=(0, None), ylabel="mean % above best known")
+    axes.set(ylim=(0, None), ylabel="mean % above the best known or found")
     plain_ticks(axes.xaxis)
     _legend(figure, lines, analysis.labels)
 

@@ -63,7 +63,13 @@ def schedule(result: Result, *, shortened: bool = False) -> Grid:
 
 def work_list(result: Result) -> list[list[Any]]:
     """A header, then a row per job. A comparison's runs have only their sequence."""
-    rows = result.schedule or [{"job": job} for job in result.sequence]
-    columns = list(dict.fromkeys(column for row in rows for column in row))
+    rows = result.schedule or _bare_rows(result)
+    columns = list(dict.fromkeys(column for row in [max(rows, key=len, default={}), *rows] for column in row))
     body = [[order, *(row.get(column, "") for column in columns)] for order, row in enumerate(rows, 1)]
     return [["order", *columns], *body]
+
+
+def _bare_rows(result: Result) -> list[dict[str, Any]]:
+    if result.choices:
+        return [{"job": job, "choice": choice} for job, choice in zip(result.sequence, result.choices, strict=True)]
+    return [{"job": job} for job in result.sequence]

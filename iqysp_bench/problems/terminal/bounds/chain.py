@@ -6,7 +6,7 @@ import numpy as np
 
 from ....framework.arrays import Floats, FloatView
 from ....framework.instance import Instance
-from ....framework.precedence import Precedence
+from ....framework.sequences.precedence import Precedence
 from ..data import Terminal, round_trips
 
 

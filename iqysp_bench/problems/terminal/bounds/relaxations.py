@@ -12,7 +12,7 @@ import numpy as np
 
 from ....framework.arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ....framework.compiling.jit import inline, kernel
-from ....framework.precedence import Precedence
+from ....framework.sequences.precedence import Precedence
 from .assignment import augment
 from .chain import Chain
 

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .arrays import Ints, IntTable
-from .errors import InputError
+from ..arrays import Ints, IntTable
+from ..errors import InputError
 
 
 class Precedence(NamedTuple):

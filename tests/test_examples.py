@@ -1,0 +1,48 @@
+"""The example plugins pass `check`, and reach published values."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+import iqysp_bench as iq
+
+EXAMPLES = {
+    "iqysp-release": "release_times",
+    "flow-time": "flow_time",
+    "time-windows": "time_windows",
+    "parallel-machines": "parallel_machines",
+}
+
+
+def load(name):
+    runpy.run_path(str(Path(__file__).parents[1] / "examples" / f"{EXAMPLES[name]}.py"), run_name="__main__")
+    return name
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_check(name):
+    assert "exact proves the optimum" in iq.check(load(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "optimum"),
+    [
+        ("time-windows", "tsptw/n40w20.001.txt", 500),
+        ("time-windows", "tsptw/n100w40.001.txt", 770),
+        ("time-windows", "tsptw/infeasible.txt", None),
+        ("parallel-machines", "upmsp/I_12_4_S_1-124_3.txt", 103),
+    ],
+)
+def test_published_optima(cases, name, file, optimum):
+    result = iq.solve(iq.read(cases / "variants" / file, load(name)), "exact", evaluations=10**8)
+    assert (result.status, result.objective) == ("optimal" if optimum else "infeasible", optimum)
+
+
+def test_check_works_from_a_file_too_large_to_enumerate(cases, command):
+    command("check", load("time-windows"), cases / "variants/tsptw/n40w20.001.txt")
+
+
+def test_the_guide_leads_the_beam_near_the_best_known_flow_time(cases):
+    instance = iq.read(cases / "variants/flowtime/tai50_10_0.txt", load("flow-time"))
+    assert 87114 <= iq.solve(instance, "beam", evaluations=100_000).objective <= 1.01 * 87114
