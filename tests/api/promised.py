@@ -123,7 +123,8 @@ class Tuning:
 
 class Run:
     members = """problem instance size rng workers done best objective lower_bound seconds seconds_left evaluations
-        evaluations_left progress allowed best_choices feasible"""
+        evaluations_left progress
+        allowed best_choices feasible"""
 
     def evaluate(self, sequence, choices=None): ...
     def evaluate_all(self, sequences, choices=None): ...

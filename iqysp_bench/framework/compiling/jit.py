@@ -22,7 +22,13 @@ OPTIONS = {"error_model": "numpy"}
 _KERNEL = {**OPTIONS, "nogil": True, "_nrt": False}
 
 # numba's cache misses an edit to a callee in another file. Kernels call only their own file and these.
-_SHARED = ("compiling/jit.py", "compiling/native.py", "sequences/choices.py", "sequences/feasibility.py")
+_SHARED = (
+    "compiling/jit.py",
+    "compiling/native.py",
+    "sequences/choices.py",
+    "sequences/feasibility.py",
+    "sequences/precedence.py",
+)
 VERSION = hashlib.sha256(b"".join((Path(__file__).parents[1] / n).read_bytes() for n in _SHARED)).hexdigest()[:8]
 
 
@@ -30,7 +36,9 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, at import, for the types in its annotations."""
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    function.__qualname__ += f"_{VERSION}"
+    # numba fails on a cache that names a class which has since moved, so the classes' homes are in its name.
+    homes = hashlib.sha256(str(hints).encode()).hexdigest()[:8]
+    function.__qualname__ += f"_{VERSION}{homes}"
     return cast(Function, cached(lambda cache: numba.njit([signature], cache=cache, **_KERNEL)(function)))
 
 

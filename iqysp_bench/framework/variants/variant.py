@@ -17,17 +17,7 @@ from .schedules import carried_schedule
 
 _DECODER = ("decode", "start", "step", "value", "backward", "choices")
 _READ_THE_STATE = ("partial_bound", "dominates", "step_back", "guide")
-_CLAIMS = (
-    "bounds",
-    "partial_bound",
-    "dominates",
-    "clocks",
-    "step_back",
-    "integral",
-    "formulation",
-    "audit",
-    "schedule",
-)
+_CLAIMS = ("bounds", "partial_bound", "dominates", "clocks", "step_back", "integral", "formulation", "audit")
 """A change to the decoder could make any of these false."""
 _DEFAULTS = {field.name: field.default for field in fields(Problem)[1:]}
 

@@ -30,6 +30,7 @@ def step(data, state, previous, job, machine):
     state[2] += state[machine]
     if state[machine] > data.deadline[job]:
         return iq.infeasible(state[machine] - data.deadline[job])
+    return None
 
 
 def crude_step(data, state, previous, job, machine):
