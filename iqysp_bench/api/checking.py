@@ -100,14 +100,16 @@ def _instances(problem: Problem, sources: Sources, options: Options) -> list[Ins
 
 def _problem_outcomes(problem: Problem, instances: list[Instance]) -> Iterator[Outcome]:
     """Each fault is named once: a check that could only repeat an earlier one's is left out."""
-    cases, has_failed = list(samples(problem, instances)), False
+    cases = list(samples(problem, instances))
+    failed: set[str] = set()
     for check in problem_checks.checks(problem):
-        if has_failed and check.level == "solver":
-            return
+        if check.follows in failed or (failed and check.level == "solver"):
+            continue
         yield (outcome := _first(check.name, problem, partial(_on_each, check.test, cases)))
         if outcome.fault and check.level == "decoder":
             return
-        has_failed |= bool(outcome.fault)
+        if outcome.fault:
+            failed.add(check.name)
 
 
 def _on_each(test: Callable[[Sample], Iterator[str]], cases: list[Sample]) -> Findings:

@@ -23,7 +23,7 @@ from .result import checked_run, choice_faults, first_few, sequence_faults
 
 _SECONDS = 20
 """Of which the bounds take a quarter at most."""
-_BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None), {})
+_BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None, choices=True), {})
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ from .samples import Node, Sample, unbounded
 _NODES_DELAYED, _RIVALS_DELAYED, _RIVALS_COMPARED = 30, 3, 40
 _MIP_JOBS, _MIP_SEEDS = 4, 6
 _SECONDS = 60
+_BOUNDS = "no bound exceeds the optimum"
 
 
 class Check(NamedTuple):
@@ -38,11 +39,14 @@ class Check(NamedTuple):
     name: str
     test: Callable[[Sample], Iterator[str]]
     level: Literal["decoder", "claim", "solver"]
+    follows: str = ""
+    """Another check, whose fault would show here too."""
 
 
 def checks(problem: Problem) -> list[Check]:
     """Those that apply to what the problem offers."""
     has_own_format = bool(problem.read) == bool(problem.write) and (problem.read or problem.generate)
+    has_estimates = problem.bounds and problem.step
     table: list[tuple[object, Check]] = [
         (True, Check("the generator and the decoder repeat", _repeats, "decoder")),
         (problem.schedule, Check("the schedule agrees with the decoder", _schedule, "decoder")),
@@ -53,8 +57,8 @@ def checks(problem: Problem) -> list[Check]:
         (problem.clocks, Check("the state behaves as clocks", _clocks, "claim")),
         (problem.step_back, Check("step_back mirrors the step", _step_back, "claim")),
         (problem.integral, Check("objectives are whole when integral says so", _integral, "claim")),
-        (problem.bounds, Check("no bound exceeds the optimum", _bounds, "claim")),
-        (problem.bounds and problem.step, Check("no estimate exceeds the best completion", _estimates, "claim")),
+        (problem.bounds, Check(_BOUNDS, _bounds, "claim")),
+        (has_estimates, Check("no estimate exceeds the best completion", _estimates, "claim", follows=_BOUNDS)),
         (problem.partial_bound, Check("no partial bound exceeds the best completion", _partial_bound, "claim")),
         (problem.guide, Check("the guide gives a number", _guide, "claim")),
         (problem.dominates, Check("dominance never drops a better state", _dominance, "claim")),
@@ -157,9 +161,7 @@ def _bounds(sample: Sample) -> Iterator[str]:
 
 
 def _estimates(sample: Sample) -> Iterator[str]:
-    bounds = list(root_bounds(sample.problem, sample.instance))
-    if any(exceeds(bound.value, sample.optimum) for bound in bounds):  # That has its own check.
-        return
+    bounds = root_bounds(sample.problem, sample.instance)
     for name, estimate in ((bound.name, bound.estimate) for bound in bounds if bound.estimate):
         for node in sample.nodes:
             if len(left := sample.remaining(node)) >= estimate.horizon:

@@ -99,7 +99,8 @@ def Schedule(objective, activities, rows=()): ...
 
 class Result:
     members = """problem instance jobs best_known notes algorithm label parameters seed status message objective
-        lower_bound gap bounds limited_by evaluations seconds loading_seconds trace sequence choices schedule activities"""
+        lower_bound gap bounds limited_by evaluations seconds loading_seconds trace sequence
+        choices schedule activities"""
 
     def to_dict(self): ...
     def save(self, path): ...
