@@ -1,5 +1,6 @@
 """Tuning an algorithm's parameters."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -43,7 +44,8 @@ def tune(
     With no instances or suite, both sets are generated, with `jobs` jobs (50). `options` go to the generator,
     or to the reader of files. `progress` is called with the trials done and wanted.
     """
-    from ..tuning.search import Campaign, Tuner
+    with warnings.catch_warnings(action="ignore"):  # In a notebook, Optuna's own progress bar asks for widgets.
+        from ..tuning.search import Campaign, Tuner
 
     if trials < 1 or seed < 0:
         raise InputError("there must be at least one trial, and the seed must not be negative")

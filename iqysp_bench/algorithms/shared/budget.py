@@ -12,7 +12,8 @@ from ...framework.run import Run
 Memory = Annotated[int, Parameter("megabytes that the search may hold", 1, 1_000_000, tune=False)]
 
 _SLICE_SECONDS = 0.004
-_SLICE_CELLS = 2_000_000
+_SLICE_CELLS, _CELLS_PER_STEP = 2_000_000, 4
+_MOST_GROWTH = 4
 
 
 class Pace:
@@ -22,7 +23,7 @@ class Pace:
     """
 
     def __init__(self, run: Run, steps_each: float) -> None:
-        cells = steps_each * (len(run.stepper.decoder.start) + 4)
+        cells = steps_each * (len(run.stepper.decoder.start) + _CELLS_PER_STEP)
         self._timed = run.budget.evaluations is None
         self._size = 1 if self._timed or not run.stepper.compiled else max(1, int(_SLICE_CELLS / cells))
         self._started = 0.0
@@ -34,7 +35,7 @@ class Pace:
     def end(self, units: int) -> None:
         if self._timed and units:
             fitting = units * _SLICE_SECONDS / (time.perf_counter() - self._started + 1e-6)
-            self._size = max(1, min(int(fitting), 4 * self._size))
+            self._size = max(1, min(int(fitting), _MOST_GROWTH * self._size))
 
 
 def phase(run: Run, until: float) -> Iterator[float]:

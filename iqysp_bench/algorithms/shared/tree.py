@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...framework.arrays import Ints, IntTable
 from ...framework.problem import Bound, Estimate
 from ...framework.run import Run
+from ...framework.sequences.choices import jobs_of
 from ...framework.sequences.feasibility import INFEASIBLE
 from .budget import Pace
 from .tree_kernel import Children, Forms, Layer, Tree, expand, select
@@ -19,7 +20,13 @@ Guide: TypeAlias = Estimate | Literal["own"] | None
 
 _SURPLUS = 2
 """Children kept for each place in a layer, since dominance will remove some."""
-_SELECT_CELLS = 1_000_000
+_SELECT_CELLS, _CELLS_PER_CHILD = 1_000_000, 40
+_CACHED_NODES = 20_000
+_WORDS_PER_NODE, _WORDS_PER_CHILD, _WORDS_PER_PLACE = 6, 10, 5
+"""Besides a node's state, set and forms; and of the work arrays for each child, and for each place in a layer."""
+_MEMORY = 0.9
+"""Of the past cost of a node, from layer to layer."""
+_MOST_GROWTH, _LEAST_WIDTH = 8, 64
 
 
 def estimates(run: Run) -> list[Estimate]:
@@ -37,10 +44,10 @@ def _item_type(run: Run) -> Any:
 
 def widest(run: Run, megabytes: float) -> int:
     """The width at which a search fills this much memory."""
-    node = len(run.stepper.decoder.start) + run.size // 64 + len(estimates(run)) + 6
-    return max(
-        1, int(megabytes * 1e6 / (8 * (2 * node + 10 * _SURPLUS + 5) + (4 + _item_type(run)().itemsize) * run.size))
-    )
+    node = len(run.stepper.decoder.start) + run.size // 64 + len(estimates(run)) + _WORDS_PER_NODE
+    words = 2 * node + _SURPLUS * _WORDS_PER_CHILD + _WORDS_PER_PLACE
+    history = (np.int32().itemsize + _item_type(run)().itemsize) * run.size
+    return max(1, int(megabytes * 1e6 / (8 * words + history)))
 
 
 class TreeSearch:
@@ -78,8 +85,7 @@ class TreeSearch:
         """
         run, sequence = self._run, None
         layer, following = self._layer(width), self._layer(width)
-        layer.state[0], layer.placed[0], layer.key[0], layer.last[0] = self._decoder.start, 0, 0, -1
-        layer.owed[0], layer.rank[0] = self._tree.forms.prices.sum(axis=0), -math.inf
+        self._plant(layer)
         room = 2 * _SURPLUS * width + 2 * run.size * self._choices
         children = Children(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
         history: list[tuple[NDArray[np.int32], NDArray[Any]]] = []
@@ -89,7 +95,7 @@ class TreeSearch:
             allowed = throttle(size, left) if narrowing else width
             cutoff = run.cutoff if pruning else INFEASIBLE
             cut = self._cut
-            count = self._expand(layer, size, left, children, _SURPLUS * allowed, cutoff)
+            count = self._expand(layer, size, children, left=left, keep=_SURPLUS * allowed, cutoff=cutoff)
             kept = None if count is None else self._select(layer, children, count, following, allowed)
             if kept is None or (not narrowing and run.progress > until):
                 self._cut = min(self._cut, layer.rank[:size].min())
@@ -108,13 +114,27 @@ class TreeSearch:
         return objective, sequence
 
     def _layer(self, width: int) -> Layer:
-        key, parent, last = np.empty((3, width), np.int64)
-        state, owed = (np.empty((width, len(self._decoder.start))), np.empty((width, len(self._tree.forms.horizon))))
         return Layer(
-            state, np.empty((width, self._run.size // 64 + 1), np.int64), key, owed, np.empty(width), parent, last
+            state=np.empty((width, len(self._decoder.start))),
+            placed=np.empty((width, self._run.size // 64 + 1), np.int64),
+            key=np.empty(width, np.int64),
+            owed=np.empty((width, len(self._tree.forms.horizon))),
+            rank=np.empty(width),
+            parent=np.empty(width, np.int64),
+            last=np.empty(width, np.int64),
         )
 
-    def _expand(self, layer: Layer, size: int, left: int, children: Children, keep: int, cutoff: float) -> int | None:
+    def _plant(self, layer: Layer) -> None:
+        """Make its first node the empty sequence."""
+        layer.state[0] = self._decoder.start
+        layer.placed[0] = layer.key[0] = 0
+        layer.last[0] = -1
+        layer.owed[0] = self._tree.forms.prices.sum(axis=0)
+        layer.rank[0] = -math.inf
+
+    def _expand(
+        self, layer: Layer, size: int, children: Children, *, left: int, keep: int, cutoff: float
+    ) -> int | None:
         """Fill `children` with at least the best `keep` of them. Returns their count, or None if the run is done."""
         node, count, threshold = 0, 0, math.inf
         room = Children._make(column[: 2 * keep + 2 * left * self._choices] for column in children)
@@ -140,17 +160,32 @@ class TreeSearch:
         """Make the best undominated children the following layer. Returns its size, or None if the run is done."""
         ranking = np.argsort(children.rank[:count])
         buckets, links = np.full(1 << min(count, width).bit_length() + 1, -1), np.empty(width, np.int64)
-        size, batch = 0, _SELECT_CELLS // (len(self._decoder.start) + 40) + 1
+        batch = _SELECT_CELLS // (len(self._decoder.start) + _CELLS_PER_CHILD) + 1
+        size = grouped = 0
         while len(ranking) and size < width:
+            if grouped <= 0:
+                grouped = self._group(layer, children, ranking[: width - size])
             taken, size = select(
                 self._decoder, self._tree, layer, children, ranking[:batch], following, size, width, buckets, links
             )
             ranking = ranking[taken:]
+            grouped -= taken
             if len(ranking) and size < width and self._run.done:
                 return None
         if len(ranking):
             self._cut = min(self._cut, children.rank[ranking[0]])
         return size
+
+    def _group(self, layer: Layer, children: Children, fitting: Ints) -> int:
+        """Bring rivals together among children that are sure to fit, so that they lie together in memory too.
+
+        Returns how many were grouped. A wide layer is otherwise one cache miss for each comparison.
+        """
+        if len(fitting) < _CACHED_NODES or not (self._decoder.clocks or self._decoder.dominates):
+            return 0
+        placed, last = self._tree.keys[:, jobs_of(children.item[fitting])]
+        fitting[:] = fitting[np.argsort(layer.key[children.parent[fitting]] ^ placed ^ last, kind="stable")]
+        return len(fitting)
 
     def _pay(self, steps: int) -> bool:
         """As many steps as there are jobs make one evaluation. With a plain decoder, each step costs one."""
@@ -169,10 +204,10 @@ def _throttle(run: Run, width: int, until: float) -> Callable[[int, int], int]:
     def allowed(size: int, left: int) -> int:
         nonlocal before, nodes, spent
         now = run.progress
-        spent, before = 0.9 * spent + now - before, now
+        spent, before = _MEMORY * spent + now - before, now
         affordable = nodes * (until - now) / (spent * left) if spent and nodes else math.inf
-        nodes = 0.9 * nodes + size
-        return int(max(1, min(width, affordable, 8 * size + 64)))
+        nodes = _MEMORY * nodes + size
+        return int(max(1, min(width, affordable, _MOST_GROWTH * size + _LEAST_WIDTH)))
 
     return allowed
 
@@ -184,10 +219,15 @@ def _forms(run: Run, guide: Estimate | None) -> Forms:
     if any([np.shape(part) for part in form[:4]] != [part.shape for part in blank[:4]] for form in forms):
         raise ValueError("an Estimate needs a weight for each state entry, and its other parts for each job")
     weights, prices, exits, closings = (np.array([form[part] for form in forms], np.float64) for part in range(4))
-    closers = np.argsort(closings, kind="stable")
-    horizons = np.array([form.horizon for form in forms])
     return Forms(
-        weights, prices.T.copy(), exits.T.copy(), closings, closers, np.zeros((len(forms), 3)), horizons, bool(guide)
+        weights=weights,
+        prices=prices.T.copy(),
+        exits=exits.T.copy(),
+        closings=closings,
+        closers=np.argsort(closings, kind="stable"),
+        closing=np.zeros((len(forms), 3)),
+        horizon=np.array([form.horizon for form in forms]),
+        guided=bool(guide),
     )
 
 

@@ -62,6 +62,7 @@ class Forms(NamedTuple):
     closing: FloatTable
     """For each form and the node in hand: its least closing, the job that has it, and the next least."""
     horizon: Ints
+    """The fewest jobs left for which each form is a bound."""
     guided: bool
     """Nodes rank by the first form."""
 
