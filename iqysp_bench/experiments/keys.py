@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -11,25 +10,16 @@ from ..files.output import json_bytes
 from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
 from ..framework.fingerprints.origins import is_own
-from ..framework.fingerprints.reach import Reach, fingerprint
+from ..framework.fingerprints.reach import Reach, fingerprint, offers
 from ..framework.instance import Instance
 from ..framework.problem import Problem
 from . import release1
 
 log = logging.getLogger(__name__)
 
-_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites")
-
-
-def plugin_reach(plugin: Problem | Algorithm, *, lasting: bool = False) -> Reach:
-    """An offer that the plugin does not make counts for nothing, so a release may add offers."""
-    offers = {field.name: getattr(plugin, field.name) for field in fields(plugin)}
-    made = {name: offer for name, offer in offers.items() if offer and name not in _NO_EFFECT_ON_RUNS}
-    return Reach(made, lasting=lasting)
-
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
-    reach = plugin_reach(plugin)
+    reach = Reach(offers(plugin))
     if warn and reach.unkeyable:
         log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
     return reach.key
@@ -52,10 +42,15 @@ def lasting_instance_key(problem: Problem, instance: Instance) -> str:
 
 
 def is_built_in(plugin: Problem | Algorithm) -> bool:
-    offers = (getattr(plugin, field.name) for field in fields(plugin) if field.name not in _NO_EFFECT_ON_RUNS)
-    return all(is_own(offer) and not isinstance(offer, partial) for offer in offers if callable(offer))
+    functions = (offer for offer in offers(plugin).values() if callable(offer))
+    return all(is_own(function) and not isinstance(function, partial) for function in functions)
 
 
 def outside_key(plugin: Problem | Algorithm) -> str | None:
-    """None for a built-in plugin, whose code changes with each release."""
-    return None if is_built_in(plugin) else plugin_reach(plugin, lasting=True).key
+    """For a study. None for a built-in plugin, whose code changes with each release."""
+    if is_built_in(plugin):
+        return None
+    reach = Reach(offers(plugin), lasting=True)
+    if reach.reads_files:
+        log.warning("%s reads a file as it runs. If that has changed, do not resume a study of it.", plugin.name)
+    return reach.key

@@ -126,16 +126,16 @@ _unpacked: dict[int, Any] = {}
 def _perform(task: Task, *parcels: Parcel) -> Outcome:
     _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
-    if parcels[0].content:
-        from ..framework.compiling.compiler import settle
-
-        settle(problem)
     try:
         result = checked_run(
             problem, instance, configuration, task.budget, seed=task.blank.seed, watch=lambda run: note("started")
         )
     except InputError as error:
         result = replace(task.blank, message=str(error))
+    if parcels[0].content:  # Only now, since its `prepare` may have set values.
+        from ..framework.compiling.compiler import settle
+
+        settle(problem)
     return Outcome(replace(result, schedule=(), activities=(), job_ids=()), environment())
 
 

@@ -37,16 +37,16 @@ def execute(
     require_fit(configuration.algorithm, problem)
     if seed < 0 or workers < 1:
         raise InputError("the seed must not be negative, and there must be at least one worker")
+    for plugin in (problem, configuration.algorithm):
+        with blaming(plugin.name):
+            if plugin.prepare:
+                plugin.prepare()
     with blaming(problem.name):
         if problem.derive:
             instance = altered(instance, data=problem.derive(instance.data))
         if problem.step or problem.compiled:
             rehearse(problem, instance)
         stepper = Stepper(problem, instance)
-    for plugin in (problem, configuration.algorithm):
-        with blaming(plugin.name):
-            if plugin.prepare:
-                plugin.prepare()
     loading = time.perf_counter() - loading
 
     run = Run(problem, instance, stepper, budget, seed=seed, workers=workers)

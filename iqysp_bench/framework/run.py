@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 DEFAULT_TIME_LIMIT = 10.0
+_MOST_SLACK = 1e-3
+"""Or a huge constant in the objective, such as a penalty that cannot be avoided, would hide real differences."""
 _BATCH_STEPS = 1_000_000
 
 
@@ -137,7 +139,7 @@ class Run:
         """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
         if not self.feasible:
             return INFEASIBLE
-        below = self.objective - slack(self.objective)
+        below = self.objective - min(slack(self.objective), _MOST_SLACK)
         return min(self.objective, self.objective - 0.999 + slack(self.objective)) if self._integral else below
 
     @property

@@ -266,7 +266,7 @@ def rebinding(data, state, previous, job):
     ("slip", "message"),
     [
         ({"step": lambda data, state, previous, job: state + 1}, "must change `state` in place"),
-        ({"step": rebinding}, "never changes the state"),
+        ({"step": rebinding}, "makes a new state, which is lost"),
         ({"value": lambda data, state, last: None}, "must return one number, not NoneType"),
     ],
 )

@@ -175,7 +175,7 @@ def _judge(
     if tree.has_own_guide:
         rank = min(_LAST_RANK, guide(decoder, state, job, tree.jobs[2, : _others(tree, remaining, job)]))
     elif forms.guided:
-        rank = _form(forms, 0, state, owed, job)
+        rank = min(_LAST_RANK, _form(forms, 0, state, owed, job))
     if rank >= threshold:
         return rank, bound
     for form in range(1, len(owed)):
@@ -185,7 +185,7 @@ def _judge(
         linear = bound
         bound = max(linear, partial_bound(decoder, state, job, tree.jobs[2, : _others(tree, remaining, job)]))
         if forms.guided and linear > -math.inf:  # What the problem's bound sees and the linear ones miss.
-            rank += bound - linear
+            rank = min(_LAST_RANK, rank + (bound - linear))
     if forms.guided or tree.has_own_guide:
         return rank, bound
     if decoder.partial_bound or len(owed) > 1:

@@ -17,9 +17,10 @@ import numpy as np
 from numba import types
 from numba.core.errors import NumbaError, NumbaWarning, UnsupportedBytecodeError
 from numba.extending import overload
+from numba.np.ufunc.dufunc import DUFunc
 
 from ..errors import PluginError, place_of
-from ..fingerprints.origins import OWN, is_foundation, is_own
+from ..fingerprints.origins import OWN, is_foundation, is_library, is_own
 from ..fingerprints.reach import Reach, bytecode, cell_values, fingerprint, is_dispatcher
 from ..problem import Problem
 from ..sequences.feasibility import step_violation
@@ -57,11 +58,26 @@ def settle(problem: Problem) -> None:
 
 def _current_key(problem: Problem) -> str:
     reach = Reach([offer_behind(problem, name) for name in TEMPLATES], _form(problem), compiled=True)
-    for dispatcher in filterfalse(is_own, reach.dispatchers):  # An author's `@njit` functions go stale too.
+    _refresh(reach.dispatchers)
+    return reach.key
+
+
+def refresh_helpers(function: Any, seen: set[object]) -> None:
+    """For a plain decoder: the `@njit` functions that it calls, also through other plain functions."""
+    if is_dispatcher(function):
+        _refresh(Reach(function, compiled=True).dispatchers)
+    elif isinstance(function, FunctionType) and function not in seen and not is_library(str(function.__module__)):
+        seen.add(function)
+        for callee in (*map(function.__globals__.get, bytecode(function.__code__).globals), *cell_values(function)):
+            refresh_helpers(callee, seen)
+
+
+def _refresh(dispatchers: list[Any]) -> None:
+    """An author's own `@njit` functions are as prone to go stale."""
+    for dispatcher in filterfalse(is_own, dispatchers):
         if _refreshed.get(dispatcher) != (key := Reach(dispatcher, compiled=True).key):
             dispatcher.recompile()
             _refreshed[dispatcher] = key
-    return reach.key
 
 
 def _form(problem: Problem) -> tuple[bool, bool]:
@@ -144,12 +160,14 @@ class _Cloner:
             return self.compiled(thing.py_func)
         if isinstance(thing, np.ndarray):  # numba copies a small array, but points to a large one.
             return thing.copy(order="K")
-        if type(thing) is tuple:
-            return tuple(map(self.compiled, thing))
+        if type(thing) is tuple or (isinstance(thing, tuple) and hasattr(thing, "_make")):
+            return getattr(thing, "_make", tuple)(map(self.compiled, thing))
+        if isinstance(thing, DUFunc):
+            return numba.vectorize(thing.__wrapped__)
         is_module = isinstance(thing, ModuleType) and (thing.__name__ == OWN or not is_foundation(thing.__name__))
         if is_module or isinstance(thing, Problem):
             return self._namespace(thing)
-        if isinstance(thing, FunctionType) and (is_own(thing) or not is_foundation(str(thing.__module__))):
+        if isinstance(thing, FunctionType) and (is_own(thing) or not _is_known_to_numba(thing)):
             return self._copies.get(thing) or self._function(thing)
         return thing
 
@@ -173,6 +191,10 @@ class _Cloner:
             vars(stand_in)["__getattr__"] = lambda name: self.compiled(getattr(module, name))
         copy: ModuleType = self._copies[module]
         return copy
+
+
+def _is_known_to_numba(function: FunctionType) -> bool:
+    return is_foundation(str(function.__globals__.get("__name__")))
 
 
 def _explanation(problem: Problem, name: str, error: Exception) -> str:

@@ -14,7 +14,7 @@ from ..instance import Instance
 from ..problem import Problem, allowed_choices, interpret, start_state, violation_of
 from ..sequences.choices import with_first_choices
 from . import sequence_kernel
-from .compiler import entry_points
+from .compiler import entry_points, refresh_helpers
 from .entry_templates import TEMPLATES, assembled, offer_behind
 from .habits import forgets_last, reports
 from .native import Decoder
@@ -40,6 +40,7 @@ class Stepper:
         self.allowed = allowed_choices(problem, instance)
         self.setups = _setups_in_step_order(problem, instance)
         """Between jobs that follow each other in step order; no rows if the problem has none."""
+        refresh_helpers(problem.decode, seen=set())
         self.decoder = self._stepped() if problem.step else self._recorded()
 
     def turn(self, sequence: Ints) -> Ints:

@@ -17,7 +17,9 @@ _LARGE_FILE_BYTES = 10_000_000
 
 
 def is_own(thing: object) -> bool:
-    return str(getattr(thing, "__module__", "")).partition(".")[0] == OWN
+    """A function goes by its globals, since `functools.wraps` gives it another's `__module__`."""
+    module = getattr(thing, "__globals__", {}).get("__name__") or getattr(thing, "__module__", "")
+    return str(module).partition(".")[0] == OWN
 
 
 def is_foundation(module: str) -> bool:

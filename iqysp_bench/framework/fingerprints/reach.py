@@ -12,9 +12,9 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import is_dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from importlib import import_module, util
+from itertools import pairwise
 from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any, NamedTuple
@@ -25,20 +25,22 @@ import numpy as np
 from . import origins
 
 _MOST_OBJECTS = 500_000
-_NUMBERS = {bool, int, float, complex}
-_SCALARS = {*_NUMBERS, type(None), type(...), str, bytes, range}
+_SCALARS = {bool, int, float, complex, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
+_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites")
 _REFLECTION = {"getattr", "vars", "globals", "eval", "exec", "__dict__"}
 """Code that uses one of these may read any attribute of a module."""
 _READING = {"read_text", "read_bytes", "read_csv", "read_excel", "read_json", "loadtxt", "genfromtxt", "fromfile"}
-_READING_IF_OPENED = {"read", "readline", "readlines", "load", "safe_load", "reader", "DictReader"}
+_WRITING_MODES = {"w", "a", "x", "wb", "ab", "xb", "wt", "at"}
+_READING_IF_OPENED = {"read", "readline", "readlines", "safe_load", "reader", "DictReader"}
 
 
 class Setting(NamedTuple):
     """An attribute of a module, class or function, which another process would import with its first value."""
 
     owner: object
-    name: str
+    name: str | int
+    """A number is a place in a function's closure."""
     value: object
 
 
@@ -49,6 +51,7 @@ class Bytecode(NamedTuple):
     globals: tuple[str, ...]
     words: frozenset[str]
     """Names and strings: any of them may be that of an attribute, or of an environment variable."""
+    reads_a_file: bool
     imports: tuple[tuple[str, tuple[str, ...]], ...]
     """Each module as written, dots included, and the names taken from it."""
 
@@ -67,6 +70,7 @@ class Reach:
     def __init__(self, *things: object, compiled: bool = False, lasting: bool = False) -> None:
         self.unkeyable = ""
         """The type of something met whose content cannot be read. The key is then one that never comes again."""
+        self.reads_files = False
         self.settings: list[Setting] = []
         self.dispatchers: list[Any] = []
         """The functions that their authors compile with numba, callees first."""
@@ -75,20 +79,17 @@ class Reach:
         self._digests: dict[int, tuple[bytes, object]] = {}
         self._words: set[str] = set()
         self._modules: dict[ModuleType, set[str]] = {}
-        self._paths: set[str] = set()
-        self._reads_files = False
         try:
             parts = [self._digest(things), *map(self._digest, self._module_attributes())]
-            parts += map(self._digest, self._surroundings())
+            if self._words & {"environ", "getenv"}:
+                parts.append(self._digest([(word, os.environ[word]) for word in sorted(self._words & set(os.environ))]))
         except RecursionError:
             parts, self.unkeyable = [], "vast or deeply nested object"
         self.key = uuid4().hex if self.unkeyable else hashlib.sha256(b"".join(parts)).hexdigest()[:32]
 
     def _digest(self, thing: Any, depth: int = 0) -> bytes:
         kind = type(thing)
-        if kind is str:
-            self._paths.add(thing)
-        if kind in _SCALARS or (kind in (list, tuple) and _NUMBERS.issuperset(map(type, thing))):
+        if kind in _SCALARS or (kind in (list, tuple) and _SCALARS.issuperset(map(type, thing))):
             text = repr(thing).encode()
             return b"%d:%b" % (len(text), text)
         if len(self._digests) > _MOST_OBJECTS:
@@ -121,15 +122,16 @@ class Reach:
             yield self._version(thing.__name__) if self._is_opaque(thing.__name__) else None
         elif isinstance(thing, PurePath):
             yield str(thing)
+        elif isinstance(thing, partial):
+            yield thing.func, thing.args, thing.keywords
         elif isinstance(thing, CodeType):
             yield bytecode(thing).digest
         elif isinstance(thing, MethodType | staticmethod | classmethod):
             yield thing.__func__, getattr(thing, "__self__", None)
         elif isinstance(thing, property | cached_property):
             yield thing.fget if isinstance(thing, property) else thing.func
-        elif self._lasting and is_dataclass(thing) and origins.is_own(type(thing)):  # Such as a variant's base.
-            parts = vars(thing).values()
-            yield [part for part in parts if callable(part) and not origins.is_own(part)], getattr(thing, "name", "")
+        elif origins.is_own(type(thing)) and hasattr(thing, "suites"):  # A `Problem`, as a variant's base.
+            yield thing.name, [part for part in offers(thing).values() if not self._lasting or _is_outside_code(part)]
         elif is_dispatcher(thing):
             yield thing.py_func
             self.dispatchers.append(thing)
@@ -141,9 +143,11 @@ class Reach:
     def _function(self, function: FunctionType) -> Iterator[object]:
         module, code = str(function.__globals__.get("__name__")), bytecode(function.__code__)
         if "__wrapped__" in vars(function) and self._is_opaque(module):  # A decorator's cells hold its caches.
-            yield vars(function)["__wrapped__"]
+            yield vars(function)["__wrapped__"], vars(function).get("registry")
         else:
-            yield cell_values(function)
+            yield (cells := cell_values(function))
+            if not self._is_opaque(module):
+                self.settings += (Setting(function, place, value) for place, value in enumerate(cells))
         if self._lasting and origins.is_foundation(module):
             return
         if self._is_opaque(module):  # Its package's version covers what it imports, from wherever.
@@ -151,7 +155,9 @@ class Reach:
             return
         yield code.digest
         self._words |= code.words
-        self._reads_files |= bool(code.words & _READING or ("open" in code.words and code.words & _READING_IF_OPENED))
+        if code.reads_a_file:
+            self.reads_files = True
+            self.unkeyable = self.unkeyable if self._lasting else "file that it reads as it runs"
         self.settings.append(Setting(function, "__code__", function.__code__))
         for name in ("__defaults__", "__kwdefaults__", "__dict__"):
             yield self._setting(function, name, getattr(function, name))
@@ -216,16 +222,6 @@ class Reach:
                 self._modules[module].add(name)
                 yield self._setting(module, name, vars(module)[name])
 
-    def _surroundings(self) -> Iterator[object]:
-        """The environment variables and the files that the code names, if it reads any."""
-        if self._words & {"environ", "getenv"}:
-            yield [(word, os.environ[word]) for word in sorted(self._words & set(os.environ))]
-        if self._reads_files or "load" in self._words:
-            names = sorted(name for name in self._words | self._paths if os.path.isfile(name))  # noqa: PTH113
-            yield from (np.fromfile(name, np.uint8) for name in names)
-            if self._reads_files and not names and not self._lasting:
-                self.unkeyable = "file of unknown name"
-
     def _unread(self, module: ModuleType) -> list[str]:
         members = vars(module)
         names = members.keys() & self._words
@@ -234,6 +230,15 @@ class Reach:
         elif self._words & _REFLECTION:
             names = set(_public(members))
         return sorted(name for name in names - self._modules[module] if not name.startswith("__"))
+
+
+def offers(plugin: object) -> dict[str, Any]:
+    """Those that bear on a run. One that the plugin does not make counts for nothing, so a release may add offers."""
+    return {name: offer for name, offer in vars(plugin).items() if offer and name not in _NO_EFFECT_ON_RUNS}
+
+
+def _is_outside_code(thing: object) -> bool:
+    return callable(thing) and not origins.is_own(thing)
 
 
 def is_dispatcher(thing: object) -> bool:
@@ -261,6 +266,16 @@ def _native_version(module: str) -> str:
     return origins.version(module) if file.endswith((".so", ".pyd")) else ""
 
 
+def _reads_a_file(steps: list[dis.Instruction], words: set[str]) -> bool:
+    """Going by the usual ways. A log that is only written to is no reading."""
+    for first, second in pairwise(step for step in steps if step.opname != "PUSH_NULL"):
+        if first.opname == "LOAD_GLOBAL" and second.argval == "load":  # As in np.load, and unlike data.load.
+            return True
+        if first.opname == "LOAD_GLOBAL" and first.argval == "open" and not words & _WRITING_MODES:
+            return True
+    return bool(words & _READING or ("open" in words and words & _READING_IF_OPENED))
+
+
 @lru_cache(maxsize=1024)
 def bytecode(code: CodeType) -> Bytecode:
     nested = [bytecode(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
@@ -277,5 +292,6 @@ def bytecode(code: CodeType) -> Bytecode:
         digest=fingerprint(code.co_code, code.co_exceptiontable, code.co_names, signature, code.co_consts),
         globals=tuple(dict.fromkeys([*names, *(name for inner in nested for name in inner.globals)])),
         words=frozenset(words.union(*(inner.words for inner in nested))),
+        reads_a_file=_reads_a_file(steps, words) or any(inner.reads_a_file for inner in nested),
         imports=(*imports, *(entry for inner in nested for entry in inner.imports)),
     )

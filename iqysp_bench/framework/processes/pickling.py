@@ -9,13 +9,17 @@ import marshal
 import pickle
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
+from ..errors import InputError
 from ..fingerprints.origins import is_foundation
 from ..fingerprints.reach import Reach, Setting, fingerprint
+
+_MEMOISED: Any = type(lru_cache(print))
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -25,9 +29,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.dump(thing)
         self.content = file.getvalue()
 
-    def reducer_override(self, thing: object) -> Any:
+    def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which errors need.
             return marshal.loads, (marshal.dumps(thing),)
+        if isinstance(thing, _MEMOISED) and _travels_by_value(thing):
+            return _memoised, (thing.__wrapped__, thing.cache_parameters())
         if isinstance(thing, FunctionType | type) and _is_outside(str(thing.__module__)):
             self.outside_code.append(thing)
         return super().reducer_override(thing)
@@ -53,18 +59,33 @@ def dumps(thing: object) -> bytes:
 
 
 def _packed(settings: list[Setting]) -> Iterator[bytes]:
-    by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-    for setting in settings:
-        owner: Any = setting.owner
-        if (owner.__name__ if isinstance(owner, ModuleType) else owner.__module__) not in by_value:
-            with suppress(Exception):  # A lock or a connection, say: the worker has its own.
-                yield _Pickler(setting).content
+    for owner, name, value in settings:
+        if _travels_by_value(owner):
+            continue
+        try:
+            yield _Pickler((owner, name, value, None)).content
+        except Exception:  # It holds a lock or a connection, say. The worker has its own, and can compare them.
+            with suppress(Exception):
+                if not (reach := Reach(value)).unkeyable:
+                    yield _Pickler((owner, name, None, reach.key)).content
+
+
+def _travels_by_value(thing: Any) -> bool:
+    module = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
+    return module == "__main__" or module in cloudpickle.list_registry_pickle_by_value()
 
 
 def _restore(content: bytes, settings: list[bytes]) -> object:
-    for owner, name, value in map(pickle.loads, settings):
-        current = getattr(owner, name, _restore)
-        if current is not value and fingerprint(current) != fingerprint(value):
+    for owner, name, value, key in map(pickle.loads, settings):
+        holder, attribute = (owner.__closure__[name], "cell_contents") if isinstance(name, int) else (owner, name)
+        current = getattr(holder, attribute, _restore)
+        if key and key != fingerprint(current):
+            raise InputError(f"{owner.__name__}.{name} has changed since its import, and cannot be sent to a worker")
+        if not key and current is not value and fingerprint(current) != fingerprint(value):
             with suppress(AttributeError, TypeError):  # Nor could the parent have changed it.
-                setattr(owner, name, value)
+                setattr(holder, attribute, value)
     return pickle.loads(content)
+
+
+def _memoised(function: FunctionType, parameters: Any) -> object:
+    return lru_cache(**parameters)(function)

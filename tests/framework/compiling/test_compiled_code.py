@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import wraps
 from typing import NamedTuple
 
 import numpy as np
@@ -144,3 +145,24 @@ def test_a_first_order_with_an_infinite_objective(algorithm):
 def test_built_in_data_with_too_few_jobs_is_refused():
     with pytest.raises(iq.InputError, match="IndexError"):
         iq.solve(iq.Instance(iq.generate("flowshop", jobs=3).data, 50, problem="flowshop"))
+
+
+def test_a_step_that_borrows_a_built_in_name_is_checked_too():
+    @wraps(iq.problem("iqysp").step)
+    def borrower(data, state, previous, job):
+        state[1] += data.limit[previous - job + 2]
+
+    with pytest.raises(iq.InputError, match="IndexError"):
+        solve(step=borrower)
+
+
+@pytest.mark.parametrize("offset", [1e12, 1e15])
+def test_a_huge_constant_hides_no_difference(offset):
+    result = solve(value=lambda data, state, last: offset + state[1])
+    assert (result.status, result.objective) == ("optimal", offset + 1 + 3 + 7 + 14)
+
+
+def test_an_estimate_that_is_not_a_number_rules_nothing_out():
+    estimate = iq.Estimate(np.array([0, 1.0, 0]), *np.zeros((3, 4)))
+    result = solve("beam", start=lambda data: [0, 0, -math.inf], bounds=lambda _: [iq.Bound("none", 0, "", estimate)])
+    assert result.objective == 1 + 3 + 7 + 14

@@ -9,6 +9,7 @@ from pathlib import Path
 from textwrap import dedent
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -50,6 +51,10 @@ COMPILED = {
     "array": ("WASH = np.zeros(2)\ndef wash(): return WASH[1]", "WASH[1] = N"),
     "large array": ("WASH = np.zeros(200_000)\ndef wash(): return WASH[-1]", "WASH[-1] = N"),
     "array in a tuple": ("WASH = (1, np.zeros(2))\ndef wash(): return WASH[1][0]", "WASH[1][0] = N"),
+    "large array in a named tuple": (
+        "WASH = Data(np.zeros(200_000))\ndef wash(): return WASH.time[0]",
+        "WASH.time[0] = 99; WASH = Data(np.full(200_000, N.0))",
+    ),
     "helper": ("def wash(): return 0", "def wash(): return N"),
     "njit helper": ("WASH = 0\n@numba.njit\ndef wash(): return WASH", "WASH = N"),
     "default": ("def wash(w=0): return w", "wash.__defaults__ = (N,)"),
@@ -60,6 +65,11 @@ PLAIN = {
     "default": COMPILED["default"],
     "dict": ("WASH = {'a': [0]}\ndef wash(): return WASH['a'][0]", "WASH['a'][0] = N"),
     "class": ("class Rates:\n _wash = 0\ndef wash(): return Rates._wash", "Rates._wash = N"),
+    "closure": COMPILED["closure"],
+    "wrapped partial": (
+        "import functools as f\ndef get(w): return w\nwash = f.update_wrapper(f.partial(get, w=0), get)",
+        "wash.keywords['w'] = N",
+    ),
     "slots": ("class R:\n __slots__ = ['w']\nr = R()\nr.w = 0\ndef wash(): return r.w", "r.w = N"),
     "module handed on": ("def get(s): return s.WASH\ndef wash(): return get(shop)", "shop.WASH = N"),
     "getattr": ("def wash(): return getattr(shop, 'wash'.upper())", "shop.WASH = N"),
@@ -138,13 +148,20 @@ def test_a_store_and_its_workers_follow_a_change(plugin, route, washes):
         (run,) = iq.compare(module.instance, "anneal", evaluations=200, store="s.db").runs
         assert run.objective == optimum(wash)
         seen.append(run)
-    assert seen[2] == seen[0], "the first run was not reused"
+    assert (seen[2] == seen[0]) == (route != "file"), "a run is reused, unless it cannot be keyed"
 
 
 def test_a_worker_runs_the_code_that_was_loaded_and_not_the_edited_file(plugin):
     module = importlib.import_module(plugin("def wash(): return 5", "dict(decode=decode)"))
     Path(module.__file__).write_text(Path(module.__file__).read_text().replace("return 5", "return 0.0"))
     assert [run.objective for run in iq.compare(module.instance, "anneal", evaluations=200).runs] == [optimum(5)]
+
+
+def test_a_change_that_cannot_travel_fails_the_run(plugin):
+    route = "import threading, types\nS = types.SimpleNamespace(w=0, lock=threading.Lock())\ndef wash(): return S.w"
+    module = importlib.import_module(plugin(route, "dict(decode=decode)"))
+    for module.S.w, outcome in ((0, "feasible"), (7, "error")):
+        assert [run.status for run in iq.compare(module.instance, "neh").runs] == [outcome]
 
 
 def test_a_study_is_refused_once_a_modules_attribute_has_changed(plugin):
@@ -159,7 +176,13 @@ def test_a_study_is_refused_once_a_modules_attribute_has_changed(plugin):
 def test_what_cannot_be_read_gets_a_key_that_never_comes_again():
     draws = (number for number in range(9))
     assert Reach(lambda: next(draws)).unkeyable == "generator"
-    assert Reach(lambda folder: (folder / "rates").read_text()).unkeyable
+    for reader in (
+        lambda folder: (folder / "rates").read_text(),
+        lambda path: np.load(path),
+        lambda path: [*open(path)],
+    ):  # noqa: PTH123, SIM115
+        assert Reach(reader).unkeyable
+    assert not Reach(lambda data: data.load + data.open).unkeyable
     assert len({fingerprint(draw) for draw in [lambda: next(draws)] * 2}) == 2
 
 
