@@ -30,10 +30,16 @@ def shop(time: np.ndarray, setup: np.ndarray) -> Shop:
 def read(path: Path) -> iq.Instance:
     head, _, tail = path.read_text("utf-8-sig").partition("SSD")
     numbers, setups = np.array(head.split(), dtype=float), np.array(re.sub(r"M\d+", "", tail).split(), dtype=float)
-    jobs, machines = map(int, numbers[:2])
-    if len(numbers) - 2 * jobs * machines not in range(2, 5) or len(setups) != machines * jobs**2:
+    jobs, machines = map(int, np.append(numbers, [0, 0])[:2])
+    if (
+        not jobs * machines
+        or len(numbers) - 2 * jobs * machines not in range(2, 5)
+        or len(setups) != machines * jobs**2
+    ):
         raise iq.InputError(f"expected times for {jobs} jobs on {machines} machines, then SSD and their setups")
-    time = numbers[-2 * jobs * machines :].reshape(jobs, machines, 2)[:, :, 1]
+    machine, time = numbers[-2 * jobs * machines :].reshape(jobs, machines, 2).transpose(2, 0, 1)
+    if (machine != np.arange(machines)).any():
+        raise iq.InputError("each job must list its machines in order, from 0")
     return iq.Instance(shop(time, setups.reshape(machines, jobs, jobs)), jobs)
 
 

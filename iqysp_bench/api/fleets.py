@@ -9,7 +9,8 @@ from ..framework.generation import labelled
 from ..framework.instance import Instance, job_numbers
 from ..framework.problem import Problem, schedule_of
 from ..framework.result import Result
-from ..framework.sequences.choices import items_of
+from ..framework.schedule import job_rows
+from ..framework.sequences.choices import items_of, jobs_of
 from ..problems.terminal.schedules import CRANE
 from ..reporting.comparison.analysis import Analysis, FleetSize
 from ..reporting.schedule.usage import busy_time
@@ -67,6 +68,18 @@ def figures(problem: Problem, instances: Sequence[Instance], analysis: Analysis)
             continue
         schedule, order = min(timed, key=lambda pair: pair[0].objective)
         orders[file] = [order]
-        idle = schedule.objective - busy_time(schedule.activities, CRANE, schedule.objective)
-        found.append(FleetSize(instance.name, instance.data.trucks, schedule.objective, bounds[instance.name], idle))
+        end = max(
+            float(row.get("completion", row.get("end", 0))) for row in job_rows(schedule, jobs_of(order).tolist())
+        )
+        idle = end - busy_time(schedule.activities, CRANE, end)
+        found.append(
+            FleetSize(
+                instance=instance.name,
+                trucks=instance.data.trucks,
+                makespan=schedule.objective,
+                lower_bound=bounds[instance.name],
+                crane_idle=idle,
+                idle_share=idle / (end or 1),
+            )
+        )
     return found

@@ -15,6 +15,7 @@ from ..fingerprints.origins import is_own
 from ..instance import Instance
 from ..problem import Problem, advance, allowed_choices, final_state, interpret, start_state
 from ..sequences.choices import jobs_of, with_first_choices
+from ..sequences.feasibility import infeasible
 from .compiler import never_writes_state
 from .habits import reports
 
@@ -25,18 +26,28 @@ def rehearse(problem: Problem, instance: Instance) -> None:
     """A built-in step checks no index, so its one trial is whether the data has all the jobs."""
     data = instance.data
     order = with_first_choices(range(instance.size), allowed_choices(problem, instance)).tolist()
-    if is_own(problem.step):
+    if is_own(problem.step) and is_own(problem.value):
         final_state(problem, data, order[-1:])
         return
     interpret(replace(problem, decode=None) if problem.step and problem.decode else problem, data, order)
-    if not problem.step:
+    if not problem.step or is_own(problem.step):
         return
     code = getattr(problem.step, "__code__", None)
+    if code and _calls_infeasible(problem.step, data) and not reports(problem):
+        raise PluginError(f"{place_of(problem.step)}: `infeasible` does nothing unless the step returns it")
     if code and (line := _rebinding_line(code)) and _loses_changes(problem, data, order):
         place = f"{code.co_filename}, line {line}"
         raise PluginError(f"{place}: the step of {problem.name} makes a new state, which is lost. {_ADVICE}")
     if not (_writes_state(problem, data, order) or reports(problem)) and never_writes_state(problem, data):
         raise PluginError(f"{place_of(problem.step)}: the step of {problem.name} never changes the state. {_ADVICE}")
+
+
+def _calls_infeasible(step: Any, data: Any) -> bool:
+    """Ours, and not a field or a function of the author's with that name."""
+    is_ours = getattr(step, "__globals__", {}).get("infeasible", infeasible) is infeasible and not hasattr(
+        data, "infeasible"
+    )
+    return is_ours and "infeasible" in step.__code__.co_names
 
 
 def _steps(order: list[int]) -> list[tuple[int, int]]:

@@ -86,8 +86,8 @@ def _completed(name: str, extra: Extra, given: Any, data: Any, jobs: int) -> Any
     values = np.broadcast_to(np.asarray(given, dtype=np.float64), shape)
     if np.isnan(values).any():
         if extra.default is None:
-            where = "a column or a key of each job" if shape else f"a key of the JSON, or --set {name}=VALUE"
-            raise InputError(f"{name} is missing: give {where}")
+            where = "a column of a job list, or a key in JSON" if shape else f"a key of the JSON, or --set {name}=VALUE"
+            raise InputError(f"{name} is missing: give {where}, or its Extra a default")
         values = np.where(np.isnan(values), extra.default(data) if callable(extra.default) else extra.default, values)
     return values.astype(np.float64) if shape else float(values)
 

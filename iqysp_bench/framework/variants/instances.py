@@ -21,7 +21,8 @@ Extras = Mapping[str, Extra]
 def instance_offers(base: Problem, extras: Extras) -> dict[str, Any]:
     offers: dict[str, Any] = {"suites": {name: partial(_suite, suite, extras) for name, suite in base.suites.items()}}
     if base.generate:
-        offers["generate"] = _with_parameters(partial(_generate, base.generate, extras), base.generate, {})
+        settings = {name: extra for name, extra in extras.items() if not extra.per_job}
+        offers["generate"] = _with_parameters(partial(_generate, base.generate, extras), base.generate, settings)
     if base.read:
         offers["read"] = _with_parameters(partial(_read, base, extras), base.read, extras)
     if base.write:
@@ -51,14 +52,20 @@ def _annotation(declaration: Declaration) -> Any:
     return kinds[1][kind, declaration.parameter]
 
 
-def _drawn(instance: Instance, extras: Extras, rng: np.random.Generator) -> Instance:
-    values = {name: extra.draw(instance.data, rng) for name, extra in extras.items() if extra.draw}
+def _drawn(instance: Instance, extras: Extras, rng: np.random.Generator, given: Mapping[str, Any] = {}) -> Instance:
+    values = {name: extra.draw(instance.data, rng) for name, extra in extras.items() if extra.draw} | dict(given)
     return altered(instance, data=extended(instance.data, extras, values, instance.size), best_known=None)
 
 
+def _taken(options: dict[str, Any], extras: Extras) -> dict[str, Any]:
+    """Those that set an extra leave `options`, and the rest are the base's."""
+    return {name: value for name in extras if (value := options.pop(name, None)) is not None}
+
+
 def _generate(base: Any, extras: Extras, jobs: int, rng: np.random.Generator, /, **options: object) -> Instance:
+    given = _taken(options, extras)
     made = base(jobs, rng, **options)
-    return _drawn(made if isinstance(made, Instance) else Instance(made, jobs), extras, rng)
+    return _drawn(made if isinstance(made, Instance) else Instance(made, jobs), extras, rng, given)
 
 
 def _suite(base: Callable[[], Iterable[Instance]], extras: Extras) -> Iterator[Instance]:
@@ -66,13 +73,13 @@ def _suite(base: Callable[[], Iterable[Instance]], extras: Extras) -> Iterator[I
 
 
 def _read(base: Any, extras: Extras, path: Path, /, **options: Any) -> list[Instance]:
-    given = {name: value for name in extras if (value := options.pop(name, None)) is not None}
+    given = _taken(options, extras)
     columns = {name: given.pop(name) for name, extra in extras.items() if extra.per_job and name in given}
     with asking(extras, columns) as request:
         read = base.read(path, **options)
         instances = [read] if isinstance(read, Instance) else list(read)
     values = (request.found or _json_keys(path, extras)) | given
-    notes = [f"read {name}" if name in values else f"found no {name}, so its default is assumed" for name in extras]
+    notes = [_note(name, values.get(name)) for name in extras]
     is_ours = request.problem not in (None, base.name)  # Or else a best-known value would be the base's.
     return [
         altered(
@@ -83,6 +90,13 @@ def _read(base: Any, extras: Extras, path: Path, /, **options: Any) -> list[Inst
         )
         for i in instances
     ]
+
+
+def _note(name: str, found: Any) -> str:
+    if found is None:
+        return f"found no {name}, so its default is assumed"
+    gaps = int(np.isnan(np.asarray(found, dtype=np.float64)).sum())
+    return f"read {name}" + (f"; its default stands in for {gaps} that are empty" if gaps else "")
 
 
 def _json_keys(path: Path, extras: Extras) -> dict[str, Any]:

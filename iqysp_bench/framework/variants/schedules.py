@@ -18,9 +18,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from ..problem import Problem, final_state, interpret, schedule_of, start_state
+from ..problem import Problem, advance, final_state, interpret, schedule_of, start_state
 from ..schedule import Schedule
-from ..sequences.choices import items_of, jobs_of
+from ..sequences.choices import JOB_MASK, items_of, jobs_of
 
 
 class _Call(NamedTuple):
@@ -48,7 +48,7 @@ def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> 
     data, calls = instance.data, _calls(base, variant, instance.data, items)
     jobs = jobs_of(items[::-1] if base.backward else items).tolist()
     if [call.arguments[:2] for call in calls] != [list(pair) for pair in pairwise([-1, *jobs])]:
-        return None
+        return schedule_of(base, instance, items) if _keeps_the_states(base, variant, data, items) else None
     state, is_delayed = start_state(base, data), False
     for call in calls:
         if call.data is not data or call.state.shape != state.shape or (call.state < state).any():
@@ -61,6 +61,20 @@ def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> 
     assert base.schedule
     takes_states = "states" in inspect.signature(base.schedule).parameters
     return schedule_of(base, instance, items, states=[call.state for call in calls]) if takes_states else None
+
+
+def _keeps_the_states(base: Problem, variant: Problem, data: Any, items: Ints) -> bool:
+    """Whether a step of the variant's own making leaves the first entries of its state as the base's would be."""
+    if (base.backward, bool(base.choices)) != (variant.backward, bool(variant.choices)):
+        return False
+    theirs, ours, previous = start_state(base, data), start_state(variant, data), -1
+    for item in (items[::-1] if base.backward else items).tolist():
+        advance(base, data, theirs, previous, item)
+        advance(variant, data, ours, previous, item)
+        if not np.array_equal(theirs, ours[: len(theirs)]):
+            return False
+        previous = item & JOB_MASK
+    return True
 
 
 def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> list[_Call]:

@@ -3,14 +3,17 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 from ..arrays import Floats
-from ..errors import PluginError, unknown
+from ..compiling.habits import reports
+from ..errors import PluginError, place_of, unknown
 from ..instance import Instance
 from ..numbers import all_whole, exceeds, plain
-from ..problem import Bound, Problem, interpret
-from ..schedule import Row
+from ..parameters import declarations
+from ..problem import Bound, Problem, interpret, schedule_of
+from ..schedule import Row, job_rows
 from .extras import Extra, extra_values
 from .instances import instance_offers
 from .schedules import carried_schedule
@@ -35,8 +38,18 @@ def variant(
     if is_changed:
         carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
     problem = replace(base, name=name, **carried | offers)
+    if reports(base) and problem.step and not reports(problem):
+        raise PluginError(
+            f"{place_of(problem.step)}: the step of {base.name} returns its violations, so this one must return them "
+            "too, as in `return base.step(...)`. To drop those constraints, return 0"
+        )
     if is_changed and base.schedule and "schedule" not in offers:
-        problem = replace(problem, schedule=partial(carried_schedule, base, problem, is_kept="schedule" in keep))
+        problem = replace(
+            problem,
+            schedule=partial(
+                carried_schedule, base, problem, is_kept="schedule" in keep and not (base.step and problem.step)
+            ),
+        )
     if is_changed and "audit" in keep and "audit" not in offers and not problem.choices:
         problem = replace(problem, audit=partial(_kept_audit, base.audit, problem))
     return problem
@@ -45,7 +58,11 @@ def variant(
 def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collection[str], offers: Any) -> None:
     if not isinstance(base, Problem):
         raise PluginError(f"variant takes a Problem, such as problem('iqysp'), not {base!r}")
-    causes = [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
+    if not isinstance(extras, Mapping):
+        raise PluginError(f"variant {name!r}: extras must map names to Extra(...), as in {{'due': Extra(default=0)}}")
+    flags = [flag for function in (base.read, base.generate) if function for flag in declarations(function)]
+    causes = [f"the extra {key!r} has the name of one of the base's options" for key in extras if key in flags]
+    causes += [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
     causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in (*_CLAIMS, "schedule"))
     causes += (
         f"the extra {key!r} must be an Extra, under a name that a field can have"
@@ -106,9 +123,22 @@ def _without_estimates(bounds: Any, instance: Instance) -> Iterator[Bound]:
 def _kept_audit(
     audit: Any, problem: Problem, instance: Instance, sequence: Sequence[int], rows: Sequence[Row]
 ) -> tuple[float, list[str]]:
-    """The base's audit knows none of the variant's constraints, but a plan that beats the decoder breaks one."""
+    """The base's audit knows none of the variant's constraints.
+
+    A plan that beats the decoder breaks one. And hard constraints have been tested only at the decoder's own times.
+    """
     objective, faults = audit(instance, sequence, rows)
     least = interpret(problem, instance.data, sequence)
     if not faults and not problem.greedy and exceeds(least, objective):
         faults = [f"the times give {plain(objective)}, but in {problem.name} this order needs {plain(least)}"]
+    own = schedule_of(problem, instance, sequence) if reports(problem) and not faults else None
+    if own and any(map(_is_later, rows, job_rows(own, sequence))):
+        faults = [f"the plan has slack, and {problem.name} has no audit of its own to test its hard constraints on it"]
     return objective, faults
+
+
+def _is_later(row: Row, model: Row) -> bool:
+    pairs: list[Any] = [(row.get(column), time) for column, time in model.items()]
+    return any(
+        exceeds(float(given), time) for given, time in pairs if isinstance(given, Real) and isinstance(time, float)
+    )

@@ -162,8 +162,10 @@ class FleetSize:
     instance: str
     trucks: int
     makespan: float
+    """The objective, also where a variant has another."""
     lower_bound: float | None
     crane_idle: float
+    idle_share: float
 
 
 class Analysis:

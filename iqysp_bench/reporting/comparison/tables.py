@@ -212,11 +212,11 @@ def fleets(analysis: Analysis) -> Grid:
     rows = [
         [
             *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(excess(f.makespan, f.lower_bound))),
-            *(number(f.crane_idle, 8), percent(f.crane_idle / (f.makespan or 1), 1)),
+            *(number(f.crane_idle, 8), percent(f.idle_share, 1)),
         ]
         for f in analysis.fleets
     ]
-    columns = ["fleet", "makespan", "bound", "gap %", "crane idle", "idle %"]
+    columns = ["fleet", analysis.record.settings["objective"], "bound", "gap %", "crane idle", "idle %"]
     return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])
 
 
@@ -231,8 +231,9 @@ def failures(analysis: Analysis) -> Grid:
         f"{label} on {names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {message}"
         for (label, message), names in causes.items()
     ]
+    title = "Failed or unsolved runs" if any(standing.unsolved for standing in analysis.standings) else "Failed runs"
     rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
-    return Grid("Failed runs", [], [], lines[:20] + rest)
+    return Grid(title, [], [], lines[:20] + rest)
 
 
 def machines(analysis: Analysis) -> Grid:

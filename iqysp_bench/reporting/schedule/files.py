@@ -40,7 +40,7 @@ def check_drawable(problem: Problem, paths: Sequence[Path]) -> None:
 
 
 def charts(result: Result, *, required: bool) -> list[Plot]:
-    is_timed = bool(result.schedule) and len(result.schedule[0]) > 1
+    is_timed = any(row.keys() - {"job", "choice"} for row in result.schedule[:1])
     if required and not is_timed:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
     return gantt(_title(result), result.activities, result.job_ids) if is_timed else []

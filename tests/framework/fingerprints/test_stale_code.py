@@ -179,8 +179,8 @@ def test_what_cannot_be_read_gets_a_key_that_never_comes_again():
     for reader in (
         lambda folder: (folder / "rates").read_text(),
         lambda path: np.load(path),
-        lambda path: [*open(path)],
-    ):  # noqa: PTH123, SIM115
+        lambda path: [*open(path)],  # noqa: PTH123, SIM115
+    ):
         assert Reach(reader).unkeyable
     assert not Reach(lambda data: data.load + data.open).unkeyable
     assert len({fingerprint(draw) for draw in [lambda: next(draws)] * 2}) == 2

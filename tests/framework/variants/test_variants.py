@@ -1,6 +1,7 @@
 """A variant inherits what is safe, drops what its change could falsify, and reads its extras from any file."""
 
 import json
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
@@ -130,6 +131,8 @@ def test_a_variant_of_a_variant_of_a_flow_shop():
     [
         ({"stp": wait}, "did you mean 'step'"),
         ({"keep": ["bound"]}, "did you mean 'bounds'"),
+        ({"extras": ["release"]}, "must map names"),
+        ({"extras": {"trucks": RELEASE}}, "one of the base's options"),
         ({"extras": {"release": 0}}, "must be an Extra"),
         ({"start": lambda data: [0], "step": wait}, "needs its own value"),
     ],
@@ -137,3 +140,27 @@ def test_a_variant_of_a_variant_of_a_flow_shop():
 def test_slips_are_named(options, message):
     with pytest.raises(iq.InputError, match=message):
         iq.variant(BASE, "v", **options)
+
+
+def test_constraints_are_not_dropped_in_silence():
+    def due(data, state, previous, job):
+        BASE.step(data, state, previous, job)
+        return iq.infeasible(state[0] - 5000)
+
+    def forgetful(data, state, previous, job):
+        BASE.step(data, state, previous, job)
+        iq.infeasible(state[0] - 5000)
+
+    constrained = iq.register(iq.variant(BASE, "due", step=due, keep=["audit"]))
+    with pytest.raises(iq.InputError, match="must return them too"):
+        iq.variant(constrained, "v", step=wait)
+    iq.register(iq.variant(BASE, "forgetful", step=forgetful))
+    with pytest.raises(iq.InputError, match="does nothing unless the step returns it"):
+        iq.solve(iq.generate("forgetful", jobs=3))
+    result = iq.solve(instance := iq.generate("due", jobs=1))
+    late = {
+        key: cell + 9000 if key in ("crane_start", "handover", "completion") else cell
+        for key, cell in result.schedule[0].items()
+    }
+    assert not iq.verify(instance, result).faults
+    assert "has slack" in iq.verify(instance, replace(result, schedule=[late])).faults[0]
