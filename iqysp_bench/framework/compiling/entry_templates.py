@@ -32,18 +32,20 @@ NUMBER = 0
 HIDDEN = 0
 MASK = -1
 """`(item + 1 & MASK) - 1` is the item's job, or -1 for the -1 before the first. Without choices it is no work."""
+SIGNLESS = np.iinfo(np.int64).max
+"""Changes no item. It shows the optimiser that none is negative, which spares each index its wrap-around."""
 
 
 def _walk(address: int, state: int, size: int, previous: int, items: int, count: int) -> Any:
     data, current = unpack(address), array(state, size, np.float64)
     for item in array(items, count, np.int64):
-        offer(data, current, previous, item)
+        offer(data, current, previous, item & SIGNLESS)
         previous = item
     return value(data, array(state, size - HIDDEN, np.float64), (previous + 1 & MASK) - 1)
 
 
 def _step(address: int, state: int, size: int, previous: int, item: int, _: int) -> Any:
-    offer(unpack(address), array(state, size, np.float64), previous, item)
+    offer(unpack(address), array(state, size, np.float64), previous, item & SIGNLESS)
     return 0.0
 
 
