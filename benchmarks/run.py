@@ -30,7 +30,7 @@ def load(files: list[Path], references: list[Path]) -> list[Case]:
     best = {
         (table.parent / row["file"]).resolve(): float(row.get("best") or row["optimum"])
         for table in references
-        for row in csv.DictReader(table.read_text().splitlines())
+        for row in csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
     }
     return sorted(((iq.read(file), best.get(file.resolve())) for file in files), key=lambda case: case[0].size)
 

@@ -22,7 +22,7 @@ def slots(rng: np.random.Generator) -> Iterator[tuple[int, int, int]]:
 
 def main() -> None:
     rng = np.random.default_rng(2010)
-    with Path("vessel.csv").open("w", newline="") as file:
+    with Path("vessel.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["container", "position", "block", "crane_time", "travel_time"])
         for number, (bay, row, tier) in enumerate(slots(rng), 1):
