@@ -2,6 +2,7 @@
 
 import math
 
+from ...files.values import counted
 from ..differences import excess, shares_tied
 from ..formats.grid import Best, Grid, number, percent, probability, seconds
 from ..statistics import ALPHA, instances_needed
@@ -25,7 +26,7 @@ def caption(analysis: Analysis) -> str:
     limits = [f"{record.settings['time_limit']:g} s"] if record.settings["time_limit"] else []
     limits += [f"{record.settings['evaluations']:,} evaluations"] if record.settings["evaluations"] else []
     finished = "" if len(record.runs) == record.planned else f"{len(record.runs):,} of "
-    return f"{record.settings['problem']}: {finished}{record.planned:,} runs of at most {' and '.join(limits)}"
+    return f"{record.settings['problem']}: {finished}{counted(record.planned, 'run')} of at most {' and '.join(limits)}"
 
 
 def _marked(case: Case, label: str) -> str:
