@@ -3,8 +3,6 @@
 import json
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from os import PathLike
-from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..checking import problem as problem_checks
@@ -12,7 +10,6 @@ from ..checking.algorithm import Examination, Findings
 from ..checking.samples import Sample, samples
 from ..experiments.tasks import run_apart
 from ..files.instance_json import instance_document
-from ..files.instances import read_instances
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch, require_fit
 from ..framework.errors import InputError, explain, unknown
@@ -20,7 +17,7 @@ from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..reporting.progress import progress
 from .algorithms import configure
-from .instances import Sources
+from .instances import Sources, read_all
 
 Options: TypeAlias = Mapping[str, object]
 
@@ -72,7 +69,7 @@ def _outcomes(
             raise InputError(f"{unknown('plugin', name, known)} ({registry.HOW_TO_ADD})")
         plugin = problems.get(plugin, plugin)
     if isinstance(plugin, Problem):
-        yield from _problem_outcomes(plugin, _instances(plugin, sources, options))
+        yield from _problem_outcomes(plugin, read_all(sources, plugin, options))
         return
     if sources:
         raise InputError("an algorithm is checked on generated instances; files are for checking a problem")
@@ -88,14 +85,6 @@ def _outcomes(
             yield (outcome := _first(f"{subject.name}: {name}", subject, examine))
             if outcome.fault:
                 return
-
-
-def _instances(problem: Problem, sources: Sources, options: Options) -> list[Instance]:
-    """By the problem's own reader, since it need not be registered."""
-    instances: list[Instance] = []
-    for source in [sources] if isinstance(sources, Instance | str | PathLike) else sources:
-        instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
-    return instances
 
 
 def _problem_outcomes(problem: Problem, instances: list[Instance]) -> Iterator[Outcome]:

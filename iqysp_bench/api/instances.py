@@ -66,14 +66,20 @@ def as_list(sources: Sources) -> list[Instance | File]:
     return [sources] if isinstance(sources, Instance | str | PathLike) else list(sources)
 
 
+def read_all(sources: Sources, problem: str | Problem | None, options: Mapping[str, object]) -> list[Instance]:
+    """A `Problem` reads with its own reader, so it need not be registered."""
+    instances: list[Instance] = []
+    for source in as_list(sources):
+        instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
+    return instances
+
+
 def gather(
     sources: Sources, problem: str | None, suite: str | None, options: Mapping[str, object] = {}
 ) -> tuple[Problem, list[Instance]]:
     """The instances given, and the suite's. With neither, the problem's default suite."""
-    instances: list[Instance] = []
     given = as_list(sources)
-    for source in given:
-        instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
+    instances = read_all(given, problem, options)
     plugin = problem_of(instances[0]) if instances and not problem else choose_problem(problem, suite)
     for instance in instances:
         if instance.problem != plugin.name and not problem:
