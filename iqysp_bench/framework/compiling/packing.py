@@ -41,7 +41,8 @@ def _numeric(field: Any) -> Any:
         array = np.asarray(field, order="C").view()
     except ValueError:
         return None
-    if array.dtype.kind not in "biuf" or np.ma.is_masked(field):
+    is_masked = hasattr(field, "mask") and np.ma.is_masked(field)  # `np.ma` is slow to import.
+    if array.dtype.kind not in "biuf" or is_masked:
         return None
     array.flags.writeable = False
     return array if array.ndim else array.item()

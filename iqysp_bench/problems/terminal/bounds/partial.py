@@ -63,20 +63,30 @@ def _crane_bound(
     """The assignment bound on the rest of the crane's path. The last node is both where it is and its end."""
     ends = len(jobs)
     arcs = np.empty((ends + 1, ends + 1))
-    numbers, marks = np.zeros((3, ends + 1)), np.full((3, ends + 1), -1)
-    leaving, entering = numbers[0], numbers[1]
+    numbers, marks = np.empty((3, ends + 1)), np.empty((3, ends + 1), np.int64)
+    leaving, entering, owner = numbers[0], numbers[1], marks[0]
     for i, job in enumerate(jobs):
         for j, following in enumerate(jobs):
             arcs[i, j] = setup[job, following] + data.crane_time[following]
         arcs[i, i] = np.inf
         arcs[i, ends] = legs * data.travel_time[job] + data.yard_time
         arcs[ends, i] = max(clock + setup[last, job] + data.crane_time[job], first_truck)
-    arcs[ends, ends] = entering[:] = np.inf
+    arcs[ends, ends] = np.inf
+    for i in range(ends + 1):
+        leaving[i], entering[i], owner[i] = 0, np.inf, -1
     for i in range(ends + 1):
         for j in range(ends + 1):
             entering[j] = min(entering[j], arcs[i, j])
-    augment(arcs, 0, _ANY_EFFORT, leaving, entering, owner=marks[0], distance=numbers[2], scratch=marks[1:])
-    return float(leaving.sum() + entering.sum())
+    augment(arcs, 0, _ANY_EFFORT, leaving, entering, owner, distance=numbers[2], scratch=marks[1:])
+    return _sum(leaving) + _sum(entering)
+
+
+def _sum(values: Floats) -> float:
+    """Compiled code that calls NumPy's makes numba import SciPy's linear algebra whenever it is loaded."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total
 
 
 def _truck_bound(
