@@ -1,5 +1,7 @@
 """The command line. Commands parse, call and print; each lives in a module of its own."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -12,6 +14,8 @@ from ..api import InputError, RunFailed
 from ..reporting import progress
 from . import catalogue, compare, generate, plugins, solve, tune
 from .printing import INTERRUPTED, WarningHandler, err, print_error
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (solve.solve, compare.compare, tune.tune, compare.report, solve.verify, generate.generate):
@@ -35,6 +39,9 @@ def _program(
 
 
 def main() -> None:
+    # Importing and compiling make many objects and little garbage, and at exit there is no need to look for any.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     logging.getLogger("iqysp_bench").addHandler(WarningHandler())
     progress.terminal = err
     if isinstance(sys.stdout, io.TextIOWrapper):
