@@ -10,7 +10,8 @@ LOWEST := build/lowest
 
 # Tests of the command line, files, stores, reports, solvers and tuning, where the libraries are used.
 LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/terminal/test_job_lists.py \
-	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py)
+	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py \
+	framework/compiling/test_loading.py)
 
 .PHONY: demo test test-lowest lint benchmark
 

@@ -23,7 +23,7 @@ from ..framework.problem import Problem
 from ..framework.processes.child import Child, note
 from ..framework.processes.pickling import dumps
 from ..framework.result import Result
-from ..framework.run import Budget
+from ..framework.run import Budget, Run
 
 _LOADING_SECONDS = 900
 _GRACE_FACTOR, _GRACE_SECONDS = 1.5, 3
@@ -127,9 +127,7 @@ def _perform(task: Task, *parcels: Parcel) -> Outcome:
     _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     try:
-        result = checked_run(
-            problem, instance, configuration, task.budget, seed=task.blank.seed, watch=lambda run: note("started")
-        )
+        result = checked_run(problem, instance, configuration, task.budget, seed=task.blank.seed, watch=_report_start)
     except InputError as error:
         result = replace(task.blank, message=str(error))
     if parcels[0].content:  # Only now, since its `prepare` may have set values.
@@ -137,6 +135,14 @@ def _perform(task: Task, *parcels: Parcel) -> Outcome:
 
         settle(problem)
     return Outcome(replace(result, schedule=(), activities=(), job_ids=()), environment())
+
+
+def _report_start(_: Run) -> None:
+    """The keeper's clock cannot be stopped, so no kernel is left to compile after this."""
+    from ..framework.compiling.jit import load_all
+
+    load_all()
+    note("started")
 
 
 @cache

@@ -5,17 +5,21 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 
 import numpy as np
 
-from .algorithm import Configuration, require_fit
+from .algorithm import Algorithm, Configuration, require_fit
+from .compiling.interrupts import raise_interrupt
 from .errors import InputError, blaming, explain
 from .instance import Instance, altered
 from .problem import Bound, Problem, start_state
 from .run import Budget, BudgetSpent, Run
 
 _BOUND_SHARE = 0.25
+_AHEAD_SHARE, _AHEAD_SECONDS = 0.01, 0.1
+"""Children that compile ahead may take a core from the search for so much of its time, and for so long at most."""
 
 
 def execute(
@@ -30,39 +34,51 @@ def execute(
     watch: Callable[[Run], None] | None = None,
 ) -> Run:
     """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
-    from .compiling.rehearsal import rehearse
-    from .compiling.stepper import Stepper
+    from .compiling.ahead import Ahead
 
-    loading = time.perf_counter()
+    begun = time.perf_counter()
     require_fit(configuration.algorithm, problem)
     if seed < 0 or workers < 1:
         raise InputError("the seed must not be negative, and there must be at least one worker")
-    for plugin in (problem, configuration.algorithm):
-        with blaming(plugin.name):
-            if plugin.prepare:
-                plugin.prepare()
+    _prepare(problem)
+    prepared = _prepare(configuration.algorithm)
+    ahead = prepared if isinstance(prepared, Ahead) else Ahead()
+    with _on_interrupt(raise_interrupt), closing(ahead):
+        ahead.start()
+        run = _new_run(problem, instance, budget, seed, workers)
+        overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
+        ahead.end_when(lambda: run.seconds > overlap)
+        if watch:
+            watch(run)
+        run.failure = _search(run, configuration, start)
+    run.loading_seconds = time.perf_counter() - begun - run.seconds
+    if run.stepper.compiled:
+        run.stepper.raise_failure()
+    return run
+
+
+def _prepare(plugin: Problem | Algorithm) -> object:
+    with blaming(plugin.name):
+        return plugin.prepare() if plugin.prepare else None
+
+
+def _new_run(problem: Problem, instance: Instance, budget: Budget, seed: int, workers: int) -> Run:
+    from .compiling.rehearsal import rehearse
+    from .compiling.stepper import Stepper
+
     with blaming(problem.name):
         if problem.derive:
             instance = altered(instance, data=problem.derive(instance.data))
         if problem.step or problem.compiled:
             rehearse(problem, instance)
         stepper = Stepper(problem, instance)
-    loading = time.perf_counter() - loading
-
-    run = Run(problem, instance, stepper, budget, seed=seed, workers=workers)
-    run.loading_seconds = loading
-    if watch:
-        watch(run)
-    run.failure = _search(run, configuration, start)
-    if stepper.compiled:
-        stepper.raise_failure()
-    return run
+    return Run(problem, instance, stepper, budget, seed=seed, workers=workers)
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:
     """Returns what went wrong, if anything did."""
     try:
-        with _deferring_interrupt(run):
+        with _on_interrupt(partial(_ask_to_stop, run)):
             if start is not None:
                 run.offer(start)
             for bound in root_bounds(run.problem, run.instance):
@@ -91,20 +107,22 @@ def root_bounds(problem: Problem, instance: Instance) -> Iterator[Bound]:
         yield Bound("root", problem.partial_bound(instance.data, state, -1, np.arange(instance.size)))
 
 
-@contextmanager
-def _deferring_interrupt(run: Run) -> Iterator[None]:
+def _ask_to_stop(run: Run, *_: object) -> None:
     """The first Ctrl-C asks the run to stop at its next visit. A second one stops it wherever it is."""
+    run.interrupted = True
+    signal.signal(signal.SIGINT, raise_interrupt)
 
-    def interrupt(*_: object) -> None:
-        run.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
+@contextmanager
+def _on_interrupt(handler: Callable[..., None]) -> Iterator[None]:
+    """Unless the calling program handles Ctrl-C itself."""
+    previous = signal.getsignal(signal.SIGINT)
     is_main = threading.current_thread() is threading.main_thread()
-    ours = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    ours = is_main and previous in (signal.default_int_handler, raise_interrupt)
     if ours:
-        signal.signal(signal.SIGINT, interrupt)
+        signal.signal(signal.SIGINT, handler)
     try:
         yield
     finally:
         if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, previous)

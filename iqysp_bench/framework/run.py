@@ -3,13 +3,13 @@
 import logging
 import math
 import threading
-import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import clock
 from .arrays import Floats, Ints, IntTable, Order
 from .errors import InputError, place_of
 from .instance import Instance
@@ -87,7 +87,7 @@ class Run:
         self._best: Ints | None = None
         self._stopped = False
         self._lock = threading.Lock()
-        self._started = time.perf_counter()
+        self._started = clock.now()
 
     @property
     def best(self) -> Ints | None:
@@ -114,7 +114,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return clock.now() - self._started
 
     @property
     def seconds_left(self) -> float:
@@ -156,6 +156,7 @@ class Run:
 
     @property
     def _is_late(self) -> bool:
+        clock.wait()
         return self._stopped or self.interrupted or self.seconds_left <= 0
 
     def stop(self) -> None:

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 import numba
 import numpy as np
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.core.errors import NumbaError, NumbaWarning, UnsupportedBytecodeError
 from numba.extending import overload
 from numba.np.ufunc.dufunc import DUFunc
@@ -25,10 +26,12 @@ from ..fingerprints.reach import Reach, bytecode, cell_values, fingerprint, is_d
 from ..problem import Problem
 from ..sequences.feasibility import step_violation
 from . import entry_templates, packing
+from .disk_cache import disk_cache
 from .entry_templates import TEMPLATES, assembled, filled, offer_behind
 from .habits import reports
-from .jit import OPTIONS, VERSION, cached
+from .jit import OPTIONS, VERSION
 from .native import ENTRY
+from .shortcuts import Inlined
 
 _COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError, TypeError)
 _KEPT_PROBLEMS = 64
@@ -121,11 +124,15 @@ def _compile(problem: Problem, name: str, data_type: Any) -> Any:
         number = list(TEMPLATES).index(name)
         entry = filled(entry_templates.guarded, entry=cloner.inlined(entry), report=packing.report, NUMBER=number)
     entry.__qualname__ = f"{name}_{cloner.key}"  # Each version gets a cache file of its own.
+    native: Any = CFunc(entry, (ENTRY.args, ENTRY.return_type), locals={}, options=OPTIONS)
+    if not reach.unkeyable:
+        native._cache = disk_cache(entry, is_own=is_trusted)
     try:
         with warnings.catch_warnings(action="ignore", category=NumbaWarning):  # That a large array is not cached.
-            return cached(lambda cache: numba.cfunc(ENTRY, cache=cache and not reach.unkeyable, **OPTIONS)(entry))
+            native.compile()
     except _COMPILE_ERRORS as error:
         raise PluginError(_explanation(problem, name, error)) from None
+    return native
 
 
 def never_writes_state(problem: Problem, data: Any) -> bool:
@@ -145,7 +152,7 @@ class _Cloner:
 
     def __init__(self, key: str, *, check_indexes: bool) -> None:
         self.key = key
-        self._options = {**OPTIONS, "boundscheck": check_indexes, "forceinline": True, "no_cpython_wrapper": True}
+        self._options = {**OPTIONS, "boundscheck": check_indexes}
         self._copies: dict[object, Any] = {}
         self._numbers = count()
 
@@ -153,7 +160,9 @@ class _Cloner:
         # A cached entry point imports the modules of its callees, and a plugin file's may be gone.
         function.__module__ = __name__
         function.__qualname__ = f"{function.__name__}_{next(self._numbers)}_{self.key}"
-        return numba.njit(**self._options)(function)
+        if is_own(function):
+            return Inlined(function, **self._options)
+        return numba.njit(forceinline=True, no_cpython_wrapper=True, **self._options)(function)
 
     def compiled(self, thing: Any) -> Any:
         if is_dispatcher(thing) and not is_own(thing):

@@ -1,4 +1,4 @@
-"""The loops over whole sequences that every run needs: decoding, and repair of precedence.
+"""The loops over whole sequences that every run needs: decoding, validation, and repair of precedence.
 
 Repair is Kahn's (1962) topological sort, which of the jobs that are free to go takes the first in the given order.
 """
@@ -71,19 +71,20 @@ def keep_precedence(graph: Precedence, sequence: Ints, scratch: IntTable) -> Non
 
 
 @kernel
-def repair(graph: Precedence, allowed: IntTable, sequences: IntTable, scratch: IntTable) -> bool:
-    """Returns False if a row does not hold each job once, with a choice that it may take."""
-    rank = scratch[1]
+def repair(graph: Precedence, sequences: IntTable, scratch: IntTable) -> None:
     for row in range(len(sequences)):
-        sequence = sequences[row]
-        rank[:] = -1
-        for place, item in enumerate(sequence):
+        keep_precedence(graph, sequences[row], scratch)
+
+
+@kernel
+def are_valid(allowed: IntTable, sequences: IntTable, last_row: Ints) -> bool:
+    """Whether each row holds each job once, with a choice that it may take. `last_row` starts as -1 for each job."""
+    for row in range(len(sequences)):
+        for item in sequences[row]:
             job, choice = item & JOB_MASK, item >> CHOICE_SHIFT
-            if job >= len(sequence) or rank[job] >= 0 or not 0 <= choice < max(1, allowed.shape[1]):
+            if job >= len(last_row) or last_row[job] == row or not 0 <= choice < max(1, allowed.shape[1]):
                 return False
             if allowed.size and not allowed[job, choice]:
                 return False
-            rank[job] = place
-        if len(graph.after):
-            keep_precedence(graph, sequence, scratch)
+            last_row[job] = row
     return True

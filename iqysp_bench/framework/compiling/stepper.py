@@ -17,6 +17,7 @@ from . import sequence_kernel
 from .compiler import entry_points, refresh_helpers
 from .entry_templates import TEMPLATES, assembled, offer_behind
 from .habits import forgets_last, reports
+from .jit import load
 from .native import Decoder
 from .packing import PackedData
 from .recorder import RECORDER, Recording
@@ -42,6 +43,10 @@ class Stepper:
         """Between jobs that follow each other in step order; no rows if the problem has none."""
         refresh_helpers(problem.decode, seen=set())
         self.decoder = self._stepped() if problem.step else self._recorded()
+        # An algorithm that gives its time to an outside solver cannot stop that solver's clock for these.
+        load(sequence_kernel.decode, sequence_kernel.are_valid)
+        if len(self.precedence.after):
+            load(sequence_kernel.repair)
 
     def turn(self, sequence: Ints) -> Ints:
         """A copy of a sequence in step order, or of a step order as a sequence."""
@@ -50,10 +55,11 @@ class Stepper:
     def repair(self, sequences: IntTable, *, jobs_only: bool = False) -> None:
         """Reorder each row in place to keep precedence, always taking its first job that is free to go."""
         size, allowed = self._instance.size, np.ones_like(self.allowed) if jobs_only else self.allowed
-        scratch = np.empty((4, size), np.int64)
-        if sequences.shape[1] != size or not sequence_kernel.repair(self._instance.graph, allowed, sequences, scratch):
+        if sequences.shape[1] != size or not sequence_kernel.are_valid(allowed, sequences, np.full(size, -1)):
             choices = ", with a choice that it may take" if allowed.size else ""
             raise ValueError(f"a sequence must hold each job number from 0 to {size - 1} once{choices}")
+        if len(self.precedence.after):
+            sequence_kernel.repair(self._instance.graph, sequences, np.empty((4, size), np.int64))
 
     def scores(self, sequences: IntTable, *, relaxed: bool = False) -> Floats:
         """`relaxed` overlooks the violations that the step reports."""

@@ -242,7 +242,7 @@ def _is_outside_code(thing: object) -> bool:
 
 
 def is_dispatcher(thing: object) -> bool:
-    return type(thing).__module__.startswith("numba.") and hasattr(thing, "py_func")
+    return any(kind.__module__.startswith("numba.") for kind in type(thing).__mro__) and hasattr(thing, "py_func")
 
 
 def cell_values(function: FunctionType) -> list[object]:

@@ -17,7 +17,7 @@ from .chain import Chain, discharge_chain, load_chain
 
 
 def prepare() -> None:
-    from . import relaxations  # noqa: F401 (importing it compiles its kernels)
+    from . import relaxations  # noqa: F401 (importing it imports numba)
 
 
 def discharge_bounds(instance: Instance) -> Iterator[Bound]:
