@@ -1,6 +1,6 @@
 """The built-in algorithms, a file or a folder each. Importing this package registers them.
 
-Importing a kernel compiles it, so each algorithm imports its own in `prepare`, before the clock starts.
+Importing a kernel imports numba, so each algorithm imports its own in `prepare`, before the clock starts.
 """
 
 from ..framework.registry import register

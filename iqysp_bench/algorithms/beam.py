@@ -25,8 +25,12 @@ def beam(run: Run, branching: Branching = 16, memory: Memory = 1000) -> None:
     together(run, [partial(widening, search) for search in searches])
 
 
-def _prepare() -> None:
+def _prepare() -> object:
+    from ..framework.compiling.ahead import Ahead
     from .shared import widening  # noqa: F401
+    from .shared.tree_kernel import expand, select
+
+    return Ahead(expand, select)
 
 
 BEAM = Algorithm(

@@ -23,9 +23,14 @@ def exact(run: Run, memory: Memory = 1000) -> None:
         run.explain(f"exact stopped at its memory limit of {memory} MB; raise it with exact:memory=...")
 
 
-def _prepare() -> None:
+def _prepare() -> object:
+    from ..framework.compiling.ahead import Ahead
     from .anneal import annealer  # noqa: F401
+    from .anneal.kernel import reset, sweep
     from .shared import widening  # noqa: F401
+    from .shared.tree_kernel import expand, select
+
+    return Ahead(expand, select, sweep, reset)
 
 
 EXACT = Algorithm(

@@ -10,8 +10,12 @@ def neh(run: Run) -> None:
     Inserter(run, run.rng).construct()
 
 
-def _prepare() -> None:
+def _prepare() -> object:
+    from ..framework.compiling.ahead import Ahead
     from .shared import insertion  # noqa: F401
+    from .shared.insertion_kernel import build
+
+    return Ahead(build)
 
 
 NEH = Algorithm(

@@ -22,8 +22,12 @@ def anneal(run: Run, hot: Hot = 1.0, cold: Cold = 0.1) -> None:
     together(run, [partial(annealer.cool, start, hot=hot, cold=cold, until=1) for annealer in annealers])
 
 
-def _prepare() -> None:
+def _prepare() -> object:
+    from ...framework.compiling.ahead import Ahead
     from . import annealer  # noqa: F401
+    from .kernel import reset, sweep
+
+    return Ahead(sweep, reset)
 
 
 ANNEAL = Algorithm(

@@ -10,8 +10,13 @@ def auto(run: Run) -> None:
     Portfolio(run).solve()
 
 
-def _prepare() -> None:
+def _prepare() -> object:
+    from ...framework.compiling.ahead import Ahead
+    from ..anneal.kernel import reset, sweep
+    from ..shared.tree_kernel import expand, select
     from . import portfolio  # noqa: F401
+
+    return Ahead(expand, select, sweep, reset)
 
 
 AUTO = Algorithm(
