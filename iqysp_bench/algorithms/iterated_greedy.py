@@ -7,7 +7,7 @@ from ..framework.algorithm import Algorithm
 from ..framework.parameters import Parameter
 from ..framework.run import Run
 from .neh import NEH
-from .shared.budget import threads, together
+from .shared.threads import threads, together
 
 Removed = Annotated[int, Parameter("jobs taken out and put back in each iteration", 1, 5000, tune=(2, 10))]
 Temperature = Annotated[float, Parameter("how readily a worse sequence is accepted", 0, 100, tune=(0, 2))]

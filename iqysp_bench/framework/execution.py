@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from .errors import InputError, blaming, explain
 from .instance import Instance, altered
 from .problem import Bound, Problem, start_state
 from .run import Budget, BudgetSpent, Run
+
+if TYPE_CHECKING:
+    from .compiling.stepper import Stepper
 
 _BOUND_SHARE = 0.25
 _AHEAD_SHARE, _AHEAD_SECONDS = 0.01, 0.1
@@ -81,7 +85,7 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
         with _on_interrupt(partial(_ask_to_stop, run)):
             if start is not None:
                 run.offer(start)
-            for bound in root_bounds(run.problem, run.instance):
+            for bound in root_bounds(run.problem, run.instance, run.stepper):
                 run.prove(bound)
                 run.own_bounds |= {bound.name: run.bounds[bound.name]} if run.problem.bounds else {}
                 if run.interrupted or run.seconds > _BOUND_SHARE * (run.budget.time_limit or math.inf):
@@ -98,10 +102,12 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
     return ""
 
 
-def root_bounds(problem: Problem, instance: Instance) -> Iterator[Bound]:
-    """The problem's bounds, or else its partial bound on the empty sequence."""
+def root_bounds(problem: Problem, instance: Instance, stepper: "Stepper | None" = None) -> Iterator[Bound]:
+    """The problem's bounds, or else its partial bound on the empty sequence: compiled, if there is a stepper."""
     if problem.bounds:
         yield from problem.bounds(instance)
+    elif problem.partial_bound and stepper:
+        yield Bound("root", stepper.root_bound())
     elif problem.partial_bound:
         state = start_state(problem, instance.data)
         yield Bound("root", problem.partial_bound(instance.data, state, -1, np.arange(instance.size)))

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from pymoo.core.population import Population
 
 import iqysp_bench as iq
-from iqysp_bench.algorithms.anneal import kernel as anneal_kernel
 from iqysp_bench.algorithms.anneal.annealer import Annealer
+from iqysp_bench.algorithms.anneal.walker import ENERGY
 from iqysp_bench.algorithms.ga import operators as genetic
 from iqysp_bench.algorithms.ga.kernel import order_crossover
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
@@ -63,9 +63,7 @@ def test_incremental_annealing_never_drifts_from_the_decoder(problem):
             annealer.cool(run.repair(range(run.size)), hot=2, cold=1, until=until)
             sequence = run.stepper.turn(annealer._walker.order)
             assert np.array_equal(run.repair(sequence), sequence)
-            seen.append(
-                annealer._walker.standing[anneal_kernel.ENERGY] - interpret(run.problem, instance.data, sequence)
-            )
+            seen.append(annealer._walker.standing[ENERGY] - interpret(run.problem, instance.data, sequence))
 
     assert iq.solve(instance, iq.Algorithm("probe", search), evaluations=30_000).message == ""
     assert seen == [0] * 10

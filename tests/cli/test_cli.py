@@ -120,7 +120,7 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(command, tmp_path):
     command("generate", "--jobs", 200, "-o", "i.json")
     search = "lambda run: (open('started', 'w').close(), auto(run))"
     (tmp_path / "p.py").write_text(
-        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms.auto import auto, portfolio\n"
+        f"import iqysp_bench as iq\nfrom iqysp_bench.algorithms.auto import auto, rounds\n"
         f"iq.register(iq.Algorithm('p', {search}))"
     )
     arguments = (

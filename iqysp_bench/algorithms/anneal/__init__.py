@@ -6,9 +6,9 @@ from typing import Annotated
 from ...framework.algorithm import Algorithm
 from ...framework.parameters import Parameter
 from ...framework.run import Run
-from ..shared.budget import threads, together
 from ..shared.neighbours import nearest_successors
 from ..shared.starts import first_sequence
+from ..shared.threads import threads, together
 
 Hot = Annotated[float, Parameter("first temperature; at 1, 2% of moves go uphill", 1e-3, 100, tune=(0.1, 4), log=True)]
 Cold = Annotated[float, Parameter("last temperature, on the same scale", 1e-3, 100, tune=(0.01, 0.5), log=True)]
@@ -25,15 +25,15 @@ def anneal(run: Run, hot: Hot = 1.0, cold: Cold = 0.1) -> None:
 def _prepare() -> object:
     from ...framework.compiling.ahead import Ahead
     from . import annealer  # noqa: F401
-    from .kernel import reset, sweep
+    from .kernel import sweep
 
-    return Ahead(sweep, reset)
+    return Ahead(sweep)
 
 
 ANNEAL = Algorithm(
     "anneal",
     anneal,
-    summary="Simulated annealing over swaps, insertions and segment moves",
+    summary="Simulated annealing over swaps, insertions, reversals and segment moves",
     prepare=_prepare,
     choices=True,
 )

@@ -1,27 +1,40 @@
-"""Simulated annealing, with its temperatures and its price for broken constraints measured on the instance."""
+"""Simulated annealing that fits its temperatures, its moves and its price for broken constraints as it goes.
+
+A *heat* is a temperature in terms that carry over between problems: by how many moves go uphill and are taken.
+"""
 
 import math
+from itertools import product
 
 import numpy as np
 
-from ...framework.arrays import Ints, IntTable
+from ...framework.arrays import Floats, Ints, IntTable
 from ...framework.compiling.native import STAND_IN, WEIGHT
 from ...framework.problem import final_state
 from ...framework.run import Run
 from ...framework.sequences.feasibility import INFEASIBLE
-from ..shared.budget import Pace, phase, shares
-from ..shared.starts import typical_change
-from .kernel import BEST, FEASIBLE, GUIDANCE, HOPELESS, UPHILL, Walker, reset, sweep
+from ..shared.budget import Pace, phase
+from ..shared.starts import Found, has_small_state, typical_change
+from ..shared.threads import apart
+from .kernel import CHANGE, FEASIBLE, HOPELESS, TRIED, UPHILL, WORK, Menu, sweep
+from .moves import NEAR, NEW_CHOICE, OR_OPT, THREE_OPT
+from .walker import BEST, ENERGY, GUIDANCE, SIEVES, Walker
 
-_UPHILL_SHARE = 0.02
-_CALIBRATION_ROUNDS = 16
-_CALIBRATION_SHARE = 1 / 4
-_CALIBRATION_GAIN = 0.35
-"""The power to which a round corrects the temperature."""
-_LEAST_ROUND, _ROUND, _ROUND_PER_JOB = 50, 1000, 5
-_SLICES_PER_COOLING, _SLICES_PER_RUN = 30, 200
-"""At least, so that the temperature falls smoothly."""
+_UPHILL_SHARE, _UPHILL_POWER, _MOST_UPHILL = 0.02, 1.5, 0.3
+"""The share at a heat of 1, and the power of the heat by which it grows."""
+_GAIN, _PRIOR_MOVES = 0.4, 20
+"""The power to which a slice corrects the temperature, and the uphill moves below which its count says little."""
+_HOTTEST, _LEAST_SCALE = 10, 1e-100
+"""The first is in energies. Where nothing goes uphill, the temperature would rise without end."""
+_LEAVING_SHARE, _QUENCH_SHARE, _QUENCH = 0.2, 0.1, 0.03
+_SLICES_PER_COOLING = 40
 
+_REACHES = 3, 10, 40
+_ZONES = 8
+_SCANNING_WEIGHT = 24
+"""Moves that are chosen by their setups change little at a time, and what they change lasts."""
+_QUANTILES = (np.arange(1024) + 0.5) / 1024
+_MEMORY, _LEAST_YIELD = 0.9, 0.02
 _GUIDE_WEIGHT = 2
 
 _FEASIBLE_SHARE = 0.1
@@ -32,105 +45,144 @@ _WEIGHT_RANGE = 1e12
 
 
 class Annealer:
-    """Temperatures are multiples of `scale`, at which `_UPHILL_SHARE` of all moves go uphill and are taken."""
-
     def __init__(self, run: Run, nearest: IntTable, rng: np.random.Generator) -> None:
         self._run, self._stepper = run, run.stepper
         self._nearest = nearest
         self._setups = run.stepper.setups[: run.size if nearest.size else 0]
-        state = run.stepper.decoder.start.copy()
-        self._walker = Walker(
-            order=np.empty(run.size, np.int64),
-            place=np.empty(run.size, np.int64),
-            states=np.empty((run.size + 1, len(state))),
-            best=np.empty(run.size, np.int64),
-            standing=np.zeros(4),
-            penalty=np.array([1.0, 0.0]),
-            tally=np.zeros(3, np.int64),
-            seed=rng.integers(2**63, size=1),
-            state=state,
-            trial=np.empty(run.size, np.int64),
-        )
+        self._walker = _walker(run, rng)
+        kinds = _kinds(run, has_setups=nearest.size > 0)
+        self._weights = np.array([*kinds.values()], float)
+        self._book = np.zeros((len(kinds), WORK + 1))
+        """The ledgers of past slices, fading."""
+        self._menu = Menu(np.array([*kinds]), _draws(self._weights), ledger=apart(self._book))
         self._pace = Pace(run, steps_each=run.size / 2)
         self._infeasible_slices = 0
-        self.scale = 0.0
+        self._scale = 0.0
+        """The temperature over the heat."""
+        self._scales: dict[int, float] = {}
+        """As it last was, at each level of heat."""
+        self.move_cost = math.inf
+        """In the last cooling, as a share of the budget."""
 
-    def cool(self, sequence: Ints, *, hot: float, cold: float, until: float, moves: float = math.inf) -> float:
-        """Cool from `sequence` until the run's progress is `until`, or over `moves`. Returns the best score met."""
-        run, made = self._run, 0
+    def cool(self, sequence: Ints, *, hot: float, cold: float, until: float, moves: float = math.inf) -> Found:
+        """Cool from `sequence` until the run's progress is `until`, or over `moves`, and quench at the end.
+
+        Returns the best that it met after leaving its start.
+        """
+        run, walker, made = self._run, self._walker, 0
         if run.done:
-            return math.inf
-        if not self.scale:
-            sequence = self._with_an_objective(sequence, until)
-            self._calibrate(sequence, until, moves * _CALIBRATION_SHARE)
-        self._restart(sequence)
-        for passed in phase(run, until):
-            if made >= moves:
+            return Found(math.inf, sequence)
+        self._begin(sequence, hot)
+        begun = run.progress
+        evaluations = (until - run.progress) * (run.budget.evaluations or math.inf)
+        for spent in phase(run, until):
+            if (passed := max(spent, made / moves)) >= 1:
                 break
-            temperature = (self.scale or 1) * hot * (cold / hot) ** max(passed, made / moves)
-            made += (tried := self._sweep(temperature, moves / _SLICES_PER_COOLING))
-            self._reprice(tried)
-        return float(self._walker.standing[BEST])
+            if passed < _LEAVING_SHARE:
+                walker.standing[BEST] = math.inf
+            heat = hot * (cold / hot) ** min(1, passed / (1 - _QUENCH_SHARE))
+            chill = _QUENCH ** max(0, 1 - (1 - passed) / _QUENCH_SHARE)
+            seconds = (until - run.progress) / (1 - spent) * (run.budget.time_limit or math.inf) / _SLICES_PER_COOLING
+            most = min(moves, evaluations) / _SLICES_PER_COOLING
+            made += self._sweep(self._scale * heat * chill, min(self._pace.begin(seconds), most))
+            tally = self._menu.ledger.sum(axis=0)
+            if chill == 1:
+                self._rescale(heat, tally)
+            self._reprice(tally)
+            self._reweigh()
+        if made:
+            self.move_cost = (run.progress - begun) / made
+        return Found(float(walker.standing[BEST]), self._stepper.turn(walker.best))
 
-    def _restart(self, sequence: Ints) -> None:
-        self._walker.order[:] = self._stepper.turn(sequence)
-        reset(self._stepper.decoder, self._walker)
-
-    def _with_an_objective(self, sequence: Ints, until: float) -> Ints:
-        """A decoder that returns `infeasible` gives no objective to measure temperatures by, so seek a feasible one."""
-        if not self._run.constrained or self._stepper.scores(sequence[None], relaxed=True)[0] < INFEASIBLE:
-            return sequence
-        self._restart(sequence)
-        for _ in phase(self._run, until):
-            self._reprice(self._sweep(1, most=_ROUND))
-            if self._run.feasible:
-                break
-        return np.asarray(self._run.incumbent)
-
-    def _calibrate(self, sequence: Ints, until: float, moves: float) -> None:
-        """On the objective alone: violations that the step reports are free, and all others are refused."""
+    def _begin(self, sequence: Ints, heat: float) -> None:
         run, walker = self._run, self._walker
-        if not (scale := typical_change(run, sequence, parts=run.size)):
-            return
-        walker.penalty[WEIGHT], walker.penalty[STAND_IN] = 0, math.inf
-        walker.standing[GUIDANCE] = _guidance(run, sequence)
-        self._restart(sequence)
-        each = max(_LEAST_ROUND, min(moves / _CALIBRATION_ROUNDS, _ROUND + _ROUND_PER_JOB * run.size))
-        for share in shares(run, _CALIBRATION_ROUNDS, run.progress + (until - run.progress) * _CALIBRATION_SHARE):
-            made = uphill = hopeless = 0
-            for _ in phase(run, share):
-                made += self._sweep(scale, most=each - made)
-                uphill += walker.tally[UPHILL]
-                hopeless += walker.tally[HOPELESS]
-                if made >= each:
-                    break
-            scale *= ((_UPHILL_SHARE * (made - hopeless) + 1) / (uphill + 1)) ** _CALIBRATION_GAIN
-        self.scale = scale
-        walker.penalty[WEIGHT], walker.penalty[STAND_IN] = scale, self._stepper.scores(sequence[None], relaxed=True)[0]
+        if self._scales:
+            self._scale = self._scales[min(self._scales, key=lambda level: abs(level - _level(heat)))]
+        else:
+            self._scale = walker.penalty[WEIGHT] = typical_change(run, sequence, parts=run.size) or 1.0
+            walker.standing[GUIDANCE] = _guidance(run, sequence)
+        walker.order[:] = walker.best[:] = self._stepper.turn(sequence)
+        walker.standing[BEST] = math.inf
 
     def _sweep(self, temperature: float, most: float) -> int:
         """One slice. Returns the moves tried."""
         run, walker, stepper = self._run, self._walker, self._stepper
-        most = min(most, (run.budget.evaluations or math.inf) / _SLICES_PER_RUN)
-        moves = run.spend(math.ceil(min(self._pace.begin(), most)))
-        sweep(stepper.decoder, stepper.precedence, self._setups, self._nearest, walker, temperature, moves)
+        moves = run.spend(max(1, math.ceil(most)))
+        self._menu.ledger[:] = 0
+        sweep(stepper.decoder, stepper.precedence, self._setups, self._nearest, self._menu, walker, temperature, moves)
         self._pace.end(moves)
         stepper.raise_failure()
         if walker.standing[BEST] < (run.cutoff if run.feasible else run.objective):
             run.offer(stepper.turn(walker.best))
         return moves
 
-    def _reprice(self, moves: int) -> None:
+    def _rescale(self, heat: float, tally: Floats) -> None:
+        """On infeasible ground it never heats, since that would undo the rise in price that is to lead out."""
+        expected = min(_MOST_UPHILL, _UPHILL_SHARE * heat**_UPHILL_POWER) * (tally[TRIED] - tally[HOPELESS])
+        correction = ((expected + _PRIOR_MOVES) / (tally[UPHILL] + _PRIOR_MOVES)) ** _GAIN
+        may_heat = tally[FEASIBLE] and self._scale * heat < _HOTTEST * (abs(self._walker.standing[ENERGY]) or 1)
+        if correction < 1 or may_heat:
+            self._scale = max(self._scale * correction, _LEAST_SCALE)
+        self._scales[_level(heat)] = self._scale
+
+    def _reprice(self, tally: Floats) -> None:
         """Keep the walker on feasible ground for some of its time, as in Cordeau, Laporte and Mercier (2001)."""
-        penalty, feasible = self._walker.penalty, self._walker.tally[FEASIBLE]
-        self._infeasible_slices = 0 if feasible else self._infeasible_slices + 1
-        weight = penalty[WEIGHT] * (_CHEAPER if feasible > _FEASIBLE_SHARE * moves else _DEARER)
+        penalty = self._walker.penalty
+        self._infeasible_slices = 0 if tally[FEASIBLE] else self._infeasible_slices + 1
+        weight = penalty[WEIGHT] * (_CHEAPER if tally[FEASIBLE] > _FEASIBLE_SHARE * tally[TRIED] else _DEARER)
         if self._infeasible_slices == _PATIENCE:
             weight /= _DEARER**_PATIENCE
             self._infeasible_slices = 0
-        penalty[WEIGHT] = min(max(weight, (self.scale or 1) / _WEIGHT_RANGE), (self.scale or 1) * _WEIGHT_RANGE)
-        if self._walker.standing[BEST] < INFEASIBLE:
-            penalty[STAND_IN] = self._walker.standing[BEST]
+        penalty[WEIGHT] = min(max(weight, self._scale / _WEIGHT_RANGE), self._scale * _WEIGHT_RANGE)
+        if self._run.feasible:
+            penalty[STAND_IN] = self._run.objective
+
+    def _reweigh(self) -> None:
+        """A kind of move gets time by the root of its *yield*: the change that it makes, for its work."""
+        self._book = book = _MEMORY * self._book + self._menu.ledger
+        work = book[:, WORK] + 1
+        yields = (book[:, CHANGE] + _LEAST_YIELD) / work
+        odds = self._weights * np.sqrt(yields + _LEAST_YIELD * yields.mean()) * (book[:, TRIED] + 1) / work
+        self._menu.draws[:] = _draws(odds)
+
+
+def _level(heat: float) -> int:
+    return round(2 * math.log2(heat))
+
+
+def _walker(run: Run, rng: np.random.Generator) -> Walker:
+    decoder = run.stepper.decoder
+    has_lag = has_small_state(run) and not decoder.shifts
+    walker = Walker(
+        order=np.empty(run.size, np.int64),
+        place=np.empty(run.size, np.int64),
+        states=np.tile(decoder.start, (run.size + 1, 1)),
+        values=np.zeros(run.size + 1 if has_lag else 0),
+        best=np.empty(run.size, np.int64),
+        standing=np.zeros(GUIDANCE + 1),
+        penalty=np.array([1.0, 0.0]),
+        meshes=np.vstack([np.zeros((_ZONES, SIEVES)), np.full(SIEVES, np.inf)]),
+        needs=np.zeros(SIEVES),
+        seed=rng.integers(2**63, size=1),
+        state=decoder.start,
+        trial=np.empty(run.size, np.int64),
+    )
+    return Walker._make(map(apart, walker))
+
+
+def _kinds(run: Run, has_setups: bool) -> dict[tuple[int, int], int]:
+    """Each shape and reach of move, with its weight."""
+    reaches = [*(reach for reach in _REACHES if 2 * reach < run.size), run.size]
+    kinds = dict.fromkeys(product(range(THREE_OPT), [*reaches, NEAR] if has_setups else reaches), 1)
+    if has_setups:
+        kinds[THREE_OPT, NEAR] = kinds[OR_OPT, NEAR] = _SCANNING_WEIGHT
+    if run.problem.choices:
+        kinds[NEW_CHOICE, NEAR] = len(reaches)
+    return kinds
+
+
+def _draws(odds: Floats) -> Ints:
+    return np.searchsorted(odds.cumsum(), _QUANTILES * float(odds.sum()))
 
 
 def _guidance(run: Run, sequence: Ints) -> float:

@@ -1,19 +1,18 @@
-"""Sharing a run's budget: into slices between visits to the run, into phases, and among threads."""
+"""Sharing a run's budget: into slices between visits to the run, and into phases."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Iterator
 from typing import Annotated
 
+from ...framework import clock
 from ...framework.parameters import Parameter
-from ...framework.processes.child import WAKE_SECONDS
 from ...framework.run import Run
 
 Memory = Annotated[int, Parameter("megabytes that the search may hold", 1, 1_000_000, tune=False)]
 
-_SLICE_SECONDS = 0.004
+_SLICE_SECONDS, _LEAST_SECONDS = 0.004, 0.0004
 _SLICE_CELLS, _CELLS_PER_STEP = 2_000_000, 4
 _MOST_GROWTH = 4
+_MOVES_A_SECOND = 4e6
 
 
 class Pace:
@@ -28,13 +27,18 @@ class Pace:
         self._size = 1 if self._timed or not run.stepper.compiled else max(1, int(_SLICE_CELLS / cells))
         self._started = 0.0
 
-    def begin(self) -> int:
-        self._started = time.perf_counter()
-        return self._size
+    def begin(self, seconds: float = _SLICE_SECONDS) -> int:
+        """`seconds` asks for a shorter slice than usual."""
+        self._started = clock.now()
+        return (
+            max(1, int(self._size * min(1, max(seconds, _LEAST_SECONDS) / _SLICE_SECONDS)))
+            if self._timed
+            else self._size
+        )
 
     def end(self, units: int) -> None:
         if self._timed and units:
-            fitting = units * _SLICE_SECONDS / (time.perf_counter() - self._started + 1e-6)
+            fitting = units * _SLICE_SECONDS / (clock.now() - self._started + 1e-6)
             self._size = max(1, min(int(fitting), _MOST_GROWTH * self._size))
 
 
@@ -45,30 +49,18 @@ def phase(run: Run, until: float) -> Iterator[float]:
         yield (now - begun) / (until - begun)
 
 
+def part(run: Run, share: float, until: float) -> float:
+    """The run's progress when this share of the way to `until` is made."""
+    return (now := run.progress) + share * (until - now)
+
+
+def moves_until(run: Run, until: float) -> float:
+    """Roughly how many of an annealer's moves one worker can make until the run's progress is `until`."""
+    budget = run.budget.evaluations or (run.budget.time_limit or 0) * _MOVES_A_SECOND
+    return max(0, until - run.progress) * budget
+
+
 def shares(run: Run, count: int, until: float) -> Iterator[float]:
     """Where each of `count` phases should end, if each gets an equal share of what is left when it starts."""
     for left in range(count, 0, -1):
         yield run.progress + (until - run.progress) / left
-
-
-def threads(run: Run) -> int:
-    """A plain Python decoder holds the GIL, so it gains nothing from more than one."""
-    return run.workers if run.stepper.compiled else 1
-
-
-def together(run: Run, tasks: Sequence[Callable[[], object]]) -> None:
-    """Run the tasks on a thread each. If one fails, the others stop."""
-    if len(tasks) == 1:
-        tasks[0]()
-        return
-    with ThreadPoolExecutor(len(tasks)) as pool:
-        futures = [pool.submit(task) for task in tasks]
-        try:
-            while futures:
-                done, waiting = wait(futures, WAKE_SECONDS, return_when="FIRST_EXCEPTION")
-                futures = list(waiting)
-                for future in done:
-                    future.result()
-        except BaseException:
-            run.stop()
-            raise

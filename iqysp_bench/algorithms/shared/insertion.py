@@ -23,7 +23,11 @@ from .insertion_kernel import (
     Builder,
     build,
 )
-from .starts import typical_change
+from .starts import Found, best_of, typical_change
+from .threads import apart
+
+REMOVED, TEMPERATURE = 4, 0.4
+"""Iterated greedy's settings, as its authors tuned them."""
 
 _ACCELERATED_STEPS = 4
 _PROHIBITIVE = 1e9
@@ -34,7 +38,7 @@ class Inserter:
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self._run, self._stepper = run, run.stepper
         decoder = run.stepper.decoder
-        self._builder = Builder(
+        builder = Builder(
             order=np.zeros(run.size, np.int64),
             queue=np.zeros(run.size, np.int64),
             accepted=np.zeros(run.size, np.int64),
@@ -48,7 +52,9 @@ class Inserter:
             seed=rng.integers(2**63, size=1),
             scratch=np.empty((3, run.size), np.int64),
         )
+        self._builder = Builder._make(map(apart, builder))
         self._builder.heads[0] = decoder.start
+        self._unit = 0.0
         steps = _ACCELERATED_STEPS if decoder.step_back else run.size / 2
         self._pace = Pace(run, steps_each=steps * max(1, decoder.allowed.shape[1]))
 
@@ -68,8 +74,21 @@ class Inserter:
             self._slice(removed=0, temperature=0.0)
         self._offer_with(builder.queue[: builder.cursor[QUEUED]][::-1], place=builder.cursor[LENGTH])
 
-    def iterate(self, sequence: Ints, *, until: float, removed: int, temperature: float) -> None:
-        """Iterated greedy from `sequence`, until the run's progress is `until`."""
+    def iterate(self, sequence: Ints | None, *, until: float, removed: int, temperature: float) -> Found:
+        """Iterated greedy from `sequence`, or from where it last was, until the run's progress is `until`."""
+        run, builder = self._run, self._builder
+        if sequence is not None:
+            self._restart(sequence)
+        for _ in phase(run, until):
+            self._slice(removed, temperature * self._unit)
+            if builder.energies[BEST] < (run.cutoff if run.feasible else run.objective):
+                run.offer(self._stepper.turn(builder.best))
+        # The last local search may have been cut short, far ahead of the best that it had recorded.
+        missing = np.setdiff1d(np.arange(run.size), jobs_of(builder.order[: builder.cursor[LENGTH]]))
+        last = self._offer_with(missing, place=min(builder.cursor[CHOSEN_PLACE], builder.cursor[LENGTH]))
+        return best_of([Found(builder.energies[BEST], self._stepper.turn(builder.best)), last])
+
+    def _restart(self, sequence: Ints) -> None:
         run, builder = self._run, self._builder
         builder.order[:] = builder.accepted[:] = builder.best[:] = self._stepper.turn(sequence)
         builder.cursor[:] = 0
@@ -79,20 +98,15 @@ class Inserter:
         builder.energies[[TRIAL, ACCEPTED, BEST]] = start if start < INFEASIBLE else math.inf
         builder.energies[BEFORE_PASS] = math.inf
         # The original takes a tenth of the mean processing time; the objective per job stands in for that.
-        unit = typical_change(run, sequence, parts=run.size + len(builder.state), of_zero=0)
-        builder.penalty[WEIGHT] = unit or 1
-        for _ in phase(run, until):
-            self._slice(removed, temperature * unit)
-            if builder.energies[BEST] < (run.cutoff if run.feasible else run.objective):
-                run.offer(self._stepper.turn(builder.best))
-        # The last local search may have been cut short, far ahead of the best that it had recorded.
-        missing = np.setdiff1d(np.arange(run.size), jobs_of(builder.order[: builder.cursor[LENGTH]]))
-        self._offer_with(missing, place=min(builder.cursor[CHOSEN_PLACE], builder.cursor[LENGTH]))
+        self._unit = typical_change(run, sequence, parts=run.size + len(builder.state), of_zero=0)
+        builder.penalty[WEIGHT] = self._unit or 1
 
-    def _offer_with(self, missing: Ints, place: int) -> None:
+    def _offer_with(self, missing: Ints, place: int) -> Found:
         """The partial sequence, completed by the jobs that the budget left out."""
         order = self._builder.order[: self._builder.cursor[LENGTH]]
-        self._run.offer(self._stepper.turn(np.insert(order, place, with_first_choices(missing, self._stepper.allowed))))
+        whole = self._stepper.turn(np.insert(order, place, with_first_choices(missing, self._stepper.allowed)))
+        self._stepper.repair(whole[None])
+        return Found(self._run.offer(whole), whole)
 
     def _slice(self, removed: int, temperature: float) -> None:
         paid = self._run.spend(self._pace.begin())

@@ -24,6 +24,7 @@ from ...framework.compiling.native import (
     step_back,
     uniform,
     value,
+    walk,
 )
 from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
 from ...framework.sequences.precedence import Precedence
@@ -132,19 +133,21 @@ def _energy(decoder: Decoder, builder: Builder, place: int, item: int) -> tuple[
     copy(builder.heads[place], state)
     step(decoder, state, order[place - 1] if place else -1, item)
     if place == length:
-        return energy(decoder, state, item, builder.penalty)
+        return energy(decoder, state, value(decoder, state, item), builder.penalty)
     if decoder.step_back:
         step(decoder, state, item, order[place])
         longest = -math.inf
         for k in range(len(state)):
             longest = max(longest, state[k] + builder.tails[length - place - 1, k])
         return longest, 0.0
+    if not (decoder.shifts or decoder.reports):
+        return energy(decoder, state, walk(decoder, state, item, order[place:length]), builder.penalty)
     delay = builder.energies[TRIAL] - builder.energies[WITHOUT_JOB]
     if decoder.reports:  # Objectives are seldom negative, and then a violation priced above the best so far loses.
         delay = builder.energies[TRIAL] / builder.penalty[WEIGHT] if builder.energies[TRIAL] > 0 else math.inf
-    if not follow(decoder, state, item, order, builder.heads, place, length, delay):
+    if follow(decoder, state, item, order, builder.heads, place, length, delay) < 0:
         return math.inf, 0.0
-    return energy(decoder, state, order[length - 1], builder.penalty)
+    return energy(decoder, state, value(decoder, state, order[length - 1]), builder.penalty)
 
 
 @inline

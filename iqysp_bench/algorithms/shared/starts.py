@@ -1,4 +1,7 @@
-"""Cheap sequences for a search to start from."""
+"""What a search starts from: a cheap sequence, and first guesses about the problem."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,6 +10,16 @@ from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import INFEASIBLE
 from ...framework.sequences.precedence import Precedence
+
+
+class Found(NamedTuple):
+    score: float
+    sequence: Ints
+
+
+def best_of(candidates: Iterable[Found]) -> Found:
+    """Of equals, the first."""
+    return min(candidates, key=lambda found: found.score)
 
 
 def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
@@ -31,6 +44,11 @@ def first_sequence(run: Run) -> Ints:
     jobs = nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size)
     run.evaluate(with_first_choices(jobs, run.stepper.allowed))
     return np.asarray(run.incumbent)
+
+
+def has_small_state(run: Run) -> bool:
+    """A state that could hold the whole sequence may leave all the work to the value, which is then dear to ask for."""
+    return len(run.stepper.decoder.start) < run.size
 
 
 def typical_change(run: Run, sequence: Ints, parts: int, of_zero: float = 1.0) -> float:

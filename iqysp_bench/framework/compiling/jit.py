@@ -29,7 +29,7 @@ OPTIONS = {"error_model": "numpy"}
 # which cost more than a decoder step.
 _KERNEL = {**OPTIONS, "nogil": True, "_nrt": False}
 
-# numba's cache misses an edit to a callee in another file. Kernels call only their own file and these.
+# numba's cache misses an edit to a callee in another file. Kernels call only these, and what their file imports.
 _SHARED = (
     "compiling/jit.py",
     "compiling/native.py",
@@ -73,7 +73,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         self._signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
         # numba fails on a cache that names a class which has since moved, so the classes' homes are in its name.
         # So is all that outdates the code: a process killed between numba's two writes would leave it marked as new.
-        origin = hints, numba.__version__, Path(inspect.getfile(function)).read_bytes()
+        callees = (each.py_func for each in function.__globals__.values() if isinstance(each, Inlined))
+        files = sorted(set(map(inspect.getfile, (function, *callees))))
+        origin = hints, numba.__version__, [Path(file).read_bytes() for file in files]
         function.__qualname__ += f"_{VERSION}{hashlib.sha256(str(origin).encode()).hexdigest()[:8]}"
         super().__init__(function, targetoptions={**_KERNEL, "nopython": True, "no_cfunc_wrapper": True})
         self._cache = disk_cache(function, is_own=True)

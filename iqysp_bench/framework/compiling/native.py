@@ -95,9 +95,9 @@ def score(objective: float, violation: float) -> float:
 
 
 @inline
-def energy(decoder: Decoder, state: Floats, last: int, penalty: Floats) -> tuple[float, float]:
+def energy(decoder: Decoder, state: Floats, objective: float, penalty: Floats) -> tuple[float, float]:
     """What a local search minimises, the objective plus the price of the violation; and that violation."""
-    objective, violation = value(decoder, state, last), broken(decoder, state)
+    violation = broken(decoder, state)
     if objective >= INFEASIBLE:
         objective, violation = penalty[STAND_IN], violation + _violation(objective)
     return (objective + penalty[WEIGHT] * violation if violation else objective), violation
@@ -150,26 +150,26 @@ def shift(state: Floats, old: Floats) -> tuple[float, bool]:
 @inline
 def follow(
     decoder: Decoder, state: Floats, previous: int, order: Ints, states: FloatTable, first: int, end: int, delay: float
-) -> bool:
-    """Step through order[first:end], whose old states are cached.
+) -> int:
+    """Step through order[first:end], whose old states are cached. Returns the steps made, negated if it gave up.
 
-    Gives up once all clocks are over `delay` late or, if the step reports violations, once those pass `delay`.
+    It gives up once all clocks are over `delay` late or, if the step reports violations, once those pass `delay`.
     As soon as the state is the old one shifted in time, the rest is known without stepping.
     """
     for i in range(first, end):
         step(decoder, state, previous, order[i])
         previous = order[i]
         if decoder.reports and state[-1] > delay:
-            return False
+            return first - i - 1
         if decoder.shifts:
             least, alike = shift(state, states[i + 1])
             if least > delay:
-                return False
+                return first - i - 1
             if alike:
                 for k in range(len(state)):
                     state[k] = states[end, k] + least
-                break
-    return True
+                return i + 1 - first
+    return end - first
 
 
 @inline

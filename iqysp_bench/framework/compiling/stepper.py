@@ -3,6 +3,8 @@
 import ctypes
 import math
 from collections.abc import Callable
+from functools import cached_property
+from timeit import repeat, timeit
 from typing import Any
 from weakref import WeakMethod
 
@@ -23,6 +25,7 @@ from .packing import PackedData
 from .recorder import RECORDER, Recording
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)
+_QUICK_SECONDS = 0.05
 
 
 class Stepper:
@@ -69,6 +72,20 @@ class Stepper:
         sequence_kernel.decode(decoder, self.setups, orders, decoder.start.copy(), scores)
         self.raise_failure()
         return scores
+
+    def root_bound(self) -> float:
+        """The problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
+        decoder, jobs = self.decoder, np.arange(self._instance.size, dtype=np.int64)
+        state, entry = decoder.start.copy(), _ENTRY(decoder.partial_bound)
+        bound: float = entry(decoder.data, state.ctypes.data, len(state), -1, jobs.ctypes.data, len(jobs))
+        self.raise_failure()
+        return bound
+
+    @cached_property
+    def bound_seconds(self) -> float:
+        """Of `root_bound`. A quick one is timed again, since the first call may have waited for something else."""
+        seconds = timeit(self.root_bound, number=1)
+        return min(seconds, *repeat(self.root_bound, number=1, repeat=2)) if seconds < _QUICK_SECONDS else seconds
 
     def raise_failure(self) -> None:
         """Raise what the problem's code raised inside a kernel, which exceptions cannot cross."""

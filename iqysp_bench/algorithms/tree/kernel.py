@@ -77,19 +77,25 @@ class Tree(NamedTuple):
     """Nodes rank by the problem's guide. With no guide of either kind: by their bound, or else by their value."""
     keys: IntTable
     """Random numbers: for a job being placed, and for its being last."""
+    shard: int
+    shards: int
+    """A worker makes only the children whose keys fall to its shard, so that it sees all their rivals."""
+    crowd: int
+    """If not 0, the most rivals that a layer keeps, dominated or not."""
     state: Floats
     jobs: IntTable
 
 
 @inline
-def _has(placed: Ints, job: int) -> bool:
+def is_placed(placed: Ints, job: int) -> bool:
+    """`placed` is a set of jobs, as bits."""
     return bool(placed[job >> 6] >> (job & 63) & 1)
 
 
 @inline
-def _is_ready(graph: Precedence, placed: Ints, job: int) -> bool:
+def is_ready(graph: Precedence, placed: Ints, job: int) -> bool:
     k, end = graph.before_start[job], graph.before_start[job + 1]
-    while k < end and _has(placed, graph.before[k]):
+    while k < end and is_placed(placed, graph.before[k]):
         k += 1
     return bool(k == end)
 
@@ -102,7 +108,7 @@ def _unplaced(placed: Ints, jobs: Ints) -> int:
         if placed[word] != -1:
             for job in range(64 * word, min(64 * word + 64, len(jobs))):
                 jobs[count] = job
-                count += not _has(placed, job)
+                count += not is_placed(placed, job)
     return count
 
 
@@ -114,18 +120,28 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
         for job in tree.nearest[last & JOB_MASK]:
             jobs[count] = job
             if len(tree.graph.before):
-                count += not _has(placed, job) and _is_ready(tree.graph, placed, job)
+                count += not is_placed(placed, job) and is_ready(tree.graph, placed, job)
             else:  # The same without a branch, which the processor could not predict.
-                count += not _has(placed, job)
+                count += not is_placed(placed, job)
             if count == tree.branching:
                 return count, True
         if 2 * count >= tree.branching:
             return count, True
     count = 0
     for job in jobs[: _unplaced(placed, jobs)]:
-        if _is_ready(tree.graph, placed, job):
+        if is_ready(tree.graph, placed, job):
             jobs[count], count = job, count + 1
     return count, False
+
+
+@inline
+def _own_branches(tree: Tree, key: int, branches: int) -> int:
+    """Keeps the branches of this shard, and returns their count."""
+    jobs, count = tree.jobs[0], 0
+    for job in jobs[:branches]:
+        jobs[count] = job
+        count += ((key ^ tree.keys[0, job]) >> 32) * tree.shards >> 31 == tree.shard
+    return count
 
 
 @inline
@@ -136,7 +152,7 @@ def _find_closings(forms: Forms, placed: Ints) -> None:
             closing[:] = forms.closings[form, 0]
             continue
         for job in closers:
-            if not _has(placed, job):
+            if not is_placed(placed, job):
                 closing[2 * found] = forms.closings[form, job]
                 if found:
                     break
@@ -223,6 +239,8 @@ def expand(
         narrowed |= are_some
         _find_closings(forms, layer.placed[node])
         remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if is_asking else 0]
+        if tree.shards > 1:
+            branches = _own_branches(tree, layer.key[node], branches)
         for job in tree.jobs[0, :branches]:
             for choice in range(choices):
                 if choices > 1 and not decoder.allowed[job, choice]:
@@ -298,10 +316,10 @@ def select(
         step(decoder, tree.state, layer.last[parent], item)
         _write(tree, layer, parent, item, rank, following, size)
         key = following.key[size] ^ (0 if any_last else tree.keys[1, item & JOB_MASK])
-        if not has_rule:  # Then only a twin dominates, and a hash finds it.
+        if not (has_rule or tree.crowd):  # Then only a twin dominates, and a hash finds it.
             key ^= _hash(tree.state)
         bucket = key & (len(buckets) - 1)
-        rival, patience = buckets[bucket], _RIVALS
+        rival, patience, room = buckets[bucket], _RIVALS, tree.crowd
         while rival >= 0:
             is_alike = any_last or (following.last[rival] ^ item) & JOB_MASK == 0
             if is_alike and following.key[rival] == following.key[size] and _same_jobs(following, rival, size):
@@ -309,6 +327,8 @@ def select(
                     break
                 if dominates(decoder, tree.state, following.state[rival]):
                     _write(tree, layer, parent, item, rank, following, rival)
+                    break
+                if not (room := room - 1):
                     break
             patience -= 1
             rival = links[rival] if patience else -1

@@ -1,0 +1,148 @@
+"""The annealer's moves: exchanges of two segments, and reversals of one.
+
+A *move* (a, b, c, d) exchanges order[a:b] with order[c:d], where a < b <= c < d. Swaps, insertions and Or's (1976)
+segment moves are all of this form, and a reversal also turns order[b:c] round. Its *reach* is how far a job may go.
+Where there are setups, THREE_OPT and OR_OPT exchange adjacent segments, and scan for the cut that suits them best:
+by nearest successors, as in Kanellakis and Papadimitriou (1980), or along the sequence.
+Where jobs have choices, a move may change those of the jobs that it moves.
+"""
+
+import math
+
+from ...framework.arrays import FloatView, Ints, IntTable
+from ...framework.compiling.jit import inline
+from ...framework.compiling.native import Decoder, below, copy, uniform
+from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.sequences.precedence import Precedence
+from .walker import Move, Walker
+
+INSERTION, BLOCK_INSERTION, EXCHANGE, SWAP, BLOCK_SWAP, REVERSAL, THREE_OPT, OR_OPT, NEW_CHOICE = range(9)
+NEAR = 0
+"""The reach of a move that joins a job to one of its nearest successors."""
+
+_LONGEST_SEGMENT = 12
+_NEAREST_TRIED = 24
+_EQUAL_LENGTHS_SHARE = 0.7
+
+
+@inline
+def _length(seed: Ints, size: int) -> int:
+    """Of a block: usually short."""
+    return 2 + int(min(size, _LONGEST_SEGMENT) * uniform(seed) ** 3)
+
+
+@inline
+def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
+    """A place within reach of the cut, or that of a job that would follow order[cut - 1] with a short setup."""
+    if reach == NEAR and 0 < cut <= len(walker.order):
+        rank = int(min(nearest.shape[1], _NEAREST_TRIED) * uniform(walker.seed) ** 3)
+        return int(walker.place[nearest[walker.order[cut - 1] & JOB_MASK, rank]])
+    reach = reach or len(walker.order)
+    first, last = max(0, cut - reach), min(len(walker.order), cut + reach)
+    place = first + below(walker.seed, last - first)
+    return place + (place >= cut)
+
+
+@inline
+def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, cut: int, source: int) -> int:
+    """Of a few cuts that complete the exchange, the one that adds the least setup."""
+    order, third, least = walker.order, cut, math.inf
+    if not (0 < cut < len(order) and 0 < source < len(order)):
+        return third
+    loose, freed = order[source - 1] & JOB_MASK, order[cut] & JOB_MASK  # They lose a successor, and a predecessor.
+    is_forward = below(walker.seed, 2)
+    for k in range(min(2 + below(walker.seed, _LONGEST_SEGMENT), nearest.shape[1])):
+        along = source + 1 + k if is_forward else cut - 1 - k
+        place = walker.place[nearest[loose, k]] if shape == THREE_OPT else along
+        is_in_turn = (cut < source) + (source < place) + (place < cut) == 2  # Else the exchange joins other jobs.
+        if 0 < place < len(order) and is_in_turn:
+            before, after = order[place - 1] & JOB_MASK, order[place] & JOB_MASK
+            extra = setups[loose, after] + setups[before, freed] - setups[before, after]
+            if extra < least:
+                third, least = place, extra
+    return third
+
+
+@inline
+def propose(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, reach: int, cut: int) -> Move:
+    """A move that brings the job at `source` to the `cut`. It may be out of range."""
+    size, seed = len(walker.order), walker.seed
+    source = _partner(walker, nearest, cut, reach)
+    length = _length(seed, size) if shape in (BLOCK_INSERTION, BLOCK_SWAP) else 1
+    if shape == REVERSAL:
+        a, d = (cut, source + 1) if cut < source else (source + 1, cut)
+        return a, a + 1, d - 1, d
+    if shape in (SWAP, BLOCK_SWAP):
+        a, c = min(cut, source), max(cut, source)
+        is_equal = shape == SWAP or uniform(seed) < _EQUAL_LENGTHS_SHARE
+        return a, a + length, c, c + (length if is_equal else _length(seed, size) - 1)
+    # With a third cut, two adjacent segments of any length trade places.
+    if shape >= THREE_OPT:
+        third = _best_third(walker, setups, nearest, shape, cut, source)
+    elif shape == EXCHANGE:
+        third = _partner(walker, nearest, source, reach)
+    else:
+        third = source + length if uniform(seed) < 0.5 else cut - length
+    a, d = min(cut, source, third), max(cut, source, third)
+    middle = cut + source + third - a - d
+    return a, middle, middle, d
+
+
+@inline
+def keeps_precedence(graph: Precedence, walker: Walker, a: int, b: int, c: int, d: int, reverses: bool) -> bool:
+    """Only the two segments pass other jobs. Where they touch, the shorter one's pairs tell all."""
+    if b < c or b - a <= d - c:
+        for item in walker.order[a : d if reverses else b]:
+            job = item & JOB_MASK
+            for k in range(graph.after_start[job], graph.after_start[job + 1]):
+                if b <= walker.place[graph.after[k]] < d:
+                    return False
+    if b < c or b - a > d - c:
+        for item in walker.order[c:d]:
+            job = item & JOB_MASK
+            for k in range(graph.before_start[job], graph.before_start[job + 1]):
+                if a <= walker.place[graph.before[k]] < c:
+                    return False
+    return True
+
+
+@inline
+def extra_setup(setups: FloatView, order: Ints, a: int, b: int, c: int, d: int, reverses: bool) -> float:
+    """Of a reversal, only at its ends."""
+    extra = setups[order[a - 1], order[c]] - setups[order[a - 1], order[a]] if a else 0.0
+    if d < len(order):
+        extra += setups[order[b - 1], order[d]] - setups[order[d - 1], order[d]]
+    if b == c:
+        extra += setups[order[d - 1], order[a]] - setups[order[c - 1], order[c]]
+    elif not reverses:
+        extra += setups[order[d - 1], order[b]] - setups[order[b - 1], order[b]]
+        extra += setups[order[c - 1], order[a]] - setups[order[c - 1], order[c]]
+    return float(extra)
+
+
+@inline
+def lay_out(walker: Walker, a: int, b: int, c: int, d: int, reverses: bool) -> None:
+    copy(walker.order[c:d], walker.trial[a:])
+    for i in range(b, c):
+        walker.trial[a + d - c + i - b] = walker.order[b + c - 1 - i if reverses else i]
+    copy(walker.order[a:b], walker.trial[a + d - b :])
+
+
+@inline
+def _choose(decoder: Decoder, walker: Walker, place: int, choice: int) -> None:
+    """Give the trial's job at `place` this choice or, if it may not take it, the next that it may."""
+    job = walker.trial[place] & JOB_MASK
+    while not decoder.allowed[job, choice]:
+        choice = (choice + 1) % decoder.allowed.shape[1]
+    walker.trial[place] = job + (choice << CHOICE_SHIFT)
+
+
+@inline
+def rechoose(decoder: Decoder, walker: Walker, a: int, b: int, c: int, d: int) -> None:
+    """Jobs that trade places trade choices too. A job that moves alone gets a random one."""
+    order, seed, choices = walker.order, walker.seed, decoder.allowed.shape[1]
+    if b < c:
+        _choose(decoder, walker, a, order[a] >> CHOICE_SHIFT)
+        _choose(decoder, walker, a + d - b, order[c] >> CHOICE_SHIFT if uniform(seed) < 0.5 else below(seed, choices))
+    else:
+        _choose(decoder, walker, a if d - c <= b - a else d - 1, below(seed, choices))

@@ -1,0 +1,109 @@
+"""The *builders*: ways to make new sequences, each on as many lanes as it is given."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+
+from ...framework.arrays import IntTable
+from ...framework.run import Run
+from ..shared.budget import part, shares
+from ..shared.insertion import Inserter
+from ..shared.starts import Found, best_of
+from ..shared.threads import together
+from ..tree.search import widest
+from ..tree.widening import Race
+from .lane import Lane
+from .proving import MEGABYTES
+
+_FIRST_HOT, _COOLING = 1.5, 12
+_TRIAL_SPREAD, _LAST_SPREAD = 3.2, 1.7
+"""The most that the heats of a round's coolings differ by."""
+_AMPLE_MOVES, _AMPLE_SHARE = 300, 0.33
+"""Past both, for each pair of jobs and of the budget, the pool gains more from the time than a cooling does."""
+_MENDING_SHARE = 0.12
+
+
+class Builder(ABC):
+    _FIRST_GAIN_SHARE = 1 / 3
+    """What counts of a gain over the first sequence, which is easy to beat."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._is_first = True
+        self.score = run.objective
+        """Of its best in the last round."""
+        self.gain = 0.0
+        """Over the round before."""
+
+    def build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+        built = self._build(lanes, until, is_last)
+        score = best_of(built).score
+        gain = (self.score - score) * (self._FIRST_GAIN_SHARE if self._is_first else 1)
+        self.score, self.gain, self._is_first = score, gain if math.isfinite(gain) else 0.0, False
+        return built
+
+    @abstractmethod
+    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]: ...
+
+
+class Annealing(Builder):
+    """Coolings from the first sequence, at several heats. The next round's are nearer to the one that did best."""
+
+    def __init__(self, run: Run, heat: float) -> None:
+        super().__init__(run)
+        self._start, self._hot = np.asarray(run.incumbent), _FIRST_HOT * heat
+
+    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+        spread, count = (_LAST_SPREAD, len(lanes)) if is_last else (_TRIAL_SPREAD, max(2, len(lanes)))
+        hots = self._hot * spread ** np.linspace(0.5, -0.5, count) if count > 1 else np.array([self._hot])
+        tasks = [
+            partial(self._cool, lane, own, until)
+            for lane, own in zip(lanes, np.array_split(hots, len(lanes)), strict=True)
+        ]
+        built = [found for own in together(self._run, tasks) for found in own]
+        self._hot = math.sqrt(self._hot * hots[np.argmin([found.score for found in built])])
+        return built
+
+    def _cool(self, lane: Lane, hots: Sequence[float], until: float) -> list[Found]:
+        run = self._run
+        ample = max(_AMPLE_SHARE, _AMPLE_MOVES * run.size**2 * lane.annealer.move_cost)
+        ends = shares(run, len(hots), min(until, run.progress + ample))
+        return [
+            lane.annealer.cool(self._start, hot=hot, cold=hot / _COOLING, until=end)
+            for hot, end in zip(hots, ends, strict=True)
+        ]
+
+
+class Inserting(Builder):
+    """NEH, and iterated greedy from there. It takes the place of annealing where the problem accelerates it."""
+
+    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+        if self._is_first:
+            Inserter(self._run, lanes[0].rng).construct()
+        return together(self._run, [partial(lane.reinsert, until) for lane in lanes])
+
+
+class Beams(Builder):
+    """A beam for each guide that is still in the race; then the best are mended."""
+
+    _FIRST_GAIN_SHARE = 1.0
+    """The first beams share their time among all guides, so they show less than they can do."""
+
+    def __init__(self, run: Run, nearest: IntTable, branching: int) -> None:
+        super().__init__(run)
+        self._race = Race(run, nearest, branching)
+
+    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+        run = self._run
+        if is_last:
+            self._race.keep(len(lanes))
+        if self._race.leaders[0] is None:  # With no guide, a lead is mostly luck, and more width seldom keeps it.
+            until = min(until, run.progress + _AMPLE_SHARE)
+        width, finish = widest(run, MEGABYTES / len(lanes)), part(run, 1 - _MENDING_SHARE, until)
+        built = sorted(self._race.lap(len(lanes), width=width, until=finish), key=lambda found: found.score)
+        mendings = [partial(lane.mend, found, until) for lane, found in zip(lanes, cycle(built))]
+        return built + together(run, mendings)

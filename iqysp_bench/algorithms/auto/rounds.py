@@ -1,0 +1,97 @@
+"""`auto`'s rounds, each four times as long as the last. A round builds new sequences, and then improves the best.
+
+Times are shares of the run's budget, so the same plan serves seconds and evaluations.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from ...framework.run import Run
+from ..shared.budget import moves_until, part, shares
+from ..shared.neighbours import nearest_successors
+from ..shared.starts import first_sequence
+from ..shared.threads import threads, together
+from ..tree.widening import has_time_for_beam
+from .building import Annealing, Beams, Builder, Inserting
+from .improving import Improver
+from .lane import Lane
+from .pool import Pool
+from .proving import Prover
+
+_GROWTH, _MOST_ROUNDS = 4, 3
+_SHORTEST_ROUND = 4000
+"""In moves for each job. A shorter round would measure nothing but overhead."""
+_TRIAL_BUILDING, _LEAST_BUILDING, _MOST_BUILDING = 0.5, 0.15, 0.9
+_CATCHING_UP = 1 / 3
+"""A builder stays in the race while it is behind by no more than this share of its last gain."""
+_LAST_SPELLS = 4
+"""Of improving. Between them, a proof may take its time."""
+_FEWEST_TURNS, _SHORTEST_TURN = 6, 1e-6
+
+
+def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> None:
+    first_sequence(run)
+    prover = Prover(run)
+    prover.advance()
+    if run.done:
+        return
+    rounds = Rounds(run, prover, heat=heat, pool=pool, turn=turn, branching=branching)
+    for end in (trials := _trial_ends(run)):
+        rounds.build(until=part(run, _TRIAL_BUILDING, end), is_last=False)
+        rounds.improve(until=end, spells=1)
+        prover.advance()
+    building = rounds.building_share() if trials else 1
+    rounds.build(until=part(run, building, 1), is_last=True)
+    rounds.improve(until=1, spells=_LAST_SPELLS)
+
+
+def _trial_ends(run: Run) -> list[float]:
+    """Of the rounds before the last."""
+    fitting = math.log(max(1, moves_until(run, 1) / (_SHORTEST_ROUND * run.size)), _GROWTH)
+    return [part(run, _GROWTH**-later, 1) for later in range(min(int(fitting), _MOST_ROUNDS - 1), 0, -1)]
+
+
+class Rounds:
+    def __init__(self, run: Run, prover: Prover, *, heat: float, pool: int, turn: float, branching: int) -> None:
+        self._run, self._prover, self._turn_moves = run, prover, turn * run.size**2
+        self._pool, nearest = Pool(run, pool), nearest_successors(run)
+        self._lanes = [Lane(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
+        self._improver = Improver(run, self._pool)
+        self._builders: list[Builder] = [Beams(run, nearest, branching)] if has_time_for_beam(run) else []
+        self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
+
+    def build(self, until: float, is_last: bool) -> None:
+        """The builders run side by side or, with too few lanes, one after the other."""
+        run, lanes, builders = self._run, self._lanes, self._builders
+        if len(lanes) < len(builders):
+            for builder, end in zip(builders, shares(run, len(builders), until), strict=True):
+                self._build(builder, lanes, end, is_last)
+        else:
+            teams = [(builder, lanes[k :: len(builders)]) for k, builder in enumerate(builders)]
+            together(run, [partial(self._build, builder, team, until, is_last) for builder, team in teams])
+        leading = min(builder.score for builder in builders)
+        self._builders = [each for each in builders if each.score <= leading + _CATCHING_UP * max(0, each.gain)]
+
+    def _build(self, builder: Builder, lanes: Sequence[Lane], until: float, is_last: bool) -> None:
+        for found in builder.build(lanes, until, is_last):
+            self._pool.admit(found)
+        if 1 < len(self._builders) <= len(self._lanes):  # Early lanes should not wait for the other builder.
+            self._take_turns(lanes, until, longest=until - self._run.progress)
+
+    def building_share(self) -> float:
+        """Of the last round: the more that the leading builder still changes, against how far it trails the pool."""
+        leader = min(self._builders, key=lambda builder: builder.score)
+        change, lag = abs(leader.gain), leader.score - self._run.objective
+        share = change / (change + lag / 2) if change else 0
+        return min(max(share, _LEAST_BUILDING), _MOST_BUILDING)
+
+    def improve(self, until: float, spells: int) -> None:
+        for end in shares(self._run, spells, until):
+            self._prover.advance()
+            self._take_turns(self._lanes, end, longest=(until - self._run.progress) / _FEWEST_TURNS)
+
+    def _take_turns(self, lanes: Sequence[Lane], until: float, longest: float) -> None:
+        move_cost = min(lane.annealer.move_cost for lane in self._lanes)
+        turn = max(_SHORTEST_TURN, min(self._turn_moves * move_cost, longest))
+        together(self._run, [partial(self._improver.take_turns, lane, turn, until) for lane in lanes])

@@ -1,0 +1,60 @@
+"""A run's workers are threads. Kernels release the GIL."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...framework.processes.child import WAKE_SECONDS
+from ...framework.run import Run
+
+Outcome = TypeVar("Outcome")
+Array = TypeVar("Array", bound=NDArray[Any])
+
+_MARGIN = 16
+"""Words: two cache lines."""
+
+
+class Crew(ThreadPoolExecutor):
+    """The calling thread and some more, which start when they are first needed."""
+
+    def __init__(self, run: Run, workers: int) -> None:
+        super().__init__(max(1, workers - 1))
+        self._run = run
+
+    def run(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        """A task on each thread. If one fails, the others stop."""
+        futures = [self.submit(self._attempt, task) for task in tasks[1:]]
+        try:
+            first = tasks[0]()
+            while wait(futures, WAKE_SECONDS).not_done:
+                pass
+        except BaseException:
+            self._run.stop()
+            raise
+        return [first, *(future.result() for future in futures)]
+
+    def _attempt(self, task: Callable[[], Outcome]) -> Outcome:
+        try:
+            return task()
+        except BaseException:
+            self._run.stop()
+            raise
+
+
+def threads(run: Run) -> int:
+    """A plain Python decoder holds the GIL, so it gains nothing from more than one."""
+    return run.workers if run.stepper.compiled else 1
+
+
+def together(run: Run, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    with Crew(run, len(tasks)) as crew:
+        return crew.run(tasks)
+
+
+def apart(array: Array) -> Array:
+    """A copy that shares no cache line with other arrays, since threads that write to one line stall each other."""
+    copy: Any = np.pad(array.ravel(), _MARGIN)[_MARGIN:-_MARGIN].reshape(array.shape)
+    return copy  # type: ignore[no-any-return]

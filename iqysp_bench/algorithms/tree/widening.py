@@ -1,0 +1,119 @@
+"""Repeated tree searches: a race among guides for good sequences, and a ladder of growing widths."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ...framework.arrays import IntTable
+from ...framework.problem import Estimate
+from ...framework.run import Run
+from ...framework.sequences.feasibility import INFEASIBLE
+from ..shared.budget import moves_until, shares
+from ..shared.starts import Found
+from ..shared.threads import together
+from .search import Guide, TreeSearch, padded, widest
+
+_MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
+"""The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
+_LEAST_LAYER = 750
+"""In the time of so many moves. With less for each layer, a beam is too narrow to tell anything."""
+_BRANCHING_POWER, _LEAST_BRANCHING = 0.28, 4
+"""A layer's time is shared between width and branching, which is at most this power of its moves."""
+
+
+def _guides(run: Run) -> list[Guide]:
+    """The problem's own, or else mixes of the estimates behind the two resources with the highest bounds."""
+    if run.problem.guide:
+        return ["own"]
+    ranked = sorted((b for b in list(run.bounds.values()) if b.estimate), key=lambda bound: bound.value)
+    by_resource = {bound.resource: bound for bound in ranked}
+    tight = sorted(by_resource.values(), key=lambda bound: -bound.value)[:2]
+    forms = [padded(run, bound.estimate) for bound in tight if bound.estimate]
+    if len(forms) < 2:
+        return [*forms] or [None]
+    return [_blend(forms[0], forms[1], share) for share in _MIXES]
+
+
+def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
+    weights, prices, exits, closings = ((1 - share) * x + share * y for x, y in zip(a[:4], b[:4], strict=True))
+    return Estimate(weights, prices, exits, closings)
+
+
+def _layer_moves(run: Run, until: float) -> float:
+    """A worker's effort for each layer of a beam. One evaluation pays for a step in every layer."""
+    return moves_until(run, until) / (1 if run.budget.evaluations else run.size)
+
+
+def has_time_for_beam(run: Run) -> bool:
+    """In half of the budget that is left."""
+    return bool(run.problem.step) and _layer_moves(run, 1) >= 2 * _LEAST_LAYER
+
+
+class Race:
+    """Among the problem's guides. After each lap, the worse half drops out."""
+
+    def __init__(self, run: Run, nearest: IntTable, branching: int) -> None:
+        self._run, self._nearest, self._branching = run, nearest, branching
+        self._guides = _guides(run)
+        self._ranking = list(range(len(self._guides)))
+
+    @property
+    def leaders(self) -> list[Guide]:
+        return [self._guides[k] for k in self._ranking]
+
+    def keep(self, count: int) -> None:
+        del self._ranking[count:]
+
+    def lap(self, workers: int, *, width: int, until: float) -> list[Found]:
+        """A beam for each guide that there is time for. Nothing is pruned, so each ends in a sequence if it can."""
+        run = self._run
+        layer_moves = workers * _layer_moves(run, until)
+        fitting = max(1, int(layer_moves / _LEAST_LAYER))
+        entrants = sorted(self._ranking)[:: math.ceil(len(self._ranking) / fitting)]
+        branching = max(_LEAST_BRANCHING, round((layer_moves / len(entrants)) ** _BRANCHING_POWER))
+        branching = min(branching, self._branching)  # 0 stays 0: all children.
+        lanes = min(workers, len(entrants))
+
+        def descend(own: Sequence[int], crew: int) -> list[Found]:
+            searches = (TreeSearch(run, self._guides[k], self._nearest, branching, workers=crew) for k in own)
+            ends = shares(run, len(own), until)
+            return [search.descend(width, until=end, pruning=False) for search, end in zip(searches, ends, strict=True)]
+
+        tasks = [partial(descend, entrants[lane::lanes], crew) for lane, crew in enumerate(crews(workers, lanes))]
+        by_lane = together(run, tasks)
+        found = [by_lane[k % lanes][k // lanes] for k in range(len(entrants))]
+        if len(entrants) > 1:
+            self._ranking = _ranked(sorted(self._ranking), entrants, found)
+            self.keep(max(run.workers, len(self._ranking) // 2))
+        return found
+
+
+def crews(workers: int, searches: int) -> list[int]:
+    """How many workers each search gets."""
+    return [len(range(search, workers, searches)) for search in range(searches)]
+
+
+def _ranked(mixes: Sequence[int], entrants: Sequence[int], found: Sequence[Found]) -> list[int]:
+    """Best first. One beam's objective is noisy, so a mix is judged together with those on either side."""
+    mixes = [mix for mix in mixes if mix <= entrants[-1]]
+    scores = np.interp(mixes, entrants, np.minimum([each.score for each in found], INFEASIBLE))
+    smoothed = np.convolve(np.pad(scores, 1, mode="edge"), [1, 2, 1], mode="valid")
+    return [mixes[k] for k in np.argsort(smoothed, kind="stable")]
+
+
+def widen(run: Run, search: TreeSearch, until: float, megabytes: float, growth: int, finish: bool) -> bool:
+    """Descend ever wider until the run's progress is `until`. Returns False if memory ends the ladder first.
+
+    With `finish`, the last descent takes the time of all that would not fit, and narrows so as to end in time.
+    Otherwise it is cut off.
+    """
+    width, most = 1, widest(run, megabytes)
+    while not run.done and (begun := run.progress) < until:
+        search.descend(width, until=until, narrowing=finish)
+        if width == most:
+            return False
+        is_last = finish and growth**2 * (run.progress - begun) > until - run.progress
+        width = most if is_last else min(most, width * growth)
+    return True

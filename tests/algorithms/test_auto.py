@@ -1,0 +1,150 @@
+"""`auto` and its parts, on problems that it knows nothing about."""
+
+import json
+from itertools import permutations
+
+import numpy as np
+import pytest
+from strangers import cost, least_cost, machine, probe
+
+import iqysp_bench as iq
+from iqysp_bench.algorithms.anneal.annealer import Annealer
+from iqysp_bench.algorithms.anneal.walker import ENERGY
+from iqysp_bench.algorithms.auto.pool import Pool
+from iqysp_bench.algorithms.shared.neighbours import nearest_successors
+from iqysp_bench.algorithms.shared.starts import Found
+from iqysp_bench.algorithms.tree.learned import Rates, WindowSearch
+from iqysp_bench.algorithms.tree.search import TreeSearch
+from iqysp_bench.framework.compiling.stepper import Stepper
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("evaluations", [1, 7, 300, 40_000])
+@pytest.mark.parametrize("scale", [1, -1, 0, 1e-9, 1e30])
+def test_any_objective_and_budget_gives_a_true_result(scale, evaluations, workers):
+    instance = machine(24, scale=float(scale), precedence=[(3, 1), (1, 20)])
+    result = iq.solve(instance, evaluations=evaluations, workers=workers)
+    assert result.status == "feasible", result.message
+    assert result.evaluations <= evaluations
+    assert result.objective == pytest.approx(cost(instance.data, [instance.jobs.index(job) for job in result.sequence]))
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3, 7])
+@pytest.mark.parametrize("offers", [{}, {"decode": cost}], ids=["step", "decode"])
+def test_it_reaches_the_optimum_with_a_step_or_without(jobs, offers):
+    instance = machine(jobs, **offers)
+    result = iq.solve(instance, evaluations=3000 if offers else 100_000)
+    assert result.objective == least_cost(instance.data)
+    assert offers or result.status == "optimal"
+
+
+def test_it_finds_smiths_order_without_being_told():
+    """With no setups and all jobs due at once, shortest first is optimal."""
+    instance = machine(60, longest_setup=0, latest_due=0)
+    assert iq.solve(instance, evaluations=400_000).objective == np.sort(instance.data.time).cumsum().sum()
+
+
+def test_it_proves_a_long_sequence_whose_tree_is_narrow():
+    pairs = [(job, later) for job in range(80) for later in range(job + 3, 80)]
+    instance = machine(80, precedence=pairs, early=0.0, dominates=lambda data, a, b: (a <= b).all())
+    result = iq.solve(instance, evaluations=10**7)
+    assert result.status == "optimal"
+    assert result.objective <= iq.solve(instance, "anneal", evaluations=200_000).objective
+    assert result.evaluations < 10**6
+
+
+def test_every_method_repeats_exactly():
+    instance = machine(30)
+    first, second = (iq.solve(instance, "auto:turn=1", evaluations=600_000, seed=3) for _ in range(2))
+    assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]
+
+
+def test_tune_fits_its_parameters(command):
+    tuned = command("tune", "-a", "auto", "--trials", 3, "--evaluations", 2000, "--json")
+    assert set(json.loads(tuned.stdout)["best_parameters"]) == {"heat", "pool", "turn", "branching"}
+
+
+def test_moves_that_are_sieved_or_scanned_never_drift_from_the_decoder():
+    instance = machine(40, precedence=[(5, 2), (30, 7)])
+
+    def drifts(run):
+        annealer = Annealer(run, nearest_successors(run), run.rng)
+        walker, found = annealer._walker, []
+        for until in np.linspace(0.1, 1, 10):
+            best = annealer.cool(run.repair(range(run.size)), hot=2, cold=0.1, until=until)
+            assert np.array_equal(run.repair(walker.order), walker.order)
+            found += [walker.standing[ENERGY] - cost(instance.data, walker.order)]
+            found += [best.score - cost(instance.data, best.sequence)]
+        return found
+
+    assert probe(instance, drifts, evaluations=100_000) == [0] * 20
+
+
+def test_the_rate_of_a_clock_is_the_number_of_jobs_that_it_delays():
+    """Where every job is late, whatever the order. The ridge shrinks the rates a little."""
+    instance = machine(40, latest_due=0)
+    rates = probe(
+        instance,
+        lambda run: (run.evaluate(range(40)), Rates(run, run.rng).learn(np.arange(40), 1))[1],
+        evaluations=20_000,
+    )
+    assert rates[5:38, 0] == pytest.approx(40 - np.arange(5, 38), rel=0.25)
+
+
+@pytest.mark.parametrize("window", [range(4), range(9, 13), range(16, 20)])
+def test_a_wide_window_search_finds_the_best_order_of_its_jobs(window):
+    instance, order = machine(20, precedence=[(10, 11)]), list(range(20))
+    orders = [[*order[: window.start], *inside, *order[window.stop :]] for inside in permutations(window)]
+    least = min(cost(instance.data, each) for each in orders if each.index(10) < each.index(11))
+    found = probe(
+        instance,
+        lambda run: WindowSearch(run).reorder(np.arange(20), window, np.zeros((21, 2)), width=100, until=1),
+        evaluations=10**6,
+    )
+    assert found.score == least
+    assert found.sequence.tolist() in orders
+
+
+def test_the_pool_keeps_the_best_of_each_kind():
+    order, rng = np.arange(40), np.random.default_rng(0)
+    twin, other, third = np.roll(order, 1), rng.permutation(40), rng.permutation(40)
+
+    def admissions(run):
+        run.evaluate(order)
+        pool = Pool(run, size=2)
+        offers = [(5, order), (6, twin), (4, twin), (9, other), (10, third), (8, third)]
+        return [pool.admit(Found(*offer)) for offer in offers], {pool.draw(rng).score for _ in range(50)}
+
+    assert probe(machine(40), admissions, evaluations=1) == ([True, False, True, True, False, True], {4, 8})
+
+
+def test_recombining_keeps_precedence_and_makes_new_orders():
+    def children(run):
+        run.evaluate(range(run.size))
+        pool, parents = Pool(run, size=2), run.repair([run.rng.permutation(run.size) for _ in range(2)])
+        for score, parent in enumerate(parents):
+            pool.admit(Found(score, parent))
+        return [pool.recombine(run.rng).tolist() for _ in range(30)]
+
+    made = probe(machine(15, precedence=[(9, 2), (2, 14)]), children, evaluations=1)
+    assert all(sorted(child) == list(range(15)) and child.index(9) < child.index(2) < child.index(14) for child in made)
+    assert len(set(map(tuple, made))) > 10
+
+
+def test_the_root_bound_is_the_partial_bound_of_no_jobs():
+    def partial_bound(data, state, last, remaining):
+        """Whichever job is first ends no sooner than this."""
+        return state[1] + (data.setup[last][remaining] + data.time[remaining] - data.due[remaining]).min()
+
+    instance = machine(12, latest_due=0, partial_bound=partial_bound)
+    least = (instance.data.setup[-1] + instance.data.time).min()
+    assert iq.solve(instance, "anneal", evaluations=1).bounds == {"root": least}
+
+
+@pytest.mark.parametrize(("seconds", "is_used"), [(1e-6, True), (1, False)])
+def test_tree_search_does_without_a_bound_that_it_cannot_afford(seconds, is_used, monkeypatch):
+    monkeypatch.setattr(Stepper, "bound_seconds", seconds)
+    instance = machine(7, partial_bound=lambda data, state, last, remaining: state[1])
+    assert probe(instance, lambda run: bool(TreeSearch(run)._decoder.partial_bound), time_limit=20) == is_used
+    result = iq.solve(instance, "exact", time_limit=20)
+    assert (result.status, result.objective) == ("optimal", least_cost(instance.data))
