@@ -1,108 +1,67 @@
 """Measures what docs/benchmarks.md reports, and prints its tables. Let nothing else run meanwhile."""
 
 import argparse
-import csv
-from collections.abc import Callable, Iterator
-from itertools import groupby
+from functools import partial
 from pathlib import Path
-from statistics import fmean
 
+import didppy_peer  # noqa: F401 (registers it)
 import peers  # noqa: F401 (registers them)
+import quality
 import speed
+from cases import Settings, load
+from example_problems import examples, load_examples
 
 import iqysp_bench as iq
-from iqysp_bench.api.instances import gather
+from iqysp_bench.api.algorithms import configure_all
+from iqysp_bench.api.catalogue import load_plugins
 from iqysp_bench.experiments.tasks import environment
-from iqysp_bench.reporting.formats.grid import Grid, number, percent, seconds
+from iqysp_bench.framework.parameters import parse_assignments
 from iqysp_bench.reporting.formats.markup import markdown
 
-PEERS = ("cp-sat", "stock-pymoo", "mip")
-
-Case = tuple[iq.Instance, float | None]
-
-
-def suite(name: str, problem: str | None = None) -> list[Case]:
-    return [(instance, instance.best_known) for instance in gather((), problem, name)[1]]
+WITH_SETTINGS = {**quality.SECTIONS, "examples": examples}
+NAMES = [*WITH_SETTINGS, *speed.SECTIONS]
 
 
-def load(files: list[Path], references: list[Path]) -> list[Case]:
-    """A reference table has a `file` column, relative to itself, and a `best` or `optimum` column."""
-    best = {
-        (table.parent / row["file"]).resolve(): float(row.get("best") or row["optimum"])
-        for table in references
-        for row in csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
-    }
-    return sorted(((iq.read(file), best.get(file.resolve())) for file in files), key=lambda case: case[0].size)
+def command_line() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"some of {', '.join(NAMES)}; by default all")
+    add_list = partial(parser.add_argument, nargs="+", action="extend", default=[])
+    add_list("--files", type=Path, help="instances for peers, quality, proofs and examples")
+    add_list("--references", type=Path, help="CSV tables of their best values")
+    parser.add_argument("--problem", help="the files' problem, if they do not name it")
+    parser.add_argument("--set", default="", help="options of their reader, such as trucks=5,yard_time=60")
+    add_list("--plugin", type=Path, help="plugin files, besides the examples")
+    add_list("--algorithms", help="what peers and examples compare with auto")
+    parser.add_argument("--seeds", type=int, default=3, help="runs of each algorithm in examples; by default 3")
+    parser.add_argument("--time-limit", type=float, default=10, help="for peers, quality, taillard and examples")
+    parser.add_argument("--workers", type=int, default=2, help="for those and proofs; by default 2")
+    return parser
 
 
-def solved(instance: iq.Instance, algorithm: str = "auto", time_limit: float = 10) -> iq.Result:
-    return iq.solve(instance, algorithm, time_limit=time_limit, workers=2)
-
-
-def above(result: iq.Result, reference: float | None) -> float | None:
-    return result.objective / reference - 1 if reference and result.objective else None
-
-
-def against_peers(cases: list[Case] | None) -> Iterator[Grid]:
-    rows = []
-    for instance, best in cases or suite("regimes"):
-        ours = solved(instance)
-        rows.append(row := [instance.name, number(ours.objective), percent(above(ours, best)), percent(ours.gap)])
-        for peer in PEERS:
-            try:
-                row.append(percent(above(solved(instance, peer), ours.objective)))
-            except iq.InputError:
-                row.append("too large")
-    columns = ["instance", "auto", "% above best known", "proved gap %", *(f"{peer}, % above auto" for peer in PEERS)]
-    yield Grid("auto and its peers", columns, rows)
-
-
-def quality(cases: list[Case] | None) -> Iterator[Grid]:
-    example = Path(__file__).parents[1] / "examples" / "vessel.csv"
-    rows = []
-    for instance, best in cases or [(iq.read(example, trucks=5, yard_time=60), None)]:
-        result = solved(instance)
-        figures = number(result.objective), percent(above(result, best)), percent(result.gap), seconds(result.seconds)
-        rows.append([instance.name, *figures])
-    yield Grid("auto", ["instance", "objective", "% above best known", "proved gap %", "seconds"], rows)
-
-
-def proofs(cases: list[Case] | None) -> Iterator[Grid]:
-    rows = []
-    for instance, _ in cases or suite("paper"):
-        results = [solved(instance, name, 60) for name in ("exact", "mip")[: 1 + (instance.size <= 7)]]
-        times = [f"{r.seconds:.3f}" if r.status == "optimal" else "not proved" for r in results]
-        rows.append([instance.name, number(results[0].objective), *times, "-"][:4])
-    yield Grid("Seconds to a proof", ["instance", "optimum", "exact", "mip"], rows)
-
-
-def taillard() -> Iterator[Grid]:
-    rows = []
-    for problem, count in (("flowshop", 80), ("flowshop-blocking", 10)):
-        for shape, members in groupby(suite("taillard", problem)[:count], lambda case: case[0].data.time.shape):
-            results = [(solved(instance), best) for instance, best in members]
-            excess = [above(result, best) or 0 for result, best in results]
-            counts = sum(share <= 0 for share in excess), sum(result.status == "optimal" for result, _ in results)
-            rows.append(
-                [problem, "{}x{}".format(*shape), percent(fmean(excess)), percent(max(excess)), *map(str, counts)]
-            )
-    columns = ["problem", "class", "mean % above best known", "worst", "at best known, of 10", "proved"]
-    yield Grid("auto on Taillard's instances", columns, rows, words=2)
+def settings_of(arguments: argparse.Namespace) -> Settings:
+    if strangers := set(arguments.sections) - set(NAMES):
+        raise iq.InputError(f"unknown sections: {', '.join(strangers)}")
+    if arguments.seeds < 1:
+        raise iq.InputError("--seeds must be at least 1")
+    if (arguments.problem or arguments.references) and not arguments.files:
+        raise iq.InputError("--problem and --references need --files")
+    load_plugins(arguments.plugin)
+    load_examples()
+    configure_all(arguments.algorithms)  # Refuses a misspelt one before any run.
+    cases = load(arguments.files, arguments.references, arguments.problem, parse_assignments(arguments.set))
+    return Settings(cases, arguments.algorithms, arguments.seeds, arguments.time_limit, arguments.workers)
 
 
 def main() -> None:
-    on_cases = {"peers": against_peers, "quality": quality, "proofs": proofs}
-    sections: dict[str, Callable[..., Iterator[Grid]]] = {**on_cases, "taillard": taillard, **speed.SECTIONS}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; by default all")
-    parser.add_argument("--files", nargs="+", type=Path, default=[], help="instances for peers, quality and proofs")
-    parser.add_argument("--references", nargs="+", type=Path, default=[], help="CSV tables of their best values")
+    parser = command_line()
     arguments = parser.parse_args()
-    if strangers := set(arguments.sections) - set(sections):
-        parser.error(f"unknown sections: {', '.join(strangers)}")
+    try:
+        settings = settings_of(arguments)
+    except iq.InputError as error:
+        parser.error(str(error))
     print(environment(), end="\n\n")
-    for name in arguments.sections or sections:
-        grids = sections[name](load(arguments.files, arguments.references)) if name in on_cases else sections[name]()
+    for name in arguments.sections or NAMES:
+        grids = WITH_SETTINGS[name](settings) if name in WITH_SETTINGS else speed.SECTIONS[name]()
         print(markdown(list(grids)), flush=True)
 
 

@@ -1,6 +1,7 @@
 """Throughput, growth and overhead. Times are the best of several tries, since noise only ever adds."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -20,14 +21,23 @@ from iqysp_bench.framework.problem import interpret
 from iqysp_bench.reporting.formats.grid import Grid, percent
 
 PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
+GROWTH = {
+    (100, "balanced"): (1, 10),
+    (1000, "truck"): (1,),
+    (1000, "balanced"): (1, 10),
+    (1000, "crane"): (1,),
+    (5000, "balanced"): (1, 10),
+}
+"""The time limits for each number of jobs and regime."""
+LATER_STARTS = 5
 
 
-def command(*arguments: object) -> tuple[str, float, float]:
+def command(*arguments: object, **variables: str) -> tuple[str, float, float]:
     """Its output, its seconds, and the peak megabytes of its own process."""
     report = "import atexit, sys; atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr))"
     program = [sys.executable, "-c", f"{report}; from iqysp_bench.cli import main; main()", *map(str, arguments)]
     started = time.perf_counter()
-    done = subprocess.run(program, capture_output=True, text=True, check=True)
+    done = subprocess.run(program, capture_output=True, text=True, check=True, env=os.environ | variables)
     return done.stdout, time.perf_counter() - started, int(done.stderr.split("VmHWM:")[1].split()[0]) / 1024
 
 
@@ -64,18 +74,28 @@ def genetic() -> Iterator[Grid]:
     yield Grid("Evaluations a second at population 100", ["jobs", "ga", "stock pymoo", "ratio"], rows)
 
 
+def start() -> Iterator[Grid]:
+    """Five jobs are proved at once, so the time is that of starting, which the first time includes compiling."""
+    with tempfile.TemporaryDirectory() as folder:
+        command("generate", "--jobs", 5, "-o", file := Path(folder, "instance.json"))
+        solve = partial(command, "solve", file, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
+        first, *later = (wall for _, wall, _ in (solve() for _ in range(1 + LATER_STARTS)))
+    rows = [["first ever", f"{first:.1f}"], [f"later, best of {LATER_STARTS}", f"{min(later):.2f}"]]
+    yield Grid("The whole solve command on 5 jobs", ["start", "seconds"], rows)
+
+
 def growth() -> Iterator[Grid]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for jobs in (100, 1000, 5000):
-            command("generate", "--jobs", jobs, "-o", file := Path(folder, "instance.json"))
-            for limit in (1, 10):
+        for (jobs, regime), limits in GROWTH.items():
+            command("generate", "--jobs", jobs, "--regime", regime, "-o", file := Path(folder, "instance.json"))
+            for limit in limits:
                 output, wall, megabytes = command("solve", file, "--time-limit", limit, "--workers", 2, "--json")
                 result = json.loads(output)
                 figures = f"{result['seconds']:.2f}", f"{wall - result['seconds']:.1f}", f"{megabytes:.0f}"
-                rows.append([str(jobs), str(limit), *figures, percent(result["gap"])])
-    columns = ["jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
-    yield Grid("solve as instances grow", columns, rows, words=0)
+                rows.append([regime, str(jobs), str(limit), *figures, percent(result["gap"])])
+    columns = ["regime", "jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
+    yield Grid("solve as instances grow", columns, rows)
 
 
 def overhead() -> Iterator[Grid]:
@@ -97,4 +117,4 @@ def tuning() -> Iterator[Grid]:
     yield Grid("tune --trials 200", [], [], lines)
 
 
-SECTIONS = {"decoders": decoders, "genetic": genetic, "growth": growth, "overhead": overhead, "tuning": tuning}
+SECTIONS = {section.__name__: section for section in (decoders, genetic, start, growth, overhead, tuning)}
