@@ -49,7 +49,7 @@ class Prover:
         self._width, self._widest = 1, widest(run, MEGABYTES)
         self._descents: list[Descent] = []
         self._spent = 0.0
-        self._next_cost = _LAYER_MOVES * run.size / moves_until(run, run.progress + 1) if run.budget.time_limit else 0
+        self._next_cost = 0 if run.budget.evaluations else _LAYER_MOVES * run.size / moves_until(run, run.progress + 1)
         self._best, self._found_at = run.objective, run.progress
 
     def advance(self) -> None:
