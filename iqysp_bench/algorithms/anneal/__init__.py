@@ -1,25 +1,20 @@
 """`anneal`: simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), one cooling on each thread."""
 
-from functools import partial
 from typing import Annotated
 
 from ...framework.algorithm import Algorithm
 from ...framework.parameters import Parameter
 from ...framework.run import Run
-from ..shared.neighbours import nearest_successors
 from ..shared.starts import first_sequence
-from ..shared.threads import threads, together
 
 Hot = Annotated[float, Parameter("first temperature; at 1, 2% of moves go uphill", 1e-3, 100, tune=(0.1, 4), log=True)]
 Cold = Annotated[float, Parameter("last temperature, on the same scale", 1e-3, 100, tune=(0.01, 0.5), log=True)]
 
 
 def anneal(run: Run, hot: Hot = 1.0, cold: Cold = 0.1) -> None:
-    from .annealer import Annealer
+    from .annealer import cool_on_each_thread
 
-    start, nearest = first_sequence(run), nearest_successors(run)
-    annealers = [Annealer(run, nearest, rng) for rng in run.rng.spawn(threads(run))]
-    together(run, [partial(annealer.cool, start, hot=hot, cold=cold, until=1) for annealer in annealers])
+    cool_on_each_thread(run, first_sequence(run), hot=hot, cold=cold, until=1)
 
 
 def _prepare() -> object:

@@ -4,6 +4,7 @@ A *heat* is a temperature in terms that carry over between problems: by how many
 """
 
 import math
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -14,8 +15,9 @@ from ...framework.problem import final_state
 from ...framework.run import Run
 from ...framework.sequences.feasibility import INFEASIBLE
 from ..shared.budget import Pace, phase
+from ..shared.neighbours import nearest_successors
 from ..shared.starts import Found, has_small_state, typical_change
-from ..shared.threads import apart
+from ..shared.threads import apart, threads, together
 from .kernel import CHANGE, FEASIBLE, HOPELESS, TRIED, UPHILL, WORK, Menu, sweep
 from .moves import NEAR, NEW_CHOICE, OR_OPT, THREE_OPT
 from .walker import BEST, ENERGY, GUIDANCE, SIEVES, Walker
@@ -62,7 +64,7 @@ class Annealer:
         self._scales: dict[int, float] = {}
         """As it last was, at each level of heat."""
         self.move_cost = math.inf
-        """In the last cooling, as a share of the budget."""
+        """In the last cooling, as a share of the budget. Until there has been one, no limit follows from it."""
 
     def cool(self, sequence: Ints, *, hot: float, cold: float, until: float, moves: float = math.inf) -> Found:
         """Cool from `sequence` until the run's progress is `until`, or over `moves`, and quench at the end.
@@ -144,6 +146,12 @@ class Annealer:
         yields = (book[:, CHANGE] + _LEAST_YIELD) / work
         odds = self._weights * np.sqrt(yields + _LEAST_YIELD * yields.mean()) * (book[:, TRIED] + 1) / work
         self._menu.draws[:] = _draws(odds)
+
+
+def cool_on_each_thread(run: Run, sequence: Ints, **cooling: float) -> None:
+    nearest = nearest_successors(run)
+    annealers = [Annealer(run, nearest, rng) for rng in run.rng.spawn(threads(run))]
+    together(run, [partial(annealer.cool, sequence, **cooling) for annealer in annealers])
 
 
 def _level(heat: float) -> int:
