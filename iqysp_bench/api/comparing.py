@@ -60,13 +60,13 @@ def compare(
 ) -> Comparison:
     """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite.
 
-    `options` go to the reader of files. A range of `trucks` among them compares fleet sizes.
+    `options` go to the reader of files. A range of `trucks` or `cranes` among them compares fleet sizes.
     """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
     instances, options = as_list(instances), options or {}
     if options and any(isinstance(source, Instance) for source in instances):
         raise InputError(f"an Instance is already read, so {next(iter(options))} applies only to files")
-    if sizes := fleets.sizes(options.get("trucks")):
+    if sizes := fleets.among(options):
         subject, cases = fleets.gather_fleets(instances, problem, suite, options, sizes)
         chosen = chosen or ["auto"]
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..files.instance_json import instance_document
-from ..files.instances import DEFAULT_PROBLEM, read_instances
+from ..files.instances import DEFAULT_PROBLEM, SHIP_PROBLEM, read_instances
 from ..files.output import check_output, json_bytes, write_file
 from ..framework import generation, registry
 from ..framework.errors import InputError, unknown
@@ -42,7 +42,8 @@ def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **opti
 
 
 def generated(problem: str | None, jobs: int, seeds: range, options: Mapping[str, object]) -> list[Instance]:
-    return [generation.generate(choose_problem(problem), jobs, seed, options) for seed in seeds]
+    plugin = choose_problem(problem or (SHIP_PROBLEM if "cranes" in options else None))
+    return [generation.generate(plugin, jobs, seed, options) for seed in seeds]
 
 
 def problem_of(instance: Instance) -> Problem:

@@ -3,12 +3,13 @@
 import logging
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
 from ..checking import plan as plans
-from ..checking.result import Interrupted, checked_run
+from ..checking.result import Interrupted, baseline_objectives, checked_run
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
 from ..framework.errors import InputError, at
@@ -46,6 +47,7 @@ def solve(
     budget = Budget(time_limit, evaluations)
     first = None if start is None else plans.start_of(_as_plan(start, instance), problem, instance)
     with progress("solving") as bar:
+        baselines = baseline_objectives(problem, instance)
         try:
             result = checked_run(
                 problem,
@@ -58,8 +60,8 @@ def solve(
                 watch=lambda run: bar.follow(lambda: _standing(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(Result.of(interruption.result)) from None
-    return Result.of(result)
+            raise Interrupted(Result.of(replace(interruption.result, baselines=baselines))) from None
+    return Result.of(replace(result, baselines=baselines))
 
 
 def verify(instance: Instance | File, plan: AnyPlan) -> Verdict:

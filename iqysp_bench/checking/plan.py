@@ -1,6 +1,7 @@
 """Checks a plan against an instance, whoever made it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
@@ -10,14 +11,14 @@ from ..files.plans import Plan
 from ..files.tables.cells import text_of
 from ..files.values import IdFinder, shown
 from ..framework.algorithm import Algorithm, Configuration
-from ..framework.errors import InputError, PluginError, blaming, unknown
+from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
 from ..framework.numbers import plain, same
-from ..framework.problem import Problem, advance, interpret, start_state
+from ..framework.problem import Problem, advance, interpret, items_from, start_state
 from ..framework.result import gap
 from ..framework.run import Budget
 from ..framework.schedule import Row
-from ..framework.sequences.choices import JOB_MASK, MAX_CHOICES, items_of
+from ..framework.sequences.choices import JOB_MASK, MAX_CHOICES, choices_of, items_of, jobs_of
 from ..framework.sequences.feasibility import INFEASIBLE, shown_score
 from .result import checked_run, choice_faults, first_few, sequence_faults
 
@@ -53,6 +54,8 @@ class Verdict:
 
 def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
     """The items of a plan to start from."""
+    with at(plan.source) if plan.source else nullcontext():
+        plan = plan if plan.choices else _sequenced(plan, problem, instance)
     sequence, faults = _job_numbers(plan, instance)
     if not (faults := faults + sequence_faults(instance, sequence)):
         sequence, faults = _items(plan, problem, instance, sequence)
@@ -62,13 +65,17 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
+    try:
+        plan, unreadable = _sequenced(plan, problem, instance), []
+    except InputError as error:
+        unreadable = [str(error)]
     sequence, faults = _job_numbers(plan, instance)
-    faults += plan.contradictions + sequence_faults(instance, sequence)
+    faults += plan.contradictions + (unreadable or sequence_faults(instance, sequence))
     notes = [*instance.notes, *(f"{Path(plan.source).name}: {warning}" for warning in plan.warnings)]
     verdict = Verdict(
         faults, problem=problem.name, instance=instance.name, objective_name=problem.objective, notes=notes
     )
-    if not len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size:
+    if unreadable or not len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size:
         return verdict
     items, wrong_choices = _items(plan, problem, instance, sequence)
     if wrong_choices:
@@ -79,11 +86,13 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
         return replace(verdict, faults=[*faults, _broken_constraint(problem, instance, items, score)])
     # A plan that breaks precedence still has times to check, and an objective.
     subject = Instance(instance.data, instance.jobs, problem=problem.name) if faults else instance
-    ours = checked_run(problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=items)
+    ours = checked_run(
+        replace(problem, audit=None) if faults else problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=items
+    )
     if ours.objective is None:
         raise PluginError(f"{problem.name}: {ours.message}")
     objective = ours.objective
-    if plan.rows and _is_timed(plan.rows[0], ours.schedule[0]):
+    if plan.rows and _is_timed(problem, plan.rows[0], ours.schedule[0]):
         if problem.audit:
             with blaming(f"the audit of {problem.name} cannot read this schedule"):
                 objective, broken = problem.audit(instance, sequence, plan.rows)
@@ -92,6 +101,18 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
             faults += _differences(plan.rows, ours.schedule)
     faults += _false_claims(plan, problem, float(objective))
     return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound)
+
+
+def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
+    """In the order, and with the choices, that the problem finds in its rows."""
+    jobs, strangers = _job_numbers(plan, instance)
+    if not (problem.sequence_of and plan.rows) or strangers or sorted(jobs) != list(range(instance.size)):
+        return plan
+    with blaming(problem.name):
+        items = items_from(problem, problem.sequence_of(instance, jobs, plan.rows))
+    rows, sequence = dict(zip(jobs, plan.rows, strict=True)), jobs_of(items).tolist()
+    ids, choices = [instance.jobs[job] for job in sequence], choices_of(items).tolist()
+    return replace(plan, sequence=ids, rows=[rows[job] for job in sequence], choices=choices)
 
 
 def _job_numbers(plan: Plan, instance: Instance) -> tuple[list[int], list[str]]:
@@ -131,9 +152,13 @@ def _broken_constraint(problem: Problem, instance: Instance, items: list[int], s
     return fault
 
 
-def _is_timed(row: Row, model: Row) -> bool:
-    """A list with none of the schedule's numbers is a bare sequence, whatever else it holds."""
-    return any(column in row for column, cell in model.items() if not isinstance(cell, str) and column != "choice")
+def _is_timed(problem: Problem, row: Row, model: Row) -> bool:
+    """A list with none of the schedule's numbers is a bare sequence, whatever else it holds.
+
+    Where the problem finds the choices in the rows, the numbers of resources do not count.
+    """
+    kinds = float if problem.sequence_of else float | int
+    return any(column in row for column, cell in model.items() if isinstance(cell, kinds) and column != "choice")
 
 
 def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:

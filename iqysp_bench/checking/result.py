@@ -11,17 +11,18 @@ import numpy as np
 
 from ..framework.algorithm import Configuration
 from ..framework.arrays import Order
-from ..framework.errors import explain, place_of
+from ..framework.errors import PluginError, blaming, explain, place_of
 from ..framework.execution import execute
 from ..framework.fingerprints.origins import is_own
-from ..framework.instance import Instance
+from ..framework.instance import Instance, altered
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, allowed_choices, interpret, schedule_of
+from ..framework.problem import Problem, allowed_choices, interpret, items_from, schedule_of
 from ..framework.result import Result
 from ..framework.run import Budget, Run
 from ..framework.schedule import Activity, Schedule, job_rows
-from ..framework.sequences.choices import choices_of, jobs_of
+from ..framework.sequences.choices import JOB_MASK, choices_of, jobs_of
 from ..framework.sequences.feasibility import INFEASIBLE, shown_score, violation
+from ..framework.sequences.precedence import in_order
 
 NO_SEQUENCE = "the algorithm found no sequence"
 
@@ -87,7 +88,7 @@ def _checked(run: Run, result: Result) -> Result:
     sequence, ids = jobs_of(items).tolist(), run.instance.jobs
     choices = choices_of(items).tolist() if problem.choices else []
     heads: list[dict[str, Any]] = [{"job": ids[job]} for job in sequence]
-    for head, choice in zip(heads, choices, strict=False):
+    for head, choice in zip(heads, () if problem.sequence_of else choices, strict=False):
         head["choice"] = choice
     rows = job_rows(schedule, sequence) if schedule else [{}] * len(sequence)
     return replace(
@@ -102,6 +103,7 @@ def _checked(run: Run, result: Result) -> Result:
         schedule=[{**head, **row} for head, row in zip(heads, rows, strict=True)],
         job_ids=ids,
         activities=schedule.activities if schedule else (),
+        bays=schedule.bays if schedule else (),
     )
 
 
@@ -123,6 +125,24 @@ def _infeasible(run: Run, result: Result) -> Result:
     return replace(
         result, status="infeasible", message=f"proved infeasible by {prover}: no sequence keeps the constraints"
     )
+
+
+def baseline_objectives(problem: Problem, instance: Instance) -> dict[str, float]:
+    """Of those that are feasible, once their precedence is repaired."""
+    if not problem.baselines:
+        return {}
+    objectives = {}
+    with blaming(problem.name):
+        instance = altered(instance, data=problem.derive(instance.data)) if problem.derive else instance
+        for name, start in problem.baselines(instance).items():
+            items = {item & JOB_MASK: item for item in items_from(problem, start).tolist()}
+            if sorted(items) != list(range(instance.size)):
+                raise PluginError(f"{place_of(problem.baselines)}: {name!r} must hold each job once")
+            repaired = [items[job] for job in in_order(instance.graph, list(items))]
+            if faults := choice_faults(problem, instance, repaired):
+                raise PluginError(f"{place_of(problem.baselines)}: {name!r}: {first_few(faults)}")
+            objectives[name] = interpret(problem, instance.data, repaired)
+    return {name: objective for name, objective in objectives.items() if objective < INFEASIBLE}
 
 
 def first_few(faults: Sequence[str]) -> str:

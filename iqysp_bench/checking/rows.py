@@ -12,6 +12,8 @@ class Inspection:
 
     def __init__(self, instance: Instance) -> None:
         self.faults: list[str] = []
+        self.unreadable = False
+        """Whether a cell was missing or made no sense, so that tests of rows against each other would mislead."""
         self._ids = instance.jobs
         self._job = 0
         self._row: Row = {}
@@ -38,6 +40,7 @@ class Inspection:
         number = self._number(column, low)
         if not (number.is_integer() and low <= number <= high):
             self._fault(f"{column} is {plain(number)}, not a whole number from {low} to {high}")
+            self.unreadable = True
         return number
 
     def _number(self, column: str, fallback: float) -> float:
@@ -45,6 +48,7 @@ class Inspection:
         if isinstance(cell, int | float) and not isinstance(cell, bool) and -math.inf < cell < 1e300:
             return float(cell)
         self._fault(f"{column} is missing" if cell in (None, "") else f"{column} is {cell!r}, not a number")
+        self.unreadable = True
         return float(fallback)
 
     def _fault(self, text: str) -> None:

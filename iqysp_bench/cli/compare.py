@@ -21,12 +21,13 @@ Algorithms = Annotated[
     Option("-a", "--algorithm", help="NAME, NAME:key=value,... or a file that tune wrote. Repeatable.", metavar="NAME"),
 ]
 BestKnown = Annotated[Path | None, Option(help="A table of instance names and best-known values.", metavar="FILE")]
-Fleets = Annotated[
-    str | None, Option(help="Yard trucks; 2..8 or 2,4,6 compares fleet sizes.", metavar="N", rich_help_panel=flag.INPUT)
-]
+_FLEETS = {
+    "cranes": flag.instance_flag(str, "Quay cranes; 2..5 or 2,4 compares their numbers.", "N"),
+    "trucks": flag.instance_flag(str, "Yard trucks; 2..8 or 2,4,6 compares fleet sizes.", "N"),
+}
 
 
-@flag.with_instance_flags({**flag.READER, "trucks": Fleets})
+@flag.with_instance_flags({**flag.READER, **_FLEETS})
 def compare(
     options: dict[str, object],
     files: flag.Files = None,

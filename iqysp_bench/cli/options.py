@@ -61,14 +61,19 @@ def instance_flag(kind: Any, meaning: str, metavar: str, *names: str, default: s
 
 
 FLEET = {
+    "cranes": instance_flag(int, "Quay cranes; this selects iqysp-ship.", "N"),
     "trucks": instance_flag(int, "Yard trucks.", "N"),
     "yard_time": instance_flag(float, "Seconds to stack a container.", "S"),
 }
 READER = {
     **FLEET,
-    "bay_time": instance_flag(float, "Crane setup per bay moved.", "S", default="10"),
+    "bay_time": instance_flag(float, "Crane setup per bay moved.", "S", default="10, or with --cranes 5"),
     "row_time": instance_flag(float, "Crane setup per row moved.", "S", default="4"),
     "setup": instance_flag(Path, "A setup matrix for a job list, matched by id.", "PATH"),
+    "port": instance_flag(str, "Which boxes of a bay plan to discharge.", "CODE", default="its next port"),
+    "times": instance_flag(Path, "A table of crane_time, travel_time or block by container id.", "FILE"),
+    "default_crane_time": instance_flag(float, "For containers that have none.", "S", "--crane-time", default="110"),
+    "default_travel_time": instance_flag(float, "For containers that have none.", "S", "--travel-time", default="200"),
 }
 _SET = instance_flag(
     list[str], "Any other option of the problem's reader or generator; see `list`. Repeatable.", "KEY=VALUE", "--set"

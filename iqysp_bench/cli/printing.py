@@ -47,5 +47,13 @@ def quiet_stdout() -> Iterator[None]:
 
 
 class WarningHandler(logging.Handler):
+    """Each warning once, though fleet sizing reads a file many times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._given: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        err.print(record.getMessage(), style="yellow", soft_wrap=True)
+        if (message := record.getMessage()) not in self._given:
+            self._given.add(message)
+            err.print(message, style="yellow", soft_wrap=True)

@@ -12,16 +12,20 @@ from ..api.outputs import check_outputs, save_all
 from ..api.results import Result
 from ..reporting.formats.console import natural_width
 from ..reporting.formats.grid import Grid
+from ..reporting.quay import tables as quay
 from ..reporting.schedule import files, tables
 from ..reporting.schedule.timeline import timeline
-from ..reporting.schedule.usage import horizon
+from ..reporting.usage import horizon
 from . import options as flag
 from .printing import INTERRUPTED, out, print_error, print_json, quiet_stdout, show
 
 _WHEREABOUTS = {"position", "block"}
 
 InstanceFile = Annotated[
-    Path, Argument(help="An instance: JSON, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE")
+    Path,
+    Argument(
+        help="An instance: JSON, a BAPLIE bay plan, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE"
+    ),
 ]
 
 
@@ -86,8 +90,11 @@ def _fitted_schedule(result: Result, full: bool) -> Grid:
 
 def _show(result: Result, full: bool) -> None:
     show(_fitted_schedule(result, full))
-    if result.activities and (end := horizon(result)) > 0:
-        out.print(*timeline(result.activities, end, out.width, out.options.ascii_only), "", sep="\n")
+    lanes = [a for work in quay.crane_work(result).values() for a in work] if result.bays else result.activities
+    if lanes and (end := horizon(result)) > 0:
+        out.print(*timeline(lanes, end, out.width, out.options.ascii_only), "", sep="\n")
+    if result.bays:
+        show(quay.cranes(result))
     if result.bounds:
         show(tables.bounds(result))
     show(tables.summary(result))

@@ -9,13 +9,13 @@ from ..framework import registry
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.generation import labelled
 from ..framework.instance import Instance
-from ..framework.parameters import bind
+from ..framework.parameters import bind, declarations
 from ..framework.problem import Problem
 from .instance_json import read_generic
 from .json_values import looks_like_json
 from .text import peek_text, read_bytes
 
-DEFAULT_PROBLEM = "iqysp"
+DEFAULT_PROBLEM, SHIP_PROBLEM = "iqysp", "iqysp-ship"
 _HEAD_BYTES = 4096
 
 
@@ -31,7 +31,7 @@ def read_instances(
     plugin = registry.find(Problem, problem) if problem and isinstance(problem, str) else problem
     with at(path):
         read_bytes(path, 0)
-        plugin = plugin or registry.find(Problem, declared_problem(path) or DEFAULT_PROBLEM)
+        plugin = plugin or registry.find(Problem, declared_problem(path) or _implied_problem(path, options))
         instances = read_with(plugin, path, options)
         if not instances:
             raise InputError("the file holds no instance")
@@ -42,6 +42,12 @@ def read_instances(
         if str(choice) not in named:
             raise InputError(unknown("instance", choice, [instance.name for instance in instances]))
         return [named[str(choice)]]
+
+
+def _implied_problem(path: Path, options: Mapping[str, object]) -> str:
+    head = peek_text(path, _HEAD_BYTES)
+    has_cranes = options.get("cranes") is not None or (looks_like_json(head) and re.search(r'"cranes"\s*:', head))
+    return SHIP_PROBLEM if has_cranes else DEFAULT_PROBLEM
 
 
 def declared_problem(path: Path) -> str | None:
@@ -56,6 +62,8 @@ def declared_problem(path: Path) -> str | None:
 
 
 def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
+    if "cranes" in options and "cranes" not in declarations(problem.read or read_generic):
+        raise InputError(f"--cranes is for {SHIP_PROBLEM}, which reads bay plans and job lists, not for {problem.name}")
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [labelled(read_generic(problem, path), problem)]

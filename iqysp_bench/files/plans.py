@@ -98,19 +98,35 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         if len(bare.sequence) == instance.size:
             return bare
     main, *lists = (_rows(table, finder, instance.size) for table in tables)
+    if len(main) < instance.size == len(main) + sum(map(len, lists)):
+        main, lists = _joined(tables, [main, *lists]), []
     sequence = [text_of(row["job"]) for row in main]
     by_job = dict(zip(sequence, main, strict=True))
-    contradictions = (
-        [
-            f"sheet {table.sheet.name!r} disagrees with sheet {tables[0].sheet.name!r} on job {text_of(row['job'])!r}"
-            for table, rows in zip(tables[1:], lists, strict=True)
-            for row in rows
-            if row.keys() == main[0].keys() and row != by_job.get(text_of(row["job"]))
-        ]
-        if main
-        else []
-    )
+    contradictions = [
+        f"sheet {table.sheet.name!r} disagrees with sheet {tables[0].sheet.name!r} on job {text_of(row['job'])!r}"
+        for table, rows in zip(tables[1:], lists, strict=False)
+        for row in _with_resource(table, rows)
+        if main and _disagrees(row, by_job.get(text_of(row["job"]), {}), main[0])
+    ]
     return Plan(sequence, main, _summary(sheets), contradictions, tables[0].warnings)
+
+
+def _joined(tables: Sequence[Table], lists: Sequence[list[Row]]) -> list[Row]:
+    """A plan with a sheet for each crane."""
+    return [row for table, rows in zip(tables, lists, strict=True) for row in _with_resource(table, rows)]
+
+
+def _with_resource(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows of a sheet called "Crane 2" are that crane's."""
+    named = re.fullmatch(r"(crane|truck)\W*(\d{1,9})", table.sheet.name.strip().casefold())
+    return [{named[1]: float(named[2]), **row} for row in rows] if named else rows
+
+
+def _disagrees(row: Row, original: Row, model: Row) -> bool:
+    """A sheet is a copy if it has all the main one's columns, or is a work list, which has an order of its own."""
+    if row.keys() >= {"order", "bay", "time"}:
+        return any(row[column] != original.get(column) for column in row.keys() & model.keys() - {"order"})
+    return row.keys() >= model.keys() and any(row[column] != original.get(column) for column in model)
 
 
 def _id_column(table: Table) -> int | None:

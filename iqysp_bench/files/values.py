@@ -58,7 +58,7 @@ def restored(text: str) -> str:
 
 
 class IdFinder:
-    """Finds a job by its id, also after a spreadsheet has trimmed it, changed its case or taken it for a number."""
+    """Finds a job by its id, also after a spreadsheet has spaced it, changed its case or taken it for a number."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._exact = {job: number for number, job in enumerate(ids)}
@@ -71,5 +71,5 @@ class IdFinder:
 
 
 def _loosely(text: str) -> str | float:
-    text = unicodedata.normalize("NFC", text).strip().casefold()
+    text = "".join(unicodedata.normalize("NFC", text).split()).casefold()
     return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?([eE][+-]?\d{1,2})?", text) else text

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,13 @@ from .errors import PluginError, at, place_of
 from .instance import Instance
 from .parameters import check_arguments, declarations
 from .schedule import Row, Schedule
-from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, jobs_of
+from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, items_of, jobs_of
 from .sequences.feasibility import scored, step_violation
+
+Start: TypeAlias = Order | tuple[Order, Order]
+"""A sequence or, where jobs have choices, a sequence and its choices."""
+Spend: TypeAlias = Callable[[int], float]
+"""Pays for so many of the decoder's steps, and returns the share of the search's effort that is spent."""
 
 _ARGUMENTS = {
     "decode": "data, sequence",
@@ -25,6 +30,9 @@ _ARGUMENTS = {
     "guide": "data, state, last, remaining",
     "dominates": "data, a, b",
     "choices": "data",
+    "starts": "instance, rng, spend",
+    "baselines": "instance",
+    "sequence_of": "instance, jobs, rows",
     "generate": "jobs, rng",
 }
 _ARGUMENTS_WITH_CHOICES = _ARGUMENTS | {
@@ -100,6 +108,9 @@ class Problem:
     `tail` is all zeros, turn the tail after `job` into the tail before it (Taillard's acceleration)."""
     guide: Callable[[Any, Floats, int, Ints], float] | None = None
     """`guide(data, state, last, remaining)`: ranks partial sequences of one length for the beam, lowest first."""
+    starts: Callable[[Instance, np.random.Generator, Spend], Iterable[Start]] | None = None
+    """`starts(instance, rng, spend)`: good sequences from the problem's own rules or search, the quickest first.
+    A search calls `spend(steps)` every few milliseconds, and ends when that returns 1 or more."""
 
     # Gaps and proofs.
     bounds: Callable[[Instance], Iterable[Bound]] | None = None
@@ -130,6 +141,11 @@ class Problem:
     """`schedule(instance, sequence)`: the timed schedule, in forward time."""
     audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = None
     """`audit(instance, sequence, rows)`: the objective of anyone's schedule, and each constraint it breaks."""
+    sequence_of: Callable[[Instance, Sequence[int], Sequence[Row]], Start] | None = None
+    """`sequence_of(instance, jobs, rows)`: the sequence behind anyone's schedule, whose rows may come in any order
+    and need no `choice`."""
+    baselines: Callable[[Instance], Mapping[str, Start]] | None = None
+    """`baselines(instance)`: the sequences of common practice by name, which `solve` reports beside its own."""
 
     # Instances.
     generate: Callable[..., Any] | None = None
@@ -163,6 +179,13 @@ def allowed_choices(problem: Problem, instance: Instance) -> IntTable:
         return np.empty((instance.size, 0), np.int64)
     with at(place_of(problem.choices)):
         return allowed_table(problem.choices(instance.data), instance.size)
+
+
+def items_from(problem: Problem, start: Any) -> Ints:
+    """Of what `starts`, `baselines` or `sequence_of` gives."""
+    if problem.choices and not (len(start) == 2 and np.ndim(start[0]) == 1):
+        raise PluginError(f"the jobs of {problem.name} have choices, so its offers must give (sequence, choices)")
+    return items_of(*start) if problem.choices else items_of(start, None)
 
 
 def start_state(problem: Problem, data: Any) -> Floats:

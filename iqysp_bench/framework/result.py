@@ -11,7 +11,8 @@ from .parameters import Value
 from .schedule import Activity, Row
 
 FORMAT = 1
-_FOR_DISPLAY = ("activities", "job_ids", "objective_name")
+_FOR_DISPLAY = ("activities", "job_ids", "bays", "objective_name")
+_IF_ANY = ("choices", "baselines")
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 
@@ -39,6 +40,8 @@ class Result:
     limited_by: str = ""
     """The resource behind the highest bound that names one."""
     best_known: float | None = None
+    baselines: Mapping[str, float] = field(default_factory=dict)
+    """The objectives of common practice, if the problem offers any."""
     evaluations: int = 0
     seconds: float = 0.0
     loading_seconds: float = 0.0
@@ -52,6 +55,7 @@ class Result:
     activities: Sequence[Activity] = ()
     job_ids: Sequence[str] = ()
     """By job number, as activities count them."""
+    bays: Sequence[float] = ()
     objective_name: str = "objective"
 
     @classmethod
@@ -82,9 +86,7 @@ class Result:
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
             if name == "lower_bound":
                 document["gap"] = self.gap
-        if not self.choices:
-            del document["choices"]
-        return document
+        return {name: value for name, value in document.items() if value or name not in _IF_ANY}
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:

@@ -12,7 +12,7 @@ from ...framework.arrays import IntTable
 from ...framework.run import Run
 from ..shared.budget import part, shares
 from ..shared.insertion import Inserter
-from ..shared.starts import Found, best_of
+from ..shared.starts import Found, best_of, offered_start
 from ..shared.threads import together
 from ..tree.search import widest
 from ..tree.widening import Race
@@ -85,6 +85,13 @@ class Inserting(Builder):
         if self._is_first:
             Inserter(self._run, lanes[0].rng).construct()
         return together(self._run, [partial(lane.reinsert, until) for lane in lanes])
+
+
+class Offered(Builder):
+    """The problem's own `starts`, afresh on each lane."""
+
+    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+        return together(self._run, [partial(offered_start, self._run, lane.rng, until) for lane in lanes])
 
 
 class Beams(Builder):

@@ -13,7 +13,7 @@ from ..shared.neighbours import nearest_successors
 from ..shared.starts import first_sequence
 from ..shared.threads import threads, together
 from ..tree.widening import has_time_for_beam
-from .building import Annealing, Beams, Builder, Inserting
+from .building import Annealing, Beams, Builder, Inserting, Offered
 from .improving import Improver
 from .lane import Lane
 from .pool import Pool
@@ -47,9 +47,10 @@ def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> N
 
 
 def _trial_ends(run: Run) -> list[float]:
-    """Of the rounds before the last."""
+    """Of the rounds before the last. A problem's own starts may be far the best or the worst, so they get one fair trial."""
     fitting = math.log(max(1, moves_until(run, 1) / (_SHORTEST_ROUND * run.size)), _GROWTH)
-    return [part(run, _GROWTH**-later, 1) for later in range(min(int(fitting), _MOST_ROUNDS - 1), 0, -1)]
+    trials = 1 if run.problem.starts else min(int(fitting), _MOST_ROUNDS - 1)
+    return [part(run, _GROWTH**-later, 1) for later in range(trials, 0, -1)]
 
 
 class Rounds:
@@ -58,7 +59,8 @@ class Rounds:
         self._pool, nearest = Pool(run, pool), nearest_successors(run)
         self._lanes = [Lane(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool)
-        self._builders: list[Builder] = [Beams(run, nearest, branching)] if has_time_for_beam(run) else []
+        self._builders: list[Builder] = [Offered(run)] if run.problem.starts else []
+        self._builders += [Beams(run, nearest, branching)] if has_time_for_beam(run) else []
         self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
 
     def build(self, until: float, is_last: bool) -> None:

@@ -1,11 +1,14 @@
 """What a search starts from: a cheap sequence, and first guesses about the problem."""
 
+import math
 from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...framework.arrays import FloatTable, Ints
+from ...framework.problem import items_from
 from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import INFEASIBLE
@@ -30,7 +33,7 @@ def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
     for place in range(len(sequence)):
         job = sequence[place] = int((setups[job] + barred).argmin())
         barred[job] = np.inf
-        if len(successors := graph.after[graph.after_start[job] : graph.after_start[job + 1]]):
+        if len(successors := graph.successors(job)):
             waiting[successors] -= 1
             barred[successors[waiting[successors] == 0]] = 0
     return sequence
@@ -40,10 +43,33 @@ def first_sequence(run: Run) -> Ints:
     """The best so far, after trying the cheapest rule that the problem allows."""
     if (best := run.incumbent) is not None and run.done:
         return best
+    offered = run.problem.starts(run.instance, run.rng, lambda steps: 1) if run.problem.starts else ()
+    for start in islice(offered, 1):
+        run.evaluate(items_from(run.problem, start))
+        return np.asarray(run.incumbent)
     setups = run.problem.setups
     jobs = nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size)
     run.evaluate(with_first_choices(jobs, run.stepper.allowed))
     return np.asarray(run.incumbent)
+
+
+def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
+    """The best of the problem's `starts`, which get the budget until the run's progress is `until`."""
+    assert run.problem.starts
+    begun, unpaid, best = run.progress, 0, Found(math.inf, np.empty(0, np.int64))
+
+    def spend(steps: int) -> float:
+        nonlocal unpaid
+        evaluations, unpaid = divmod(unpaid + max(1, int(steps)), run.size)
+        run.spend(evaluations)
+        return 1 if run.done or until <= begun else (run.progress - begun) / (until - begun)
+
+    for start in run.problem.starts(run.instance, rng, spend):
+        run.stepper.repair(rows := np.array([items_from(run.problem, start)]))
+        best = best_of([Found(run.offer(rows[0]), rows[0]), best])
+        if spend(run.size) >= 1:
+            break
+    return best
 
 
 def has_small_state(run: Run) -> bool:

@@ -28,6 +28,7 @@ _WORDS_PER_NODE, _WORDS_PER_CHILD, _WORDS_PER_PLACE = 6, 10, 5
 _MEMORY = 0.9
 """Of the past cost of a node, from layer to layer."""
 _MOST_GROWTH, _LEAST_WIDTH = 8, 64
+_LEAST_TRIAL, _HOPELESS_OVERRUN = 0.3, 10
 _BOUNDING_SHARE, _GUIDED_BOUNDING_SHARE = 0.25, 0.02
 
 
@@ -116,8 +117,12 @@ class TreeSearch:
         history: list[tuple[NDArray[np.int32], NDArray[Any]]] = []
         throttle = _throttle(run, width, until)
         size, self.cut, self.cut_layers, layer.rank[0] = 1, math.inf, 0, -math.inf
+        begun = run.progress
         with Crew(run, len(self._shards)) as crew:
             for left in range(jobs, 0, -1):
+                if narrowing and size == 1 and _is_hopeless(run.progress - begun, until - begun, 1 - left / jobs):
+                    self.cut = min(self.cut, layer.rank[0])
+                    return None
                 allowed = throttle(size, left) if narrowing else width
                 cutoff = run.cutoff if pruning else INFEASIBLE
                 growth = Growth(layer, size, left, cutoff, deadline=math.inf if narrowing else until)
@@ -177,6 +182,11 @@ def _affordable(run: Run, guide: Guide) -> Decoder:
     calls = max(1, decoder.allowed.shape[1]) * run.size**2 / 4  # In a descent of width 1, at their cost at the root.
     share = 1 if run.budget.evaluations else _GUIDED_BOUNDING_SHARE if guide else _BOUNDING_SHARE
     return decoder if calls * run.stepper.bound_seconds < share * limit else decoder._replace(partial_bound=0)
+
+
+def _is_hopeless(spent: float, allowed: float, made: float) -> bool:
+    """Whether a descent that cannot narrow any more has shown that it would take many times what it is allowed."""
+    return bool(made) and spent > allowed * max(_LEAST_TRIAL, _HOPELESS_OVERRUN * made) > 0
 
 
 def _part(tree: Tree, shard: int, shards: int) -> Tree:

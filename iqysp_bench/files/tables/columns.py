@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...framework.errors import InputError, at, unknown
 from ..values import listed, shown, valid_name
@@ -66,20 +66,25 @@ class Columns:
 
     def values(self, column: int, parse: Callable[[Cell], Value]) -> list[Value]:
         self.used.add(column)
-        values = []
-        for line in self.lines:
-            self.table.check(line, [column])
-            with at(self.table.place(line, column)):
-                if line.cells[column] == "":
-                    raise InputError("the cell is empty")
-                values.append(parse(line.cells[column]))
-        return values
+        return [self._value(line, column, parse) for line in self.lines]
+
+    def values_or_gaps(self, column: int, parse: Callable[[Cell], Value]) -> list[Value | None]:
+        self.used.add(column)
+        return [None if line.cells[column] == "" else self._value(line, column, parse) for line in self.lines]
+
+    def _value(self, line: Line, column: int, parse: Callable[[Cell], Value]) -> Value:
+        self.table.check(line, [column])
+        with at(self.table.place(line, column)):
+            if line.cells[column] == "":
+                raise InputError("the cell is empty")
+            return parse(line.cells[column])
 
     def names(self, column: int) -> list[str]:
         return self.values(column, lambda cell: valid_name(text_of(cell)))
 
-    def times(self, column: int) -> list[float]:
-        return self.values(column, partial(self.notation.seconds, unit=self.unit(column)))
+    def times(self, column: int, *, may_have_gaps: bool = False) -> list[Any]:
+        read = self.values_or_gaps if may_have_gaps else self.values
+        return list(read(column, partial(self.notation.seconds, unit=self.unit(column))))
 
     def unused(self) -> list[int]:
         """The columns that hold something and have not been read."""

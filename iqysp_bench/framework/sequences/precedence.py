@@ -1,8 +1,8 @@
 """Precedence between jobs: validated once, in the form that compiled loops read."""
 
+import heapq
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import accumulate, chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -24,12 +24,16 @@ class Precedence(NamedTuple):
 
     @classmethod
     def of(cls, pairs: IntTable, jobs: Sequence[str]) -> Self:
-        after = _direct_successors(pairs, jobs)
-        before: list[list[int]] = [[] for _ in jobs]
-        for job, successors in enumerate(after):
-            for successor in successors:
-                before[successor].append(job)
-        return cls(*_flatten(after), *_flatten(before))
+        direct = [(job, other) for job, others in enumerate(_direct_successors(pairs, jobs)) for other in others]
+        return cls.listing(np.array(direct, np.int64).reshape(-1, 2), len(jobs))
+
+    @classmethod
+    def listing(cls, pairs: IntTable, jobs: int) -> Self:
+        """Of just these pairs."""
+        return cls(*_grouped(pairs, jobs), *_grouped(pairs[:, ::-1], jobs))
+
+    def successors(self, job: int) -> Ints:
+        return self.after[self.after_start[job] : self.after_start[job + 1]]
 
     def flipped(self) -> "Precedence":
         """The same constraints on the reversed sequence."""
@@ -40,9 +44,22 @@ class Precedence(NamedTuple):
         return np.column_stack([np.repeat(jobs, np.diff(self.after_start)), self.after])
 
 
-def _flatten(lists: list[list[int]]) -> tuple[Ints, Ints]:
-    starts = np.fromiter(accumulate(map(len, lists), initial=0), np.int64)
-    return starts, np.fromiter(chain.from_iterable(lists), np.int64)
+def _grouped(pairs: IntTable, jobs: int) -> tuple[Ints, Ints]:
+    starts = np.append(0, np.bincount(pairs[:, 0], minlength=jobs).cumsum())
+    return starts, pairs[np.argsort(pairs[:, 0], kind="stable"), 1]
+
+
+def in_order(graph: Precedence, jobs: Sequence[int]) -> list[int]:
+    """Each job waits for its predecessors. This is the kernels' repair, for code that runs nothing compiled."""
+    waiting, place = np.diff(graph.before_start), {job: place for place, job in enumerate(jobs)}
+    ready, ordered = [place[job] for job in jobs if not waiting[job]], []
+    while ready:
+        ordered.append(jobs[heapq.heappop(ready)])
+        for successor in graph.successors(ordered[-1]).tolist():
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                heapq.heappush(ready, place[successor])
+    return ordered
 
 
 def _direct_successors(pairs: IntTable, jobs: Sequence[str]) -> list[list[int]]:

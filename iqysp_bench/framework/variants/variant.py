@@ -88,6 +88,8 @@ def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) ->
         names += "decode", "compiled"
     if "start" in offers:
         names.append("guide")
+    if "choices" in offers:
+        names += "starts", "baselines", "sequence_of"
     return {name: _DEFAULTS[name] for name in names}
 
 

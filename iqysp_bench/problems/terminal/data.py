@@ -10,6 +10,9 @@ from ...framework.arrays import Floats, FloatTable, Ints
 from ...framework.numbers import all_whole
 from ..setups import least_into
 
+YARD_TIME = 60.0
+"""Where nothing gives one. It is our own guess."""
+
 
 class Terminal(NamedTuple):
     """One quay crane, its trucks and its containers. Build it with `terminal`."""

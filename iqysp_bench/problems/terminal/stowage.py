@@ -3,11 +3,12 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...framework.arrays import FloatTable
+from ...framework.arrays import Floats, FloatTable, Ints
 
 DECK_TIER = 70
 
@@ -26,10 +27,14 @@ def overlapping_bays(bay: int) -> range:
     return range(bay - 1, bay + 2)
 
 
-def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTable:
+def laterals(rows: Floats | Ints) -> Floats:
     """Rows count outward from the centre line, odd to starboard and even to port."""
+    return np.where(rows % 2, (rows + 1) / 2, -rows / 2)
+
+
+def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTable:
     bay, row, _ = np.array(slots, dtype=np.float64).T
-    lateral = np.where(row % 2, (row + 1) / 2, -row / 2)
+    lateral = laterals(row)
     table = np.empty((len(slots), len(slots)))
     for job in range(len(slots)):
         table[job] = bay_time * np.abs(bay - bay[job]) + row_time * np.abs(lateral - lateral[job])
@@ -37,6 +42,16 @@ def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTabl
 
 
 def discharge_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
+    """Boxes that share a slot, such as a bundle of flats, go one after the other."""
+    sharing: dict[Slot, list[int]] = defaultdict(list)
+    for job, slot in enumerate(slots):
+        sharing[slot].append(job)
+    bundles = list(sharing.values())
+    yield from ((bundles[upper][-1], bundles[lower][0]) for upper, lower in _slot_pairs(list(sharing)))
+    yield from (pair for bundle in bundles for pair in pairwise(bundle))
+
+
+def _slot_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
     """Between overlapping slots: the higher before the lower in one row, and deck before hold in any row.
 
     Only neighbours are paired, which implies the rest and keeps a full bay from making millions of pairs.

@@ -166,13 +166,15 @@ class FleetSize:
     lower_bound: float | None
     crane_idle: float
     idle_share: float
+    cranes: int | None = None
+    """Of a ship, whose idle time is a crane's mean."""
 
 
 class Analysis:
     def __init__(self, record: Record) -> None:
         self.record = record
         self.fleets: list[FleetSize] = []
-        """Filled in where the instances differ only in their trucks."""
+        """Filled in where the instances differ only in their trucks and cranes."""
         cases: dict[str, Case] = {}
         for run in record.runs:
             cases.setdefault(

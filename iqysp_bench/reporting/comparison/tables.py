@@ -6,6 +6,7 @@ from ...files.values import counted
 from ..differences import excess, shares_tied
 from ..formats.grid import Best, Grid, number, percent, probability, seconds
 from ..statistics import ALPHA, instances_needed
+from . import fleets
 from .analysis import Analysis, Case
 
 BASELINE = "min-setup"
@@ -15,7 +16,7 @@ BASELINE = "min-setup"
 def overview(analysis: Analysis) -> list[Grid]:
     """What a reader wants first: all but the figures of each instance."""
     if analysis.fleets:
-        grids = [fleets(analysis)]
+        grids = fleets.tables(analysis)
     else:
         grids = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
     return [*grids, failures(analysis)] if analysis.failed else grids
@@ -207,18 +208,6 @@ def tests(analysis: Analysis) -> Grid:
         notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
     columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
     return Grid(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
-
-
-def fleets(analysis: Analysis) -> Grid:
-    rows = [
-        [
-            *(f.instance, number(f.makespan, 8), number(f.lower_bound, 8), percent(excess(f.makespan, f.lower_bound))),
-            *(number(f.crane_idle, 8), percent(f.idle_share, 1)),
-        ]
-        for f in analysis.fleets
-    ]
-    columns = ["fleet", analysis.record.settings["objective"], "bound", "gap %", "crane idle", "idle %"]
-    return Grid("Fleet sizes", columns, rows, ["crane idle: the time in which the crane neither sets up nor handles."])
 
 
 def failures(analysis: Analysis) -> Grid:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+HOUR = 3600
+
 
 class Best(str):
     """A cell to stress."""
@@ -19,6 +21,8 @@ class Grid:
     """How many columns hold words, at the left. The others hold numbers."""
     groups: Sequence[str] = ()
     """For each column, a heading that it shares with its neighbours."""
+    folded: bool = False
+    """A page shows only its title, until that is clicked."""
 
     def spans(self) -> list[tuple[str, int]]:
         return [(group, len(list(run))) for group, run in groupby(self.groups)]
@@ -37,6 +41,16 @@ def percent(share: float | None, decimals: int = 2) -> str:
 
 def seconds(value: float | None) -> str:
     return "-" if value is None else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
+
+
+def clock(time: float, *, seconds: bool = False) -> str:
+    """Seconds from the start as h:mm, or as h:mm:ss."""
+    minutes, rest = divmod(round(time), 60) if seconds else (round(time / 60), 0)
+    return "{}:{:02}".format(*divmod(minutes, 60)) + (f":{rest:02}" if seconds else "")
+
+
+def duration(time: float) -> str:
+    return "{} h {} min".format(*divmod(round(time / 60), 60)).removeprefix("0 h ")
 
 
 def probability(value: float) -> str:

@@ -11,10 +11,12 @@ from ...framework.problem import Problem
 from ...framework.result import Result
 from ..formats.documents import DOCUMENTS, csv_file, document
 from ..formats.figures import PICTURES, Plot
-from ..formats.grid import Grid, number
+from ..formats.grid import Grid, clock
+from ..quay import tables as quay
+from ..quay.charts import charts as quay_charts
+from ..usage import by_resource
 from . import tables
 from .gantt import gantt
-from .usage import by_resource
 
 SUFFIXES = (".json", ".csv", ".xlsx", *DOCUMENTS)
 
@@ -30,7 +32,11 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".xlsx":
         return _workbook(result)
     parts: list[Grid | Plot] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
-    parts += tables.bounds(result), tables.utilisation(result), tables.schedule(result)
+    if result.bays:
+        lists = Grid("Work lists", notes=["The time is h:mm:ss from the start: of the lift, or of a truck's handover."])
+        parts += quay.cranes(result), tables.bounds(result), lists, *quay.work_list_grids(result)
+    else:
+        parts += tables.bounds(result), tables.utilisation(result), tables.schedule(result)
     return document(suffix, _title(result), parts)
 
 
@@ -43,31 +49,48 @@ def charts(result: Result, *, required: bool) -> list[Plot]:
     is_timed = any(row.keys() - {"job", "choice"} for row in result.schedule[:1])
     if required and not is_timed:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
+    if result.bays:
+        return quay_charts(_title(result), result)
     return gantt(_title(result), result.activities, result.job_ids) if is_timed else []
 
 
 def _title(result: Result) -> str:
-    return f"{result.instance}: {result.objective_name} {number(result.objective, 10)}"
+    return f"{result.instance}: {result.objective_name} {tables.amount(result, result.objective)}"
 
 
 def _workbook(result: Result) -> bytes:
-    """The whole order, then a work list for each resource that gets only some of the jobs."""
     from openpyxl import Workbook
 
     book = Workbook()
     book.remove(book.worksheets[0])
+    _add_sheet(book, "Schedule", tables.work_list(result))
+    for name, rows in (quay.work_lists(result) if result.bays else _work_lists(result)).items():
+        _add_sheet(book, name, rows)
+    facts = ("instance", "problem", "algorithm", "seed", "status", "objective", "lower_bound", "gap")
+    summary: list[Sequence[Any]] = [
+        ["result", "value"],
+        *([fact, getattr(result, fact)] for fact in facts),
+        *result.baselines.items(),
+    ]
+    if result.bays:
+        cranes = quay.cranes(result)
+        summary += [["h:mm", clock(result.objective or 0)], [], cranes.columns, *cranes.rows, []]
+        summary += ([note] for note in (*cranes.notes, *result.notes))
+    _add_sheet(book, "Summary", summary)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def _work_lists(result: Result) -> dict[str, list[list[Any]]]:
+    """For each resource that gets only some of the jobs."""
     header, *rows = tables.work_list(result)
-    _add_sheet(book, "Schedule", [header, *rows])
-    by_job = dict(zip(result.sequence, rows, strict=True))
-    resources = by_resource(result.activities)
+    by_job, resources = dict(zip(result.sequence, rows, strict=True)), by_resource(result.activities)
+    lists = {}
     for position, (name, work) in enumerate(resources.items()):
         jobs = {result.job_ids[activity.job] for activity in work}
         if len(jobs) < len(rows) or (position and len(resources) == 2):
-            _add_sheet(book, name.capitalize(), [header, *sorted(by_job[job] for job in jobs)])
-    facts = ("instance", "problem", "algorithm", "seed", "status", "objective", "lower_bound", "gap")
-    _add_sheet(book, "Summary", [["result", "value"], *([fact, getattr(result, fact)] for fact in facts)])
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
+            lists[name.capitalize()] = [header, *sorted(by_job[job] for job in jobs)]
+    return lists
 
 
 def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...framework.schedule import Activity
 from ..formats.figures import Plot
-from .usage import by_resource
+from ..usage import by_resource
 
 _WIDTH = 15
 _LETTER_WIDTH, _LETTER_HEIGHT = 0.058, 0.09

@@ -4,28 +4,46 @@ from typing import Any
 
 from ...checking.plan import Verdict
 from ...framework.result import Result, gap
-from ..formats.grid import Best, Grid, number, percent, seconds
-from .usage import busy_time, by_resource, horizon
+from ..formats.grid import Best, Grid, duration, number, percent, seconds
+from ..quay import tables as quay
+from ..usage import busy_time, by_resource, horizon
 
 _DIGITS = 10
 _ROWS_AT_EACH_END = 10
 
 
 def brief(result: Result) -> list[Grid]:
-    return [summary(result), schedule(result, shortened=True)] if result.sequence else [summary(result)]
+    cranes = [quay.cranes(result)] if result.bays else []
+    return [summary(result), *cranes, schedule(result, shortened=True)] if result.sequence else [summary(result)]
 
 
 def summary(result: Result) -> Grid:
-    outcome = f"{result.objective_name} {number(result.objective, _DIGITS)}, "
+    outcome = f"{result.objective_name} {amount(result, result.objective)}, "
     outcome += "proved optimal" if result.status == "optimal" else "feasible"
     if result.gap:
         outcome += f", at most {percent(result.gap)}% above the optimum"
     lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
+    lines += (_gain(result, name, objective) for name, objective in result.baselines.items())
+    lines += quay.trucks(result) if result.bays else []
     if result.limited_by:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
     effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
     lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
     return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
+
+
+def amount(result: Result, objective: float | None) -> str:
+    """For a ship, also in hours and minutes."""
+    is_time = objective and result.bays and result.objective_name == "makespan"
+    return number(objective, _DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
+
+
+def _gain(result: Result, name: str, baseline: float) -> str:
+    line = f"with {name}: {amount(result, baseline)}"
+    if result.objective is None or baseline <= 0:
+        return line
+    gain = 1 - result.objective / baseline
+    return f"{line}; this plan is {percent(abs(gain), 1)}% {'better' if gain > 0 else 'worse'}" if gain else line
 
 
 def verdict(verdict: Verdict, plan: str) -> Grid:

@@ -9,7 +9,7 @@ from rich.text import Text
 from ...framework.schedule import Activity
 from ..formats.console import safe_text
 from ..formats.grid import number
-from .usage import by_resource
+from ..usage import by_resource
 
 _TIMELINE_ROWS = 24
 

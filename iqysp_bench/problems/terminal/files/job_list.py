@@ -1,7 +1,8 @@
 """A list of containers from a spreadsheet."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ....files.extra_columns import read_extra_columns
 from ....files.tables.cells import Line, defect
@@ -16,17 +17,15 @@ from . import positions
 from .job_titles import TIMES, misspelling, titled_columns
 from .summary_rows import pass_over_summaries
 
-_NEEDED = ("container", "crane_time", "travel_time")
+_TIMES = ("crane_time", "travel_time")
 _OPTIONAL = ("initial_setup", "block")
 
 
 @dataclass(frozen=True)
 class JobList:
     ids: list[str]
-    crane_time: list[float]
-    travel_time: list[float]
-    initial_setup: list[float] | None
-    blocks: list[str] | None
+    values: dict[str, list[Any]]
+    """The times and blocks that it has, by kind of column."""
     slots: list[Slot] | None
     slot_columns: tuple[int, ...]
     columns: Columns
@@ -34,30 +33,42 @@ class JobList:
 
 
 def read_job_list(
-    table: Table, named: Mapping[str, str], *, decimal: str | None, skip_hidden: bool, keep_totals: bool
+    table: Table,
+    named: Mapping[str, str],
+    needed: Sequence[str],
+    supplied: Sequence[str],
+    *,
+    decimal: str | None,
+    skip_hidden: bool,
+    keep_totals: bool,
 ) -> JobList:
-    """`named` holds the user's choice, a title, a letter or "none", for some kinds of column."""
+    """`named` holds the user's choice, a title, a letter or "none", for some kinds of column.
+
+    The `needed` kinds must be there. Those that the user has `supplied` another way may have gaps, which are None.
+    """
     columns = Columns(table, decimal)
-    kinds = _kinds(columns, named)
-    _keep_containers(columns, kinds, skip_hidden=skip_hidden, keep_totals=keep_totals)
+    kinds = _kinds(columns, named, needed)
+    _keep_containers(columns, kinds, supplied, skip_hidden=skip_hidden, keep_totals=keep_totals)
     _drop_incomplete(columns, kinds, named)
     ids = _ids(columns, kinds["container"])
-    crane_time, travel_time = columns.times(kinds["crane_time"]), columns.times(kinds["travel_time"])
-    initial_setup = columns.times(kinds["initial_setup"]) if "initial_setup" in kinds else None
-    blocks = columns.names(kinds["block"]) if "block" in kinds else None
+    values: dict[str, list[Any]] = {
+        kind: columns.times(kinds[kind], may_have_gaps=kind in supplied) for kind in TIMES if kind in kinds
+    }
+    if "block" in kinds:
+        values["block"] = columns.names(kinds["block"])
     read_extra_columns(columns)
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
         slots = positions.read_slots(columns, slot_columns)
         positions.check_distinct(columns, slot_columns[-1], slots, ids)
-    for kind in [*_OPTIONAL, *([] if slots else ["position"])]:
+    for kind in [*_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
     table.warn_of_layout(columns.lines, columns.used)
-    return JobList(ids, crane_time, travel_time, initial_setup, blocks, slots, slot_columns, columns)
+    return JobList(ids, values, slots, slot_columns, columns)
 
 
-def _kinds(columns: Columns, named: Mapping[str, str]) -> dict[str, int]:
+def _kinds(columns: Columns, named: Mapping[str, str], needed: Sequence[str]) -> dict[str, int]:
     """The column of each kind."""
     table, chosen = columns.table, {}
     for kind, name in named.items():
@@ -66,7 +77,7 @@ def _kinds(columns: Columns, named: Mapping[str, str]) -> dict[str, int]:
                 chosen[kind] = columns.find(name)
     titled = titled_columns(table, settled=[*named, *(Slot._fields if "position" in named else ())])
     kinds = {kind: column for kind, column in titled.items() if column not in chosen.values()} | chosen
-    for kind in _NEEDED:
+    for kind in needed:
         _require(table, kinds, kind, advice=f"name it with --set {kind}=TITLE")
     return kinds
 
@@ -79,15 +90,18 @@ def _require(table: Table, kinds: Mapping[str, int], kind: str, advice: str) -> 
         raise InputError(f"{table.place(table.header)}: the column {kind} is missing; {hint}{advice}")
 
 
-def _keep_containers(columns: Columns, kinds: Mapping[str, int], *, skip_hidden: bool, keep_totals: bool) -> None:
+def _keep_containers(
+    columns: Columns, kinds: Mapping[str, int], supplied: Sequence[str], *, skip_hidden: bool, keep_totals: bool
+) -> None:
     """Leave out the rows that stand for no container."""
     timed = [kinds[kind] for kind in TIMES if kind in kinds]
     columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
     columns.take_units(timed)
     columns.notation.learn(cell for column in timed for cell in columns.cells(column))
     if not keep_totals:
-        required = [kinds[kind] for kind in (*_NEEDED, "block", "position", "tier") if kind in kinds]
-        pass_over_summaries(columns, kinds["container"], [kinds["crane_time"], kinds["travel_time"]], required)
+        filled = [kind for kind in ("container", *_TIMES, "block", "position", "tier") if kind not in supplied]
+        required = [kinds[kind] for kind in filled if kind in kinds]
+        pass_over_summaries(columns, kinds["container"], [kinds[kind] for kind in _TIMES if kind in kinds], required)
     hidden = [line for line in columns.lines if line.hidden]
     if skip_hidden:
         columns.pass_over(hidden, "hidden, and left out")

@@ -60,26 +60,26 @@ def is_of_yard(group: str) -> bool:
     return title_key(group) in _YARD_GROUPS
 
 
-def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str]) -> Table:
-    """`named` holds the titles that the user gave, by kind of column."""
+def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Sequence[str]) -> Table:
+    """`named` holds the titles that the user gave, by kind of column. The fullest table is the list."""
     given = {title_key(title): kind for kind, title in named.items() if title != "none"}
 
     def kind_of(title: str) -> str | None:
         meaning = _meaning(title, group="time")
         return given.get(title_key(title)) or (meaning[0] if meaning else None)
 
-    tables = [table for sheet in sheets if (table := find_table(sheet, kind_of, least=2))]
+    tables = [table for sheet in sheets if (table := find_table(sheet, kind_of, least=min(2, len(needed))))]
     timed = [table for table in tables if "crane_time" in map(kind_of, table.titles)]
     whole = [table for table in timed if {"container", "travel_time"} <= set(map(kind_of, table.titles))]
-    complete = visible_first(whole or timed)
+    sufficient = [table for table in tables if set(needed) <= set(map(kind_of, table.titles))]
+    complete = visible_first(whole or timed or sufficient)
     if len(complete) > 1:
         names = " and ".join(shown(table.sheet.name) for table in complete[:2])
         raise InputError(f"sheets {names} both hold a job list; choose one with --set sheet=NAME")
     if not tables:
-        raise InputError(
-            "found no header row with container, crane_time and travel_time; name other titles as in "
-            "--set crane_time=TITLE (a flow shop file needs -p flowshop)"
-        )
+        titles = " and ".join(filter(None, [", ".join(needed[:-1]), needed[-1]]))
+        advice = f"name other titles as in --set {needed[min(1, len(needed) - 1)]}=TITLE"
+        raise InputError(f"found no header row with {titles}; {advice} (a flow shop file needs -p flowshop)")
     return (complete or tables)[0]
 
 

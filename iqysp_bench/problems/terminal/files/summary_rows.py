@@ -28,7 +28,8 @@ _STALE_TOTAL = 1.5
 
 def pass_over_summaries(columns: Columns, id_column: int, timed: Sequence[int], required: Sequence[int]) -> None:
     """`required` holds the columns that every container fills."""
-    if not columns.lines:
+    if not (columns.lines and timed):
+        columns.pass_over(_untimed_summaries(columns.lines, id_column), "passed over as a total or a remark")
         return
     remarks = list(_remarks(columns.lines, id_column, timed))
     columns.pass_over(remarks, "passed over as a heading or a remark, with no times")
@@ -38,6 +39,24 @@ def pass_over_summaries(columns: Columns, id_column: int, timed: Sequence[int], 
     named = [line for line in columns.lines if SUMMARY_LABEL.search(text_of(line.cells[id_column]))]
     columns.table.warn(named, "read as a container, though its id is like the label of a total")
     columns.table.warn(rows.doubtful, "read as a container, though its times are the sums of those above")
+
+
+def _untimed_summaries(lines: Sequence[Line], id_column: int) -> list[Line]:
+    """In a list without times: rows with no slot, that have a label, are one remark, or hold no word or number."""
+
+    def is_summary(line: Line) -> bool:
+        texts = [text_of(cell) for cell in line.unspread() if cell != ""]
+        is_labelled = bool(SUMMARY_LABEL.search(text_of(line.cells[id_column]) or " ".join(texts)))
+        is_remark = len(texts) == 1 and (len(texts[0].split()) > 2 or not _has_digit(texts[0]))
+        is_ruler = not any(map(str.isalnum, "".join(texts)))
+        return (is_labelled or is_ruler or (is_remark and has_company)) and not any(map(_is_slot, line.cells))
+
+    has_company = any(sum(cell != "" for cell in line.cells) > 1 for line in lines)
+    return list(filter(is_summary, lines))
+
+
+def _is_slot(cell: Cell) -> bool:
+    return fits_a_ship(slot_in(cell))
 
 
 def _remarks(lines: Sequence[Line], id_column: int, timed: Sequence[int]) -> Iterator[Line]:
@@ -72,7 +91,7 @@ class _Rows:
         self._is_job = np.array([bool(job) and not SUMMARY_LABEL.search(job) for job in self._ids], dtype=bool)
         first_jobs = islice(compress(self._lines, self._is_job), _SAMPLE)
         by_column = enumerate(zip(*(line.cells for line in first_jobs), strict=True))
-        self._slotted = [column for column, cells in by_column if all(fits_a_ship(slot_in(cell)) for cell in cells)]
+        self._slotted = [column for column, cells in by_column if all(map(_is_slot, cells))]
         self._required = [*required, *self._slotted]
         self._section_start = 0
         self.doubtful: list[Line] = []
@@ -86,7 +105,7 @@ class _Rows:
 
     def _is_summary(self, index: int) -> bool:
         line, job = self._lines[index], self._ids[index]
-        if any(fits_a_ship(slot_in(line.cells[column])) for column in self._slotted):
+        if any(_is_slot(line.cells[column]) for column in self._slotted):
             return False
         labels = " ".join(cell for cell in line.cells if isinstance(cell, str) and SUMMARY_LABEL.search(cell))
         has_gap = any(line.cells[column] == "" for column in self._required)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ...framework.result import Result
-from ...framework.schedule import Activity
+from ..framework.result import Result
+from ..framework.schedule import Activity
 
 
 def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:

@@ -1,0 +1,33 @@
+"""A whole ship: several quay cranes on one rail, and one pool of trucks. A job's choice is its crane."""
+
+from ...framework.problem import Problem
+from ...framework.registry import register
+from . import audit, bounds, data, decoder, files, generator, planning, schedules
+
+SHIP = register(
+    Problem(
+        "iqysp-ship",
+        summary="Quay cranes on one rail discharge a ship onto one pool of trucks",
+        objective="makespan",
+        start=decoder.start,
+        step=decoder.step,
+        value=decoder.makespan,
+        choices=lambda ship: ship.cranes,
+        guide=decoder.mean_finish,
+        starts=planning.starts,
+        bounds=bounds.bounds,
+        partial_bound=bounds.partial_bound,
+        dominates=decoder.dominates,
+        integral=lambda ship: ship.integral,
+        derive=data.derive,
+        schedule=schedules.schedule,
+        audit=audit.audit,
+        sequence_of=schedules.sequence_of,
+        baselines=planning.baselines,
+        generate=generator.generate,
+        read=files.read,
+        write=files.write,
+        suites={"ships": generator.ships_suite},
+        prepare=planning.prepare,
+    )
+)

@@ -1,0 +1,27 @@
+"""The ship's own search, which works on whole hatches first and on single boxes last.
+
+Its kernels import numba, so they are imported when a run begins.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....framework.instance import Instance
+from ....framework.problem import Spend, Start
+
+
+def prepare() -> None:
+    from . import planner  # noqa: F401
+
+
+def starts(instance: Instance, rng: np.random.Generator, spend: Spend) -> Iterator[Start]:
+    from .planner import Planner
+
+    return Planner(instance).plans(rng, spend)
+
+
+def baselines(instance: Instance) -> dict[str, Start]:
+    from .planner import Planner
+
+    return {"fixed zones": Planner(instance).zones()}

@@ -1,0 +1,117 @@
+"""The stages of the ship's search: order each hatch, split the hatches among the cranes, and dispatch the boxes."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from ....framework.arrays import Ints
+from ....framework.instance import Instance
+from ....framework.problem import Spend, Start
+from .beams import Dispatcher
+from .dispatching import Manner
+from .effort import parts
+from .ordering import nearest_first, shorten
+from .route import MARK, Quay, quay_of, route_of
+from .splitting import BEST, Sites, Split, anneal, sites_of
+from .zones import zones
+
+_ORDERED, _SPLIT, _REORDERED, _RACED, _DISPATCHED = 0.12, 0.4, 0.48, 0.6, 0.98
+"""The shares of the effort by which the stages end."""
+_ORDER_HOT, _ORDER_WARM, _ORDER_COLD = 2.0, 1.0, 0.3
+_SPLIT_HOT, _SPLIT_COLD = 0.002, 0.0003
+_COOLINGS = 6
+_BRANCHING = 12
+_PATIENCE = 0.3
+"""In mean lifts."""
+_SOFTNESSES = 0.003, 0.01, 0.03, 0.1
+"""In mean lifts, over the cranes."""
+_IN_TURN = Manner(width=1, branching=0, patience=0.0, softness=1.0)
+
+
+class Sweep(NamedTuple):
+    """The ship as seen in one direction, with its jobs in order."""
+
+    mirrored: bool
+    quay: Quay
+    order: Ints
+    sites: Sites
+
+
+class Planner:
+    def __init__(self, instance: Instance) -> None:
+        self._data, self._graph = instance.data, instance.graph
+        self._quays = [quay_of(self._data, mirrored) for mirrored in (False, True)]
+        self._order = nearest_first(self._quays[0], self._graph)
+
+    def zones(self) -> Start:
+        """In the better direction, with trucks first come, first served."""
+        plans = [self._in_turn(sweep, zones(sweep.quay, sweep.sites)) for sweep in self._sweeps(self._order)]
+        return min(plans, key=lambda plan: plan[0])[1]
+
+    def plans(self, rng: np.random.Generator, spend: Spend) -> Iterator[Start]:
+        """With no effort to spend, the fixed zones."""
+        if spend(0) >= 1:
+            yield self.zones()
+            return
+        data, seed = self._data, rng.integers(2**63, size=1)
+        sweeps, splits = self._sweeps(self._ordered(seed, spend)), []
+        ends = parts(spend, _SPLIT if data.fleet else _DISPATCHED, _COOLINGS) if data.cranes > 1 else [0.0]
+        for sweep, end in zip(cycle(sweeps), ends):
+            split = anneal(sweep.quay, sweep.sites, seed, spend, hot=_SPLIT_HOT, cold=_SPLIT_COLD, until=end)
+            splits.append((sweep, split))
+            yield self._in_turn(sweep, split)[1]
+        if data.fleet:
+            yield from self._dispatched(*min(splits, key=lambda pair: pair[1].energies[BEST]), seed, spend)
+
+    def _ordered(self, seed: Ints, spend: Spend) -> Ints:
+        """As if one crane did all."""
+        quay = self._quays[0]
+        if not (quay.lateral.any() or quay.site.max() + 1 < len(np.unique(quay.bay))):
+            return self._order
+        route = route_of(quay, self._order, np.zeros_like(self._order))
+        route = shorten(quay, self._graph, route, seed, spend, hot=_ORDER_HOT, cold=_ORDER_COLD, until=_ORDERED)
+        return np.extract(route.jobs != MARK, route.jobs)
+
+    def _sweeps(self, order: Ints) -> list[Sweep]:
+        sweeps = []
+        for mirrored, quay in enumerate(self._quays):
+            by_site = order[np.argsort(quay.site[order], kind="stable")]
+            sweeps.append(Sweep(bool(mirrored), quay, by_site, sites_of(quay, self._graph, by_site)))
+        return sweeps
+
+    def _dispatched(self, sweep: Sweep, split: Split, seed: Ints, spend: Spend) -> Iterator[Start]:
+        """Narrow beams find the softness that suits the ship, and a wide one gets the rest."""
+        quay, route = sweep.quay, route_of(sweep.quay, sweep.order, split.crane)
+        route = shorten(quay, self._graph, route, seed, spend, hot=_ORDER_WARM, cold=_ORDER_COLD, until=_REORDERED)
+        dispatcher, lift = Dispatcher(quay, self._graph, route), float(quay.lift.mean()) or 1.0
+        manners = [
+            Manner(dispatcher.widest, _BRANCHING, _PATIENCE * lift, softness * lift / quay.cranes)
+            for softness in _SOFTNESSES
+        ]
+        makespans = []
+        for manner, end in zip(manners, parts(spend, _RACED, len(manners)), strict=True):
+            makespan, places = dispatcher.dispatch(manner, spend, until=end)
+            makespans.append(makespan)
+            yield _start(sweep, route.jobs[places], route.crane[places])
+        _, places = dispatcher.dispatch(manners[np.argmin(makespans)], spend, until=_DISPATCHED)
+        yield _start(sweep, route.jobs[places], route.crane[places])
+
+    def _in_turn(self, sweep: Sweep, split: Split) -> tuple[float, Start]:
+        """The split's plan as it stands, and its makespan."""
+        if sweep.quay.fleet:
+            route = route_of(sweep.quay, sweep.order, split.crane)
+            makespan, places = Dispatcher(sweep.quay, self._graph, route).dispatch(_IN_TURN, lambda _: 1, until=0)
+            return makespan, _start(sweep, route.jobs[places], route.crane[places])
+        site, work = sweep.sites.site, sweep.sites.work
+        turns = np.lexsort((site, -split.crane))
+        cranes, site, worked = split.crane[turns], site[turns], work[turns].cumsum()
+        share = (sweep.quay.cranes - cranes) * len(work) + site
+        ends = split.done[cranes, site] - (worked[np.searchsorted(share, share, side="right") - 1] - worked)
+        by_start = np.argsort(ends - sweep.quay.lift[sweep.order[turns]], kind="stable")
+        return float(ends.max()), _start(sweep, sweep.order[turns][by_start], cranes[by_start])
+
+
+def _start(sweep: Sweep, jobs: Ints, cranes: Ints) -> Start:
+    return jobs, sweep.quay.cranes - 1 - cranes if sweep.mirrored else cranes
