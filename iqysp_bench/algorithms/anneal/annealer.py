@@ -11,8 +11,8 @@ import numpy as np
 
 from ...framework.arrays import Floats, Ints, IntTable
 from ...framework.compiling.native import STAND_IN, WEIGHT
-from ...framework.problem import final_state
 from ...framework.run import Run
+from ...framework.sequences.choices import JOB_MASK
 from ...framework.sequences.feasibility import INFEASIBLE
 from ..shared.budget import Pace, phase
 from ..shared.neighbours import nearest_successors
@@ -198,7 +198,7 @@ def _guidance(run: Run, sequence: Ints) -> float:
     problem, data = run.problem, run.instance.data
     if not (problem.guide and problem.value) or run.stepper.decoder.shifts:
         return 0.0
-    state, last, _ = final_state(problem, data, sequence)
+    state, last = run.stepper.last_state(sequence), int(run.stepper.turn(sequence)[-1] & JOB_MASK)
     try:
         with np.errstate(all="raise"):
             sizes = problem.value(data, state, last), problem.guide(data, state, last, np.empty(0, np.int64))

@@ -73,8 +73,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         self._signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
         # numba fails on a cache that names a class which has since moved, so the classes' homes are in its name.
         # So is all that outdates the code: a process killed between numba's two writes would leave it marked as new.
-        callees = (each.py_func for each in function.__globals__.values() if isinstance(each, Inlined))
-        files = sorted(set(map(inspect.getfile, (function, *callees))))
+        files = sorted(_files_in_reach(function, set()))
         origin = hints, numba.__version__, [Path(file).read_bytes() for file in files]
         function.__qualname__ += f"_{VERSION}{hashlib.sha256(str(origin).encode()).hexdigest()[:8]}"
         super().__init__(function, targetoptions={**_KERNEL, "nopython": True, "no_cfunc_wrapper": True})
@@ -96,6 +95,15 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         """numba asks this what to call, as long as it has no code for the arguments."""
         self.load()
         return self
+
+
+def _files_in_reach(function: Any, files: set[str]) -> set[str]:
+    """Its own, and those of the `@inline` functions that it can call."""
+    if (file := inspect.getfile(function)) not in files:
+        files.add(file)
+        for callee in (each for each in function.__globals__.values() if isinstance(each, Inlined)):
+            _files_in_reach(callee.py_func, files)
+    return files
 
 
 def _numba_type(hint: Any) -> Any:

@@ -73,6 +73,13 @@ class Stepper:
         self.raise_failure()
         return scores
 
+    def last_state(self, sequence: Ints) -> Floats:
+        """As the problem's own functions see it."""
+        state = self.decoder.start.copy()
+        sequence_kernel.decode(self.decoder, self.setups, self.turn(sequence)[None], state, np.empty(1))
+        self.raise_failure()
+        return state[:-1] if self.decoder.reports else state
+
     def root_bound(self) -> float:
         """The problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
         decoder, jobs = self.decoder, np.arange(self._instance.size, dtype=np.int64)

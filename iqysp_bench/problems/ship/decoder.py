@@ -6,8 +6,8 @@ and the last handover in it, and one time at which the cranes had left all the b
 No schedule is missed. List the jobs of any schedule by handover or, if there are no trucks, by start. `Ship.memory`
 visits take so long that no job of that list waits for the forgotten ones, and so none ends later than it did.
 
-The state is the makespan, that time, each crane's *track* (its lateral position, then its visits from the latest),
-the trucks' clocks in rising order, and the signals.
+The state is a count of hatch moves, the makespan, that time, each crane's *track* (its lateral position, then its
+visits from the latest), the trucks' clocks in rising order, and the signals.
 """
 
 from typing import Any
@@ -17,10 +17,13 @@ import numpy as np
 from ...framework.arrays import Floats, Ints
 from ..terminal.decoders import dispatch
 from .data import NONE, Ship
+from .hatches import BAYS_PER_HATCH
 
-MAKESPAN, FORGOTTEN, TRACKS = range(3)
+HATCH_MOVES, MAKESPAN, FORGOTTEN, TRACKS = range(4)
 LATERAL, BAY, HANDOVER = range(3)
 VISIT = 2
+HATCH_MOVE_PRICE = 3
+"""In gantry times. Planners count a hatch move against a plan even where it costs no time."""
 
 
 def track(data: Ship, crane: int) -> int:
@@ -92,6 +95,7 @@ def step(data: Ship, state: Floats, previous: int, job: int, crane: int) -> None
         completion = handover + data.travel_time[job] + data.yard_time
         dispatch(state[trucks : trucks + data.fleet], 0.0, completion + data.travel_time[job])
     state[MAKESPAN] = max(state[MAKESPAN], completion)
+    state[HATCH_MOVES] += int(state[track(data, crane) + BAY]) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
     remember(data, state, job, crane, handover)
 
 
@@ -101,7 +105,7 @@ def makespan(data: Ship, state: Floats, last: int) -> float:
 
 def dominates(data: Ship, a: Floats, b: Floats) -> bool:
     """The cranes have been to the same places, and no clock is later."""
-    for k in range(len(a)):
+    for k in range(MAKESPAN, len(a)):
         if a[k] > b[k]:
             return False
     for crane in range(data.cranes):
@@ -115,10 +119,15 @@ def dominates(data: Ship, a: Floats, b: Floats) -> bool:
 
 
 def mean_finish(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
-    """Of the cranes, if they lose no more time. As a guide, it keeps those with time to spare from wandering."""
+    """Of the cranes, if they lose no more time."""
     total = 0.0
     for crane in range(data.cranes):
         total += state[track(data, crane) + HANDOVER]
     for job in remaining:
         total += data.crane_time[job]
     return float(total / data.cranes)
+
+
+def guide(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
+    """It keeps cranes with time to spare from wandering."""
+    return float(mean_finish(data, state, last, remaining) + HATCH_MOVE_PRICE * data.gantry_time * state[HATCH_MOVES])

@@ -9,7 +9,7 @@ from ..terminal.stowage import DECK_TIER, Slot, discharge_pairs
 from .data import Job
 
 COVER_TIME = 240.0
-_BAYS_PER_HATCH = 4
+BAYS_PER_HATCH = 4
 
 
 class Work(NamedTuple):
@@ -25,7 +25,7 @@ def hatches(bays: Collection[int]) -> dict[int, int]:
     def hatch(bay: int) -> int:
         if bay % 2 == 0:
             return bay
-        usual = bay - bay % _BAYS_PER_HATCH + 2
+        usual = bay - bay % BAYS_PER_HATCH + 2
         other = 2 * bay - usual
         return other if other in used and usual not in used else usual
 

@@ -12,7 +12,7 @@ from ....framework.arrays import Floats, FloatTable, Ints, IntTable
 from ....framework.compiling.jit import inline, kernel
 from ....framework.compiling.native import copy
 from ...terminal import decoders
-from .route import MARK, Quay, Route, link, setup_time  # noqa: F401 (so that the kernels' cache follows its file)
+from .route import MARK, Quay, Route, link
 
 WINDOW = 60
 """How far a crane may reach ahead in its route."""

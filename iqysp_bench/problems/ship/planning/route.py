@@ -29,6 +29,7 @@ class Quay(NamedTuple):
     bay_time: float
     gantry_time: float
     row_time: float
+    hatch_move_price: float
     start_bays: Ints
     bay: Ints
     lateral: Floats
@@ -56,6 +57,7 @@ def quay_of(data: Ship, mirrored: bool) -> Quay:
         bay_time=float(data.bay_time),
         gantry_time=float(data.gantry_time),
         row_time=float(data.row_time),
+        hatch_move_price=float(decoder.HATCH_MOVE_PRICE * data.gantry_time),
         start_bays=-data.start_bays[::-1] if mirrored else data.start_bays.copy(),
         bay=bay,
         lateral=data.lateral,

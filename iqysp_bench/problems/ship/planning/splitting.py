@@ -21,8 +21,6 @@ from .route import Quay, links
 NO_SITE = -1
 ENERGY, BEST = range(2)
 
-_SHARE_PRICE = 3
-"""In gantry times. A share is a hatch move, which planners count against a plan even where it costs no time."""
 _LATEST_WEIGHT = 0.5
 """Of the makespan in the energy. The rest is the cranes' root mean square finish, which has no plateaus."""
 _FURTHER_CHANGE, _SINGLE_SHARE, _BOUNDARY_SHARE = 0.5, 0.6, 0.7
@@ -136,7 +134,7 @@ def _energy(quay: Quay, sites: Sites, split: Split) -> float:
                 shares += 1
             split.latest[crane, site] = previous
         makespan, squares = max(makespan, clock), squares + clock**2
-    price = _SHARE_PRICE * quay.gantry_time * shares
+    price = quay.hatch_move_price * shares
     return float(_LATEST_WEIGHT * makespan + (1 - _LATEST_WEIGHT) * math.sqrt(squares / quay.cranes) + price)
 
 
