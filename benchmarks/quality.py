@@ -41,6 +41,19 @@ def quality(settings: Settings) -> Iterator[Grid]:
     yield Grid("auto", ["instance", "objective", "% above best known", "proved gap %", "seconds"], rows)
 
 
+def ships(settings: Settings) -> Iterator[Grid]:
+    rows = []
+    for instance, best in settings.cases or suite("ships"):
+        result = settings.solve(instance)
+        shares = gap(result.objective, best), gap(result.objective, result.baselines["fixed zones"]), result.gap
+        moves = sum(activity.kind == "hatch move" for activity in result.activities)
+        times = seconds(result.trace[-1][0]), seconds(result.seconds) if result.status == "optimal" else "-"
+        rows.append([instance.name, str(instance.size), number(result.objective), *map(percent, shares)])
+        rows[-1] += str(moves), *times
+    columns = ["instance", "jobs", "makespan", "% above best known", "% above fixed zones", "proved gap %"]
+    yield Grid("auto on whole ships", [*columns, "hatch moves", "s to its best", "s to a proof"], rows)
+
+
 def proofs(settings: Settings) -> Iterator[Grid]:
     patient, rows = replace(settings, time_limit=PROOF_SECONDS), []
     for instance, _ in settings.cases or suite("paper"):
@@ -64,4 +77,4 @@ def taillard(settings: Settings) -> Iterator[Grid]:
     yield Grid("auto on Taillard's instances", columns, rows, words=2)
 
 
-SECTIONS = {"peers": against_peers, "quality": quality, "proofs": proofs, "taillard": taillard}
+SECTIONS = {"peers": against_peers, "quality": quality, "ships": ships, "proofs": proofs, "taillard": taillard}

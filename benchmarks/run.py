@@ -26,14 +26,14 @@ def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(NAMES)}; by default all")
     add_list = partial(parser.add_argument, nargs="+", action="extend", default=[])
-    add_list("--files", type=Path, help="instances for peers, quality, proofs and examples")
+    add_list("--files", type=Path, help="instances for peers, quality, ships, proofs and examples")
     add_list("--references", type=Path, help="CSV tables of their best values")
     parser.add_argument("--problem", help="the files' problem, if they do not name it")
     parser.add_argument("--set", default="", help="options of their reader, such as trucks=5,yard_time=60")
     add_list("--plugin", type=Path, help="plugin files, besides the examples")
     add_list("--algorithms", help="what peers and examples compare with auto")
     parser.add_argument("--seeds", type=int, default=3, help="runs of each algorithm in examples; by default 3")
-    parser.add_argument("--time-limit", type=float, default=10, help="for peers, quality, taillard and examples")
+    parser.add_argument("--time-limit", type=float, default=10, help="of a search, but in proofs; by default 10")
     parser.add_argument("--workers", type=int, default=2, help="for those and proofs; by default 2")
     return parser
 

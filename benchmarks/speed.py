@@ -22,13 +22,16 @@ from iqysp_bench.reporting.formats.grid import Grid, percent
 
 PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
 GROWTH = {
-    (100, "balanced"): (1, 10),
-    (1000, "truck"): (1,),
-    (1000, "balanced"): (1, 10),
-    (1000, "crane"): (1,),
-    (5000, "balanced"): (1, 10),
+    ("--regime balanced", 100): (1, 10),
+    ("--regime truck", 1000): (1,),
+    ("--regime balanced", 1000): (1, 10),
+    ("--regime crane", 1000): (1,),
+    ("--regime balanced", 5000): (1, 10),
+    ("--cranes 4 --trucks 20", 500): (1,),
+    ("--cranes 4 --trucks 20", 2000): (1,),
+    ("--cranes 4 --trucks 20", 5000): (1, 10),
 }
-"""The time limits for each number of jobs and regime."""
+"""The time limits for the generator's flags and each number of jobs."""
 LATER_STARTS = 5
 
 
@@ -87,14 +90,14 @@ def start() -> Iterator[Grid]:
 def growth() -> Iterator[Grid]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for (jobs, regime), limits in GROWTH.items():
-            command("generate", "--jobs", jobs, "--regime", regime, "-o", file := Path(folder, "instance.json"))
+        for (flags, jobs), limits in GROWTH.items():
+            command("generate", "--jobs", jobs, *flags.split(), "-o", file := Path(folder, "instance.json"))
             for limit in limits:
                 output, wall, megabytes = command("solve", file, "--time-limit", limit, "--workers", 2, "--json")
                 result = json.loads(output)
                 figures = f"{result['seconds']:.2f}", f"{wall - result['seconds']:.1f}", f"{megabytes:.0f}"
-                rows.append([regime, str(jobs), str(limit), *figures, percent(result["gap"])])
-    columns = ["regime", "jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
+                rows.append([flags, str(jobs), str(limit), *figures, percent(result["gap"])])
+    columns = ["generated with", "jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
     yield Grid("solve as instances grow", columns, rows)
 
 

@@ -5,7 +5,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import permutations
+from itertools import count, islice, permutations
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -20,16 +20,16 @@ from ..framework.execution import root_bounds
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, advance, interpret
+from ..framework.problem import Problem, advance, interpret, items_from
 from ..framework.run import Budget
 from ..framework.sequences.choices import JOB_MASK, choices_of, jobs_of
 from ..framework.sequences.feasibility import INFEASIBLE, shown_score
-from .result import checked_run, examine
+from .result import checked_run, choice_faults, examine
 from .samples import Node, Sample, unbounded
 
 _NODES_DELAYED, _RIVALS_DELAYED, _RIVALS_COMPARED = 30, 3, 40
 _MIP_JOBS, _MIP_SEEDS = 4, 6
-_SECONDS = 60
+_SECONDS, _SPENDINGS = 60, 100
 _BOUNDS = "no bound exceeds the optimum"
 
 
@@ -63,6 +63,7 @@ def checks(problem: Problem) -> list[Check]:
         (problem.guide, Check("the guide gives a number", _guide, "claim")),
         (problem.dominates, Check("dominance never drops a better state", _dominance, "claim")),
         (problem.stages, Check("stages has the right shape", _stages, "claim")),
+        (problem.starts or problem.baselines, Check("starts and baselines are sequences", _starts, "claim")),
         (has_own_format, Check("an instance survives its file", _round_trip, "claim")),
         (problem.step, Check("exact proves the optimum", _exact, "solver")),
         (problem.formulation and not problem.choices, Check("the MIP agrees with the decoder", _mip, "solver")),
@@ -214,6 +215,19 @@ def _stages(sample: Sample) -> Iterator[str]:
     assert sample.problem.stages
     if (shape := np.shape(sample.problem.stages(sample.instance))) != (2, sample.instance.size):
         yield f"stages has the shape {shape}, not {(2, sample.instance.size)}"
+
+
+def _starts(sample: Sample) -> Iterator[str]:
+    problem, instance, calls = sample.problem, sample.instance, count(1)
+    starts = list(problem.baselines(instance).values()) if problem.baselines else []
+    if problem.starts:
+        search = problem.starts(instance, np.random.default_rng(sample.seed), lambda _: next(calls) / _SPENDINGS)
+        starts += islice(search, _SPENDINGS)
+    for items in (items_from(problem, start) for start in starts):
+        if sorted(jobs_of(items)) != list(range(instance.size)):
+            yield f"{jobs_of(items).tolist()} does not hold each job once"
+        else:
+            yield from choice_faults(problem, instance, items)
 
 
 def _round_trip(sample: Sample) -> Iterator[str]:

@@ -47,7 +47,7 @@ def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> N
 
 
 def _trial_ends(run: Run) -> list[float]:
-    """Of the rounds before the last. A problem's own starts may be far the best or the worst, so they get one fair trial."""
+    """Of the rounds before the last. A problem's own search may be slow to start, so it gets one longer trial."""
     fitting = math.log(max(1, moves_until(run, 1) / (_SHORTEST_ROUND * run.size)), _GROWTH)
     trials = 1 if run.problem.starts else min(int(fitting), _MOST_ROUNDS - 1)
     return [part(run, _GROWTH**-later, 1) for later in range(trials, 0, -1)]

@@ -21,7 +21,7 @@ _LIFT_BAYS = 0.9
 _MOST_BAY_TICKS, _MOST_TIME_TICKS = 30, 13
 _MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720
 _PERIODS = 150
-_LABEL_ROOM = 0.06
+_LABEL_ROOM, _HEADROOM = 0.06, 1.1
 _BLOCKED, _IN_USE = "#d1342f", "#8a939c"
 _NAMED_JOBS = 40
 
@@ -93,7 +93,7 @@ def _trucks(axes: Any, result: Result, end: float) -> None:
     axes.stairs(away + waiting, edges, baseline=away, fill=True, color=_BLOCKED)
     fleet = len({activity.resource for activity in truck_work(result)})
     axes.axhline(fleet, color="black", lw=0.6, ls=":")
-    axes.set(ylabel="trucks", yticks=[0, fleet], ylim=(0, None))
+    axes.set(ylabel="trucks", yticks=[0, fleet], ylim=(0, _HEADROOM * max(fleet, (away + waiting).max())))
 
 
 def _mean_count(activities: Sequence[Activity], edges: Floats) -> Floats:

@@ -18,8 +18,8 @@ def crane_work(result: Result) -> dict[str, list[Activity]]:
 
 def cranes(result: Result) -> Grid:
     rows = [_crane_row(result, name, work) for name, work in crane_work(result).items()]
-    columns = ["crane", "bays", "boxes", "an hour", "hatch moves", "blocked", "gives way", "ends"]
-    notes = ["Times are seconds (h:mm). Blocked: it holds a box, and waits for a truck. An hour: until it ends."]
+    columns = ["crane", "bays", "boxes", "moves/h", "hatch moves", "blocked", "gives way", "ends"]
+    notes = ["In seconds (h:mm). Blocked: waits for a truck. Gives way: waits for a crane."]
     return Grid("Cranes", columns, rows, notes, words=2)
 
 
