@@ -16,7 +16,7 @@ LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/
 .PHONY: demo test test-lowest lint benchmark
 
 demo: .venv/installed
-	$(RUN)/iqysp-bench solve examples/vessel.csv --trucks 5 --yard-time 60 -o plan.png -o plan.xlsx
+	$(RUN)/iqysp-bench solve examples/ship.edi --cranes 4 --trucks 20 --times examples/yard.csv -o plan.html -o plan.xlsx
 
 test: .venv/dev
 	$(RUN)/pytest -n 2 -q

@@ -10,6 +10,7 @@ import quality
 import speed
 from cases import Settings, load
 from example_problems import examples, load_examples
+from variation import scenarios, variation
 
 import iqysp_bench as iq
 from iqysp_bench.api.algorithms import configure_all
@@ -18,15 +19,16 @@ from iqysp_bench.experiments.tasks import environment
 from iqysp_bench.framework.parameters import parse_assignments
 from iqysp_bench.reporting.formats.markup import markdown
 
-WITH_SETTINGS = {**quality.SECTIONS, "examples": examples}
-NAMES = [*WITH_SETTINGS, *speed.SECTIONS]
+WITH_SETTINGS = {**quality.SECTIONS, "examples": examples, "variation": variation}
+PLAIN = {**speed.SECTIONS, "scenarios": scenarios}
+NAMES = [*WITH_SETTINGS, *PLAIN]
 
 
 def command_line() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(NAMES)}; by default all")
     add_list = partial(parser.add_argument, nargs="+", action="extend", default=[])
-    add_list("--files", type=Path, help="instances for peers, quality, ships, proofs and examples")
+    add_list("--files", type=Path, help="instances in place of a section's own")
     add_list("--references", type=Path, help="CSV tables of their best values")
     parser.add_argument("--problem", help="the files' problem, if they do not name it")
     parser.add_argument("--set", default="", help="options of their reader, such as trucks=5,yard_time=60")
@@ -61,7 +63,7 @@ def main() -> None:
         parser.error(str(error))
     print(environment(), end="\n\n")
     for name in arguments.sections or NAMES:
-        grids = WITH_SETTINGS[name](settings) if name in WITH_SETTINGS else speed.SECTIONS[name]()
+        grids = WITH_SETTINGS[name](settings) if name in WITH_SETTINGS else PLAIN[name]()
         print(markdown(list(grids)), flush=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..experiments.comparison import CutShort, Experiment, conduct
 from ..experiments.store import Store
@@ -57,10 +57,12 @@ def compare(
     store: File | None = None,
     retry_failed: bool = False,
     best_known: BestKnown | None = None,
+    variation: float | None = None,
 ) -> Comparison:
     """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite.
 
     `options` go to the reader of files. A range of `trucks` or `cranes` among them compares fleet sizes.
+    With a `variation`, runs are judged by their mean on the same scenarios, in which times vary by that fraction.
     """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
     instances, options = as_list(instances), options or {}
@@ -75,7 +77,7 @@ def compare(
         values = best_known_values(best_known, [case.name for case in cases])
         cases = [altered(case, best_known=values.get(case.name, case.best_known)) for case in cases]
     budget = Budget(_SECONDS if time_limit is None and evaluations is None else time_limit, evaluations)
-    experiment = _experiment(subject, cases, chosen, budget, runs=runs, seed=seed)
+    experiment = _experiment(subject, cases, chosen, budget, runs=runs, seed=seed, variation=variation)
 
     opened, is_cut_short = Store(None if store is None else Path(store)), False
     with open_workers(workers, scheduler) as pool, progress("runs") as bar:
@@ -109,7 +111,7 @@ def stored_comparisons(store: File) -> list[int]:
 
 
 def _experiment(
-    problem: Problem, instances: Sequence[Instance], algorithms: Sequence[Choice], budget: Budget, runs: int, seed: int
+    problem: Problem, instances: Sequence[Instance], algorithms: Sequence[Choice], budget: Budget, **settings: Any
 ) -> Experiment:
     """Without algorithms: the paper's, with proved optima, where the problem has a MIP and the instances are small."""
 
@@ -117,9 +119,9 @@ def _experiment(
         return not mismatch(registry.find(Algorithm, algorithm), problem)
 
     is_small = all(instance.size <= _PAPER_JOBS for instance in instances)
-    as_in_paper = not algorithms and problem.formulation and is_small
+    as_in_paper = not algorithms and problem.formulation and is_small and not settings["variation"]
     algorithms = algorithms or [name for name in (_PAPER if as_in_paper else _GENERAL) if fits(name)]
-    experiment = Experiment(problem, instances, configure_all(algorithms), budget, runs=runs, seed=seed)
+    experiment = Experiment(problem, instances, configure_all(algorithms), budget, **settings)
     if as_in_paper and fits(_PROVER):
         proofs = Experiment(problem, instances, configure_all([_PROVER]), Budget(_PROOF_SECONDS), runs=1, seed=0)
         return replace(experiment, proofs=proofs)

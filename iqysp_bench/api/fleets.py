@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from ..checking.forecast import forecasts
 from ..files.values import counted
 from ..framework.arrays import Ints
 from ..framework.errors import InputError
 from ..framework.generation import labelled
 from ..framework.instance import Instance, job_numbers
-from ..framework.problem import Problem, schedule_of
+from ..framework.problem import Problem, interpret, schedule_of
 from ..framework.result import Result
 from ..framework.schedule import Schedule, job_rows
 from ..framework.sequences.choices import items_of, jobs_of
-from ..reporting.comparison.analysis import Analysis, FleetSize
+from ..framework.sequences.feasibility import INFEASIBLE
+from ..reporting.comparison.analysis import Analysis, FleetSize, judged
 from ..reporting.usage import busy_time, by_resource
 from .instances import Sources, gather
 
@@ -28,6 +30,7 @@ class _Plan(NamedTuple):
     objective: float
     items: Ints
     instance: Instance
+    forecast: Mapping[str, Any] | None
 
 
 def among(options: Mapping[str, object]) -> list[Fleet]:
@@ -76,23 +79,36 @@ def _described(fleet: Fleet) -> str:
 
 
 def figures(problem: Problem, instances: Sequence[Instance], analysis: Analysis) -> list[FleetSize]:
-    """For each fleet, the best schedule of any run. A smaller fleet's plan competes too, so more never loses."""
+    """For each fleet, the best plan of any run. A smaller fleet's better plan competes too, so more seldom loses."""
     best: dict[str, Result] = {}
-    for run in analysis.record.runs:
+    for run in map(judged, analysis.record.runs):
         if run.objective is not None and run.objective <= (best.get(run.instance, run).objective or 0):
             best[run.instance] = run
     bounds, found = {case.name: case.bound for case in analysis.cases}, []
     plans: dict[str, list[_Plan]] = {}
     for instance in (instance for instance in instances if instance.name in best):
         run, earlier = best[instance.name], plans.setdefault(instance.name.rpartition(", ")[0], [])
-        own = items_of(job_numbers(instance, run.sequence), run.choices or None)
-        smaller = sorted((plan for plan in earlier if _fits(plan.instance, instance)), key=lambda plan: plan.objective)
-        rivals = [own, *(plan.items for plan in smaller[:1])]
-        if timed := [(schedule, items) for items in rivals if (schedule := schedule_of(problem, instance, items))]:
-            schedule, items = min(timed, key=lambda pair: pair[0].objective)
-            earlier.append(_Plan(schedule.objective, items, instance))
-            found.append(_size(instance, schedule, items, bounds[instance.name]))
+        items = items_of(job_numbers(instance, run.sequence), run.choices or None)
+        plan = _Plan(run.objective or 0, items, instance, run.variation if analysis.variation else None)
+        smaller = min([plan, *(other for other in earlier if _fits(other.instance, instance))], key=_objective)
+        if smaller is not plan:
+            plan = min(plan, _replayed(problem, instance, smaller.items, analysis.variation), key=_objective)
+        if schedule := schedule_of(problem, instance, plan.items):
+            earlier.append(plan)
+            found.append(_size(plan, schedule, bounds[instance.name]))
     return found
+
+
+def _objective(plan: _Plan) -> float:
+    return plan.objective
+
+
+def _replayed(problem: Problem, instance: Instance, items: Ints, variation: float) -> _Plan:
+    objective = interpret(problem, instance.data, items)
+    if not variation or objective >= INFEASIBLE:
+        return _Plan(objective, items, instance, None)
+    forecast = forecasts(problem, instance, [items], variation)[0].to_dict()
+    return _Plan(INFEASIBLE if forecast["mean"] is None else forecast["mean"], items, instance, forecast)
 
 
 def _cranes(instance: Instance) -> int | None:
@@ -103,8 +119,8 @@ def _fits(smaller: Instance, larger: Instance) -> bool:
     return bool(smaller.data.trucks <= larger.data.trucks and (_cranes(smaller) or 1) <= (_cranes(larger) or 1))
 
 
-def _size(instance: Instance, schedule: Schedule, items: Ints, bound: float | None) -> FleetSize:
-    rows = job_rows(schedule, jobs_of(items).tolist())
+def _size(plan: _Plan, schedule: Schedule, bound: float | None) -> FleetSize:
+    instance, rows = plan.instance, job_rows(schedule, jobs_of(plan.items).tolist())
     end = max(float(row.get("completion", row.get("end", 0))) for row in rows)
     work = by_resource([activity for activity in schedule.activities if activity.resource.startswith("crane")])
     idle = end - sum(busy_time(own, crane, end) for crane, own in work.items()) / (_cranes(instance) or 1)
@@ -116,4 +132,5 @@ def _size(instance: Instance, schedule: Schedule, items: Ints, bound: float | No
         crane_idle=idle,
         idle_share=idle / (end or 1),
         cranes=_cranes(instance),
+        variation=plan.forecast,
     )

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..checking import plan as plans
-from ..checking.result import Interrupted, baseline_objectives, checked_run
+from ..checking.result import Interrupted, baseline_plans
+from ..checking.varied_run import varied_run
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
 from ..framework.errors import InputError, at
 from ..framework.instance import Instance
 from ..framework.result import gap
 from ..framework.run import Budget, Run
+from ..framework.variation.scenarios import require_variation
 from ..reporting.formats.grid import number, percent
 from ..reporting.progress import progress
 from .algorithms import Choice, configure
@@ -39,22 +41,31 @@ def solve(
     seed: int = 0,
     workers: int = 1,
     start: AnyPlan | None = None,
+    variation: float | None = None,
 ) -> Result:
-    """Run one algorithm, for 10 s unless a limit is given. The result is never worse than the plan `start`."""
+    """Run one algorithm, for 10 s unless a limit is given. The result is never worse than the plan `start`.
+
+    With a `variation`, it seeks the least mean when times vary by that fraction, and forecasts its plan.
+    """
     instance = _as_instance(instance)
     problem = problem_of(instance)
     configuration = configure(algorithm, parameters or {})
     budget = Budget(time_limit, evaluations)
+    if variation is not None:
+        require_variation(problem, variation)
     first = None if start is None else plans.start_of(_as_plan(start, instance), problem, instance)
     with progress("solving") as bar:
-        baselines = baseline_objectives(problem, instance)
+        usual = baseline_plans(problem, instance)
+        baselines = {name: objective for name, (objective, _) in usual.items()}
         try:
-            result = checked_run(
+            result = varied_run(
                 problem,
                 instance,
                 configuration,
                 budget,
                 seed=seed,
+                variation=variation,
+                baselines={name: items for name, (_, items) in usual.items()},
                 workers=workers,
                 start=first,
                 watch=lambda run: bar.follow(lambda: _standing(run)),
@@ -64,15 +75,18 @@ def solve(
     return Result.of(replace(result, baselines=baselines))
 
 
-def verify(instance: Instance | File, plan: AnyPlan) -> Verdict:
+def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:
     """The `objective` and the `faults` of a plan: job ids, a `Result`, or a file with a schedule or a sequence.
 
     Where jobs have choices, give a mapping from each id to its choice, in sequence order.
+    With a `variation`, a valid plan gets a forecast for times that vary by that fraction.
     """
     if isinstance(instance, str | PathLike):
         instance = read(instance, problem_of_plan(Path(instance), plan))
     instance = _as_instance(instance)
-    return Verdict(**vars(plans.verify(problem_of(instance), instance, _as_plan(plan, instance))))
+    if variation is not None:
+        require_variation(problem_of(instance), variation)
+    return Verdict(**vars(plans.verify(problem_of(instance), instance, _as_plan(plan, instance), variation)))
 
 
 def problem_of_plan(file: Path, plan: AnyPlan) -> str | None:

@@ -1,6 +1,6 @@
 """Checks a plan against an instance, whoever made it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -14,12 +14,13 @@ from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
 from ..framework.numbers import plain, same
-from ..framework.problem import Problem, advance, interpret, items_from, start_state
+from ..framework.problem import Problem, advance, derived, interpret, items_from, start_state
 from ..framework.result import gap
 from ..framework.run import Budget
 from ..framework.schedule import Row
 from ..framework.sequences.choices import JOB_MASK, MAX_CHOICES, choices_of, items_of, jobs_of
 from ..framework.sequences.feasibility import INFEASIBLE, shown_score
+from .forecast import forecasts
 from .result import checked_run, choice_faults, first_few, sequence_faults
 
 _SECONDS = 20
@@ -36,6 +37,8 @@ class Verdict:
     instance: str = field(default="", repr=False)
     objective_name: str = field(default="", repr=False)
     notes: Sequence[str] = field(default=(), repr=False)
+    variation: Mapping[str, Any] = field(default_factory=dict)
+    """The forecast of a valid plan for times that vary, if one was asked for."""
 
     def to_dict(self) -> dict[str, object]:
         """The JSON document that `verify --json` prints."""
@@ -46,6 +49,7 @@ class Verdict:
             "violations": self.faults,
             **{key: None if value is None else plain(value) for key, value in numbers.items()},
             "gap": gap(self.objective, self.lower_bound),
+            **({"variation": self.variation} if self.variation else {}),
             "problem": self.problem,
             "instance": self.instance,
             "notes": self.notes,
@@ -64,7 +68,7 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
     return sequence
 
 
-def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
+def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | None = None) -> Verdict:
     try:
         plan, unreadable = _sequenced(plan, problem, instance), []
     except InputError as error:
@@ -81,7 +85,7 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
     if wrong_choices:
         return replace(verdict, faults=faults + wrong_choices)
     with blaming(problem.name):
-        score = interpret(problem, problem.derive(instance.data) if problem.derive else instance.data, items)
+        score = interpret(problem, derived(problem, instance).data, items)
     if score >= INFEASIBLE:
         return replace(verdict, faults=[*faults, _broken_constraint(problem, instance, items, score)])
     # A plan that breaks precedence still has times to check, and an objective.
@@ -100,6 +104,8 @@ def verify(problem: Problem, instance: Instance, plan: Plan) -> Verdict:
         else:
             faults += _differences(plan.rows, ours.schedule)
     faults += _false_claims(plan, problem, float(objective))
+    if variation is not None and not faults:
+        verdict = replace(verdict, variation=forecasts(problem, instance, [items], variation)[0].to_dict())
     return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound)
 
 

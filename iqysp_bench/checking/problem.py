@@ -16,14 +16,16 @@ from ..files.instances import read_with
 from ..files.output import json_bytes
 from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
+from ..framework.arrays import Ints
 from ..framework.execution import root_bounds
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, advance, interpret, items_from
+from ..framework.problem import Problem, advance, interpret, judged_starts
 from ..framework.run import Budget
 from ..framework.sequences.choices import JOB_MASK, choices_of, jobs_of
 from ..framework.sequences.feasibility import INFEASIBLE, shown_score
+from ..framework.variation.scenarios import independent
 from .result import checked_run, choice_faults, examine
 from .samples import Node, Sample, unbounded
 
@@ -64,6 +66,7 @@ def checks(problem: Problem) -> list[Check]:
         (problem.dominates, Check("dominance never drops a better state", _dominance, "claim")),
         (problem.stages, Check("stages has the right shape", _stages, "claim")),
         (problem.starts or problem.baselines, Check("starts and baselines are sequences", _starts, "claim")),
+        (problem.scenario and problem.step, Check("scenarios differ only by their factors", _scenarios, "claim")),
         (has_own_format, Check("an instance survives its file", _round_trip, "claim")),
         (problem.step, Check("exact proves the optimum", _exact, "solver")),
         (problem.formulation and not problem.choices, Check("the MIP agrees with the decoder", _mip, "solver")),
@@ -219,15 +222,30 @@ def _stages(sample: Sample) -> Iterator[str]:
 
 def _starts(sample: Sample) -> Iterator[str]:
     problem, instance, calls = sample.problem, sample.instance, count(1)
-    starts = list(problem.baselines(instance).values()) if problem.baselines else []
-    if problem.starts:
-        search = problem.starts(instance, np.random.default_rng(sample.seed), lambda _: next(calls) / _SPENDINGS)
-        starts += islice(search, _SPENDINGS)
-    for items in (items_from(problem, start) for start in starts):
+    rng = np.random.default_rng(sample.seed)
+
+    def faults(items: Ints) -> list[str]:
         if sorted(jobs_of(items)) != list(range(instance.size)):
-            yield f"{jobs_of(items).tolist()} does not hold each job once"
-        else:
-            yield from choice_faults(problem, instance, items)
+            return [f"{jobs_of(items).tolist()} does not hold each job once"]
+        return choice_faults(problem, instance, items)
+
+    def judge(items: Ints) -> float:
+        return math.inf if faults(items) else interpret(problem, instance.data, items)
+
+    search = problem.starts(instance, rng, lambda _: next(calls) / _SPENDINGS) if problem.starts else ()
+    for starts in (search, problem.baselines(instance).values() if problem.baselines else ()):
+        for _, items in islice(judged_starts(starts, problem, judge), _SPENDINGS):
+            yield from faults(items)
+
+
+def _scenarios(sample: Sample) -> Iterator[str]:
+    problem, data, rng = sample.problem, sample.instance.data, np.random.default_rng(sample.seed)
+    calm = next(independent(problem, data, 0, rng))
+    for items in sample.some_sequences():
+        score, expected = interpret(replace(problem, decode=None), calm, items), sample.objectives[items]
+        if not same(score, expected) and min(score, expected) < INFEASIBLE:
+            both = f"gives {shown_score(score)}, not {shown_score(expected)}"
+            yield f"sequence {sample.shown(items)}: a scenario whose factors are all 1 {both}"
 
 
 def _round_trip(sample: Sample) -> Iterator[str]:

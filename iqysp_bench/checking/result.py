@@ -14,9 +14,9 @@ from ..framework.arrays import Order
 from ..framework.errors import PluginError, blaming, explain, place_of
 from ..framework.execution import execute
 from ..framework.fingerprints.origins import is_own
-from ..framework.instance import Instance, altered
+from ..framework.instance import Instance
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, allowed_choices, interpret, items_from, schedule_of
+from ..framework.problem import Problem, allowed_choices, derived, interpret, items_from, schedule_of
 from ..framework.result import Result
 from ..framework.run import Budget, Run
 from ..framework.schedule import Activity, Schedule, job_rows
@@ -45,22 +45,25 @@ def checked_run(
 ) -> Result:
     """Run an algorithm, with the `options` of `execute`. One that crashes, or fails the check, gives an `error`."""
     run = execute(problem, instance, configuration, budget, seed=seed, **options)
+    result = concluded(run, configuration, seed)
+    if run.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def concluded(run: Run, configuration: Configuration, seed: int) -> Result:
     result = replace(
-        Result.blank(problem.name, instance, configuration, seed),
+        Result.blank(run.problem.name, run.instance, configuration, seed),
         message=run.failure,
         evaluations=run.evaluations,
         seconds=run.seconds,
         loading_seconds=run.loading_seconds,
-        objective_name=problem.objective,
+        objective_name=run.problem.objective,
     )
-    if not run.failure:
-        try:
-            result = _checked(run, result)
-        except Exception as error:
-            result = replace(result, message=explain(error))
-    if run.interrupted:
-        raise Interrupted(result)
-    return result
+    try:
+        return result if run.failure else _checked(run, result)
+    except Exception as error:
+        return replace(result, message=explain(error))
 
 
 def _checked(run: Run, result: Result) -> Result:
@@ -127,22 +130,23 @@ def _infeasible(run: Run, result: Result) -> Result:
     )
 
 
-def baseline_objectives(problem: Problem, instance: Instance) -> dict[str, float]:
-    """Of those that are feasible, once their precedence is repaired."""
+def baseline_plans(problem: Problem, instance: Instance) -> dict[str, tuple[float, list[int]]]:
+    """The objective and the items of those that are feasible, once their precedence is repaired."""
     if not problem.baselines:
         return {}
-    objectives = {}
+    plans = {}
     with blaming(problem.name):
-        instance = altered(instance, data=problem.derive(instance.data)) if problem.derive else instance
+        instance = derived(problem, instance)
         for name, start in problem.baselines(instance).items():
-            items = {item & JOB_MASK: item for item in items_from(problem, start).tolist()}
-            if sorted(items) != list(range(instance.size)):
+            given = items_from(problem, start).tolist()
+            if sorted(jobs_of(given)) != list(range(instance.size)):
                 raise PluginError(f"{place_of(problem.baselines)}: {name!r} must hold each job once")
+            items = {item & JOB_MASK: item for item in given}
             repaired = [items[job] for job in in_order(instance.graph, list(items))]
             if faults := choice_faults(problem, instance, repaired):
                 raise PluginError(f"{place_of(problem.baselines)}: {name!r}: {first_few(faults)}")
-            objectives[name] = interpret(problem, instance.data, repaired)
-    return {name: objective for name, objective in objectives.items() if objective < INFEASIBLE}
+            plans[name] = interpret(problem, instance.data, repaired), repaired
+    return {name: plan for name, plan in plans.items() if plan[0] < INFEASIBLE}
 
 
 def first_few(faults: Sequence[str]) -> str:

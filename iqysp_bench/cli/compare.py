@@ -37,6 +37,7 @@ def compare(
     time_limit: flag.TimeLimit = None,
     evaluations: flag.Evaluations = None,
     runs: Annotated[int, Option(help="Runs of each algorithm on each instance.", min=1, metavar="N")] = 1,
+    variation: flag.Variation = None,
     seed: flag.Seed = 0,
     workers: flag.Workers = None,
     scheduler: flag.Scheduler = None,
@@ -67,6 +68,7 @@ def compare(
                 store=store,
                 retry_failed=retry,
                 best_known=best_known,
+                variation=variation,
             )
     except comparing.ComparisonCutShort as interruption:
         _present(interruption.comparison, outputs or (), as_json)

@@ -44,6 +44,7 @@ TimeLimit = Annotated[float | None, Option(help="Seconds for one run.", metavar=
 Evaluations = Annotated[int | None, Option(help="Evaluations for one run.", min=1, metavar="N")]
 Seed = Annotated[int, Option(help="Random seed.", min=0, metavar="N")]
 Workers = Annotated[int | None, Option(help="Cores to use.", min=1, metavar="N")]
+Variation = Annotated[float | None, Option(help="Times vary by this fraction, such as 0.2.", metavar="V")]
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 Suite = Annotated[str | None, Option(help="A built-in set of instances.", metavar="NAME")]
 Store = Annotated[Path | None, Option(help="Keep the work in this SQLite file, and resume from it.")]

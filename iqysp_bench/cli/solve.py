@@ -40,6 +40,7 @@ def solve(
     seed: flag.Seed = 0,
     workers: flag.Workers = None,
     start: Annotated[Path | None, Option(help="A result or sequence to start from; the result is never worse.")] = None,
+    variation: flag.Variation = None,
     outputs: flag.Outputs = None,
     full: Annotated[bool, Option("--full", help="Print every job of a long schedule.")] = False,
     as_json: flag.Json = False,
@@ -60,6 +61,7 @@ def solve(
                 seed=seed,
                 workers=workers or (1 if evaluations else flag.default_workers()),
                 start=start,
+                variation=variation,
             )
         except solving.Interrupted as interruption:
             result, status = Result.of(interruption.result), INTERRUPTED
@@ -108,13 +110,14 @@ def verify(
     ],
     options: dict[str, object],
     problem: flag.ProblemName = None,
+    variation: flag.Variation = None,
     as_json: flag.Json = False,
     plugins: flag.Plugins = None,
 ) -> None:
     """Check a schedule or a bare sequence, whoever made it."""
     with quiet_stdout():
         instance = read(file, problem or solving.problem_of_plan(file, plan), **options)
-        verdict = solving.verify(instance, plan)
+        verdict = solving.verify(instance, plan, variation=variation)
     if as_json:
         print_json(verdict.to_dict())
     else:

@@ -15,6 +15,7 @@ from ..framework.fingerprints.reach import fingerprint
 from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..framework.run import Budget
+from ..framework.variation.scenarios import require_variation
 from .keys import instance_key, plugin_key
 from .record import Record
 from .store import PROOFS, Store
@@ -49,6 +50,7 @@ class Experiment:
     budget: Budget
     runs: int
     seed: int
+    variation: float | None = None
     proofs: "Experiment | None" = None
     """One run on each instance that seeks its optimum, and is compared with nothing."""
 
@@ -57,6 +59,8 @@ class Experiment:
             raise InputError("there must be at least one run, and the seed must not be negative")
         if not self.instances or not self.configurations:
             raise InputError("a comparison needs at least one instance and one algorithm")
+        if self.variation is not None:
+            require_variation(self.problem, self.variation)
         for configuration in self.configurations:
             require_fit(configuration.algorithm, self.problem)
         label, count = Counter(configuration.label for configuration in self.configurations).most_common(1)[0]
@@ -66,8 +70,10 @@ class Experiment:
     @cached_property
     def keys(self) -> tuple[list[str], list[str]]:
         shared = plugin_key(self.problem), float(self.budget.time_limit or 0), self.budget.evaluations
+        varying = [] if self.variation is None else [float(self.variation)]
         methods = [
-            fingerprint(*shared, plugin_key(c.algorithm), sorted(c.parameters.items())) for c in self.configurations
+            fingerprint(*shared, *varying, plugin_key(c.algorithm), sorted(c.parameters.items()))
+            for c in self.configurations
         ]
         return list(map(instance_key, self.instances)), methods
 
@@ -91,6 +97,8 @@ def conduct(
     instances, labels = experiment.instances, [c.label for c in experiment.configurations]
     settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
     plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    if experiment.variation is not None:
+        plan["variation"] = float(experiment.variation)
     if store.is_lasting:
         plugin_key(experiment.problem, warn=True)
         for configuration in experiment.configurations:
@@ -154,7 +162,7 @@ def _work(
             experiment.instances[planned.instance],
             experiment.configurations[planned.configuration],
         )
-        task = Task.of(instance, configuration, experiment.budget, planned.seed)
+        task = Task.of(instance, configuration, experiment.budget, planned.seed, experiment.variation)
         pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
         yield from drain(lambda: 2 * workers.count - 1)
     yield from drain(lambda: 0)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
-from ..checking.result import checked_run
+from ..checking.varied_run import varied_run
 from ..framework.algorithm import Configuration
 from ..framework.errors import InputError, PluginError, explain
 from ..framework.instance import Instance
@@ -27,6 +27,8 @@ from ..framework.run import Budget, Run
 
 _LOADING_SECONDS = 900
 _GRACE_FACTOR, _GRACE_SECONDS = 1.5, 3
+_VARIED_GRACE_SECONDS = 120
+"""Compiling for scenarios, and forecasting, come after a search has started."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "optuna")
 
@@ -50,10 +52,13 @@ class Task:
     blank: Result
     """The run's row as far as it is known beforehand, with the status `error`."""
     budget: Budget
+    variation: float | None = None
 
     @classmethod
-    def of(cls, instance: Instance, configuration: Configuration, budget: Budget, seed: int) -> Self:
-        return cls(Result.blank(instance.problem, instance, configuration, seed), budget)
+    def of(
+        cls, instance: Instance, configuration: Configuration, budget: Budget, seed: int, variation: float | None = None
+    ) -> Self:
+        return cls(Result.blank(instance.problem, instance, configuration, seed), budget, variation)
 
     def failed(self, message: str) -> "Outcome":
         return Outcome(replace(self.blank, message=message), {})
@@ -82,9 +87,9 @@ class Keeper:
         self._sent = set()
         patience: float | None = _LOADING_SECONDS
         message = child.receive(patience)
-        if message and message.kind == "note":  # The run has started.
+        while message and message.kind == "note":  # A search has started.
             limit = task.budget.time_limit
-            patience = limit and _GRACE_FACTOR * limit + _GRACE_SECONDS
+            patience = limit and _GRACE_FACTOR * limit + (_VARIED_GRACE_SECONDS if task.variation else _GRACE_SECONDS)
             message = child.receive(patience)
         if not message:
             child.kill()
@@ -127,14 +132,22 @@ def _perform(task: Task, *parcels: Parcel) -> Outcome:
     _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     try:
-        result = checked_run(problem, instance, configuration, task.budget, seed=task.blank.seed, watch=_report_start)
+        result = varied_run(
+            problem,
+            instance,
+            configuration,
+            task.budget,
+            task.blank.seed,
+            variation=task.variation,
+            watch=_report_start,
+        )
     except InputError as error:
         result = replace(task.blank, message=str(error))
     if parcels[0].content:  # Only now, since its `prepare` may have set values.
         from ..framework.compiling.compiler import settle
 
         settle(problem)
-    return Outcome(replace(result, schedule=(), activities=(), job_ids=()), environment())
+    return Outcome(replace(result, schedule=(), activities=(), job_ids=(), bays=(), outcomes=()), environment())
 
 
 def _report_start(_: Run) -> None:

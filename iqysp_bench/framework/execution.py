@@ -14,8 +14,8 @@ import numpy as np
 from .algorithm import Algorithm, Configuration, require_fit
 from .compiling.interrupts import raise_interrupt
 from .errors import InputError, blaming, explain
-from .instance import Instance, altered
-from .problem import Bound, Problem, start_state
+from .instance import Instance
+from .problem import Bound, Problem, derived, start_state
 from .run import Budget, BudgetSpent, Run
 
 if TYPE_CHECKING:
@@ -36,9 +36,11 @@ def execute(
     workers: int = 1,
     start: Sequence[int] | None = None,
     watch: Callable[[Run], None] | None = None,
+    stepper: Callable[[Problem, Instance], "Stepper"] | None = None,
 ) -> Run:
     """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
     from .compiling.ahead import Ahead
+    from .compiling.stepper import Stepper
 
     begun = time.perf_counter()
     require_fit(configuration.algorithm, problem)
@@ -49,7 +51,10 @@ def execute(
     ahead = prepared if isinstance(prepared, Ahead) else Ahead()
     with _on_interrupt(raise_interrupt), closing(ahead):
         ahead.start()
-        run = _new_run(problem, instance, budget, seed, workers)
+        with blaming(problem.name):
+            instance = _rehearsed(problem, instance)
+            compiled = (stepper or Stepper)(problem, instance)
+        run = Run(problem, instance, compiled, budget, seed=seed, workers=workers)
         overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
         ahead.end_when(lambda: run.seconds > overlap)
         if watch:
@@ -66,17 +71,13 @@ def _prepare(plugin: Problem | Algorithm) -> object:
         return plugin.prepare() if plugin.prepare else None
 
 
-def _new_run(problem: Problem, instance: Instance, budget: Budget, seed: int, workers: int) -> Run:
+def _rehearsed(problem: Problem, instance: Instance) -> Instance:
     from .compiling.rehearsal import rehearse
-    from .compiling.stepper import Stepper
 
-    with blaming(problem.name):
-        if problem.derive:
-            instance = altered(instance, data=problem.derive(instance.data))
-        if problem.step or problem.compiled:
-            rehearse(problem, instance)
-        stepper = Stepper(problem, instance)
-    return Run(problem, instance, stepper, budget, seed=seed, workers=workers)
+    instance = derived(problem, instance)
+    if problem.step or problem.compiled:
+        rehearse(problem, instance)
+    return instance
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:

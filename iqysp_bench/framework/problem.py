@@ -1,6 +1,6 @@
 """The problem contract: a decoder, and optional offers that unlock more algorithms and outputs."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, FloatTable, Ints, IntTable, Order
 from .errors import PluginError, at, place_of
-from .instance import Instance
+from .instance import Instance, altered
 from .parameters import check_arguments, declarations
 from .schedule import Row, Schedule
 from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, items_of, jobs_of
@@ -17,8 +17,12 @@ from .sequences.feasibility import scored, step_violation
 
 Start: TypeAlias = Order | tuple[Order, Order]
 """A sequence or, where jobs have choices, a sequence and its choices."""
+Search: TypeAlias = Generator[Start, float, None]
+"""Each `yield` gives back the score of its sequence."""
 Spend: TypeAlias = Callable[[int], float]
 """Pays for so many of the decoder's steps, and returns the share of the search's effort that is spent."""
+Vary: TypeAlias = Callable[[ArrayLike], Floats]
+"""Multiplies each time by a random factor of its own."""
 
 _ARGUMENTS = {
     "decode": "data, sequence",
@@ -33,6 +37,7 @@ _ARGUMENTS = {
     "starts": "instance, rng, spend",
     "baselines": "instance",
     "sequence_of": "instance, jobs, rows",
+    "scenario": "data, vary",
     "generate": "jobs, rng",
 }
 _ARGUMENTS_WITH_CHOICES = _ARGUMENTS | {
@@ -97,6 +102,8 @@ class Problem:
     """The step runs from the sequence's end to its start."""
     greedy: bool = False
     """The decoder decides some things by a rule, and so misses schedules: a search proves nothing."""
+    scenario: Callable[[Any, Vary], Any] | None = None
+    """`scenario(data, vary)`: the data on a day when times vary. `vary(times)` gives each its own random factor."""
 
     # Faster searches.
     compiled: bool = False
@@ -181,11 +188,29 @@ def allowed_choices(problem: Problem, instance: Instance) -> IntTable:
         return allowed_table(problem.choices(instance.data), instance.size)
 
 
+def derived(problem: Problem, instance: Instance) -> Instance:
+    return altered(instance, data=problem.derive(instance.data)) if problem.derive else instance
+
+
 def items_from(problem: Problem, start: Any) -> Ints:
     """Of what `starts`, `baselines` or `sequence_of` gives."""
     if problem.choices and not (len(start) == 2 and np.ndim(start[0]) == 1):
         raise PluginError(f"the jobs of {problem.name} have choices, so its offers must give (sequence, choices)")
     return items_of(*start) if problem.choices else items_of(start, None)
+
+
+def judged_starts(
+    starts: Iterable[Start], problem: Problem, judge: Callable[[Ints], float]
+) -> Iterator[tuple[float, Ints]]:
+    """The score and the items of each. A generator hears that score."""
+    offered, score = iter(starts), None
+    while True:
+        try:
+            start = offered.send(score) if isinstance(offered, Generator) else next(offered)
+        except StopIteration:
+            return
+        items = items_from(problem, start).copy()
+        yield (score := judge(items)), items
 
 
 def start_state(problem: Problem, data: Any) -> Floats:

@@ -11,8 +11,8 @@ from .parameters import Value
 from .schedule import Activity, Row
 
 FORMAT = 1
-_FOR_DISPLAY = ("activities", "job_ids", "bays", "objective_name")
-_IF_ANY = ("choices", "baselines")
+_FOR_DISPLAY = ("activities", "job_ids", "bays", "outcomes", "objective_name")
+_IF_ANY = ("choices", "baselines", "variation")
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 
@@ -42,6 +42,8 @@ class Result:
     best_known: float | None = None
     baselines: Mapping[str, float] = field(default_factory=dict)
     """The objectives of common practice, if the problem offers any."""
+    variation: Mapping[str, Any] = field(default_factory=dict)
+    """The forecast for times that vary, if one was asked for. All else is for the nominal times."""
     evaluations: int = 0
     seconds: float = 0.0
     loading_seconds: float = 0.0
@@ -56,6 +58,8 @@ class Result:
     job_ids: Sequence[str] = ()
     """By job number, as activities count them."""
     bays: Sequence[float] = ()
+    outcomes: Sequence[float] = ()
+    """The objective in each of the forecast's scenarios."""
     objective_name: str = "objective"
 
     @classmethod
@@ -97,6 +101,8 @@ class Result:
         if self.objective is None:
             return f"{head}, {self.message}" if self.message else head
         proof = "" if self.gap is None else f", gap {self.gap:.2%}"
+        if (mean := self.variation.get("mean")) is not None:
+            head += f", mean {mean:.6g} at a variation of {self.variation['cv']:g}; at nominal times"
         return f"{head}, objective {plain(self.objective)}{proof}, {self.seconds:.2f} s"
 
 

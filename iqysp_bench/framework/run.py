@@ -213,6 +213,11 @@ class Run:
         self._keep(rows[0], objective)
         return objective
 
+    def replace_best(self, items: Order) -> None:
+        """With a sequence that is better in a way that this run cannot see."""
+        self._best, self.objective = None, math.inf
+        self.offer(items)
+
     def prove(self, bound: Bound) -> None:
         """Record a lower bound on the optimum. An infinite one says that no sequence is feasible."""
         value = math.inf if bound.value >= INFEASIBLE else float(bound.value)

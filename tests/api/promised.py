@@ -10,9 +10,18 @@ def read(path, problem=None, **options): ...
 def write(instance, path): ...
 def generate(problem="iqysp", *, jobs, seed=0, **options): ...
 def solve(
-    instance, algorithm="auto", *, parameters=None, time_limit=None, evaluations=None, seed=0, workers=1, start=None
+    instance,
+    algorithm="auto",
+    *,
+    parameters=None,
+    time_limit=None,
+    evaluations=None,
+    seed=0,
+    workers=1,
+    start=None,
+    variation=None,
 ): ...
-def verify(instance, plan): ...
+def verify(instance, plan, *, variation=None): ...
 def variant(base, name, *, extras=..., keep=(), **offers): ...
 def infeasible(by=1.0): ...
 def Extra(default=None, draw=None, per_job=True): ...
@@ -32,6 +41,7 @@ def compare(
     store=None,
     retry_failed=False,
     best_known=None,
+    variation=None,
 ): ...
 def report(store, comparison=None, *, best_known=None): ...
 def tune(
@@ -82,6 +92,10 @@ def Problem(
     greedy=False,
     compiled=False,
     guide=None,
+    scenario=None,
+    starts=None,
+    baselines=None,
+    sequence_of=None,
     bounds=None,
     stages=None,
     setups=None,
@@ -100,7 +114,7 @@ def Schedule(objective, activities, rows=()): ...
 class Result:
     members = """problem instance jobs best_known notes algorithm label parameters seed status message objective
         lower_bound gap bounds limited_by evaluations seconds loading_seconds trace sequence
-        choices schedule activities"""
+        choices schedule activities baselines variation"""
 
     def to_dict(self): ...
     def save(self, path): ...
@@ -142,7 +156,9 @@ UNNAMED_MEMBERS = {
     "instance": "data jobs precedence name problem best_known notes size",
     "terminal data": "crane_time travel_time setup trucks yard_time block position",
     "flow shop data": "time setup",
-    "verdict": "objective faults lower_bound",
+    "verdict": "objective faults lower_bound variation",
+    "ship data": """cranes trucks yard_time clearance bay_time gantry_time row_time start_bays precedence
+        bay row tier block crane_time travel_time""",
 }
 
 # = takes a value, * is repeatable, and a word after = is the default.
@@ -150,17 +166,18 @@ _COMMON = "--json --plugin=*"
 _PROBLEM = "-p= --problem="
 _OUTPUT = "-o=* --output=*"
 _READER = f"{_PROBLEM} --trucks= --yard-time= --bay-time= --row-time= --setup= --set=*"
+_READER += " --cranes= --port= --times= --crane-time= --travel-time="
 _RUNS = f"{_COMMON} {_READER} {_OUTPUT} --time-limit= --evaluations= --seed=0 --workers="
 _MANY_RUNS = f"{_RUNS} --suite= --scheduler= --store="
 FLAGS = {
     "": "--version",
-    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full",
-    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known=",
+    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full --variation=",
+    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation=",
     "tune": f"{_MANY_RUNS} -a=ga --algorithm=ga --trials=50 --jobs=",
     "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known=",
-    "verify": f"{_COMMON} {_READER}",
+    "verify": f"{_COMMON} {_READER} --variation=",
     "generate": f"{_COMMON} {_PROBLEM} {_OUTPUT} --jobs= --count=1 --seed=0 --suite= --regime= --trucks= --yard-time= "
-    "--set=*",
+    "--set=* --cranes=",
     "list": _COMMON,
     "new": "",
     "check": f"{_COMMON} {_READER}",
@@ -177,7 +194,7 @@ ARGUMENTS = {
 
 _TERMINAL = {
     "reader": """trucks yard_time bay_time row_time setup sheet decimal encoding container crane_time travel_time
-        initial_setup block position hidden_rows totals""",
+        initial_setup block position hidden_rows totals port times default_crane_time default_travel_time""",
     "generator": "trucks regime yard_time blocks",
     "suites": "paper regimes",
 }
@@ -185,6 +202,13 @@ PROBLEMS = {
     "iqysp": _TERMINAL,
     "iqysp-load": _TERMINAL,
     "iqysp-yard": _TERMINAL,
+    "iqysp-ship": {
+        "reader": """cranes trucks yard_time clearance bay_time gantry_time row_time cover_time port times
+            default_crane_time default_travel_time sheet decimal encoding container crane_time travel_time
+            block position hidden_rows totals""",
+        "generator": "cranes trucks yard_time clearance",
+        "suites": "ships",
+    },
     "flowshop": {"reader": "rows header", "generator": "machines longest_setup", "suites": "taillard"},
     "flowshop-blocking": {"reader": "rows header", "generator": "machines", "suites": "taillard"},
 }

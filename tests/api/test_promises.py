@@ -80,6 +80,7 @@ def test_members():
         "instance": instance,
         "terminal data": instance.data,
         "flow shop data": iq.generate("flowshop", jobs=4).data,
+        "ship data": iq.generate("iqysp-ship", jobs=4).data,
         "verdict": iq.verify(instance, result),
     }
     members = {name: kind.members for name, kind in CLASSES.items()} | promised.UNNAMED_MEMBERS

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...framework.arrays import FloatTable, Ints
-from ...framework.problem import items_from
+from ...framework.problem import items_from, judged_starts
 from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import INFEASIBLE
@@ -64,9 +64,9 @@ def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
         run.spend(evaluations)
         return 1 if run.done or until <= begun else (run.progress - begun) / (until - begun)
 
-    for start in run.problem.starts(run.instance, rng, spend):
-        run.stepper.repair(rows := np.array([items_from(run.problem, start)]))
-        best = best_of([Found(run.offer(rows[0]), rows[0]), best])
+    for score, items in judged_starts(run.problem.starts(run.instance, rng, spend), run.problem, run.offer):
+        run.stepper.repair(items[None])
+        best = best_of([Found(score, items), best])
         if spend(run.size) >= 1:
             break
     return best
@@ -74,7 +74,7 @@ def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
 
 def has_small_state(run: Run) -> bool:
     """A state that could hold the whole sequence may leave all the work to the value, which is then dear to ask for."""
-    return len(run.stepper.decoder.start) < run.size
+    return run.stepper.state_size < run.size
 
 
 def typical_change(run: Run, sequence: Ints, parts: int, of_zero: float = 1.0) -> float:

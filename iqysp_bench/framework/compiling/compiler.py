@@ -9,7 +9,7 @@ import warnings
 from itertools import count, filterfalse
 from pathlib import Path
 from types import CellType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numba
@@ -43,6 +43,13 @@ _settled: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
 _refreshed: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
+class Widening(NamedTuple):
+    """For a state whose entries each hold several numbers: its type, and what makes one number of an objective."""
+
+    state: Any
+    narrow: Any
+
+
 def entry_points(problem: Problem, data_type: Any) -> dict[str, Any]:
     """The problem's compiled functions by name, as they stand now, for data of this type."""
     key = _settled.get(problem) or _current_key(problem), data_type
@@ -51,6 +58,17 @@ def entry_points(problem: Problem, data_type: Any) -> dict[str, Any]:
         if len(_loaded) >= _KEPT_PROBLEMS:
             del _loaded[next(iter(_loaded))]
         _loaded[key] = entries
+    return _loaded[key]
+
+
+def wide_entry_points(problem: Problem, data_type: Any, widening: Widening) -> dict[str, Any]:
+    """The step and the value; none if they do anything that such a state cannot."""
+    key = _settled.get(problem) or _current_key(problem), data_type
+    if key not in _loaded:
+        try:
+            _loaded[key] = {name: _compile(problem, name, data_type, widening) for name in ("step", "value")}
+        except Exception:  # Parts of numba raise whatever they like at a type that they do not know.
+            _loaded[key] = {}
     return _loaded[key]
 
 
@@ -105,19 +123,25 @@ def _violation_by_type(returned: Any) -> Any:
     return of_number if isinstance(returned, types.Number | types.Boolean | types.Optional) else of_anything_else
 
 
-def _compile(problem: Problem, name: str, data_type: Any) -> Any:
+def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | None = None) -> Any:
     functions = offer_behind(problem, name), problem.value if name == "walk" else None
     is_trusted = all(is_own(function) for function in (problem.step, *functions) if function)
     form = is_trusted, *_form(problem)
     reach = Reach(_VERSION, functions, form, data_type.fields, str(data_type.types), compiled=True)
     cloner = _Cloner(reach.key, check_indexes=not is_trusted)
+
+    def own(function: Any) -> Any:
+        if not (widening and name == "value"):
+            return cloner.compiled(function)
+        return cloner.inlined(filled(entry_templates.narrowed, value=cloner.compiled(function), narrow=widening.narrow))
+
     entry = assembled(
         problem,
         name,
-        own=cloner.compiled,
+        own=own,
         ours=cloner.inlined,
         unpack=packing.unpacker(data_type),
-        array=packing.array_at,
+        array=packing.array_at(widening and widening.state),
         violation_of=_violation_of,
     )
     if not is_trusted:

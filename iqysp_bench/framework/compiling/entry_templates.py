@@ -25,6 +25,7 @@ offer: Any = None
 value: Any = None
 violation_of: Any = None
 """From whatever a step returns to its violation."""
+narrow: Any = None
 entry: Any = None
 report: Any = None
 """Calls back into Python, with the number of the offer in place of the data's address."""
@@ -77,6 +78,10 @@ def _decode_with_choices(data: Any, items: Any) -> Any:
 
 def _step_with_violation(data: Any, state: Any, previous: int, item: int) -> None:
     state[-1] += violation_of(offer(data, state[:-1], previous, item))
+
+
+def narrowed(data: Any, state: Any, last: int) -> Any:
+    return narrow(value(data, state, last))
 
 
 def guarded(address: int, state: int, size: int, a: int, b: int, c: int) -> Any:

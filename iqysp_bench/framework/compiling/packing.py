@@ -5,7 +5,7 @@ array its address and its shape.
 """
 
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -17,6 +17,13 @@ from numba.np.arrayobj import populate_array
 from ..errors import PluginError
 
 
+class Retyped(NamedTuple):
+    """An array whose last axes compiled code sees as one element, of the numba type of `kind`'s elements."""
+
+    array: Any
+    kind: Any
+
+
 class PackedData:
     def __init__(self, problem: str, data: Any, reporter: int) -> None:
         if not hasattr(data, "_fields"):
@@ -26,17 +33,25 @@ class PackedData:
         self._fields = [_numeric(field) for field in data]
         words = [reporter]
         for field in self._fields:
-            if isinstance(field, np.ndarray):
+            if isinstance(field, Retyped):
+                words += field.array.ctypes.data, *field.array.shape[: field.kind.ndim]
+            elif isinstance(field, np.ndarray):
                 words += field.ctypes.data, *field.shape
             elif field is not None:
                 words.append(int(np.float64(field).view(np.int64) if isinstance(field, float) else field))
         self._words = np.array(words, dtype=np.int64)
         self.address: int = self._words.ctypes.data
-        self.type = types.NamedTuple([numba.typeof(field) for field in self._fields], type(data))
+        self.type = types.NamedTuple(list(map(_type_of, self._fields)), type(data))
+
+
+def _type_of(field: Any) -> Any:
+    return field.kind if isinstance(field, Retyped) else numba.typeof(field)
 
 
 def _numeric(field: Any) -> Any:
     """The field as a number or a read-only array of numbers; None if compiled code cannot use it."""
+    if isinstance(field, Retyped):
+        return field
     try:
         array = np.asarray(field, order="C").view()
     except ValueError:
@@ -68,14 +83,18 @@ def unpacker(data_type: Any) -> Any:
     return intrinsic(lambda typing, address: (data_type(types.int64), generate))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def array_at(typing: Any, address: Any, length: Any, dtype: Any) -> Any:
-    kind = types.Array(dtype.instance_type, 1, "C")
+def array_at(state: Any = None) -> Any:
+    """From an address, a length and a type to an array. One of floats is a state, which may have another type."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _view(context, builder, kind, arguments[0], [arguments[1]])
+    def typed(typing: Any, address: Any, length: Any, dtype: Any) -> Any:
+        kind = state if state and dtype.instance_type == types.float64 else types.Array(dtype.instance_type, 1, "C")
 
-    return kind(types.int64, types.int64, dtype), generate
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return _view(context, builder, kind, arguments[0], [arguments[1]])
+
+        return kind(types.int64, types.int64, dtype), generate
+
+    return intrinsic(typed)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

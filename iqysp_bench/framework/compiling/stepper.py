@@ -3,9 +3,10 @@
 import ctypes
 import math
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from timeit import repeat, timeit
-from typing import Any
+from typing import Any, Self
 from weakref import WeakMethod
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..errors import PluginError, explain, place_of
 from ..instance import Instance
 from ..problem import Problem, allowed_choices, interpret, start_state, violation_of
 from ..sequences.choices import with_first_choices
+from ..sequences.feasibility import INFEASIBLE
 from . import sequence_kernel
 from .compiler import entry_points, refresh_helpers
 from .entry_templates import TEMPLATES, assembled, offer_behind
@@ -36,7 +38,9 @@ class Stepper:
 
     def __init__(self, problem: Problem, instance: Instance) -> None:
         self._problem, self._instance = problem, instance
-        self._failure: BaseException | None = None
+        self._data = instance.data
+        self._failures: list[BaseException] = []
+        self._entries: dict[tuple[Problem, Any], dict[str, Any]] = {}
         self._kept: list[object] = []
         """Whatever native code holds the address of."""
         self.compiled = bool(problem.step or problem.compiled)
@@ -46,10 +50,19 @@ class Stepper:
         """Between jobs that follow each other in step order; no rows if the problem has none."""
         refresh_helpers(problem.decode, seen=set())
         self.decoder = self._stepped() if problem.step else self._recorded()
+        self.state_size = len(self.decoder.start)
+        """Of one scenario."""
         # An algorithm that gives its time to an outside solver cannot stop that solver's clock for these.
         load(sequence_kernel.decode, sequence_kernel.are_valid)
         if len(self.precedence.after):
             load(sequence_kernel.repair)
+
+    def in_scenario(self, data: Any) -> Self:
+        """The same jobs, with other data for the step."""
+        twin = copy(self)
+        twin._data, twin._kept = data, []
+        twin.decoder = twin._stepped()
+        return twin
 
     def turn(self, sequence: Ints) -> Ints:
         """A copy of a sequence in step order, or of a step order as a sequence."""
@@ -72,6 +85,9 @@ class Stepper:
         sequence_kernel.decode(decoder, self.setups, orders, decoder.start.copy(), scores)
         self.raise_failure()
         return scores
+
+    def is_feasible(self, sequence: Ints) -> bool:
+        return bool(self.scores(sequence[None])[0] < INFEASIBLE)
 
     def last_state(self, sequence: Ints) -> Floats:
         """As the problem's own functions see it."""
@@ -96,11 +112,11 @@ class Stepper:
 
     def raise_failure(self) -> None:
         """Raise what the problem's code raised inside a kernel, which exceptions cannot cross."""
-        if self._failure:
-            raise self._failure
+        if self._failures:
+            raise self._failures[0]
 
     def _stepped(self) -> Decoder:
-        problem, data = self._problem, self._instance.data
+        problem, data = self._problem, self._data
         start = start_state(problem, data)
         return self._decoder(problem, data, np.append(start, 0) if reports(problem) else start)
 
@@ -129,8 +145,9 @@ class Stepper:
 
     def _link(self, problem: Problem, data: Any) -> dict[str, int]:
         packed = PackedData(problem.name, data, reporter=self._address_of(self._replay))
-        entries = entry_points(problem, packed.type)
-        self._kept += packed, entries
+        if not (entries := self._entries.get((problem, packed.type))):
+            entries = self._entries[problem, packed.type] = entry_points(problem, packed.type)
+        self._kept.append(packed)
         return {"data": packed.address} | {name: entries[name].address if name in entries else 0 for name in TEMPLATES}
 
     def _address_of(self, method: Callable[..., float]) -> int:
@@ -141,9 +158,9 @@ class Stepper:
 
     def _replay(self, number: int, state: int, size: int, *arguments: int) -> float:
         """A compiled offer has raised an exception. Plain Python repeats the call, which finds the line."""
-        if self._failure:
+        if self._failures:
             return math.inf
-        problem, name, data = self._problem, list(TEMPLATES)[number], self._instance.data
+        problem, name, data = self._problem, list(TEMPLATES)[number], self._data
         if name == "walk":
             _array_at(state, size, np.float64)[:] = self.decoder.start
         entry = assembled(
@@ -160,16 +177,16 @@ class Stepper:
             cause = f"{place_of(offer_behind(problem, name))}: compiled, it raises an error such as an IndexError"
         except BaseException as error:
             cause = explain(error)
-        self._failure = self._failure or PluginError(f"{problem.name}: {cause}")
+        self._failures.append(PluginError(f"{problem.name}: {cause}"))
         return math.inf
 
     def _call_decode(self, _: int, items: int, count: int, *unused: int) -> float:
-        if self._failure:
+        if self._failures:
             return math.inf
         try:
             return interpret(self._problem, self._instance.data, _array_at(items, count, np.int64))
         except BaseException as error:
-            self._failure = error
+            self._failures.append(error)
             return math.inf
 
 

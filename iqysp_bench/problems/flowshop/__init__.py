@@ -15,6 +15,7 @@ FLOWSHOP = register(
         start=decoders.start,
         step=decoders.step,
         value=decoders.makespan,
+        scenario=data.scenario,
         clocks=True,
         step_back=decoders.step_back,
         integral=data.integral,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...framework.arrays import FloatTable
 from ...framework.errors import InputError
 from ...framework.numbers import all_whole
+from ...framework.problem import Vary
 
 MAX_MACHINES = 1_000
 MAX_SETUPS = 25_000_000
@@ -38,3 +39,8 @@ def shop(time: ArrayLike, setup: ArrayLike | None = None) -> Shop:
 
 def integral(data: Shop) -> bool:
     return all_whole(data.time, data.setup)
+
+
+def scenario(data: Shop, vary: Vary) -> Shop:
+    """Each operation varies by itself. Setups stay."""
+    return data._replace(time=vary(data.time))

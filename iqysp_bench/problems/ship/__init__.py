@@ -2,6 +2,7 @@
 
 from ...framework.problem import Problem
 from ...framework.registry import register
+from ..terminal.data import scenario
 from . import audit, bounds, data, decoder, files, generator, planning, schedules
 
 SHIP = register(
@@ -13,6 +14,7 @@ SHIP = register(
         step=decoder.step,
         value=decoder.makespan,
         choices=lambda ship: ship.cranes,
+        scenario=scenario,
         guide=decoder.guide,
         starts=planning.starts,
         bounds=bounds.bounds,

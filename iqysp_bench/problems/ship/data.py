@@ -70,6 +70,8 @@ class Ship(NamedTuple):
     awaited: Ints = np.empty(0, np.int64)
     """Job j waits for the signals `awaited[awaited_start[j]:awaited_start[j + 1]]`."""
     integral: bool = False
+    return_time: Floats = np.empty(0)
+    """Only in a scenario."""
 
 
 def ship(jobs: Sequence[Job], pairs: ArrayLike, equipment: Equipment, start_bays: Sequence[int] = ()) -> Ship:
@@ -96,6 +98,8 @@ def ship(jobs: Sequence[Job], pairs: ArrayLike, equipment: Equipment, start_bays
 
 
 def derive(data: Ship) -> Ship:
+    if len(data.return_time):  # In a scenario a sequence no longer goes by handover, so every truck may count.
+        return data._replace(fleet=_fleet(data))
     first, second = data.precedence.T
     is_far = (abs(data.bay[first] - data.bay[second]) >= data.clearance) & (data.cranes > 1)
     senders, signals = np.unique(first[is_far], return_inverse=True)
@@ -113,8 +117,12 @@ def derive(data: Ship) -> Ship:
     )
 
 
+def _fleet(data: Ship) -> int:
+    return min(data.trucks, int(data.needs_truck.sum()))
+
+
 def _useful_fleet(data: Ship) -> int:
-    fleet = min(data.trucks, int(data.needs_truck.sum()))
+    fleet = _fleet(data)
     quickest, longest = float(data.crane_time.min()), float(round_trips(data).max())
     return min(fleet, data.cranes * (int(longest / quickest) + 1)) if longest < quickest * fleet else fleet
 

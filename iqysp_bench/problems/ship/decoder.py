@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...framework.arrays import Floats, Ints
+from ..terminal.data import drive_back
 from ..terminal.decoders import dispatch
 from .data import NONE, Ship
 from .hatches import BAYS_PER_HATCH
@@ -93,7 +94,7 @@ def step(data: Ship, state: Floats, previous: int, job: int, crane: int) -> None
         trucks = track(data, data.cranes)
         handover = max(handover, state[trucks])
         completion = handover + data.travel_time[job] + data.yard_time
-        dispatch(state[trucks : trucks + data.fleet], 0.0, completion + data.travel_time[job])
+        dispatch(state[trucks : trucks + data.fleet], 0.0, completion + drive_back(data, job))
     state[MAKESPAN] = max(state[MAKESPAN], completion)
     state[HATCH_MOVES] += int(state[track(data, crane) + BAY]) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
     remember(data, state, job, crane, handover)

@@ -16,6 +16,7 @@ DISCHARGE = register(
         start=decoders.start,
         step=decoders.discharge,
         value=decoders.makespan,
+        scenario=data.scenario,
         clocks=True,
         integral=lambda terminal: terminal.integral,
         derive=data.derive,

@@ -1,13 +1,14 @@
 """The data that the three terminal problems share."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...framework.arrays import Floats, FloatTable, Ints
 from ...framework.numbers import all_whole
+from ...framework.problem import Vary
 from ..setups import least_into
 
 YARD_TIME = 60.0
@@ -32,6 +33,8 @@ class Terminal(NamedTuple):
     integral: bool
     position: NDArray[np.str_]
     """Each container's slot on the ship, as BBBRRTT; empty where it is not known."""
+    return_time: Floats = np.empty(0)
+    """Only in a scenario. At nominal times a truck drives back as long as it drove out."""
 
 
 def terminal(
@@ -70,6 +73,8 @@ def terminal(
 
 def derive(data: Terminal) -> Terminal:
     """Bounds rest on these fields, so they must follow a change that a user makes to the times."""
+    if len(data.return_time):  # A scenario has no bounds, and thousands of them are drawn.
+        return data
     return data._replace(
         least_into=least_into(data.setup[:-1]),
         least_from=least_into(data.setup[:-1].T),
@@ -77,9 +82,19 @@ def derive(data: Terminal) -> Terminal:
     )
 
 
+def scenario(data: Any, vary: Vary) -> Any:
+    """Each lift, drive out and drive back varies by itself. Setups and yard times stay."""
+    lifts, out, back = vary(data.crane_time), vary(data.travel_time), vary(data.travel_time)
+    return data._replace(crane_time=lifts, travel_time=out, return_time=back, integral=False)
+
+
+def drive_back(data: Any, job: int) -> float:
+    return float(data.return_time[job] if len(data.return_time) else data.travel_time[job])
+
+
 def round_trips(data: Terminal) -> Floats:
     """How long each job takes its truck, without waiting."""
-    return 2 * data.travel_time + data.yard_time
+    return data.travel_time + (data.return_time if len(data.return_time) else data.travel_time) + data.yard_time
 
 
 def fleet(data: Terminal) -> int:

@@ -7,7 +7,7 @@ more states be recognised as equal or dominated.
 import numpy as np
 
 from ...framework.arrays import Floats
-from .data import Terminal, fleet, useful_fleet
+from .data import Terminal, drive_back, fleet, useful_fleet
 
 CRANE, MAKESPAN, TRUCKS = 0, 1, 2
 
@@ -34,14 +34,14 @@ def discharge(data: Terminal, state: Floats, previous: int, job: int) -> None:
     completion = handover + data.travel_time[job] + data.yard_time
     state[CRANE] = handover
     state[MAKESPAN] = max(state[MAKESPAN], completion)
-    dispatch(state[TRUCKS:], handover, completion + data.travel_time[job])
+    dispatch(state[TRUCKS:], handover, completion + drive_back(data, job))
 
 
 def load(data: Terminal, state: Floats, following: int, job: int) -> None:
     """Loading is discharge in a mirror: clocks count the time until the end."""
     setup = data.setup[job, following] if following >= 0 else 0.0
     handover = max(state[CRANE] + setup + data.crane_time[job], state[TRUCKS])
-    departure = handover + 2 * data.travel_time[job] + data.yard_time
+    departure = handover + (data.travel_time[job] + drive_back(data, job)) + data.yard_time
     state[CRANE] = handover
     state[MAKESPAN] = max(state[MAKESPAN], departure)
     dispatch(state[TRUCKS:], handover, departure)
@@ -65,6 +65,6 @@ def yard_discharge(data: Terminal, state: Floats, previous: int, job: int) -> No
         state[blocks + data.block[job]] = completion
     state[CRANE] = handover
     state[MAKESPAN] = max(state[MAKESPAN], completion)
-    dispatch(state[TRUCKS:blocks], handover, completion + data.travel_time[job])
+    dispatch(state[TRUCKS:blocks], handover, completion + drive_back(data, job))
     for block in range(blocks, len(state)):
         state[block] = max(state[block], handover)

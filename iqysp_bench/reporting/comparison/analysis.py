@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, stdev
 from typing import Any
@@ -11,10 +12,11 @@ import numpy as np
 
 from ...experiments.record import Record
 from ...framework.arrays import FloatTable
-from ...framework.result import Result
+from ...framework.result import Result, Status
 from ...framework.sequences.feasibility import INFEASIBLE, infeasible
 from .. import statistics
 from ..differences import excess, is_zero, settled, tied
+from ..formats.grid import rounded
 
 _UNSOLVED = "no feasible sequence was found"
 _PRINTED_PRECISION = 1e-4
@@ -168,6 +170,21 @@ class FleetSize:
     idle_share: float
     cranes: int | None = None
     """Of a ship, whose idle time is a crane's mean."""
+    variation: Mapping[str, Any] | None = None
+    """The plan's forecast, if times vary. The other figures are for nominal times."""
+
+    @property
+    def expected(self) -> float:
+        return rounded(self.variation["mean"]) if self.variation else self.makespan
+
+
+def judged(run: Result) -> Result:
+    """Where times vary, a run counts by its mean. Its bounds and its trace say nothing of that."""
+    if not run.variation.get("cv"):
+        return run
+    mean = run.variation["mean"]
+    status: Status = "no-solution" if mean is None else "feasible"
+    return replace(run, status=status, objective=mean, lower_bound=None, trace=())
 
 
 class Analysis:
@@ -176,10 +193,11 @@ class Analysis:
         self.fleets: list[FleetSize] = []
         """Filled in where the instances differ only in their trucks and cranes."""
         cases: dict[str, Case] = {}
-        for run in record.runs:
-            cases.setdefault(
-                run.instance, Case(run.instance, run.jobs, best=run.best_known, best_known=run.best_known)
-            ).add(run)
+        self.variation: float = record.settings.get("variation", 0)
+        self.objective: str = "mean " * bool(self.variation) + record.settings["objective"]
+        for run in map(judged, record.runs):
+            known = None if self.variation else run.best_known
+            cases.setdefault(run.instance, Case(run.instance, run.jobs, best=known, best_known=known)).add(run)
         for proof in record.proofs:
             if proof.instance in cases:
                 cases[proof.instance].learn_from(proof)

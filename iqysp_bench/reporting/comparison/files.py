@@ -18,6 +18,7 @@ _COLUMNS = (
     *("problem", "instance", "jobs", "algorithm", "label", "parameters", "seed", "status"),
     *("objective", "lower_bound", "gap", "best_known", "evaluations", "seconds", "message"),
 )
+_FORECAST = ("cv", "mean", "p90")
 
 
 def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
@@ -25,7 +26,9 @@ def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
         return json_chunks(analysis)
     if suffix == ".csv":
         names = [*analysis.labels, *(case.name for case in analysis.cases)]
-        return csv_file(chain([_COLUMNS], map(_csv_row, analysis.record.runs)), names)
+        forecast = _FORECAST if "variation" in analysis.record.settings else ()
+        rows = ([*_csv_row(run), *(run.variation.get(key, "") for key in forecast)] for run in analysis.record.runs)
+        return csv_file(chain([[*_COLUMNS, *forecast]], rows), names)
     fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
     instances = [tables.side_by_side(analysis)] if fits_a_page else []
     parts: list[Grid | Plot] = [

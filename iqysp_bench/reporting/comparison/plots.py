@@ -29,7 +29,7 @@ def plots(analysis: Analysis) -> list[Plot]:
     if analysis.pairs:
         height = 1.5 + 0.3 * len(analysis.labels)
         found.insert(2, Plot("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
-    return found
+    return found[1:] if analysis.variation else found  # A search's trace is not of the fresh scenarios.
 
 
 def _legend(figure: Any, lines: list[Any], names: list[str]) -> None:

@@ -27,7 +27,9 @@ def caption(analysis: Analysis) -> str:
     limits = [f"{record.settings['time_limit']:g} s"] if record.settings["time_limit"] else []
     limits += [f"{record.settings['evaluations']:,} evaluations"] if record.settings["evaluations"] else []
     finished = "" if len(record.runs) == record.planned else f"{len(record.runs):,} of "
-    return f"{record.settings['problem']}: {finished}{counted(record.planned, 'run')} of at most {' and '.join(limits)}"
+    runs = f"{finished}{counted(record.planned, 'run')} of at most {' and '.join(limits)}"
+    varying = f", with {100 * analysis.variation:g}% variation" if analysis.variation else ""
+    return f"{record.settings['problem']}: {runs}{varying}"
 
 
 def _marked(case: Case, label: str) -> str:
@@ -109,7 +111,7 @@ def side_by_side(analysis: Analysis) -> Grid:
             )
             baseline = case.cells[BASELINE].mean if BASELINE in case.cells else None
             row += number(baseline), percent(excess(baseline, best), 1)
-    notes = [f"obj: {analysis.record.settings['objective']}. gap: % above {_gap_base(analysis)}. s: seconds."]
+    notes = [f"obj: {analysis.objective}. gap: % above {_gap_base(analysis)}. s: seconds."]
     notes += [f"gain: how much higher {BASELINE} is than the best of the others, in %."] * gains
     notes += _proof_notes(analysis)
     columns = ["instance", _bound_title(analysis), *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
@@ -152,6 +154,11 @@ def summary(analysis: Analysis) -> Grid:
 
 
 def _coverage_notes(analysis: Analysis) -> list[str]:
+    if analysis.variation:
+        return [
+            f"Runs count by their {analysis.objective} on the same fresh scenarios, for which no bound is known.",
+            "dev is against the best found here.",
+        ]
     coverage, notes = analysis.coverage, []
     if unknown := sum(case.best_known is None for case in analysis.shared):
         where = "" if unknown == coverage.instances else f" on {unknown} of {coverage.instances} instances"

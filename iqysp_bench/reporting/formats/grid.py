@@ -43,6 +43,11 @@ def seconds(value: float | None) -> str:
     return "-" if value is None else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
 
 
+def rounded(estimate: float) -> float:
+    """To the digits that a mean over scenarios can claim, but not past the whole numbers."""
+    return float(f"{estimate:.4g}" if abs(estimate) < 1000 else round(estimate))
+
+
 def clock(time: float, *, seconds: bool = False) -> str:
     """Seconds from the start as h:mm, or as h:mm:ss."""
     minutes, rest = divmod(round(time), 60) if seconds else (round(time / 60), 0)

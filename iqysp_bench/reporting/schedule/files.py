@@ -15,7 +15,7 @@ from ..formats.grid import Grid, clock
 from ..quay import tables as quay
 from ..quay.charts import charts as quay_charts
 from ..usage import by_resource
-from . import tables
+from . import spread, tables
 from .gantt import gantt
 
 SUFFIXES = (".json", ".csv", ".xlsx", *DOCUMENTS)
@@ -49,13 +49,16 @@ def charts(result: Result, *, required: bool) -> list[Plot]:
     is_timed = any(row.keys() - {"job", "choice"} for row in result.schedule[:1])
     if required and not is_timed:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
-    if result.bays:
-        return quay_charts(_title(result), result)
-    return gantt(_title(result), result.activities, result.job_ids) if is_timed else []
+    if not is_timed:
+        return spread.plots(result)
+    title = _title(result)
+    timeline = quay_charts(title, result) if result.bays else gantt(title, result.activities, result.job_ids)
+    return [*timeline, *spread.plots(result)]
 
 
 def _title(result: Result) -> str:
-    return f"{result.instance}: {result.objective_name} {tables.amount(result, result.objective)}"
+    when = " at nominal times" if result.variation.get("cv") else ""
+    return f"{result.instance}: {result.objective_name} {tables.amount(result, result.objective)}{when}"
 
 
 def _workbook(result: Result) -> bytes:
@@ -71,6 +74,7 @@ def _workbook(result: Result) -> bytes:
         ["result", "value"],
         *([fact, getattr(result, fact)] for fact in facts),
         *result.baselines.items(),
+        *([f"variation {name}", value] for name, value in result.variation.items() if name != "baselines"),
     ]
     if result.bays:
         cranes = quay.cranes(result)

@@ -1,15 +1,18 @@
 """One result as tables."""
 
+from functools import partial
 from typing import Any
 
 from ...checking.plan import Verdict
 from ...framework.result import Result, gap
-from ..formats.grid import Best, Grid, duration, number, percent, seconds
+from ..formats.grid import Best, Grid, duration, number, percent, rounded, seconds
 from ..quay import tables as quay
 from ..usage import busy_time, by_resource, horizon
+from . import spread
 
 _DIGITS = 10
 _ROWS_AT_EACH_END = 10
+_NOMINAL = "at nominal times"
 
 
 def brief(result: Result) -> list[Grid]:
@@ -23,7 +26,16 @@ def summary(result: Result) -> Grid:
     if result.gap:
         outcome += f", at most {percent(result.gap)}% above the optimum"
     lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
-    lines += (_gain(result, name, objective) for name, objective in result.baselines.items())
+    if result.variation.get("cv"):
+        forecast = spread.lines(result.variation, result.objective_name, partial(amount, result))
+        means = result.variation.get("baselines", {})
+        forecast += (
+            _gain(result, name, rounded(mean), result.variation["mean"]) for name, mean in means.items() if mean
+        )
+        lines[0] = f"{_NOMINAL}: {lines[0]}"
+        lines = [*forecast, *lines]
+    else:
+        lines += (_gain(result, name, objective, result.objective) for name, objective in result.baselines.items())
     lines += quay.trucks(result) if result.bays else []
     if result.limited_by:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
@@ -38,11 +50,11 @@ def amount(result: Result, objective: float | None) -> str:
     return number(objective, _DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
 
 
-def _gain(result: Result, name: str, baseline: float) -> str:
+def _gain(result: Result, name: str, baseline: float, own: float | None) -> str:
     line = f"with {name}: {amount(result, baseline)}"
-    if result.objective is None or baseline <= 0:
+    if own is None or baseline <= 0:
         return line
-    gain = 1 - result.objective / baseline
+    gain = 1 - own / baseline
     return f"{line}; this plan is {percent(abs(gain), 1)}% {'better' if gain > 0 else 'worse'}" if gain else line
 
 
@@ -53,6 +65,9 @@ def verdict(verdict: Verdict, plan: str) -> Grid:
         if verdict.lower_bound is not None and not verdict.faults:
             share = gap(verdict.objective, verdict.lower_bound)
             lines[-1] += f", lower bound {number(verdict.lower_bound, _DIGITS)}, gap {percent(share)}%"
+    if verdict.variation:
+        lines[-1] = f"{_NOMINAL}: {lines[-1]}"
+        lines[:0] = spread.lines(verdict.variation, verdict.objective_name, lambda value: number(value, _DIGITS))
     state = "not valid" if verdict.faults else "valid"
     return Grid(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
 
@@ -60,7 +75,7 @@ def verdict(verdict: Verdict, plan: str) -> Grid:
 def bounds(result: Result) -> Grid:
     top = max(result.bounds.values(), default=None)
     rows = [[name, (Best if value == top else str)(number(value, _DIGITS))] for name, value in result.bounds.items()]
-    return Grid("Lower bounds", ["bound", "value"], rows)
+    return Grid("Lower bounds" + " at nominal times" * bool(result.variation.get("cv")), ["bound", "value"], rows)
 
 
 def utilisation(result: Result) -> Grid:

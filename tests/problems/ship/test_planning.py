@@ -1,5 +1,6 @@
 """The ship's own search gives valid plans on any ship, and good ones on real shapes."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,8 @@ import ship_oracle
 from hypothesis import given
 
 import iqysp_bench as iq
-from iqysp_bench.framework.problem import interpret, items_from
+from iqysp_bench.framework.problem import interpret, items_from, judged_starts
+from iqysp_bench.framework.sequences.choices import choices_of, jobs_of
 from iqysp_bench.problems.ship.planning.beams import Dispatcher
 
 SHIP = iq.problem("iqysp-ship")
@@ -21,7 +23,9 @@ def starts(instance, steps):
         nonlocal spent
         return (spent := spent + more + 1) / steps
 
-    return list(SHIP.starts(instance, np.random.default_rng(0), spend))
+    search = SHIP.starts(instance, np.random.default_rng(0), spend)
+    found = judged_starts(search, SHIP, partial(interpret, SHIP, instance.data))
+    return [(jobs_of(items), choices_of(items)) for _, items in found]
 
 
 def hatch_moves(instance, result):
@@ -56,8 +60,8 @@ def test_the_beam_s_own_times_are_the_decoder_s(cranes, trucks, monkeypatch):
         return found
 
     monkeypatch.setattr(Dispatcher, "dispatch", noting)
-    last = starts(instance, 3_000_000)[-1]
-    assert interpret(SHIP, instance.data, items_from(SHIP, last)) == pytest.approx(makespans[-1], rel=0.002)
+    last = starts(instance, 3_000_000)[-3]  # The last of those that take the trips as they are.
+    assert interpret(SHIP, instance.data, items_from(SHIP, last)) == pytest.approx(makespans[-3], rel=0.002)
 
 
 def test_whole_ships_beat_the_reference_with_few_hatch_moves(cases, reference):

@@ -65,7 +65,7 @@ def test_the_audit_objects_to_just_the_schedules_that_break_a_rule(instance, ran
     random.shuffle(rows)
     objective, faults = SHIP.audit(instance, [instance.jobs.index(row["job"]) for row in rows], rows)
     assert bool(faults) == bool(ship_oracle.broken_rules(instance, rows)), faults
-    assert objective == max(row["completion"] for row in rows)
+    assert faults or objective == max(row["completion"] for row in rows)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -3,19 +3,17 @@
 Its kernels import numba, so they are imported when a run begins.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ....framework.instance import Instance
-from ....framework.problem import Spend, Start
+from ....framework.problem import Search, Spend, Start
 
 
 def prepare() -> None:
     from . import planner  # noqa: F401
 
 
-def starts(instance: Instance, rng: np.random.Generator, spend: Spend) -> Iterator[Start]:
+def starts(instance: Instance, rng: np.random.Generator, spend: Spend) -> Search:
     from .planner import Planner
 
     return Planner(instance).plans(rng, spend)

@@ -1,6 +1,5 @@
 """The stages of the ship's search: order each hatch, split the hatches among the cranes, and dispatch the boxes."""
 
-from collections.abc import Iterator
 from itertools import cycle
 from typing import NamedTuple
 
@@ -8,12 +7,12 @@ import numpy as np
 
 from ....framework.arrays import Ints
 from ....framework.instance import Instance
-from ....framework.problem import Spend, Start
+from ....framework.problem import Search, Spend, Start
 from .beams import Dispatcher
 from .dispatching import Manner
 from .effort import parts
 from .ordering import nearest_first, shorten
-from .route import MARK, Quay, quay_of, route_of
+from .route import MARK, Quay, Route, quay_of, route_of
 from .splitting import BEST, Sites, Split, anneal, sites_of
 from .zones import zones
 
@@ -25,9 +24,17 @@ _COOLINGS = 6
 _BRANCHING = 12
 _PATIENCE = 0.3
 """In mean lifts."""
-_SOFTNESSES = 0.003, 0.01, 0.03, 0.1
-"""In mean lifts, over the cranes."""
 _IN_TURN = Manner(width=1, branching=0, patience=0.0, softness=1.0)
+
+
+class Style(NamedTuple):
+    softness: float
+    """In mean lifts, over the cranes."""
+    trip_share: float = 1.0
+    """Below 1, the beam adds fewer setups to meet trucks on time. That pays where times vary, and they miss anyway."""
+
+
+_STYLES = Style(0.003), Style(0.01), Style(0.03), Style(0.1), Style(0.1, trip_share=0.85)
 
 
 class Sweep(NamedTuple):
@@ -50,7 +57,7 @@ class Planner:
         plans = [self._in_turn(sweep, zones(sweep.quay, sweep.sites)) for sweep in self._sweeps(self._order)]
         return min(plans, key=lambda plan: plan[0])[1]
 
-    def plans(self, rng: np.random.Generator, spend: Spend) -> Iterator[Start]:
+    def plans(self, rng: np.random.Generator, spend: Spend) -> Search:
         """With no effort to spend, the fixed zones."""
         if spend(0) >= 1:
             yield self.zones()
@@ -81,22 +88,23 @@ class Planner:
             sweeps.append(Sweep(bool(mirrored), quay, by_site, sites_of(quay, self._graph, by_site)))
         return sweeps
 
-    def _dispatched(self, sweep: Sweep, split: Split, seed: Ints, spend: Spend) -> Iterator[Start]:
-        """Narrow beams find the softness that suits the ship, and a wide one gets the rest."""
-        quay, route = sweep.quay, route_of(sweep.quay, sweep.order, split.crane)
-        route = shorten(quay, self._graph, route, seed, spend, hot=_ORDER_WARM, cold=_ORDER_COLD, until=_REORDERED)
+    def _dispatched(self, sweep: Sweep, split: Split, seed: Ints, spend: Spend) -> Search:
+        """Narrow beams find the style that suits the ship, and a wide one gets the rest."""
+        route = route_of(sweep.quay, sweep.order, split.crane)
+        route = shorten(
+            sweep.quay, self._graph, route, seed, spend, hot=_ORDER_WARM, cold=_ORDER_COLD, until=_REORDERED
+        )
+        objectives = {}
+        for style, end in zip(_STYLES, parts(spend, _RACED, len(_STYLES)), strict=True):
+            objectives[style] = yield self._beam(sweep, route, style, spend, end)
+        yield self._beam(sweep, route, min(objectives, key=objectives.__getitem__), spend, _DISPATCHED)
+
+    def _beam(self, sweep: Sweep, route: Route, style: Style, spend: Spend, until: float) -> Start:
+        quay = sweep.quay._replace(trip=style.trip_share * sweep.quay.trip)
         dispatcher, lift = Dispatcher(quay, self._graph, route), float(quay.lift.mean()) or 1.0
-        manners = [
-            Manner(dispatcher.widest, _BRANCHING, _PATIENCE * lift, softness * lift / quay.cranes)
-            for softness in _SOFTNESSES
-        ]
-        makespans = []
-        for manner, end in zip(manners, parts(spend, _RACED, len(manners)), strict=True):
-            makespan, places = dispatcher.dispatch(manner, spend, until=end)
-            makespans.append(makespan)
-            yield _start(sweep, route.jobs[places], route.crane[places])
-        _, places = dispatcher.dispatch(manners[np.argmin(makespans)], spend, until=_DISPATCHED)
-        yield _start(sweep, route.jobs[places], route.crane[places])
+        manner = Manner(dispatcher.widest, _BRANCHING, _PATIENCE * lift, style.softness * lift / quay.cranes)
+        places = dispatcher.dispatch(manner, spend, until=until).places
+        return _start(sweep, route.jobs[places], route.crane[places])
 
     def _in_turn(self, sweep: Sweep, split: Split) -> tuple[float, Start]:
         """The split's plan as it stands, and its makespan."""

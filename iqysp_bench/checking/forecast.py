@@ -1,0 +1,84 @@
+"""What plans come to when times vary, on scenarios that no search has seen."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..framework.arrays import Floats, Order
+from ..framework.errors import blaming
+from ..framework.instance import Instance
+from ..framework.problem import Problem, derived
+from ..framework.sequences.feasibility import INFEASIBLE
+from ..framework.variation.scenarios import independent
+
+SCENARIOS = 2000
+_FORECASTING, _CHOOSING = (np.random.SeedSequence(2010, spawn_key=(0, purpose)) for purpose in range(2))
+"""No run's seed gives these streams. So every plan for an instance meets the same scenarios, whoever made it."""
+_CHOOSING_SCENARIOS = 500
+_SURE = 2
+"""In standard errors."""
+
+
+class Forecast(NamedTuple):
+    cv: float
+    outcomes: Floats
+    """The objective in each scenario; NaN where a broken constraint leaves it none."""
+    broken: float
+    """The share of scenarios in which a hard constraint is broken."""
+
+    @property
+    def objectives(self) -> list[float]:
+        return list(map(float, self.outcomes[~np.isnan(self.outcomes)]))
+
+    def to_dict(self) -> dict[str, Any]:
+        mean = p90 = None
+        if objectives := self.objectives:
+            mean = objectives[0] if len(set(objectives)) == 1 else float(np.mean(objectives))
+            p90 = float(np.quantile(objectives, 0.9))
+        figures = {"cv": self.cv, "mean": mean, "p90": p90, "scenarios": SCENARIOS}
+        return figures | ({"broken": self.broken} if self.broken else {})
+
+
+def forecasts(problem: Problem, instance: Instance, plans: Sequence[Order], variation: float) -> list[Forecast]:
+    return _played(problem, instance, plans, variation, _FORECASTING, SCENARIOS if variation else 1)
+
+
+def surely_best(problem: Problem, instance: Instance, plans: Sequence[Order], variation: float) -> Order:
+    """On scenarios of its own. A plan takes the place of an earlier one only if its lead is no luck."""
+    if all(np.array_equal(plan, plans[0]) for plan in plans):
+        return plans[0]
+    played, best = _played(problem, instance, plans, variation, _CHOOSING, _CHOOSING_SCENARIOS), 0
+    for rival, forecast in enumerate(played[1:], 1):
+        gains = played[best].outcomes - forecast.outcomes
+        gains = gains[~np.isnan(gains)]
+        if more := len(forecast.objectives) - len(played[best].objectives):
+            best = rival if more > 0 else best
+        elif len(gains) and gains.mean() > _SURE * gains.std() / np.sqrt(len(gains)):
+            best = rival
+    return plans[best]
+
+
+def _played(
+    problem: Problem,
+    instance: Instance,
+    plans: Sequence[Order],
+    variation: float,
+    stream: np.random.SeedSequence,
+    count: int,
+) -> list[Forecast]:
+    """One scenario at a time, with the step that the nominal times take."""
+    from ..framework.compiling.stepper import Stepper
+
+    sequences, scores, objectives = np.array(plans, np.int64), [], []
+    with blaming(problem.name):
+        instance = derived(problem, instance)
+        stepper = Stepper(problem, instance)
+        drawn = independent(problem, instance.data, variation, np.random.default_rng(stream))
+        for twin in map(stepper.in_scenario, islice(drawn, count)) if variation else [stepper]:
+            scores.append(twin.scores(sequences))
+            objectives.append(twin.scores(sequences, relaxed=True) if twin.decoder.reports else scores[-1])
+    outcomes = np.where(np.array(objectives) < INFEASIBLE, objectives, np.nan)
+    broken = (np.array(scores) >= INFEASIBLE).mean(axis=0)
+    return [Forecast(float(variation), own, float(share)) for own, share in zip(outcomes.T, broken, strict=True)]
