@@ -2,6 +2,7 @@
 
 from itertools import combinations, permutations, product
 
+import numpy as np
 from hypothesis import strategies as st
 from oracles import TIME_SCALES
 
@@ -74,3 +75,25 @@ def broken_rules(instance, rows):
         if row[i]["truck"] == row[j]["truck"] is not None:
             waits.append(("truck", [(back[i], handover[j]), (back[j], handover[i])]))
     return {rule for rule, ways in waits if all(early > late + 1e-7 for early, late in ways)}
+
+
+def played(instance, jobs, cranes, lifts, out, back):
+    """The makespans of one plan, with a column of times for each scenario. No earlier job is forgotten."""
+    data, zeros = instance.data, np.zeros(lifts.shape[1])
+    trucks, scenarios = np.zeros((min(data.trucks, instance.size), len(zeros))), np.arange(len(zeros))
+    handovers, latest, last, makespan = {}, {}, {}, zeros
+    for j, w in zip(jobs, cranes, strict=True):
+        start = zeros + (data.bay_time * abs(data.start_bays[w] - data.bay[j]) if len(data.start_bays) else 0)
+        for (v, _), i in latest.items():
+            if (v != w or i == last[w]) and (wait := gap(data, i, v, j, w)) is not None:
+                start = np.maximum(start, handovers[i] + wait)
+        for i in instance.precedence[instance.precedence[:, 1] == j, 0]:
+            start = np.maximum(start, handovers[i])
+        end = handovers[j] = start + lifts[j]
+        if data.needs_truck[j]:
+            handovers[j] = np.maximum(end, trucks.min(axis=0))
+            end = handovers[j] + out[j] + data.yard_time
+            trucks[trucks.argmin(axis=0), scenarios] = end + back[j]
+        latest[w, data.bay[j]] = last[w] = j
+        makespan = np.maximum(makespan, end)
+    return makespan

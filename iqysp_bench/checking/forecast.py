@@ -9,6 +9,7 @@ import numpy as np
 from ..framework.arrays import Floats, Order
 from ..framework.errors import blaming
 from ..framework.instance import Instance
+from ..framework.numbers import plain
 from ..framework.problem import Problem, derived
 from ..framework.sequences.feasibility import INFEASIBLE
 from ..framework.variation.scenarios import independent
@@ -34,9 +35,10 @@ class Forecast(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         mean = p90 = None
-        if objectives := self.objectives:
-            mean = objectives[0] if len(set(objectives)) == 1 else float(np.mean(objectives))
-            p90 = float(np.quantile(objectives, 0.9))
+        if len(objectives := self.objectives) > 1:
+            mean, p90 = plain(float(np.mean(objectives))), plain(float(np.quantile(objectives, 0.9)))
+        elif objectives:
+            mean = p90 = objectives[0]
         figures = {"cv": self.cv, "mean": mean, "p90": p90, "scenarios": SCENARIOS}
         return figures | ({"broken": self.broken} if self.broken else {})
 

@@ -1,7 +1,8 @@
 """Eight scenarios' values as one number, so that a plain step compiles to vector instructions.
 
 *Lanes* can be added, subtracted, multiplied, divided, and put through `max`, `min` and `abs`. They cannot be compared,
-so a step that branches on a time does not compile for them, and its scenarios go one at a time.
+so a step that branches on a time does not compile for them, and its scenarios go one at a time. `.real` reads
+a value that is the same in all scenarios, such as a position, as a plain number.
 """
 
 import operator
@@ -13,7 +14,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core.typeconv import Conversion
-from numba.extending import intrinsic, lower_cast, models, overload, register_model
+from numba.extending import intrinsic, lower_cast, models, overload, overload_attribute, register_model
 
 from ..fingerprints.reach import fingerprint
 
@@ -83,10 +84,19 @@ def _unary(function: Any, implementation: Callable[[Any], Any]) -> None:
     overload(function, jit_options=_INLINE, strict=False)(lambda a: implementation if a == LANES else None)
 
 
+def _lane(builder: Any, lanes: Any, lane: int) -> Any:
+    return builder.extract_element(lanes, ir.IntType(32)(lane))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _first(typing: Any, lanes: Any) -> Any:
+    return types.float64(LANES), lambda context, builder, signature, values: _lane(builder, values[0], 0)
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def mean(typing: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = (builder.extract_element(values[0], ir.IntType(32)(lane)) for lane in range(WIDTH))
+        parts = (_lane(builder, values[0], lane) for lane in range(WIDTH))
         return builder.fmul(reduce(builder.fadd, parts), ir.DoubleType()(1 / WIDTH))
 
     return types.float64(LANES), generate
@@ -100,6 +110,7 @@ _arithmetic([operator.mul, operator.imul], ir.IRBuilder.fmul)
 _arithmetic([operator.truediv, operator.itruediv], ir.IRBuilder.fdiv)
 _extreme(max, ">")
 _extreme(min, "<")
+overload_attribute(_Lanes, "real", jit_options=_INLINE, strict=False)(lambda a: lambda a: _first(a))
 _unary(float, lambda a: a)
 _unary(operator.neg, lambda a: 0 - a)
 _unary(abs, lambda a: max(a, 0 - a))

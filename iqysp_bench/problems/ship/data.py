@@ -12,6 +12,8 @@ from ..terminal.data import YARD_TIME
 from ..terminal.stowage import Slot, laterals
 
 NONE = -1
+_DRIFT_VISITS = 3
+"""The bays of one hatch."""
 MOST_CRANES = 100
 
 
@@ -98,8 +100,8 @@ def ship(jobs: Sequence[Job], pairs: ArrayLike, equipment: Equipment, start_bays
 
 
 def derive(data: Ship) -> Ship:
-    if len(data.return_time):  # In a scenario a sequence no longer goes by handover, so every truck may count.
-        return data._replace(fleet=_fleet(data))
+    if len(data.return_time):
+        return _for_a_scenario(data)
     first, second = data.precedence.T
     is_far = (abs(data.bay[first] - data.bay[second]) >= data.clearance) & (data.cranes > 1)
     senders, signals = np.unique(first[is_far], return_inverse=True)
@@ -115,6 +117,12 @@ def derive(data: Ship) -> Ship:
         awaited=signals[np.argsort(second[is_far])],
         integral=all_whole(data.crane_time, data.travel_time, rates),
     )
+
+
+def _for_a_scenario(data: Ship) -> Ship:
+    """The cranes drift apart, and a sequence no longer goes by handover. So any truck, and older visits, may count."""
+    memory = min(data.memory + _DRIFT_VISITS, len(np.unique(data.bay))) if data.cranes > 1 else 1
+    return data._replace(fleet=_fleet(data), memory=memory)
 
 
 def _fleet(data: Ship) -> int:

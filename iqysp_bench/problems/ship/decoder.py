@@ -32,6 +32,11 @@ def track(data: Ship, crane: int) -> int:
     return TRACKS + crane * (1 + VISIT * data.memory)
 
 
+def bay_of(state: Floats, visit: int) -> float:
+    """All scenarios have the same bays. `.real` says so, and lets eight of them take a step together."""
+    return float(state[visit + BAY].real)
+
+
 def start(data: Ship) -> Floats:
     state = np.zeros(track(data, data.cranes) + data.fleet + data.signal.max() + 1)
     for crane in range(data.cranes):
@@ -46,9 +51,9 @@ def setup_time(rates: Any, bays: float, rows: float) -> float:
 def set_up(data: Ship, state: Floats, job: int, crane: int) -> float:
     """When the crane is over the job."""
     own = track(data, crane)
-    if state[own + BAY] == NONE:
+    if bay_of(state, own) == NONE:
         return float(data.bay_time * abs(data.start_bays[crane] - data.bay[job])) if len(data.start_bays) else 0.0
-    setup = setup_time(data, state[own + BAY] - data.bay[job], state[own + LATERAL] - data.lateral[job])
+    setup = setup_time(data, bay_of(state, own) - data.bay[job], state[own + LATERAL] - data.lateral[job])
     return float(state[own + HANDOVER] + setup)
 
 
@@ -57,8 +62,8 @@ def cleared(data: Ship, state: Floats, job: int, crane: int) -> float:
     time, bay = state[FORGOTTEN], data.bay[job]
     for other in range(data.cranes):
         visit, end = track(data, other), track(data, other + 1)
-        while other != crane and visit + BAY < end and state[visit + BAY] != NONE:
-            apart = bay - state[visit + BAY] if other < crane else state[visit + BAY] - bay
+        while other != crane and visit + BAY < end and bay_of(state, visit) != NONE:
+            apart = bay - bay_of(state, visit) if other < crane else bay_of(state, visit) - bay
             lacking = data.clearance * abs(other - crane) - apart
             if lacking > 0:
                 time = max(time, state[visit + HANDOVER] + data.bay_time * lacking)
@@ -74,11 +79,11 @@ def remember(data: Ship, state: Floats, job: int, crane: int, handover: float) -
     """The visit goes to the front, and pushes back the others up to an earlier one to its bay."""
     own, bay = track(data, crane), data.bay[job]
     visit, oldest = own, own + VISIT * (data.memory - 1)
-    while visit < oldest and state[visit + BAY] != bay:
+    while visit < oldest and bay_of(state, visit) != bay:
         visit += VISIT
-    if state[visit + BAY] != bay and state[visit + BAY] != NONE:
-        following = state[visit - VISIT + BAY] if visit > own else bay
-        left = state[visit + HANDOVER] + data.bay_time * abs(following - state[visit + BAY])
+    if bay_of(state, visit) != bay and bay_of(state, visit) != NONE:
+        following = bay_of(state, visit - VISIT) if visit > own else bay
+        left = state[visit + HANDOVER] + data.bay_time * abs(following - bay_of(state, visit))
         state[FORGOTTEN] = max(state[FORGOTTEN], left)
     for entry in range(visit + HANDOVER, own + HANDOVER, -1):
         state[entry] = state[entry - VISIT]
@@ -96,7 +101,7 @@ def step(data: Ship, state: Floats, previous: int, job: int, crane: int) -> None
         completion = handover + data.travel_time[job] + data.yard_time
         dispatch(state[trucks : trucks + data.fleet], 0.0, completion + drive_back(data, job))
     state[MAKESPAN] = max(state[MAKESPAN], completion)
-    state[HATCH_MOVES] += int(state[track(data, crane) + BAY]) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
+    state[HATCH_MOVES] += int(bay_of(state, track(data, crane))) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
     remember(data, state, job, crane, handover)
 
 

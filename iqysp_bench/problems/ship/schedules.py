@@ -11,7 +11,9 @@ import numpy as np
 from ...files.values import shown
 from ...framework.errors import InputError
 from ...framework.instance import Instance
+from ...framework.numbers import same
 from ...framework.schedule import Activity, Row, Schedule
+from ...framework.sequences.feasibility import INFEASIBLE
 from ...framework.sequences.precedence import in_order
 from . import decoder
 from .data import Ship, position
@@ -73,10 +75,17 @@ def sequence_of(instance: Instance, jobs: Sequence[int], rows: Sequence[Row]) ->
     columns = ("handover", "crane_start") if data.fleet else ("crane_start", "handover")
     if any(column in rows[0] for column in columns):
         times = {job: [_time(row.get(column)) for column in columns] for job, row in zip(jobs, rows, strict=True)}
-        jobs = in_order(instance.graph, sorted(jobs, key=times.__getitem__))
+        is_kept = _gives_times(instance, cranes, rows)
+        jobs = in_order(instance.graph, jobs if is_kept else sorted(jobs, key=times.__getitem__))
     elif len(list(groupby(cranes.values()))) == len(set(cranes.values())):
         jobs = _interleaved(instance, cranes)
     return jobs, [cranes[job] for job in jobs]
+
+
+def _gives_times(instance: Instance, cranes: dict[int, int], rows: Sequence[Row]) -> bool:
+    """Whether the rows' own order does. It then stays, since orders with equal times differ once times vary."""
+    decoded = schedule(instance, list(cranes), list(cranes.values())).rows
+    return all(same(_time(own["handover"]), _time(row.get("handover"))) for own, row in zip(decoded, rows, strict=True))
 
 
 def _crane(instance: Instance, job: int, row: Row) -> int:
@@ -89,7 +98,7 @@ def _crane(instance: Instance, job: int, row: Row) -> int:
 
 def _time(cell: object) -> float:
     """The audit reports a cell that is no time."""
-    return cell if isinstance(cell, int | float) else 0
+    return cell if isinstance(cell, int | float) and abs(cell) < INFEASIBLE else 0
 
 
 def _interleaved(instance: Instance, cranes: dict[int, int]) -> list[int]:

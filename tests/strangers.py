@@ -57,3 +57,7 @@ def probe(instance, search, **budget):
     result = iq.solve(instance, iq.Algorithm("probe", lambda run: returned.append(search(run))), **budget)
     assert returned, result.message
     return returned[0]
+
+
+def varied_times(data, vary):
+    return data._replace(time=vary(data.time))
