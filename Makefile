@@ -13,13 +13,17 @@ LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/
 	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py \
 	framework/compiling/test_loading.py)
 
-.PHONY: demo test test-lowest lint benchmark
+.PHONY: demo test test-slow test-lowest lint benchmark
 
 demo: .venv/installed
 	$(RUN)/iqysp-bench solve examples/ship.edi --cranes 4 --trucks 20 --times examples/yard.csv -o plan.html -o plan.xlsx
 
-test: .venv/dev
-	$(RUN)/pytest -n 2 -q
+# The tests start hundreds of processes, which must find bytecode even where PYTHONDONTWRITEBYTECODE is set.
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow: .venv/dev
+	$(RUN)/python -m compileall -q iqysp_bench
+	$(RUN)/pytest -n 2 -q -m "$(MARKS)" $(ARGS)
 
 # Two releases of numba would overwrite each other's cache.
 test-lowest: $(LOWEST)/installed

@@ -21,6 +21,7 @@ def load(name):
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.slow
 def test_check(name):
     assert "exact proves the optimum" in iq.check(load(name))
 

@@ -39,6 +39,7 @@ class Verdict:
     notes: Sequence[str] = field(default=(), repr=False)
     variation: Mapping[str, Any] = field(default_factory=dict)
     """The forecast of a valid plan for times that vary, if one was asked for."""
+    bays: Sequence[float] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, object]:
         """The JSON document that `verify --json` prints."""
@@ -106,7 +107,7 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
     faults += _false_claims(plan, problem, float(objective))
     if variation is not None and not faults:
         verdict = replace(verdict, variation=forecasts(problem, instance, [items], variation)[0].to_dict())
-    return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound)
+    return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound, bays=ours.bays)
 
 
 def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:

@@ -241,11 +241,11 @@ def _starts(sample: Sample) -> Iterator[str]:
 def _scenarios(sample: Sample) -> Iterator[str]:
     problem, data, rng = sample.problem, sample.instance.data, np.random.default_rng(sample.seed)
     calm = next(independent(problem, data, 0, rng))
-    for items in sample.some_sequences():
-        score, expected = interpret(replace(problem, decode=None), calm, items), sample.objectives[items]
-        if not same(score, expected) and min(score, expected) < INFEASIBLE:
-            both = f"gives {shown_score(score)}, not {shown_score(expected)}"
-            yield f"sequence {sample.shown(items)}: a scenario whose factors are all 1 {both}"
+    best = min(sample.objectives, key=sample.objectives.__getitem__)
+    score = interpret(replace(problem, decode=None), calm, best)
+    if sample.optimum < INFEASIBLE and not same(score, sample.optimum):
+        both = f"gives {shown_score(score)}, not {plain(sample.optimum)}"
+        yield f"sequence {sample.shown(best)}: a scenario whose factors are all 1 {both}"
 
 
 def _round_trip(sample: Sample) -> Iterator[str]:

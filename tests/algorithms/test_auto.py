@@ -59,6 +59,7 @@ def test_every_method_repeats_exactly():
     assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]
 
 
+@pytest.mark.slow
 def test_tune_fits_its_parameters(command):
     tuned = command("tune", "-a", "auto", "--trials", 3, "--evaluations", 2000, "--json")
     assert set(json.loads(tuned.stdout)["best_parameters"]) == {"heat", "pool", "turn", "branching"}

@@ -172,7 +172,7 @@ def test_a_comparison_judges_all_by_their_means_on_the_same_scenarios(command, v
     for run in csv.DictReader(Path("runs.csv").read_text(encoding="utf-8-sig").splitlines()):
         forecast = iq.verify(vessel, iq.solve(vessel, run["algorithm"]), variation=0.2).variation
         assert float(run["mean"]) == forecast["mean"]
-    assert "no bound is known" in screen
+    assert "no bound is known" in " ".join(screen.split())
     assert "20% variation" in command("report", "runs.db").stdout
 
 

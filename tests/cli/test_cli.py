@@ -106,6 +106,7 @@ def test_list_says_which_fit_which(command):
     assert "population_size=100" in command("list").stdout
 
 
+@pytest.mark.slow
 def test_bare_compare_is_the_papers_table_at_80_columns(command, monkeypatch):
     monkeypatch.setattr("iqysp_bench.api.comparing._PROOF_SECONDS", 0.5)  # The largest proof takes many seconds.
     lines = command("compare", "--time-limit", 0.02).stdout.splitlines()
@@ -147,6 +148,7 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(command, tmp_path):
     command("verify", "i.json", "r.json")
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout_with_no_place_for_a_cache(demo, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")

@@ -45,6 +45,7 @@ def in_a_terminal(arguments, folder):
         ("tune --jobs 4 --trials 2", "2 of 2"),
     ],
 )
+@pytest.mark.slow
 def test_a_bar_shows_in_a_terminal_only(cli, demo, tmp_path, arguments, words):
     (tmp_path / "plain.py").write_text(PLUGIN)
     arguments = [*arguments.split(), "-a", "plain", "--plugin", "plain.py", "--workers", "1", "--json"]

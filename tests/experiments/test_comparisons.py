@@ -101,6 +101,7 @@ def test_failures_become_rows_and_flatter_nothing(cli, log):
     assert "Failed runs" in cli("report", "s.db", "-o", "r.html").stdout
 
 
+@pytest.mark.slow
 def test_failed_runs_are_repeated_only_on_request(cli, log):
     arguments = *COMPARE, "8.json", "-a", "other", "--store", "s.db"
     Path("log").mkdir()
@@ -111,6 +112,7 @@ def test_failed_runs_are_repeated_only_on_request(cli, log):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_after_a_stop_nothing_finished_is_lost_or_repeated_and_no_worker_stays(cli, log, stop):
     arguments = *COMPARE, "8.json", "-a", "logged:pause=0.1", "--runs", 30, "--store", "s.db"
     with running("iqysp_bench", *arguments) as process:
@@ -128,6 +130,7 @@ def test_after_a_stop_nothing_finished_is_lost_or_repeated_and_no_worker_stays(c
     assert stored().items() >= finished.items()
 
 
+@pytest.mark.slow
 def test_two_commands_share_a_store(log):
     arguments = "iqysp_bench", *COMPARE, "8.json", "9.json", "-a", "logged", "--runs", 100, "--store", "s.db"
     with running(*arguments) as one, running(*arguments) as two:
@@ -146,6 +149,7 @@ def test_a_newer_store_is_refused_untouched(command, demo):
     assert Path("s.db").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_serial_parallel_and_dask_agree_even_if_a_worker_is_killed(cli, log, tmp_path):
     from distributed import Client
 

@@ -31,6 +31,7 @@ def test_proofs_set_the_gaps_survive_in_a_store_and_sway_no_rank(command):
     assert all(bare[key] == explicit[key] for key in ("runs", "statistics", "planned", "settings"))
 
 
+@pytest.mark.slow
 def test_an_unproved_instance_shows_a_bound_and_can_be_retried(command, monkeypatch):
     monkeypatch.setattr("iqysp_bench.api.comparing._PROOF_SECONDS", 1e-9)
     shown, rows = command(*COMPARE).stdout, stored()

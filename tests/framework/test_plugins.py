@@ -17,7 +17,7 @@ import iqysp_bench as iq
 from iqysp_bench.problems.terminal import DISCHARGE
 
 BUILT_IN = [
-    *("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking"),
+    *("iqysp", "iqysp-load", "iqysp-yard", "iqysp-ship", "flowshop", "flowshop-blocking"),
     *("auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup"),
 ]
 
@@ -52,6 +52,7 @@ def smith(data):
     return data.weight[order].astype(float) @ data.time[order].cumsum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_built_ins_pass_check(name):
     assert len(iq.check(name)) >= 10
@@ -103,6 +104,7 @@ def test_a_step_that_cannot_compile_names_its_line():
     assert len(str(error.value)) < 500
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_callee_in_another_file_is_compiled(cli, command, tmp_path):
     command("new", "problem", "mine")
     plugin = tmp_path / "mine.py"
@@ -118,6 +120,7 @@ def test_an_edit_to_a_callee_in_another_file_is_compiled(cli, command, tmp_path)
     assert objectives[1] == 20 * objectives[0]
 
 
+@pytest.mark.slow
 def test_new_plugins_work_at_once_and_overwrite_nothing(cli, command, tmp_path):
     command("new", "problem", "my-shop")
     command("new", "algorithm", "climber")
@@ -174,6 +177,7 @@ def test_a_script_registers_and_compares_without_a_main_guard(command, tmp_path)
     assert output.count("'runs': 6, 'failed': 0") == 1
 
 
+@pytest.mark.slow
 def test_the_example_installs_and_is_found_by_its_entry_point(cli, tmp_path, monkeypatch):
     install = "install", "-q", "--no-deps", "--no-build-isolation", "--no-index", "--target", tmp_path / "site"
     subprocess.run([sys.executable, "-m", "pip", *install, ROOT / "examples/tardiness"], check=True)

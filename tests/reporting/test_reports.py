@@ -37,7 +37,7 @@ def analyse(table):
         for label, values in cells.items()
         for value in values
     ]
-    return Analysis(Record(runs, [], {"algorithms": ["a", "b"]}, len(runs)))
+    return Analysis(Record(runs, [], {"objective": "cost", "algorithms": ["a", "b"]}, len(runs)))
 
 
 def test_summary_worked_by_hand():

@@ -70,6 +70,7 @@ def test_too_few_files(caplog, files, tested, verdict):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_resumed_study_ends_at_its_trials_and_replays_none(command, stop):
     def started():
         try:
@@ -94,6 +95,7 @@ def test_a_resumed_study_ends_at_its_trials_and_replays_none(command, stop):
     assert "a tuning study, not a comparison store" in command("report", "t.db", expect=2).stderr
 
 
+@pytest.mark.slow
 def test_two_commands_on_one_study_give_the_serial_result(command):
     arguments = *QUICK, "--trials", 6, "--json"
     with (

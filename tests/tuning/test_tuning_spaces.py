@@ -32,6 +32,7 @@ def logged(tmp_path):
     return lambda: Counter(Path(log).read_text().split())
 
 
+@pytest.mark.slow
 def test_every_setting_runs_once_even_on_resume(logged, tmp_path):
     begun, ended = (iq.tune(algorithm="logged", jobs=4, trials=n, store=tmp_path / "t.db") for n in (5, 40))
     assert (begun.trials, ended.trials) == (5, 14)

@@ -4,6 +4,7 @@ The first word is the address of the function that errors are reported to. Then 
 array its address and its shape.
 """
 
+from functools import cache, lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -41,11 +42,27 @@ class PackedData:
                 words.append(int(np.float64(field).view(np.int64) if isinstance(field, float) else field))
         self._words = np.array(words, dtype=np.int64)
         self.address: int = self._words.ctypes.data
-        self.type = types.NamedTuple(list(map(_type_of, self._fields)), type(data))
+        self.type = _data_type(type(data), *map(_type_of, self._fields))
+
+
+# A forecast packs thousands of scenarios, and numba is slow to name their types.
+@lru_cache(maxsize=64)
+def _data_type(data_class: type, *fields: Any) -> Any:
+    return types.NamedTuple(fields, data_class)
 
 
 def _type_of(field: Any) -> Any:
-    return field.kind if isinstance(field, Retyped) else numba.typeof(field)
+    if isinstance(field, np.ndarray):
+        return _array_type(field.dtype, field.ndim)
+    return field.kind if isinstance(field, Retyped) else _scalar_type(field)
+
+
+@cache
+def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
+    return types.Array(numba.from_dtype(dtype), dimensions, "C", readonly=True)
+
+
+_scalar_type = lru_cache(maxsize=256, typed=True)(numba.typeof)
 
 
 def _numeric(field: Any) -> Any:

@@ -121,8 +121,7 @@ def derive(data: Ship) -> Ship:
 
 def _for_a_scenario(data: Ship) -> Ship:
     """The cranes drift apart, and a sequence no longer goes by handover. So any truck, and older visits, may count."""
-    memory = min(data.memory + _DRIFT_VISITS, len(np.unique(data.bay))) if data.cranes > 1 else 1
-    return data._replace(fleet=_fleet(data), memory=memory)
+    return data._replace(fleet=_fleet(data), memory=data.memory + _DRIFT_VISITS * (data.cranes > 1))
 
 
 def _fleet(data: Ship) -> int:

@@ -59,12 +59,15 @@ def set_up(data: Ship, state: Floats, job: int, crane: int) -> float:
 
 def cleared(data: Ship, state: Floats, job: int, crane: int) -> float:
     """When the other cranes are out of the way, and have done the job's predecessors."""
-    time, bay = state[FORGOTTEN], data.bay[job]
+    time, bay = state[FORGOTTEN], float(data.bay[job])
     for other in range(data.cranes):
         visit, end = track(data, other), track(data, other + 1)
-        while other != crane and visit + BAY < end and bay_of(state, visit) != NONE:
-            apart = bay - bay_of(state, visit) if other < crane else bay_of(state, visit) - bay
-            lacking = data.clearance * abs(other - crane) - apart
+        needed, side = data.clearance * abs(other - crane), 1 if other < crane else -1
+        while other != crane and visit + BAY < end:
+            visited = bay_of(state, visit)
+            if visited == NONE:
+                break
+            lacking = needed - side * (bay - visited)
             if lacking > 0:
                 time = max(time, state[visit + HANDOVER] + data.bay_time * lacking)
                 break

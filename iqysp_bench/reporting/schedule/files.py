@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +50,11 @@ def charts(result: Result, *, required: bool) -> list[Plot]:
     is_timed = any(row.keys() - {"job", "choice"} for row in result.schedule[:1])
     if required and not is_timed:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
+    title, histogram = _title(result), spread.plots(result, partial(tables.amount, result))
     if not is_timed:
-        return spread.plots(result)
-    title = _title(result)
+        return histogram
     timeline = quay_charts(title, result) if result.bays else gantt(title, result.activities, result.job_ids)
-    return [*timeline, *spread.plots(result)]
+    return [*timeline, *histogram]
 
 
 def _title(result: Result) -> str:

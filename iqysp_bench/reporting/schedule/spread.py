@@ -22,13 +22,14 @@ def lines(variation: Mapping[str, Any], objective: str, amount: Callable[[float]
     return found
 
 
-def plots(result: Result) -> list[Plot]:
+def plots(result: Result, amount: Callable[[float], str]) -> list[Plot]:
     if not (result.outcomes and result.variation["cv"]):
         return []
-    return [Plot(f"The spread with {100 * result.variation['cv']:g}% variation", partial(_draw, result), height=2.8)]
+    title = f"The spread with {100 * result.variation['cv']:g}% variation"
+    return [Plot(title, partial(_draw, result, amount), height=2.8)]
 
 
-def _draw(result: Result, figure: Any) -> None:
+def _draw(result: Result, amount: Callable[[float], str], figure: Any) -> None:
     axes = figure.subplots()
     axes.hist(result.outcomes, bins=_BINS, color=COLOURS[4])
     marks = (
@@ -37,7 +38,7 @@ def _draw(result: Result, figure: Any) -> None:
         ("90th percentile", result.variation["p90"], "--"),
     )
     for name, value, dashes in marks:
-        axes.axvline(value, color="black", linestyle=dashes, label=f"{name}: {rounded(value):,.10g}")
+        axes.axvline(value, color="black", linestyle=dashes, label=f"{name}: {amount(rounded(value))}")
     axes.set(xlabel=result.objective_name, ylabel=f"of {len(result.outcomes):,} scenarios")
     axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

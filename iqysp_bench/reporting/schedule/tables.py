@@ -44,7 +44,7 @@ def summary(result: Result) -> Grid:
     return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
 
 
-def amount(result: Result, objective: float | None) -> str:
+def amount(result: Result | Verdict, objective: float | None) -> str:
     """For a ship, also in hours and minutes."""
     is_time = objective and result.bays and result.objective_name == "makespan"
     return number(objective, _DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
@@ -61,13 +61,13 @@ def _gain(result: Result, name: str, baseline: float, own: float | None) -> str:
 def verdict(verdict: Verdict, plan: str) -> Grid:
     lines = list(verdict.faults)
     if verdict.objective is not None:
-        lines.append(f"{verdict.objective_name} {number(verdict.objective, _DIGITS)}")
+        lines.append(f"{verdict.objective_name} {amount(verdict, verdict.objective)}")
         if verdict.lower_bound is not None and not verdict.faults:
             share = gap(verdict.objective, verdict.lower_bound)
             lines[-1] += f", lower bound {number(verdict.lower_bound, _DIGITS)}, gap {percent(share)}%"
     if verdict.variation:
         lines[-1] = f"{_NOMINAL}: {lines[-1]}"
-        lines[:0] = spread.lines(verdict.variation, verdict.objective_name, lambda value: number(value, _DIGITS))
+        lines[:0] = spread.lines(verdict.variation, verdict.objective_name, partial(amount, verdict))
     state = "not valid" if verdict.faults else "valid"
     return Grid(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
 

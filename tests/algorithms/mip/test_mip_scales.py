@@ -75,6 +75,7 @@ def test_badly_scaled_rows_and_variables_are_mended(solver, row_factor, time_uni
 
 
 @every_solver
+@pytest.mark.slow
 def test_a_start_with_a_prohibitive_setup_is_left_behind(solver):
     """The nearest neighbour runs 0, 1, 2, and is then stuck with the setup from 2 to 3."""
     setups = [[0, 5, 40, 30], [25, 0, 5, 45], [35, 20, 0, 1e9], [1e9, 50, 15, 0]]

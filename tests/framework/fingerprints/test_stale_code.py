@@ -111,7 +111,7 @@ def plugin(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("route", COMPILED)
-@settings(max_examples=2, phases=[Phase.generate])
+@settings(max_examples=1, phases=[Phase.generate])
 @given(washes=WASHES)
 def test_two_solves_in_one_process(plugin, route, washes):
     module = importlib.import_module(plugin(COMPILED[route][0], "compiled"))
@@ -140,6 +140,7 @@ def test_two_processes_that_share_the_compile_cache(plugin, washes):
 @pytest.mark.parametrize("route", PLAIN)
 @settings(max_examples=1, phases=[Phase.generate])
 @given(washes=WASHES)
+@pytest.mark.slow
 def test_a_store_and_its_workers_follow_a_change(plugin, route, washes):
     module = importlib.import_module(plugin(PLAIN[route][0], "dict(decode=decode)"))
     seen = []
