@@ -11,7 +11,6 @@ from ..experiments.record import Runs
 from ..framework import result
 from ..reporting import tuning as tuning_report
 from ..reporting.comparison import files as comparison_files
-from ..reporting.comparison import fleets
 from ..reporting.comparison import tables as comparison_tables
 from ..reporting.comparison.analysis import Analysis
 from ..reporting.comparison.plots import plots
@@ -88,7 +87,7 @@ class Comparison:
 
     def plot(self) -> "Figure":
         """Convergence, performance profiles, ranks and times, one above the other."""
-        return figure([*fleets.plots(self.analysis), *plots(self.analysis)])
+        return figure(plots(self.analysis))
 
     def __repr__(self) -> str:
         return as_text(*comparison_tables.overview(self.analysis)[:1])

@@ -40,6 +40,8 @@ CHECK_WORK = 3
 """Of a look at the value, in steps."""
 
 _FIRST_STRIDE = 2
+_SAMPLED_ENTRIES = 128
+"""So many of a long state, such as a mean's, tell how far ahead it is."""
 _HEADROOM, _NARROWING = 2, 0.99
 _TRADED_ENERGY = 0.1
 """The most of its energy that a move is expected to save by breaking a constraint."""
@@ -91,12 +93,13 @@ def recache(decoder: Decoder, walker: Walker, first: int, end: int) -> int:
             walker.values[i + 1] = walk(decoder, state, previous, order[i : i + 1])
         else:
             step(decoder, state, previous, order[i])
-        later, is_alike = shift(state, states[i + 1])
-        if i >= end and is_alike and (decoder.shifts or not later):
-            for rest in range(i + 1, len(states) if later else 0):
-                for k in range(len(state)):
-                    states[rest, k] += later
-            return i - first
+        if i >= end and (decoder.shifts or state[0] == states[i + 1, 0]):
+            later, is_alike = shift(state, states[i + 1])
+            if is_alike and (decoder.shifts or not later):
+                for rest in range(i + 1, len(states) if later else 0):
+                    for k in range(len(state)):
+                        states[rest, k] += later
+                return i - first
         copy(state, states[i + 1])
     return len(order) - first
 
@@ -105,7 +108,7 @@ def recache(decoder: Decoder, walker: Walker, first: int, end: int) -> int:
 def _passes(walker: Walker, meshes: Floats, i: int, excess: float, left: int, is_tail: bool) -> bool:
     """Whether a lag that exceeds what is allowed may yet be made up. A state that is ahead of `states[i]` may more."""
     ahead = 0.0
-    for k in range(len(walker.state)):
+    for k in range(0, len(walker.state), 1 + len(walker.state) // _SAMPLED_ENTRIES):
         ahead += max(0.0, walker.states[i, k] - walker.state[k])
     sieve, need = 2 * is_tail + (ahead > 0), excess / (left * (ahead or 1.0))
     walker.needs[sieve] = max(walker.needs[sieve], need)

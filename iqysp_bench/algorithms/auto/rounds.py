@@ -60,7 +60,8 @@ class Rounds:
         self._lanes = [Lane(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool)
         self._builders: list[Builder] = [Offered(run)] if run.problem.starts else []
-        self._builders += [Beams(run, nearest, branching)] if has_time_for_beam(run) else []
+        if has_time_for_beam(run) and run.stepper.parts == 1:  # No guide knows of a mean over scenarios.
+            self._builders.append(Beams(run, nearest, branching))
         self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
 
     def build(self, until: float, is_last: bool) -> None:

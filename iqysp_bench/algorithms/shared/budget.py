@@ -56,7 +56,7 @@ def part(run: Run, share: float, until: float) -> float:
 
 def moves_until(run: Run, until: float) -> float:
     """Roughly how many of an annealer's moves one worker can make until the run's progress is `until`."""
-    budget = run.budget.evaluations or (run.budget.time_limit or 0) * _MOVES_A_SECOND
+    budget = run.budget.evaluations or (run.budget.time_limit or 0) * _MOVES_A_SECOND / run.stepper.parts
     return max(0, until - run.progress) * budget
 
 

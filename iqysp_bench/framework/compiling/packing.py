@@ -42,12 +42,12 @@ class PackedData:
                 words.append(int(np.float64(field).view(np.int64) if isinstance(field, float) else field))
         self._words = np.array(words, dtype=np.int64)
         self.address: int = self._words.ctypes.data
-        self.type = _data_type(type(data), *map(_type_of, self._fields))
+        self.type = _data_type(data.__class__, *map(_type_of, self._fields))
 
 
 # A forecast packs thousands of scenarios, and numba is slow to name their types.
 @lru_cache(maxsize=64)
-def _data_type(data_class: type, *fields: Any) -> Any:
+def _data_type(data_class: Any, *fields: Any) -> Any:
     return types.NamedTuple(fields, data_class)
 
 

@@ -52,6 +52,8 @@ class Stepper:
         self.decoder = self._stepped() if problem.step else self._recorded()
         self.state_size = len(self.decoder.start)
         """Of one scenario."""
+        self.parts = 1
+        """The calls of the problem's step that one of this decoder's makes."""
         # An algorithm that gives its time to an outside solver cannot stop that solver's clock for these.
         load(sequence_kernel.decode, sequence_kernel.are_valid)
         if len(self.precedence.after):

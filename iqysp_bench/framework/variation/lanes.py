@@ -13,6 +13,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, overload_attribute, register_model
 
@@ -72,9 +73,14 @@ def _arithmetic(functions: list[Any], emit: Callable[[Any, Any, Any], Any]) -> N
         )
 
 
-def _extreme(function: Any, beats: str) -> None:
-    """As in Python, the first wins a tie. The third argument may be left out."""
-    pick = _instruction(lambda builder, a, b: builder.select(builder.fcmp_ordered(beats, b, a), b, a))
+def _extreme(function: Any) -> None:
+    """Of two or three. A comparison and a select would become a masked store, which some processors are slow at."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        name, kind = f"llvm.{function.__name__}num.v{WIDTH}f64", ir.FunctionType(_VECTOR, [_VECTOR] * 2)
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [a, b], fastmath=["nnan"])
+
+    pick = _instruction(emit)
     register = overload(function, jit_options=_INLINE, strict=False)
     register(lambda a, b: (lambda a, b: pick(a, b)) if _fits(a, b) else None)
     register(lambda a, b, c: (lambda a, b, c: pick(pick(a, b), c)) if _fits(a, b, c) else None)
@@ -108,8 +114,8 @@ _arithmetic([operator.add, operator.iadd], ir.IRBuilder.fadd)
 _arithmetic([operator.sub, operator.isub], ir.IRBuilder.fsub)
 _arithmetic([operator.mul, operator.imul], ir.IRBuilder.fmul)
 _arithmetic([operator.truediv, operator.itruediv], ir.IRBuilder.fdiv)
-_extreme(max, ">")
-_extreme(min, "<")
+_extreme(max)
+_extreme(min)
 overload_attribute(_Lanes, "real", jit_options=_INLINE, strict=False)(lambda a: lambda a: _first(a))
 _unary(float, lambda a: a)
 _unary(operator.neg, lambda a: 0 - a)

@@ -73,6 +73,7 @@ class MeanStepper(Stepper):
         sample = stratified(problem, instance.data, variation, rng, self.scenarios)
         self.is_vectorised = bool(parts := [] if nominal.reports else self._wide_parts(sample))
         parts = [*(parts or map(self._part, sample)), nominal]
+        self.parts = len(parts)
         offsets = np.cumsum([0, *(part.start.nbytes for part in parts[:-1])])
         table = np.column_stack([[(part.step, part.value, part.data, len(part.start)) for part in parts], offsets])
         start = np.concatenate([part.start.ravel() for part in parts])

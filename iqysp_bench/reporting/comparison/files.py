@@ -8,7 +8,7 @@ from ...framework.result import Result
 from ..formats.documents import DOCUMENTS, csv_file, document
 from ..formats.figures import Plot
 from ..formats.grid import Grid
-from . import fleets, tables
+from . import tables
 from .analysis import Analysis
 from .plots import plots
 
@@ -33,7 +33,6 @@ def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
     instances = [tables.side_by_side(analysis)] if fits_a_page else []
     parts: list[Grid | Plot] = [
         *tables.overview(analysis),
-        *fleets.plots(analysis),
         *([tables.summary(analysis)] if analysis.fleets else []),
         *plots(analysis),
         *instances,

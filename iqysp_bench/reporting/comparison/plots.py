@@ -11,6 +11,7 @@ from ...framework.sequences.feasibility import INFEASIBLE
 from ..differences import change
 from ..formats.figures import Plot, line_style, plain_ticks
 from ..statistics import ALPHA
+from . import fleets
 from .analysis import Analysis
 
 _MOST_SIZE_TICKS = 12
@@ -21,6 +22,12 @@ _SHORTEST_SECONDS = 1e-4
 
 
 def plots(analysis: Analysis) -> list[Plot]:
+    """One algorithm on a ship's fleets is a planner's question, which the fleets' plot answers."""
+    by_fleet = fleets.plots(analysis)
+    return by_fleet if by_fleet and len(analysis.labels) == 1 else [*by_fleet, *_of_algorithms(analysis)]
+
+
+def _of_algorithms(analysis: Analysis) -> list[Plot]:
     found = [
         Plot("Convergence", partial(_convergence, analysis)),
         Plot("Performance profiles", partial(_profiles, analysis)),
