@@ -19,10 +19,15 @@ def stored(request, tmp_path, command):
     return lambda name: json.loads(Path(name).read_text())
 
 
-@pytest.mark.parametrize("name", ["terminal", "shop"])
-def test_instances_and_results(stored, command, name):
-    verdict = json.loads(command("verify", f"{name}.json", f"{name}-result.json", "--json").stdout)
-    assert verdict["objective"] == stored(f"{name}-result.json")["objective"]
+def test_instances_and_results(stored, command):
+    assert (results := sorted(Path().glob("*-result.json")))
+    for path in results:
+        result, instance = stored(path), path.name.replace("-result", "")
+        forecast = result.get("variation", {})
+        flags = ["--variation", forecast["cv"]] if forecast else []
+        verdict = json.loads(command("verify", instance, path, *flags, "--json").stdout)
+        assert verdict["objective"] == result["objective"]
+        assert verdict.get("variation", {}).get("mean", 0) == pytest.approx(forecast.get("mean", 0), rel=0.01)
 
 
 def test_a_comparison(stored, command):

@@ -52,8 +52,14 @@ def _bound(analysis: Analysis, case: Case) -> str:
     return f">={number(case.bound)}" if unproved else number(case.bound)
 
 
-def _gap_base(analysis: Analysis) -> str:
-    return "the optimum" if analysis.record.proofs else "the best bound of any run"
+def _gap_note(analysis: Analysis, measure: str) -> str:
+    base = "the optimum" if analysis.record.proofs else "the best bound of any run"
+    return "" if analysis.variation else f"gap: {measure} above {base}. "
+
+
+def _as_known(analysis: Analysis, grid: Grid) -> Grid:
+    """Of a mean over scenarios, nothing is proved."""
+    return grid.without("bound", "gap", "gap %", "proved") if analysis.variation else grid
 
 
 def _proof_notes(analysis: Analysis) -> list[str]:
@@ -87,8 +93,8 @@ def per_instance(analysis: Analysis) -> Grid:
                 ]
             )
     columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
-    note = f"gap: the mean above {_gap_base(analysis)}. dev: the mean above the best known or found value."
-    return Grid(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2)
+    note = f"{_gap_note(analysis, 'the mean')}dev: the mean above the best known or found value."
+    return _as_known(analysis, Grid(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2))
 
 
 def side_by_side(analysis: Analysis) -> Grid:
@@ -111,12 +117,12 @@ def side_by_side(analysis: Analysis) -> Grid:
             )
             baseline = case.cells[BASELINE].mean if BASELINE in case.cells else None
             row += number(baseline), percent(excess(baseline, best), 1)
-    notes = [f"obj: {analysis.objective}. gap: % above {_gap_base(analysis)}. s: seconds."]
+    notes = [f"obj: {analysis.objective}. {_gap_note(analysis, '%')}s: seconds."]
     notes += [f"gain: how much higher {BASELINE} is than the best of the others, in %."] * gains
     notes += _proof_notes(analysis)
     columns = ["instance", _bound_title(analysis), *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
     groups = ["", "", *(label for label in labels for _ in range(3)), *[BASELINE] * 2 * gains]
-    return Grid(caption(analysis), columns, rows, notes, groups=groups)
+    return _as_known(analysis, Grid(caption(analysis), columns, rows, notes, groups=groups))
 
 
 def summary(analysis: Analysis) -> Grid:
@@ -150,7 +156,7 @@ def summary(analysis: Analysis) -> Grid:
         "wins",
         "rank",
     ]
-    return Grid("Summary", columns, rows, notes)
+    return _as_known(analysis, Grid("Summary", columns, rows, notes))
 
 
 def _coverage_notes(analysis: Analysis) -> list[str]:

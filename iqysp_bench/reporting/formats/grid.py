@@ -1,8 +1,8 @@
 """A table of finished text, which the terminal and every export can show, and how numbers are written in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from itertools import compress, groupby
 
 HOUR = 3600
 
@@ -23,6 +23,11 @@ class Grid:
     """For each column, a heading that it shares with its neighbours."""
     folded: bool = False
     """A page shows only its title, until that is clicked."""
+
+    def without(self, *titles: str) -> "Grid":
+        kept = [column not in titles for column in self.columns]
+        columns, groups, *rows = (list(compress(line, kept)) for line in (self.columns, self.groups, *self.rows))
+        return replace(self, columns=columns, groups=groups, rows=rows)
 
     def spans(self) -> list[tuple[str, int]]:
         return [(group, len(list(run))) for group, run in groupby(self.groups)]
