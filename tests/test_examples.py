@@ -47,3 +47,9 @@ def test_check_works_from_a_file_too_large_to_enumerate(cases, command):
 def test_the_guide_leads_the_beam_near_the_best_known_flow_time(cases):
     instance = iq.read(cases / "variants/flowtime/tai50_10_0.txt", load("flow-time"))
     assert 87114 <= iq.solve(instance, "beam", evaluations=100_000).objective <= 1.01 * 87114
+
+
+def test_a_problem_with_only_a_reader_of_its_own_reads_what_generate_writes(tmp_path):
+    instance = iq.generate(load("time-windows"), jobs=6)
+    iq.write(instance, tmp_path / "tour.json")
+    assert iq.solve(tmp_path / "tour.json").objective == iq.solve(instance).objective

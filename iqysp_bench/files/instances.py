@@ -67,9 +67,14 @@ def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> li
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [labelled(read_generic(problem, path), problem)]
-    with blaming(f"the reader of {problem.name} failed"):
-        found = problem.read(path, **arguments)
-        instances = [found] if isinstance(found, Instance) else list(found)
+    try:
+        with blaming(f"the reader of {problem.name} failed"):
+            found = problem.read(path, **arguments)
+            instances = [found] if isinstance(found, Instance) else list(found)
+    except InputError:
+        if problem.write or not problem.generate or declared_problem(path) != problem.name:
+            raise
+        instances = [read_generic(problem, path)]  # Without a `write`, `generate` has stored the data as it is.
     if not all(isinstance(instance, Instance) for instance in instances):
         raise PluginError(f"the reader of {problem.name} must return an Instance, or several")
     return [labelled(i, problem, path.stem if i.name == "instance" else "") for i in instances]

@@ -28,10 +28,8 @@ def summary(result: Result) -> Grid:
     lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
     if result.variation.get("cv"):
         forecast = spread.lines(result.variation, result.objective_name, partial(amount, result))
-        means = result.variation.get("baselines", {})
-        forecast += (
-            _gain(result, name, rounded(mean), result.variation["mean"]) for name, mean in means.items() if mean
-        )
+        own, means = rounded(result.variation["mean"] or 0), result.variation.get("baselines", {})
+        forecast += (_gain(result, name, rounded(mean), own) for name, mean in means.items() if mean and own)
         lines[0] = f"{_NOMINAL}: {lines[0]}"
         lines = [*forecast, *lines]
     else:

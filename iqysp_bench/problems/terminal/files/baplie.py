@@ -46,6 +46,8 @@ class OnBoard:
 
 
 def read_baplie(text: str) -> OnBoard:
+    if (cells := len(re.findall(rf"LOC\W{_CELL}\W", text))) > MAX_ON_BOARD:  # Far quicker than reading them.
+        raise InputError(f"its {cells:,} cells are past the limit of {MAX_ON_BOARD:,} boxes on board")
     found, known = OnBoard(), set(_TAGS.split())
     group: list[Segment] = []
     strange = []
