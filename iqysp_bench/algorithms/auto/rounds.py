@@ -23,6 +23,8 @@ _GROWTH, _MOST_ROUNDS = 4, 3
 _SHORTEST_ROUND = 4000
 """In moves for each job. A shorter round would measure nothing but overhead."""
 _TRIAL_BUILDING, _LEAST_BUILDING, _MOST_BUILDING = 0.5, 0.15, 0.9
+_MEAN_MOVES, _STARTS_BUILDING = 10, 0.7
+"""With fewer moves for each pair of jobs, annealing gains nothing on a mean, and a problem's `starts` build alone."""
 _CATCHING_UP = 1 / 3
 """A builder stays in the race while it is behind by no more than this share of its last gain."""
 _LAST_SPELLS = 4
@@ -37,11 +39,11 @@ def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> N
     if run.done:
         return
     rounds = Rounds(run, prover, heat=heat, pool=pool, turn=turn, branching=branching)
-    for end in (trials := _trial_ends(run)):
+    for end in (trials := [] if rounds.leans_on_starts else _trial_ends(run)):
         rounds.build(until=part(run, _TRIAL_BUILDING, end), is_last=False)
         rounds.improve(until=end, spells=1)
         prover.advance()
-    building = rounds.building_share() if trials else 1
+    building = rounds.building_share() if trials else _STARTS_BUILDING if rounds.leans_on_starts else 1
     rounds.build(until=part(run, building, 1), is_last=True)
     rounds.improve(until=1, spells=_LAST_SPELLS)
 
@@ -59,10 +61,13 @@ class Rounds:
         self._pool, nearest = Pool(run, pool), nearest_successors(run)
         self._lanes = [Lane(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool)
+        is_mean = run.stepper.parts > 1
+        self.leans_on_starts = is_mean and bool(run.problem.starts) and moves_until(run, 1) < _MEAN_MOVES * run.size**2
         self._builders: list[Builder] = [Offered(run)] if run.problem.starts else []
-        if has_time_for_beam(run) and run.stepper.parts == 1:  # No guide knows of a mean over scenarios.
+        if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
             self._builders.append(Beams(run, nearest, branching))
-        self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
+        if not self.leans_on_starts:
+            self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
 
     def build(self, until: float, is_last: bool) -> None:
         """The builders run side by side or, with too few lanes, one after the other."""
