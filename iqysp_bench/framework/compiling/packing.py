@@ -25,36 +25,42 @@ class Retyped(NamedTuple):
     kind: Any
 
 
+class _Field(NamedTuple):
+    given: Any
+    numeric: Any
+    """Kept, since the words hold its address."""
+    words: list[int]
+    kind: Any
+
+
 class PackedData:
-    def __init__(self, problem: str, data: Any, reporter: int) -> None:
+    """What it shares with the data of `like` is not packed again: a forecast packs thousands of scenarios."""
+
+    def __init__(self, problem: str, data: Any, reporter: int, like: "PackedData | None" = None) -> None:
         if not hasattr(data, "_fields"):
             raise PluginError(
                 f"{problem}: compiled code needs its data in a typing.NamedTuple, which {type(data).__name__} is not"
             )
-        self._fields = [_numeric(field) for field in data]
-        words = [reporter]
-        for field in self._fields:
-            if isinstance(field, Retyped):
-                words += field.array.ctypes.data, *field.array.shape[: field.kind.ndim]
-            elif isinstance(field, np.ndarray):
-                words += field.ctypes.data, *field.shape
-            elif field is not None:
-                words.append(int(np.float64(field).view(np.int64) if isinstance(field, float) else field))
-        self._words = np.array(words, dtype=np.int64)
+        known = {id(field.given): field for field in like._fields} if like else {}
+        self._fields: list[_Field] = [known.get(id(given)) or _packed(given) for given in data]
+        self._words = np.array([reporter, *(word for field in self._fields for word in field.words)], dtype=np.int64)
         self.address: int = self._words.ctypes.data
-        self.type = _data_type(data.__class__, *map(_type_of, self._fields))
+        self.type = _data_type(data.__class__, *(field.kind for field in self._fields))
 
 
-# A forecast packs thousands of scenarios, and numba is slow to name their types.
 @lru_cache(maxsize=64)
-def _data_type(data_class: Any, *fields: Any) -> Any:
-    return types.NamedTuple(fields, data_class)
+def _data_type(data_class: Any, *kinds: Any) -> Any:
+    return types.NamedTuple(kinds, data_class)
 
 
-def _type_of(field: Any) -> Any:
+def _packed(given: Any) -> _Field:
+    if isinstance(given, Retyped):
+        return _Field(given, given.array, [given.array.ctypes.data, *given.array.shape[: given.kind.ndim]], given.kind)
+    field = _numeric(given)
     if isinstance(field, np.ndarray):
-        return _array_type(field.dtype, field.ndim)
-    return field.kind if isinstance(field, Retyped) else _scalar_type(field)
+        return _Field(given, field, [field.ctypes.data, *field.shape], _array_type(field.dtype, field.ndim))
+    word = np.float64(field).view(np.int64) if isinstance(field, float) else field
+    return _Field(given, field, [] if word is None else [int(word)], numba.typeof(field))
 
 
 @cache
@@ -62,13 +68,8 @@ def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
     return types.Array(numba.from_dtype(dtype), dimensions, "C", readonly=True)
 
 
-_scalar_type = lru_cache(maxsize=256, typed=True)(numba.typeof)
-
-
 def _numeric(field: Any) -> Any:
     """The field as a number or a read-only array of numbers; None if compiled code cannot use it."""
-    if isinstance(field, Retyped):
-        return field
     try:
         array = np.asarray(field, order="C").view()
     except ValueError:

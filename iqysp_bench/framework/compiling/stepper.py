@@ -39,6 +39,7 @@ class Stepper:
     def __init__(self, problem: Problem, instance: Instance) -> None:
         self._problem, self._instance = problem, instance
         self._data = instance.data
+        self._packed: PackedData | None = None
         self._failures: list[BaseException] = []
         self._entries: dict[tuple[Problem, Any], dict[str, Any]] = {}
         self._kept: list[object] = []
@@ -146,7 +147,7 @@ class Stepper:
         )
 
     def _link(self, problem: Problem, data: Any) -> dict[str, int]:
-        packed = PackedData(problem.name, data, reporter=self._address_of(self._replay))
+        packed = self._packed = PackedData(problem.name, data, self._address_of(self._replay), like=self._packed)
         if not (entries := self._entries.get((problem, packed.type))):
             entries = self._entries[problem, packed.type] = entry_points(problem, packed.type)
         self._kept.append(packed)
