@@ -20,7 +20,8 @@ def stored(request, tmp_path, command):
 
 
 def test_instances_and_results(stored, command):
-    assert (results := sorted(Path().glob("*-result.json")))
+    results = sorted(Path().glob("*-result.json"))
+    assert results
     for path in results:
         result, instance = stored(path), path.name.replace("-result", "")
         forecast = result.get("variation", {})
