@@ -251,7 +251,7 @@ def _scenarios(sample: Sample) -> Iterator[str]:
 def _round_trip(sample: Sample) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance.json")
-        path.write_bytes(json_bytes(instance_document(sample.problem, sample.instance)))
+        path.write_bytes(json_bytes(instance_document(sample.problem, sample.original)))
         (copy,) = read_with(sample.problem, path, {})
     for items in sample.some_sequences():
         if not same(interpret(sample.problem, copy.data, items), sample.objectives[items]):

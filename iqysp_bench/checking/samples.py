@@ -55,6 +55,8 @@ class Node(NamedTuple):
 class Sample:
     problem: Problem
     instance: Instance
+    original: Instance
+    """Before the checks added precedence, which a reader may take to mean more than an order."""
     seed: int
     options: dict[str, object] | None
     """The generator's; None for a given instance."""
@@ -136,19 +138,20 @@ def _generated(problem: Problem) -> Iterator[Sample]:
         for seed in range(count):
             rng = np.random.default_rng([jobs, seed])
             options = {declaration.name: _draw(declaration, rng) for declaration in varied if seed % 4 != 3}
-            instance = generate(problem, jobs, seed, options)
+            instance = original = generate(problem, jobs, seed, options)
             if seed % 3 == 2 and not len(instance.precedence):
                 pairs = [pair for pair in combinations(rng.permutation(jobs).tolist(), 2) if rng.random() < _PAIR_SHARE]
                 instance = Instance(instance.data, instance.jobs, pairs, name=instance.name, problem=problem.name)
             first = with_first_choices(range(jobs), allowed_choices(problem, instance))
+            sample = Sample(problem, instance, original, seed, options)
             if _free_jobs(problem, instance) == jobs:
-                yield Sample(problem, instance, seed, options)
+                yield sample
             elif not len(instance.precedence):
-                yield _with_fixed_jobs(Sample(problem, instance, seed, options), tuple(first.tolist()))
+                yield _with_fixed_jobs(sample, tuple(first.tolist()))
 
 
 def _given(problem: Problem, instance: Instance, seed: int) -> Sample:
-    sample = Sample(problem, instance, seed, options=None)
+    sample = Sample(problem, instance, instance, seed, options=None)
     if _free_jobs(problem, instance) == instance.size:
         return sample
     annealing = Configuration.of(registry.find(Algorithm, "anneal"), {})

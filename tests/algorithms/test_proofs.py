@@ -40,7 +40,7 @@ def test_bounds_hold_and_exact_finds_the_optimum(problem, data):
 def test_bounds_on_partial_sequences_hold(problem, data):
     """These prune the search, and could cut the optimum without ever exceeding it at the root."""
     instance = data.draw(oracles.instances(problem, most=5))
-    sample = Sample(problem_of(instance), instance, 0, {})
+    sample = Sample(problem_of(instance), instance, instance, 0, {})
     for check in (conformance._bounds, conformance._estimates, conformance._partial_bound):
         assert next(check(sample), None) is None
 
@@ -129,7 +129,7 @@ def test_a_wait_in_the_yard_is_not_counted_twice():
     data = terminal.data.terminal([4, 4, 4, 10], [0, 1, 0, 0], 2, 10, blocks=["X", "X", "Y", "Z"])
     instance = iq.Instance(data, 4, [(0, 1), (1, 2), (2, 3)], problem="iqysp-yard")
     assert oracles.optimum(instance) == 34
-    assert list(conformance._estimates(Sample(terminal.YARD, instance, 0, {}))) == []
+    assert list(conformance._estimates(Sample(terminal.YARD, instance, instance, 0, {}))) == []
 
 
 def test_a_bound_that_is_not_a_number_prunes_nothing():

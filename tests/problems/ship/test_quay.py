@@ -95,6 +95,11 @@ def test_a_ship_survives_its_file(tmp_path):
     assert iq.verify(tmp_path / "ship.json", result).objective == result.objective
 
 
+def test_check_accepts_a_ship_too_large_to_enumerate():
+    only_given = iq.variant(iq.problem("iqysp-ship"), "given-ship", generate=None, partial_bound=None, dominates=None)
+    assert "an instance survives its file" in iq.check(only_given, instances=iq.generate("iqysp-ship", jobs=30))
+
+
 def test_how_many_cranes_and_trucks_to_book(command):
     command("generate", "--cranes", 2, "--jobs", 40, "-o", "ship.json")
     fleets = "--cranes", "1..3", "--trucks", "2,5,9", "--evaluations", 300, "--workers", 1

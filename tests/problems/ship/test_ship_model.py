@@ -32,7 +32,7 @@ def test_exact_finds_the_optimum_and_no_bound_exceeds_it(instance):
 @settings(max_examples=40)
 @given(ships(most=4))
 def test_partial_bounds_and_dominance_lose_no_plan(instance):
-    sample = Sample(SHIP, instance, seed=0, options=None)
+    sample = Sample(SHIP, instance, instance, seed=0, options=None)
     claims = [check for check in checks.checks(SHIP) if check.level == "claim"]
     assert [fault for check in claims for fault in check.test(sample)] == []
 
