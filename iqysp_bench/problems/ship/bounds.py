@@ -29,12 +29,13 @@ class Chains(NamedTuple):
 
 def bounds(instance: Instance) -> Iterator[Bound]:
     data: Ship = instance.data
-    chains = _chains(data)
-    yield Bound("longest chain", (chains.head + data.crane_time + chains.tail).max())
-    if data.fleet:
-        yield Bound("truck work", _truck_work(data, chains), "trucks")
-    every_job = np.arange(instance.size)
-    yield Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes")
+    chains, every_job = _chains(data), np.arange(instance.size)
+    quick = [
+        Bound("longest chain", (chains.head + data.crane_time + chains.tail).max()),
+        *([Bound("truck work", _truck_work(data, chains), "trucks")] if data.fleet else []),
+        Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes"),
+    ]
+    yield from sorted(quick, key=lambda bound: -bound.value)  # A short run may take only the first.
     crowded = data.cranes > 1 and data.clearance > 0
     for cranes in range(1, data.cranes) if crowded else ():
         for jobs in _fullest_stretches(data, cranes * data.clearance):

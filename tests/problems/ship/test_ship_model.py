@@ -97,6 +97,12 @@ def test_a_cover_s_time_counts_between_deck_and_hold_in_the_bound():
     assert (bounds["crowded bays"], ship_oracle.optimum(instance)) == (448, 448)
 
 
+@pytest.mark.parametrize(("trucks", "resource"), [(2, "trucks"), (50, "cranes")])
+def test_the_first_bound_is_of_the_busiest_resource(trucks, resource):
+    instance = iq.generate("iqysp-ship", jobs=300, cranes=2, trucks=trucks)
+    assert next(SHIP.bounds(instance)).resource == resource
+
+
 @pytest.mark.parametrize("jobs", [1, 2, 7, 300, 5000])
 def test_the_generator_makes_as_many_jobs_as_asked_in_distinct_slots(jobs):
     data = iq.generate("iqysp-ship", jobs=jobs, seed=jobs).data
