@@ -11,6 +11,7 @@ from hypothesis import given
 import iqysp_bench as iq
 from iqysp_bench.framework.problem import interpret, items_from, judged_starts
 from iqysp_bench.framework.sequences.choices import choices_of, jobs_of
+from iqysp_bench.problems.ship.data import Equipment, Job, ship
 from iqysp_bench.problems.ship.planning.beams import Dispatcher
 
 SHIP = iq.problem("iqysp-ship")
@@ -72,6 +73,15 @@ def test_whole_ships_beat_the_reference_with_few_hatch_moves(cases, reference):
         assert result.gap < 0.07
         assert hatch_moves(instance, result) <= 1.5 * int(row["best_hatch_moves"])
         assert result.baselines["fixed zones"] == pytest.approx(float(row["zones"]), rel=0.05)
+
+
+def test_cranes_with_time_to_spare_leave_the_trucks_to_the_busiest():
+    """At full speed all three would need 12 trucks; paced, they need 8."""
+    lift, drive, stacking, boxes_by_bay = 100, 170, 60, {2: 150, 14: 75, 26: 75}
+    jobs = [Job(bay, lift, drive, 0) for bay, boxes in boxes_by_bay.items() for _ in range(boxes)]
+    data = ship(jobs, [], Equipment(3, 10, stacking, 6, 5, 30, 4), [])
+    result = iq.solve(iq.Instance(data, len(jobs), [], problem="iqysp-ship"), variation=0.2, evaluations=20_000)
+    assert result.variation["mean"] == pytest.approx(boxes_by_bay[2] * lift + drive + stacking, rel=0.01)
 
 
 def test_fixed_zones_give_each_crane_one_run_of_whole_hatches():

@@ -66,6 +66,14 @@ class Dispatcher:
         quay = self._quay
         return max(1, min(_MOST_NODES // len(quay.bay), _MOST_CELLS // (5 * quay.cranes + quay.fleet)))
 
+    @property
+    def tails(self) -> Floats:
+        """By place: the least time from the end of its share to the end of all that waits for it, trucks aside."""
+        route = self._route
+        finishes = np.append(self._marks[1:], self._marks[-1])[route.crane] + 1
+        tails: Floats = self._worked[finishes] - self._worked[route.end] + self._course.urgency
+        return tails
+
     def dispatch(self, manner: Manner, spend: Spend, until: float) -> Dispatch:
         """No wider than `manner` says, and so narrow that it ends when the share `until` is spent."""
         jobs, beam = len(self._quay.bay), self._beam(manner)

@@ -1,11 +1,12 @@
 """The stages of the ship's search: order each hatch, split the hatches among the cranes, and dispatch the boxes."""
 
+from collections.abc import Generator
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from ....framework.arrays import Ints
+from ....framework.arrays import Floats, Ints
 from ....framework.instance import Instance
 from ....framework.problem import Search, Spend, Start
 from .beams import Dispatcher
@@ -16,11 +17,11 @@ from .route import MARK, Quay, Route, quay_of, route_of
 from .splitting import BEST, Sites, Split, anneal, sites_of
 from .zones import zones
 
-_ORDERED, _SPLIT, _REORDERED, _RACED, _DISPATCHED = 0.12, 0.4, 0.48, 0.6, 0.98
+_ORDERED, _SPLIT, _CHOSEN, _REORDERED, _RACED, _DISPATCHED = 0.12, 0.36, 0.43, 0.5, 0.61, 0.98
 """The shares of the effort by which the stages end."""
 _ORDER_HOT, _ORDER_WARM, _ORDER_COLD = 2.0, 1.0, 0.3
 _SPLIT_HOT, _SPLIT_COLD = 0.002, 0.0003
-_COOLINGS = 6
+_COOLINGS, _FINALISTS = 6, 3
 _BRANCHING = 12
 _PATIENCE = 0.3
 """In mean lifts."""
@@ -32,9 +33,12 @@ class Style(NamedTuple):
     """In mean lifts, over the cranes."""
     trip_share: float = 1.0
     """Below 1, the beam adds fewer setups to meet trucks on time. That pays where times vary, and they miss anyway."""
+    pacing: float = 0.0
+    """The share of its slack by which a crane is taken to be slower. It then leaves trucks to those with none."""
 
 
-_STYLES = Style(0.003), Style(0.01), Style(0.03), Style(0.1), Style(0.1, trip_share=0.85)
+_PACED = Style(0.03, pacing=0.9)
+_STYLES = Style(0.003), Style(0.01), _PACED, Style(0.1), Style(0.1, trip_share=0.85)
 
 
 class Sweep(NamedTuple):
@@ -44,6 +48,9 @@ class Sweep(NamedTuple):
     quay: Quay
     order: Ints
     sites: Sites
+
+
+Candidate = tuple[Sweep, Split]
 
 
 class Planner:
@@ -70,7 +77,8 @@ class Planner:
             splits.append((sweep, split))
             yield self._in_turn(sweep, split)[1]
         if data.fleet:
-            yield from self._dispatched(*min(splits, key=lambda pair: pair[1].energies[BEST]), seed, spend)
+            sweep, split = yield from self._best_with_trucks(splits, spend)
+            yield from self._dispatched(sweep, split, seed, spend)
 
     def _ordered(self, seed: Ints, spend: Spend) -> Ints:
         """As if one crane did all."""
@@ -88,19 +96,38 @@ class Planner:
             sweeps.append(Sweep(bool(mirrored), quay, by_site, sites_of(quay, self._graph, by_site)))
         return sweeps
 
+    def _best_with_trucks(self, splits: list[Candidate], spend: Spend) -> Generator[Start, float, Candidate]:
+        """A split's energy knows nothing of trucks, so the least few each get a narrow beam."""
+        distinct = {split.energies[BEST]: (sweep, split) for sweep, split in splits}
+        finalists, objectives = [distinct[energy] for energy in sorted(distinct)[:_FINALISTS]], []
+        if len(finalists) == 1:
+            return finalists[0]
+        for (sweep, split), end in zip(finalists, parts(spend, _CHOSEN, len(finalists)), strict=True):
+            route = route_of(sweep.quay, sweep.order, split.crane)
+            objectives.append((yield self._beam(sweep, route, self._slack(sweep, split, route), _PACED, spend, end)))
+        return finalists[np.argmin(objectives)]
+
     def _dispatched(self, sweep: Sweep, split: Split, seed: Ints, spend: Spend) -> Search:
         """Narrow beams find the style that suits the ship, and a wide one gets the rest."""
         route = route_of(sweep.quay, sweep.order, split.crane)
         route = shorten(
             sweep.quay, self._graph, route, seed, spend, hot=_ORDER_WARM, cold=_ORDER_COLD, until=_REORDERED
         )
-        objectives = {}
+        slack, objectives = self._slack(sweep, split, route), {}
         for style, end in zip(_STYLES, parts(spend, _RACED, len(_STYLES)), strict=True):
-            objectives[style] = yield self._beam(sweep, route, style, spend, end)
-        yield self._beam(sweep, route, min(objectives, key=objectives.__getitem__), spend, _DISPATCHED)
+            objectives[style] = yield self._beam(sweep, route, slack, style, spend, end)
+        yield self._beam(sweep, route, slack, min(objectives, key=objectives.__getitem__), spend, _DISPATCHED)
 
-    def _beam(self, sweep: Sweep, route: Route, style: Style, spend: Spend, until: float) -> Start:
-        quay = sweep.quay._replace(trip=style.trip_share * sweep.quay.trip)
+    def _slack(self, sweep: Sweep, split: Split, route: Route) -> Floats:
+        """By job: how much longer its lift could take, if all on the longest path through it did so in proportion."""
+        quay, is_job = sweep.quay, route.jobs != MARK
+        jobs, tails = route.jobs[is_job], Dispatcher(quay, self._graph, route).tails[is_job]
+        paths = (split.done[route.crane[is_job], quay.site[jobs]] + tails)[np.argsort(jobs)]
+        slack: Floats = quay.lift * (paths.max() - paths) / np.where(paths, paths, 1)
+        return slack
+
+    def _beam(self, sweep: Sweep, route: Route, slack: Floats, style: Style, spend: Spend, until: float) -> Start:
+        quay = sweep.quay._replace(trip=style.trip_share * sweep.quay.trip, lift=sweep.quay.lift + style.pacing * slack)
         dispatcher, lift = Dispatcher(quay, self._graph, route), float(quay.lift.mean()) or 1.0
         manner = Manner(dispatcher.widest, _BRANCHING, _PATIENCE * lift, style.softness * lift / quay.cranes)
         places = dispatcher.dispatch(manner, spend, until=until).places
