@@ -106,11 +106,20 @@ class Beams(Builder):
 
     def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
         run = self._run
-        if is_last:
-            self._race.keep(len(lanes))
         if self._race.leaders[0] is None:  # With no guide, a lead is mostly luck, and more width seldom keeps it.
-            until = min(until, run.progress + _AMPLE_SHARE)
-        width, finish = widest(run, MEGABYTES / len(lanes)), part(run, 1 - _MENDING_SHARE, until)
-        built = sorted(self._race.lap(len(lanes), width=width, until=finish), key=lambda found: found.score)
+            return self._lap(len(lanes), min(until, run.progress + _AMPLE_SHARE), is_last)
+        built = self._lap(len(lanes), part(run, 1 - _MENDING_SHARE, until), is_last)
         mendings = [partial(lane.mend, found, until) for lane, found in zip(lanes, cycle(built))]
         return built + together(run, mendings)
+
+    def _lap(self, workers: int, until: float, is_last: bool) -> list[Found]:
+        """Best first."""
+        run, race, width = self._run, self._race, widest(self._run, MEGABYTES / workers)
+        if is_last:
+            race.keep(workers)
+        is_challenged = race.can_narrow and not is_last
+        beams = len(race.leaders)
+        built = race.lap(workers, width=width, until=part(run, beams / (beams + is_challenged), until))
+        if is_challenged:
+            built.append(race.challenge(best_of(built).score, workers, width=width, until=until))
+        return sorted(built, key=lambda found: found.score)

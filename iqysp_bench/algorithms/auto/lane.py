@@ -18,7 +18,7 @@ from ..tree.learned import SHORTEST_WINDOW, Rates, WindowSearch
 from ..tree.search import widest
 from .pool import Pool
 
-_HEAT_NOISE, _RATE_NOISE = 0.4, 0.3
+_HEAT_NOISE, _RATE_NOISE, _WIDTH_NOISE = 0.4, 0.3, 0.6
 """Of their logarithms, so that no two turns are alike."""
 _MENDING_HOT, _MENDING_COLD, _MENDING_SHARE = 0.15, 0.04, 0.2
 _LEARNING_SHARE = 0.1
@@ -59,18 +59,20 @@ class Lane:
         self._inserted = found.score
         return found
 
-    def reorder(self, until: float) -> Found:
-        """Narrow beams on short windows, one after another."""
+    def reorder(self, until: float, at_end: bool = False) -> Found:
+        """Narrow beams on short windows, one after another. Only those `at_end` help if any change upsets the tail."""
         best = self._pool.draw(self.rng)
         rates = self._rates.learn(best.sequence, until=part(self._run, _LEARNING_SHARE, until))
         for _ in phase(self._run, until):
             jobs = round(SHORTEST_WINDOW * (_SHORT_WINDOW / SHORTEST_WINDOW) ** self.rng.random())
-            found = self._search(best.sequence, self._window(jobs), rates, _SHORT_WIDTH, until)
+            window = self._last_window(jobs) if at_end else self._window(jobs)
+            width = round(_SHORT_WIDTH * self.rng.lognormal(sigma=_WIDTH_NOISE))
+            found = self._search(best.sequence, window, rates, width, until)
             best = best_of([found, best])
         return best
 
     def rebuild(self, until: float) -> Found:
-        """A wide beam on one long window. If it can, that runs to the end, since no tail then has to fit."""
+        """One beam on a long window. If it can, that runs to the end, since no tail then has to fit."""
         run, sequence = self._run, self._pool.draw(self.rng).sequence
         rates = self._rates.learn(sequence, until=part(run, _LEARNING_SHARE / 2, until))
         jobs = round(min(run.size, _LONG_WINDOW) * min(1, self.rng.uniform(0.3, 1.3)))
@@ -96,6 +98,11 @@ class Lane:
         last, overhang = self._run.size - jobs, jobs // 4
         first = min(max(0, int(self.rng.integers(-overhang, last + overhang + 1))), last)
         return range(first, first + jobs)
+
+    def _last_window(self, jobs: int) -> range:
+        """It leaves a short tail at most."""
+        end = self._run.size - max(0, int(self.rng.integers(-jobs // 4, jobs // 4 + 1)))
+        return range(max(0, end - jobs), end)
 
     def _search(self, sequence: Ints, window: range, rates: FloatTable, width: int, until: float) -> Found:
         rates = rates * self.rng.lognormal(sigma=_RATE_NOISE)

@@ -40,6 +40,12 @@ class Pool:
             return found.score <= self._members[-1].score and all(found.score < rival.score for rival in rivals)
 
     @property
+    def scores(self) -> list[float]:
+        """Best first, from the run's best on."""
+        best = self._run.objective
+        return [best, *(member.score for member in self._members if member.score > best)]
+
+    @property
     def best(self) -> Found:
         """The run's best may have come from elsewhere, such as the user or the search for a proof."""
         run, members = self._run, self._members
@@ -48,8 +54,10 @@ class Pool:
         return Found(run.objective, np.asarray(run.incumbent))
 
     def draw(self, rng: np.random.Generator) -> Found:
-        members = self._members
-        return members[rng.integers(len(members))] if members and rng.random() > _BEST_SHARE else self.best
+        """The best, or else any member, the better the likelier."""
+        if not (members := self._members) or rng.random() < _BEST_SHARE:
+            return self.best
+        return members[int(len(members) * rng.random() ** 2)]
 
     def recombine(self, rng: np.random.Generator) -> Ints:
         """Linear order crossover: a segment of one member keeps its place, and the other jobs take another's order."""

@@ -58,6 +58,9 @@ class Race:
         self._run, self._nearest, self._branching = run, nearest, branching
         self._guides = _guides(run)
         self._ranking = list(range(len(self._guides)))
+        self._is_narrow = True
+        """Only a node's nearest successors are its children."""
+        self.can_narrow = bool(nearest.size and branching and not run.constrained)
 
     @property
     def leaders(self) -> list[Guide]:
@@ -72,8 +75,7 @@ class Race:
         layer_moves = workers * _layer_moves(run, until)
         fitting = max(1, int(layer_moves / _LEAST_LAYER))
         entrants = sorted(self._ranking)[:: math.ceil(len(self._ranking) / fitting)]
-        branching = max(_LEAST_BRANCHING, round((layer_moves / len(entrants)) ** _BRANCHING_POWER))
-        branching = min(branching, self._branching)  # 0 stays 0: all children.
+        branching = self._branching_for(layer_moves / len(entrants))
         lanes = min(workers, len(entrants))
 
         def descend(own: Sequence[int], crew: int) -> list[Found]:
@@ -88,6 +90,26 @@ class Race:
             self._ranking = _ranked(sorted(self._ranking), entrants, found)
             self.keep(max(run.workers, len(self._ranking) // 2))
         return found
+
+    def challenge(self, best: float, workers: int, *, width: int, until: float) -> Found:
+        """The leader runs with the other branching, which stays if it beats the lap's `best`.
+
+        The nearest successors mislead where jobs have dates.
+        """
+        run, self._is_narrow = self._run, not self._is_narrow
+        branching = self._branching_for(workers * _layer_moves(run, until))
+        search = TreeSearch(run, self.leaders[0], self._nearest, branching, workers=workers)
+        found = search.descend(width, until=until, pruning=False)
+        if found.score >= best:
+            self._is_narrow = not self._is_narrow
+        else:  # The guides that dropped out did so under the worse branching.
+            self._ranking += [k for k in range(len(self._guides)) if k not in self._ranking]
+        return found
+
+    def _branching_for(self, layer_moves: float) -> int:
+        """0 is all children."""
+        affordable = max(_LEAST_BRANCHING, int(round(layer_moves**_BRANCHING_POWER)))
+        return min(affordable, self._branching) if self._is_narrow else 0
 
 
 def crews(workers: int, searches: int) -> list[int]:
