@@ -21,6 +21,8 @@ _LAYER_MOVES = 300
 _OPENING_SHARE, _CONSTRAINED_OPENING = 0.015, 0.15
 """Hard constraints can make a tree small at any size, and it finds feasible sequences too."""
 _MEASURED_DESCENTS = 3
+_MOST_SLOWING = 4
+"""What counts of the layers that two descents have freed, against those that the second did."""
 _SHARES = 0.01, 0.12, 0.4
 """Of the time so far, by how many signs are good: that a proof is nearing, and that the best stands still."""
 _LEAST_RISE, _LEAST_THINNING = 0.04, 0.1
@@ -84,15 +86,13 @@ class Prover:
         """A proof is there when no layer is cut, or when the least rank cut meets the best.
 
         Each descent brings both nearer by about as much as the last two did. Then half the way remains at most, as a
-        rule, since both speed up towards the end.
+        rule, since both speed up towards the end. Where they slowed instead, the leap before came from a better best.
         """
         if len(self._descents) < _MEASURED_DESCENTS:
             return math.inf
-        early, late = self._descents[-_MEASURED_DESCENTS], self._descents[-1]
-        ways = (
-            (late.cut_layers, early.cut_layers - late.cut_layers),
-            (self._run.cutoff - late.cut, late.cut - early.cut),
-        )
+        early, middle, late = self._descents[-_MEASURED_DESCENTS:]
+        thinning = min(early.cut_layers - late.cut_layers, _MOST_SLOWING * (middle.cut_layers - late.cut_layers))
+        ways = (late.cut_layers, thinning), (self._run.cutoff - late.cut, late.cut - early.cut)
         descents = min((left / made + 0.5 for left, made in ways if 0 < made < math.inf), default=math.inf)
         return float(late.cost * _COST_GROWTH ** min(max(1, descents), _MOST_DESCENTS))
 

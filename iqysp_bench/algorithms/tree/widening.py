@@ -21,6 +21,8 @@ _LEAST_LAYER = 750
 """In the time of so many moves. With less for each layer, a beam is too narrow to tell anything."""
 _BRANCHING_POWER, _LEAST_BRANCHING = 0.28, 4
 """A layer's time is shared between width and branching, which is at most this power of its moves."""
+_LEAP_SHARE = 0.5
+"""Of the time left: what a descent may be expected to take, if it widens by more than the usual growth."""
 
 
 def _guides(run: Run) -> list[Guide]:
@@ -129,13 +131,17 @@ def widen(run: Run, search: TreeSearch, until: float, megabytes: float, growth: 
     """Descend ever wider until the run's progress is `until`. Returns False if memory ends the ladder first.
 
     With `finish`, the last descent takes the time of all that would not fit, and narrows so as to end in time.
-    Otherwise it is cut off.
+    Otherwise it is cut off; and since only the last descent proves, the others are few while time is ample.
     """
     width, most = 1, widest(run, megabytes)
     while not run.done and (begun := run.progress) < until:
         search.descend(width, until=until, narrowing=finish)
         if width == most:
             return False
-        is_last = finish and growth**2 * (run.progress - begun) > until - run.progress
-        width = most if is_last else min(most, width * growth)
+        cost, left = run.progress - begun, until - run.progress
+        if finish:
+            width = most if growth**2 * cost > left else width * growth
+        else:
+            width *= int(np.clip(_LEAP_SHARE * left / cost if cost else math.inf, growth, growth**2))
+        width = min(most, width)
     return True
