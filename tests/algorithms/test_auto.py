@@ -2,6 +2,7 @@
 
 import json
 from itertools import permutations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,10 +12,12 @@ import iqysp_bench as iq
 from iqysp_bench.algorithms.anneal.annealer import Annealer
 from iqysp_bench.algorithms.anneal.walker import ENERGY
 from iqysp_bench.algorithms.auto.pool import Pool
+from iqysp_bench.algorithms.auto.proving import Descent, Prover
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
 from iqysp_bench.algorithms.shared.starts import Found
 from iqysp_bench.algorithms.tree.learned import Rates, WindowSearch
 from iqysp_bench.algorithms.tree.search import TreeSearch
+from iqysp_bench.algorithms.tree.widening import Race, widen
 from iqysp_bench.framework.compiling.stepper import Stepper
 
 
@@ -149,3 +152,49 @@ def test_tree_search_does_without_a_bound_that_it_cannot_afford(seconds, is_used
     assert probe(instance, lambda run: bool(TreeSearch(run)._decoder.partial_bound), time_limit=20) == is_used
     result = iq.solve(instance, "exact", time_limit=20)
     assert (result.status, result.objective) == ("optimal", least_cost(instance.data))
+
+
+@pytest.mark.parametrize("has_dates", [True, False])
+def test_all_children_replace_the_nearest_only_where_those_mislead(has_dates):
+    """The guide ranks by due date, which has nothing to do with the setups; or by the setups alone."""
+
+    def by_date(data, state, last, remaining):
+        return data.due[last]
+
+    def by_clock(data, state, last, remaining):
+        return state[0] + data.time[remaining].sum()
+
+    dated = {"guide": by_date, "latest_due": 36, "longest_setup": 2}
+    instance = machine(60, **dated if has_dates else {"guide": by_clock, "latest_due": 0, "longest_setup": 3000})
+
+    def scores(run):
+        race = Race(run, nearest_successors(run), branching=4)
+        before = race.lap(1, width=1, until=1)[0].score
+        challenger = race.challenge(before, 1, width=1, until=1).score
+        return before, challenger, race.lap(1, width=1, until=1)[0].score
+
+    before, challenger, after = probe(instance, scores, evaluations=10**6)
+    assert (challenger < before / 2) == has_dates
+    assert after == min(before, challenger)
+
+
+@pytest.mark.parametrize(("cut_layers", "is_near"), [((45, 35, 20), True), ((45, 25, 25), False)])
+def test_a_proof_seems_near_only_while_layers_keep_coming_free(cut_layers, is_near):
+    def forecast(run):
+        run.evaluate(range(run.size))
+        prover = Prover(run)
+        prover._descents = [Descent(cost=0.01, cut=0, cut_layers=layers) for layers in cut_layers]
+        return prover._cost_of_proof()
+
+    assert (probe(machine(60), forecast, evaluations=10**6) < 1) == is_near
+
+
+@pytest.mark.parametrize(("evaluations", "widths"), [(10**6, [1, 25, 625]), (9, [1, 5])])
+def test_the_ladder_to_a_proof_has_fewer_rungs_while_time_is_ample(evaluations, widths):
+    def climb(run):
+        tried = []
+        search = SimpleNamespace(descend=lambda width, **_: (tried.append(width), run.spend(width)))
+        widen(run, search, until=1, megabytes=100, growth=5, finish=False)
+        return tried
+
+    assert probe(machine(9), climb, evaluations=evaluations)[: len(widths)] == widths

@@ -95,7 +95,10 @@ class Offered(Builder):
 
 
 class Beams(Builder):
-    """A beam for each guide that is still in the race; then the best are mended."""
+    """A beam for each guide that is still in the race; then the best are mended.
+
+    Those without a guide are not, since they would stay in the race on the merit of the mending alone.
+    """
 
     _FIRST_GAIN_SHARE = 1.0
     """The first beams share their time among all guides, so they show less than they can do."""
@@ -121,5 +124,8 @@ class Beams(Builder):
         beams = len(race.leaders)
         built = race.lap(workers, width=width, until=part(run, beams / (beams + is_challenged), until))
         if is_challenged:
-            built.append(race.challenge(best_of(built).score, workers, width=width, until=until))
+            best = best_of(built).score
+            built.append(race.challenge(best, workers, width=width, until=until))
+            if built[-1].score < best:  # That is a gain too, and a sign of more to come.
+                self.score = max(self.score, best)
         return sorted(built, key=lambda found: found.score)

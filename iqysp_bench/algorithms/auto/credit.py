@@ -27,7 +27,10 @@ class Credit:
         self._lock = threading.Lock()
 
     def choose(self, turns_left: float) -> int:
-        """The method that is furthest behind its share. Drawing lots would leave some untried in a short run."""
+        """The method that would be furthest behind its share, halfway through its turn.
+
+        So long turns wait until short ones stop gaining. Drawing lots would leave some methods untried in a short run.
+        """
         with self._lock:
             shares = (self._assured + self._earned) ** _CREDIT_POWER
             method = int(np.argmin((self._spent + self._lengths / 2) / shares))

@@ -110,7 +110,7 @@ class Race:
 
     def _branching_for(self, layer_moves: float) -> int:
         """0 is all children."""
-        affordable = max(_LEAST_BRANCHING, int(round(layer_moves**_BRANCHING_POWER)))
+        affordable: int = max(_LEAST_BRANCHING, round(layer_moves**_BRANCHING_POWER))
         return min(affordable, self._branching) if self._is_narrow else 0
 
 
