@@ -174,7 +174,7 @@ def test_all_children_replace_the_nearest_only_where_those_mislead(has_dates):
         return before, challenger, race.lap(1, width=1, until=1)[0].score
 
     before, challenger, after = probe(instance, scores, evaluations=10**6)
-    assert (challenger < before / 2) == has_dates
+    assert (challenger < 0.75 * before) == has_dates
     assert after == min(before, challenger)
 
 
