@@ -11,6 +11,7 @@ from strangers import cost, least_cost, machine, probe
 import iqysp_bench as iq
 from iqysp_bench.algorithms.anneal.annealer import Annealer
 from iqysp_bench.algorithms.anneal.walker import ENERGY
+from iqysp_bench.algorithms.auto.lane import Lane
 from iqysp_bench.algorithms.auto.pool import Pool
 from iqysp_bench.algorithms.auto.proving import Descent, Prover
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
@@ -107,6 +108,24 @@ def test_a_wide_window_search_finds_the_best_order_of_its_jobs(window):
     )
     assert found.score == least
     assert found.sequence.tolist() in orders
+
+
+@pytest.mark.parametrize("at_end", [False, True])
+def test_windows_fit_the_shortest_sequence_that_gets_them(at_end, monkeypatch):
+    windows = []
+
+    def spy(lane, sequence, window, *_):
+        windows.append(window)
+        return Found(lane._run.evaluate(sequence), sequence)
+
+    def reorder(run):
+        run.evaluate(range(run.size))
+        return Lane(run, Pool(run, size=1), nearest_successors(run), run.rng, heat=1).reorder(1, at_end)
+
+    monkeypatch.setattr(Lane, "_search", spy)
+    probe(machine(11), reorder, evaluations=5000)
+    assert len(windows) > 500
+    assert all(0 <= window.start < window.stop <= 11 for window in windows)
 
 
 def test_the_pool_keeps_the_best_of_each_kind():

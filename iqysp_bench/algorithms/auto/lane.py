@@ -65,6 +65,7 @@ class Lane:
         rates = self._rates.learn(best.sequence, until=part(self._run, _LEARNING_SHARE, until))
         for _ in phase(self._run, until):
             jobs = round(SHORTEST_WINDOW * (_SHORT_WINDOW / SHORTEST_WINDOW) ** self.rng.random())
+            jobs = min(jobs, self._run.size)
             window = self._last_window(jobs) if at_end else self._window(jobs)
             width = round(_SHORT_WIDTH * self.rng.lognormal(sigma=_WIDTH_NOISE))
             found = self._search(best.sequence, window, rates, width, until)
@@ -94,7 +95,6 @@ class Lane:
 
     def _window(self, jobs: int) -> range:
         """Anywhere. It is drawn past the ends and pushed back, so that they get their due."""
-        jobs = min(jobs, self._run.size)
         last, overhang = self._run.size - jobs, jobs // 4
         first = min(max(0, int(self.rng.integers(-overhang, last + overhang + 1))), last)
         return range(first, first + jobs)
