@@ -53,6 +53,11 @@ def widest(run: Run, megabytes: float) -> int:
     return max(1, int(megabytes * 1e6 / (8 * words + history)))
 
 
+def can_narrow(run: Run, nearest: IntTable, branching: int) -> bool:
+    """Whether a node's children may be its nearest successors alone. Under hard constraints those may be infeasible."""
+    return bool(nearest.size and branching and not run.constrained)
+
+
 class TreeSearch:
     """Without a guide, nodes rank by their lower bound, so even a cut search proves a bound."""
 
@@ -66,7 +71,7 @@ class TreeSearch:
         crowd: int = 0,
     ) -> None:
         self._run, self._decoder = run, _affordable(run, guide)
-        if nearest is None or not nearest.size or not branching or run.constrained:  # The nearest may be infeasible.
+        if nearest is None or not can_narrow(run, nearest, branching):
             nearest, branching = np.empty((run.size, 0), np.int64), run.size
         self._tree = Tree(
             graph=run.stepper.precedence,

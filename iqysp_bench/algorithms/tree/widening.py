@@ -13,7 +13,7 @@ from ...framework.sequences.feasibility import INFEASIBLE
 from ..shared.budget import moves_until, shares
 from ..shared.starts import Found
 from ..shared.threads import together
-from .search import Guide, TreeSearch, padded, widest
+from .search import Guide, TreeSearch, can_narrow, padded, widest
 
 _MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
@@ -62,7 +62,7 @@ class Race:
         self._ranking = list(range(len(self._guides)))
         self._is_narrow = True
         """Only a node's nearest successors are its children."""
-        self.can_narrow = bool(nearest.size and branching and not run.constrained)
+        self.can_narrow = can_narrow(run, nearest, branching)
 
     @property
     def leaders(self) -> list[Guide]:
