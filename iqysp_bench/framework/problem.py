@@ -37,6 +37,7 @@ _ARGUMENTS = {
     "starts": "instance, rng, spend",
     "baselines": "instance",
     "sequence_of": "instance, jobs, rows",
+    "tidy_plan": "instance, rows",
     "scenario": "data, vary",
     "generate": "jobs, rng",
 }
@@ -151,6 +152,9 @@ class Problem:
     sequence_of: Callable[[Instance, Sequence[int], Sequence[Row]], Start] | None = None
     """`sequence_of(instance, jobs, rows)`: the sequence behind anyone's schedule, whose rows may come in any order
     and need no `choice`."""
+    tidy_plan: Callable[[Instance, Sequence[Row]], tuple[Sequence[Row], Sequence[str]]] | None = None
+    """`tidy_plan(instance, rows)`: the rows of a person's plan in the terms of `schedule`, and notes on what that
+    assumed. It may rename columns, number resources, and add jobs that people leave out."""
     baselines: Callable[[Instance], Mapping[str, Start]] | None = None
     """`baselines(instance)`: the sequences of common practice by name, which `solve` reports beside its own."""
 

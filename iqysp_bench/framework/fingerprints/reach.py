@@ -27,7 +27,7 @@ from . import origins
 _MOST_OBJECTS = 500_000
 _SCALARS = {bool, int, float, complex, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
-_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites")
+_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites", "tidy_plan")
 _REFLECTION = {"getattr", "vars", "globals", "eval", "exec", "__dict__"}
 """Code that uses one of these may read any attribute of a module."""
 _READING = {"read_text", "read_bytes", "read_csv", "read_excel", "read_json", "loadtxt", "genfromtxt", "fromfile"}

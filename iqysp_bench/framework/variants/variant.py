@@ -89,7 +89,7 @@ def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) ->
     if "start" in offers:
         names.append("guide")
     if "choices" in offers:
-        names += "starts", "baselines", "sequence_of"
+        names += "starts", "baselines", "sequence_of", "tidy_plan"
     return {name: _DEFAULTS[name] for name in names}
 
 
