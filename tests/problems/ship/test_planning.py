@@ -98,7 +98,7 @@ def test_a_seed_and_evaluations_repeat():
     first, second = (iq.solve(instance, evaluations=8000, seed=3) for _ in range(2))
     assert first.schedule == second.schedule
     assert first.evaluations <= 8000
-    assert first.objective < first.baselines["fixed zones"]
+    assert first.objective < first.baselines["equal split"]
 
 
 @pytest.mark.parametrize("algorithm", ["anneal", "beam", "exact", "ga", "iterated-greedy", "neh"])

@@ -64,7 +64,7 @@ def test_every_output_and_its_way_back(command, quay):
     outputs = [f"plan.{suffix}" for suffix in ("json", "csv", "xlsx", "html", "md", "tex", "svg")]
     shown = command("solve", quay, *(word for path in outputs for word in ("-o", path))).stdout
     assert "makespan 370 s (6 min), proved optimal" in shown
-    assert "with fixed zones" in shown
+    assert "with equal split" in shown
     assert max(map(len, shown.splitlines())) <= 80
     for path in outputs[:3]:
         assert (iq.verify(quay, path).objective, iq.verify(quay, path).faults) == (370, [])

@@ -20,6 +20,7 @@ def starts(instance: Instance, rng: np.random.Generator, spend: Spend) -> Search
 
 
 def baselines(instance: Instance) -> dict[str, Start]:
+    from .equal_split import equal_split
     from .planner import Planner
 
-    return {"fixed zones": Planner(instance).zones()}
+    return {"equal split": equal_split(instance), "fixed zones": Planner(instance).zones()}

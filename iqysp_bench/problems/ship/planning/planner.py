@@ -12,6 +12,7 @@ from ....framework.problem import Search, Spend, Start
 from .beams import Dispatcher
 from .dispatching import Manner
 from .effort import parts
+from .equal_split import equal_split
 from .ordering import nearest_first, shorten
 from .route import MARK, Quay, Route, quay_of, route_of
 from .splitting import BEST, Sites, Split, anneal, sites_of
@@ -55,7 +56,7 @@ Candidate = tuple[Sweep, Split]
 
 class Planner:
     def __init__(self, instance: Instance) -> None:
-        self._data, self._graph = instance.data, instance.graph
+        self._instance, self._data, self._graph = instance, instance.data, instance.graph
         self._quays = [quay_of(self._data, mirrored) for mirrored in (False, True)]
         self._order = nearest_first(self._quays[0], self._graph)
 
@@ -65,9 +66,9 @@ class Planner:
         return min(plans, key=lambda plan: plan[0])[1]
 
     def plans(self, rng: np.random.Generator, spend: Spend) -> Search:
-        """With no effort to spend, the fixed zones."""
+        """With no effort to spend, it offers the equal split."""
         if spend(0) >= 1:
-            yield self.zones()
+            yield equal_split(self._instance)
             return
         data, seed = self._data, rng.integers(2**63, size=1)
         sweeps, splits = self._sweeps(self._ordered(seed, spend)), []
