@@ -8,18 +8,22 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+from ..algorithms.auto import AUTO
 from ..checking import plan as plans
 from ..checking.result import Interrupted, baseline_plans
 from ..checking.varied_run import varied_run
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
-from ..framework.errors import InputError, at
+from ..framework.errors import InputError, at, blaming
 from ..framework.instance import Instance
+from ..framework.numbers import exceeds
+from ..framework.problem import Problem, derived, interpret
 from ..framework.result import gap
 from ..framework.run import Budget, Run
 from ..framework.variation.scenarios import require_variation
 from ..reporting.formats.grid import number, percent
 from ..reporting.progress import progress
+from ..reporting.schedule.tables import standing
 from .algorithms import Choice, configure
 from .instances import File, problem_of, read
 from .results import Result, Verdict
@@ -45,6 +49,7 @@ def solve(
 ) -> Result:
     """Run one algorithm, for 10 s unless a limit is given. The result is never worse than the plan `start`.
 
+    The result of `auto` is never worse than the problem's baselines. Any other algorithm's has a note if it is.
     With a `variation`, it seeks the least mean when times vary by that fraction, and forecasts its plan.
     """
     instance = _as_instance(instance)
@@ -57,6 +62,8 @@ def solve(
     with progress("solving") as bar:
         usual = baseline_plans(problem, instance)
         baselines = {name: objective for name, (objective, _) in usual.items()}
+        if usual and configuration.algorithm is AUTO:
+            first = _best_start(problem, instance, first, usual.values(), variation)
         try:
             result = varied_run(
                 problem,
@@ -71,8 +78,34 @@ def solve(
                 watch=lambda run: bar.follow(lambda: _standing(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(Result.of(replace(interruption.result, baselines=baselines))) from None
-    return Result.of(replace(result, baselines=baselines))
+            raise Interrupted(_beside(Result.of(interruption.result), baselines)) from None
+    return _beside(Result.of(result), baselines)
+
+
+def _best_start(
+    problem: Problem,
+    instance: Instance,
+    given: list[int] | None,
+    baselines: Iterable[tuple[float, list[int]]],
+    variation: float | None,
+) -> list[int]:
+    """The user's start gives way to a better baseline, unless times vary: it may then still have the least mean."""
+    least, baseline = min(baselines)
+    if given is None:
+        return baseline
+    with blaming(problem.name):
+        is_kept = variation or interpret(problem, derived(problem, instance).data, given) <= least
+    return given if is_kept else baseline
+
+
+def _beside(result: Result, baselines: Mapping[str, float]) -> Result:
+    """Add the baselines to the result, with a note if the best of them beats it."""
+    result = replace(result, baselines=baselines)
+    own, usual = standing(result)
+    if own is None or not usual or not exceeds(own, min(usual.values())):
+        return result
+    note = f"the {next(iter(usual))} baseline is better than this plan; `auto` never returns a worse one"
+    return replace(result, notes=[*result.notes, note])
 
 
 def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from ...checking.plan import Verdict
+from ...framework.numbers import same
 from ...framework.result import Result, gap
 from ..formats.grid import Best, Grid, duration, number, percent, rounded, seconds
 from ..quay import tables as quay
@@ -28,12 +29,10 @@ def summary(result: Result) -> Grid:
     lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
     if result.variation.get("cv"):
         forecast = spread.lines(result.variation, result.objective_name, partial(amount, result))
-        own, means = rounded(result.variation["mean"] or 0), result.variation.get("baselines", {})
-        forecast += (_gain(result, name, rounded(mean), own) for name, mean in means.items() if mean and own)
         lines[0] = f"{_NOMINAL}: {lines[0]}"
-        lines = [*forecast, *lines]
+        lines = [*forecast, *baselines(result), *lines]
     else:
-        lines += (_gain(result, name, objective, result.objective) for name, objective in result.baselines.items())
+        lines += baselines(result)
     lines += quay.trucks(result) if result.bays else []
     if result.limited_by:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
@@ -48,12 +47,30 @@ def amount(result: Result | Verdict, objective: float | None) -> str:
     return number(objective, _DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
 
 
-def _gain(result: Result, name: str, baseline: float, own: float | None) -> str:
-    line = f"with {name}: {amount(result, baseline)}"
-    if own is None or baseline <= 0:
-        return line
-    gain = 1 - own / baseline
-    return f"{line}; this plan is {percent(abs(gain), 1)}% {'better' if gain > 0 else 'worse'}" if gain else line
+def standing(result: Result) -> tuple[float | None, dict[str, float]]:
+    """The result's objective, and its baselines' from the best to the worst. Where times vary, these are means."""
+    own, usual = result.objective, result.baselines
+    if result.variation.get("cv"):
+        means = result.variation.get("baselines", {})
+        own = result.variation["mean"] and rounded(result.variation["mean"])
+        usual = {name: rounded(mean) for name, mean in means.items() if mean is not None}
+    return own, dict(sorted(usual.items(), key=lambda baseline: baseline[1]))
+
+
+def baselines(result: Result) -> list[str]:
+    """Each baseline gets a line. Only the best one has the gain, since a gain over a weaker one would flatter."""
+    own, usual = standing(result)
+    lines = [f"with {name}: {amount(result, objective)}" for name, objective in usual.items()]
+    if usual and own is not None:
+        lines[0] += f"; this plan is {_against(own, min(usual.values()))}"
+    return lines
+
+
+def _against(own: float, baseline: float) -> str:
+    if same(own, baseline):
+        return "no better"
+    word = "better" if own < baseline else "worse"
+    return f"{percent(abs(1 - own / baseline), 1)}% {word}" if baseline > 0 else word
 
 
 def verdict(verdict: Verdict, plan: str) -> Grid:
