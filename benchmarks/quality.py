@@ -42,15 +42,18 @@ def quality(settings: Settings) -> Iterator[Grid]:
 
 
 def ships(settings: Settings) -> Iterator[Grid]:
+    example = Path(__file__).parents[1] / "examples" / "ship.edi"
     rows = []
-    for instance, best in settings.cases or suite("ships"):
+    for instance, best in settings.cases or [(iq.read(example, cranes=4, trucks=20), None), *suite("ships")]:
         result = settings.solve(instance)
-        shares = gap(result.objective, best), gap(result.objective, result.baselines["fixed zones"]), result.gap
+        split = result.baselines["equal split"]
+        gain = 1 - result.objective / split if result.objective else None
+        shares = gain, gap(result.objective, best), result.gap
         moves = sum(activity.kind == "hatch move" for activity in result.activities)
         times = seconds(result.trace[-1][0]), seconds(result.seconds) if result.status == "optimal" else "-"
-        rows.append([instance.name, str(instance.size), number(result.objective), *map(percent, shares)])
+        rows.append([instance.name, str(instance.size), number(result.objective), number(split), *map(percent, shares)])
         rows[-1] += str(moves), *times
-    columns = ["instance", "jobs", "makespan", "% above best known", "% above fixed zones", "proved gap %"]
+    columns = ["instance", "jobs", "makespan", "equal split", "% below it", "% above best known", "proved gap %"]
     yield Grid("auto on whole ships", [*columns, "hatch moves", "s to its best", "s to a proof"], rows)
 
 
