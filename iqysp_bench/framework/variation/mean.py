@@ -19,7 +19,7 @@ from ..instance import Instance
 from ..problem import Problem, start_state
 from ..sequences.feasibility import INFEASIBLE
 from . import lanes
-from .scenarios import stratified
+from .scenarios import scenario_cells, stratified
 
 STEP, VALUE, DATA, SIZE, OFFSET = range(5)
 
@@ -69,7 +69,7 @@ class MeanStepper(Stepper):
     def __init__(self, problem: Problem, instance: Instance, *, variation: float, rng: np.random.Generator) -> None:
         super().__init__(problem, instance)
         nominal = self.decoder
-        self.scenarios = _sample_size(instance.size, len(nominal.start))
+        self.scenarios = _sample_size(instance.size, scenario_cells(problem, instance))
         sample = stratified(problem, instance.data, variation, rng, self.scenarios)
         self.is_vectorised = bool(parts := [] if nominal.reports else self._wide_parts(sample))
         parts = [*(parts or map(self._part, sample)), nominal]
@@ -109,9 +109,9 @@ class MeanStepper(Stepper):
         ]
 
 
-def _sample_size(jobs: int, state_size: int) -> int:
+def _sample_size(jobs: int, cells: int) -> int:
     wanted = min(max(_DRAWS // jobs, _USUAL_SCENARIOS), _MOST_SCENARIOS)
-    fitting = min(wanted, _MOST_CELLS // (jobs * max(1, state_size)))
+    fitting = min(wanted, _MOST_CELLS // cells)
     return max(_FEWEST_SCENARIOS, fitting - fitting % lanes.WIDTH)
 
 

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, PluginError, blaming, place_of
-from ..problem import Problem
+from ..instance import Instance
+from ..problem import Problem, derived, start_state
 
 Factors = Callable[[int, tuple[int, ...]], Floats]
 """For a scenario's k-th call of `vary`, of this shape."""
@@ -25,6 +26,13 @@ def require_variation(problem: Problem, variation: object) -> None:
     if not (problem.scenario and problem.step):
         lacking = "a `step`" if problem.scenario else "a `scenario`, which says what times vary"
         raise InputError(f"a variation needs a problem with {lacking}, and {problem.name} offers none")
+
+
+def scenario_cells(problem: Problem, instance: Instance) -> int:
+    """The numbers in one scenario's states along a whole sequence. They measure its memory, and roughly its time."""
+    with blaming(problem.name):
+        scenario = _drawn(problem, derived(problem, instance).data, lambda _, shape: np.ones(shape))
+        return instance.size * max(1, len(start_state(problem, scenario)))
 
 
 def independent(problem: Problem, data: Any, variation: float, rng: np.random.Generator) -> Iterator[Any]:
