@@ -29,7 +29,7 @@ def require_variation(problem: Problem, variation: object) -> None:
 
 
 def scenario_cells(problem: Problem, instance: Instance) -> int:
-    """The numbers in one scenario's states along a whole sequence. They measure its memory, and roughly its time."""
+    """Count the numbers in one scenario's states along a sequence. They measure its memory, and roughly its time."""
     with blaming(problem.name):
         scenario = _drawn(problem, derived(problem, instance).data, lambda _, shape: np.ones(shape))
         return instance.size * max(1, len(start_state(problem, scenario)))

@@ -48,7 +48,7 @@ def amount(result: Result | Verdict, objective: float | None) -> str:
 
 
 def standing(result: Result) -> tuple[float | None, dict[str, float]]:
-    """The result's objective, and its baselines' from the best to the worst. Where times vary, these are means."""
+    """Return the result's objective and its baselines', best first. Where times vary, these are means."""
     own, usual = result.objective, result.baselines
     if result.variation.get("cv"):
         means = result.variation.get("baselines", {})

@@ -111,6 +111,11 @@ def test_it_is_valid_where_nothing_takes_time():
     assert split(of_jobs([Job(bay, 0, 0) for bay in (3, 1, 2)], Equipment(5, 1, 0, 0, 0, 0, 0), [(0, 1)]))[2] == 0
 
 
+def test_a_box_whose_trip_takes_no_time_is_not_put_behind_another_of_the_same_moment():
+    jobs = [Job(1, 1, 0), Job(9, 1, 1)]
+    assert split(of_jobs(jobs, Equipment(2, 1, 0)))[2] == 2
+
+
 @pytest.mark.parametrize(("cranes", "trucks"), [(2, 12), (4, 24), (4, 12)])
 def test_on_a_bay_plan_the_search_gains_only_a_little_on_it(cranes, trucks):
     result = iq.solve(iq.read(ROOT / "examples/ship.edi", cranes=cranes, trucks=trucks), evaluations=5000)

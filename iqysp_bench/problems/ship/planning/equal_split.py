@@ -32,7 +32,7 @@ _MOST_DRAFTS, _MOST_DRAFTED_JOBS = 30, 15_000
 
 class Draft(NamedTuple):
     ends: Floats
-    """When each crane's last box is stacked."""
+    """Each crane ends when its last box is stacked."""
     jobs: Ints
     cranes: Ints
 
@@ -42,7 +42,7 @@ class Draft(NamedTuple):
 
 
 def equal_split(instance: Instance) -> Start:
-    """The jobs and their cranes, in the direction that ends sooner."""
+    """Return the jobs and their cranes, for the direction that ends sooner."""
     data, graph = instance.data, instance.graph
     upward, downward = (_sweep(data, quay_of(data, mirrored), graph) for mirrored in (False, True))
     if upward.makespan <= downward.makespan:
@@ -81,7 +81,7 @@ def _useful_cranes(quay: Quay) -> int:
 
 
 def _tier_by_tier(data: Ship, quay: Quay, graph: Precedence) -> Ints:
-    """The jobs hatch by hatch: the deck before the hold, and a 40 ft bay before the 20 ft bays that it may lie on."""
+    """Order each hatch: the deck before the hold, and a 40 ft bay before the 20 ft bays that it may lie on."""
     sections = np.column_stack([quay.site, data.tier < DECK_TIER, data.tier != NONE, quay.bay % 2, quay.bay])
     _, section = np.unique(sections, axis=0, return_inverse=True)
     tops = np.full(section.max() + 1, NONE)
@@ -100,7 +100,7 @@ def _tier_by_tier(data: Ship, quay: Quay, graph: Precedence) -> Ints:
 
 
 def _shared_out(quay: Quay, order: Ints, shares: Floats) -> Ints:
-    """Each job's crane. A hatch is counted from its last job, so that the crane ahead gets the first part."""
+    """Give each job a crane. A hatch is counted from its last job, so that the crane ahead gets the first part."""
     work = quay.lift[order] + links(quay, order)
     along = np.lexsort((-np.arange(len(order)), quay.site[order]))
     middles = work[along].cumsum() - work[along] / 2
@@ -110,7 +110,7 @@ def _shared_out(quay: Quay, order: Ints, shares: Floats) -> Ints:
 
 
 def _waits(quay: Quay, graph: Precedence, order: Ints, cranes: Ints) -> list[tuple[int, int, float]]:
-    """Triples of a job, one that starts after its handover, and the time between. Earlier in `order` goes first."""
+    """List each job with one that waits for its handover, and how long. The earlier in `order` goes first."""
     waits = [(first, second, 0.0) for first, second in graph.pairs().tolist()]
     crane, bay = cranes[order], quay.bay[order]
     for own in (order[crane == number] for number in np.unique(crane)):
@@ -135,13 +135,14 @@ def _played(quay: Quay, graph: Precedence, order: Ints, cranes: Ints) -> Draft:
     if len(quay.start_bays):
         starts += quay.bay_time * abs(quay.start_bays[cranes] - quay.bay)
     lifted = sorted((starts[job] + quay.lift[job], job) for job in order.tolist() if not awaited[job])
-    trucks = [0.0] * quay.fleet
+    trucks, served = [0.0] * quay.fleet, []
     while lifted:
         handover, job = heapq.heappop(lifted)
         if quay.trip[job] >= 0:
             handover = max(handover, trucks[0])
             heapq.heapreplace(trucks, handover + quay.trip[job])
         handovers[job] = handover
+        served.append(job)
         for follower, time in followers[job]:
             starts[follower] = max(starts[follower], handover + time)
             awaited[follower] -= 1
@@ -149,5 +150,5 @@ def _played(quay: Quay, graph: Precedence, order: Ints, cranes: Ints) -> Draft:
                 heapq.heappush(lifted, (starts[follower] + quay.lift[follower], follower))
     ends = np.zeros(quay.cranes)
     np.maximum.at(ends, cranes, handovers + quay.delivery)
-    jobs = ahead_first[np.argsort((handovers if quay.fleet else starts)[ahead_first], kind="stable")]
+    jobs = np.array(sorted(served, key=(handovers if quay.fleet else starts).item))
     return Draft(ends, jobs, cranes[jobs])
