@@ -3,25 +3,7 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from . import algorithms, problems  # noqa: F401 (importing them registers the built-in plugins)
-from .api.catalogue import problem
-from .api.checking import check
-from .api.comparing import compare, report
-from .api.instances import generate, read, write
-from .api.results import Comparison, Result, Tuning
-from .api.solving import solve, verify
-from .api.tuning import tune
-from .framework.algorithm import Algorithm
-from .framework.errors import InputError
-from .framework.instance import Instance
-from .framework.parameters import Parameter
-from .framework.problem import Bound, Estimate, Problem
-from .framework.registry import register
-from .framework.run import Run
-from .framework.schedule import Activity, Schedule
-from .framework.sequences.feasibility import infeasible
-from .framework.variants.extras import Extra
-from .framework.variants.variant import variant
+# ruff: noqa: F403, F405
 
 __all__ = [
     "Activity",
@@ -52,3 +34,20 @@ __all__ = [
     "verify",
     "write",
 ]
+
+TYPE_CHECKING = False  # Importing it from `typing` would lengthen the time in which Ctrl-C gives a traceback.
+if TYPE_CHECKING:
+    from .api.public import *
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load all public names at the first use of one, so that the command line can be ready for Ctrl-C before."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .api import public
+
+        globals().update({known: getattr(public, known) for known in __all__})
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

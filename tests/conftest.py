@@ -2,6 +2,7 @@ import csv
 import json
 import logging
 import os
+import signal
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -18,6 +19,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A script's `&` makes a program ignore Ctrl-C, and each process that it starts. Several tests send one.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
@@ -65,6 +69,7 @@ def command(tmp_path, monkeypatch, capfd):
     """Like `cli`, in this process: much quicker, where a test needs no process of its own."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(console.out, "width", 80)
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
 
     def run(*arguments, expect=0):
         monkeypatch.setattr(sys, "argv", ["iqysp-bench", *map(str, arguments)])

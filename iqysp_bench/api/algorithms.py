@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ..experiments.tuned import FORMAT
 from ..files import json_values as doc
+from ..files.output import printable
 from ..files.text import read_text
 from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
@@ -23,7 +24,7 @@ def configure(choice: Choice, parameters: Mapping[str, object] = {}) -> Configur
     if not file:
         return Configuration.of(algorithm, {**given, **parameters})
     with at(file):
-        return Configuration.of(algorithm, {**given, **parameters}, f"{algorithm.name}:{file.stem}")
+        return Configuration.of(algorithm, {**given, **parameters}, f"{algorithm.name}:{printable(file.stem)}")
 
 
 def configure_all(choices: Sequence[Choice]) -> list[Configuration]:
@@ -31,7 +32,7 @@ def configure_all(choices: Sequence[Choice]) -> list[Configuration]:
     configurations = list(map(configure, choices))
     labels = Counter(configuration.label for configuration in configurations)
     return [
-        replace(c, label=str(choice)) if labels[c.label] > 1 and not isinstance(choice, Algorithm) else c
+        replace(c, label=printable(str(choice))) if labels[c.label] > 1 and not isinstance(choice, Algorithm) else c
         for c, choice in zip(configurations, choices, strict=True)
     ]
 

@@ -1,17 +1,19 @@
 """From what a caller names, to a problem and its instances."""
 
-from collections.abc import Iterable, Mapping
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
 from ..files.instance_json import instance_document
 from ..files.instances import DEFAULT_PROBLEM, SHIP_PROBLEM, read_instances
-from ..files.output import check_output, json_bytes, write_file
+from ..files.output import check_output, json_bytes, printable, write_file
 from ..framework import generation, registry
 from ..framework.errors import InputError, unknown
 from ..framework.generation import distinctly_named, load_suite, suites
-from ..framework.instance import Instance
+from ..framework.instance import Instance, altered
 from ..framework.problem import Problem
 
 File: TypeAlias = str | PathLike[str]
@@ -20,16 +22,52 @@ Sources: TypeAlias = Instance | File | Iterable[Instance | File]
 
 def read(path: File, problem: str | None = None, **options: object) -> Instance:
     """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
-    instances = read_instances(Path(path), problem, options)
+    instances = _read(path, problem, options)
     if len(instances) > 1:
         raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
     return instances[0]
+
+
+def _read(path: File, problem: str | Problem | None, options: Mapping[str, object]) -> list[Instance]:
+    return list(map(_printably_named, read_instances(Path(path), problem, options)))
+
+
+def _printably_named(instance: Instance) -> Instance:
+    """An instance may be named after its file, whose name may hold any bytes."""
+    name = printable(instance.name)
+    return instance if name == instance.name else altered(instance, name=name)
 
 
 def write(instance: Instance, path: File) -> None:
     """Write the instance as JSON, which `read` takes."""
     check_output(path := Path(path), [".json"])
     write_file(path, json_bytes(document(instance)))
+
+
+def destinations(instances: Sequence[Instance], output: Path) -> dict[Path, Instance]:
+    """Choose each instance's file: `output`, or one in that folder, where no other instance may be overwritten."""
+    if output.suffix and not output.is_dir():
+        if len(instances) > 1:
+            raise InputError(f"{output}: {len(instances)} instances need a folder, not a file")
+        return {output: instances[0]}
+    files: dict[Path, Instance] = {}
+    for instance in instances:
+        path = output / (re.sub(r"[/\\]", "_", printable(instance.name)) + ".json")
+        if path in files or (path.is_file() and not _holds(path, instance)):
+            raise InputError(f"{path} is taken by another instance, so nothing is written there; choose another folder")
+        files[path] = instance
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{output}: cannot make the folder: {error.strerror}") from None
+    return files
+
+
+def _holds(path: Path, instance: Instance) -> bool:
+    try:
+        return bool(json.loads(path.read_bytes()) == json.loads(json_bytes(document(instance))))
+    except (json.JSONDecodeError, UnicodeDecodeError):
+        return False
 
 
 def document(instance: Instance) -> dict[str, object]:
@@ -71,7 +109,7 @@ def read_all(sources: Sources, problem: str | Problem | None, options: Mapping[s
     """A `Problem` reads with its own reader, so it need not be registered."""
     instances: list[Instance] = []
     for source in as_list(sources):
-        instances += [source] if isinstance(source, Instance) else read_instances(Path(source), problem, options)
+        instances += [_printably_named(source)] if isinstance(source, Instance) else _read(source, problem, options)
     return instances
 
 

@@ -4,9 +4,11 @@ import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
-from ..files.output import check_output, write_file
-from ..framework.errors import InputError
+from ..files.output import check_output, printable, write_file, writing
+from ..framework.errors import InputError, explain
 from .instances import File
+
+__all__ = ["check_outputs", "printable", "save", "save_all"]
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Iterable[File | None]) -> None:
@@ -20,16 +22,19 @@ def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Iter
 def save(path: File, suffixes: Collection[str], content: Callable[[str], bytes | Iterable[bytes]]) -> None:
     """`content` takes the extension."""
     check_output(path := Path(path), suffixes)
-    write_file(path, content(path.suffix.lower()))
+    with writing(path):  # A workbook is made in temporary files, whose disk may be full too.
+        write_file(path, content(path.suffix.lower()))
 
 
-def save_all(paths: Sequence[Path], save_one: Callable[[Path], None]) -> None:
-    """One file's failure does not cost the others."""
+def save_all(paths: Sequence[Path], save_one: Callable[[Path], None]) -> list[str]:
+    """Try every path, however the others fail, and return a message for each failure."""
     failures = []
     for path in paths:
         try:
-            save_one(path)
+            with writing(path):
+                save_one(path)
         except InputError as error:
             failures.append(str(error))
-    if failures:
-        raise InputError("; ".join(failures))
+        except Exception as error:
+            failures.append(f"{path}: cannot write: {explain(error)}")
+    return failures

@@ -8,6 +8,7 @@ from ..experiments.tuned import TuningCutShort, TuningUntested
 from ..experiments.workers import open_workers
 from ..framework.algorithm import require_fit
 from ..framework.errors import InputError
+from ..framework.interruption import interrupt_deferred
 from ..framework.run import Budget
 from ..reporting.progress import progress as progress_bar
 from ..tuning import instances as sets
@@ -44,7 +45,8 @@ def tune(
     With no instances or suite, both sets are generated, with `jobs` jobs (50). `options` go to the generator,
     or to the reader of files. `progress` is called with the trials done and wanted.
     """
-    with warnings.catch_warnings(action="ignore"):  # In a notebook, Optuna's own progress bar asks for widgets.
+    # In a notebook, Optuna's own progress bar asks for widgets.
+    with interrupt_deferred(), warnings.catch_warnings(action="ignore"):
         from ..tuning.search import Campaign, Tuner
 
     if trials < 1 or seed < 0:

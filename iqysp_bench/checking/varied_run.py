@@ -4,24 +4,29 @@ The result is checked at nominal times, like any other, and its objective and bo
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ..framework.algorithm import Configuration, mismatch
 from ..framework.arrays import Ints, Order
+from ..framework.compiling.interrupts import raise_interrupt
 from ..framework.execution import execute
 from ..framework.instance import Instance
+from ..framework.interruption import interrupt_deferred, on_interrupt
 from ..framework.problem import Problem
 from ..framework.result import Result
 from ..framework.run import Budget, Run
 from .forecast import forecasts, surely_best
-from .result import Interrupted, checked_run, concluded
+from .result import Interrupted, concluded
 
 _NOMINAL_SHARE = 0.2
+_NO_FORECAST = "interrupted before the forecast, so the figures are for nominal times; `verify --variation` gives it"
 _ONLY_NOMINAL: dict[str, Any] = dict.fromkeys(
     ("bounds", "partial_bound", "dominates", "step_back", "integral", "formulation")
 )
@@ -39,31 +44,68 @@ def varied_run(
     baselines: Mapping[str, Order] = {},
     **options: Any,
 ) -> Result:
-    """Without a variation, it is `checked_run`. With one, the `baselines` are forecast too."""
-    if variation is None:
-        return checked_run(problem, instance, configuration, budget, seed, **options)
+    """With a variation, the `baselines` are forecast too. Once a search has begun, Ctrl-C raises `Interrupted`."""
+    with interrupt_deferred():  # A library that is half imported may drop a Ctrl-C, or report it as an error.
+        import_module("numba")
     on_average = replace(problem, **_ONLY_NOMINAL)
-    is_searched = variation > 0 and not mismatch(configuration.algorithm, on_average)
+    is_searched = bool(variation) and not mismatch(configuration.algorithm, on_average)
     first = _first_part(budget) if is_searched else budget
     run = execute(problem, instance, configuration, first, seed=seed, **options)
     effort = {name: getattr(run, name) for name in ("seconds", "evaluations", "loading_seconds")}
-    plans = _feasible(run, [options.get("start"), run.incumbent])
-    if is_searched and _may_go_on(run) and (rest := _rest(budget, effort["seconds"], run.evaluations)):
-        options |= {"start": run.incumbent, "stepper": _mean_stepper(variation, seed)}
-        second = execute(on_average, instance, configuration, rest, seed=seed, **options)
-        effort = {name: spent + getattr(second, name) for name, spent in effort.items()}
-        run.failure, run.interrupted = second.failure, second.interrupted
-        plans += _feasible(run, [second.incumbent])
+    start = options.get("start")
+    plans = _feasible(run, [start, run.incumbent]) if variation else []
+    if variation and is_searched and _may_go_on(run) and (rest := _rest(budget, effort["seconds"], run.evaluations)):
+        with _noting_interrupt(run):
+            options |= {"start": run.incumbent, "stepper": _mean_stepper(variation, seed)}
+            second = execute(on_average, instance, configuration, rest, seed=seed, **options)
+            effort = {name: spent + getattr(second, name) for name, spent in effort.items()}
+            run.failure, run.interrupted = second.failure, second.interrupted
+            plans += _feasible(run, [second.incumbent])
+    is_hurried = False
     if variation and plans and not run.failure:
-        run.replace_best(surely_best(problem, instance, plans, variation))
-    result = replace(concluded(run, configuration, seed), **effort)
-    if result.objective is not None:
-        result = _with_forecast(result, run, variation, baselines)
+        is_hurried = not _choose(run, instance, plans, variation, has_start=start is not None)
+    result = None
+    with _noting_interrupt(run), interrupt_deferred():
+        result = replace(concluded(run, configuration, seed), **effort)
+    if result is None:
+        raise KeyboardInterrupt  # It came twice during the check, and no unchecked plan is given out.
+    if variation is not None and result.objective is not None:
+        result = _unproved(result) if variation else result
+        with _noting_interrupt(run):
+            result = result if is_hurried else _with_forecast(result, run, variation, baselines)
+        if not result.variation:
+            result = replace(result, notes=[*result.notes, _NO_FORECAST])
     if variation and not is_searched:
         result = replace(result, notes=[*result.notes, f"{configuration.algorithm.name} plans for nominal times only"])
     if run.interrupted:
         raise Interrupted(result)
     return result
+
+
+@contextmanager
+def _noting_interrupt(run: Run) -> Iterator[None]:
+    """Ctrl-C ends only this block, and marks the run."""
+    try:
+        with on_interrupt(raise_interrupt):
+            yield
+    except KeyboardInterrupt:
+        run.interrupted = True
+
+
+def _choose(run: Run, instance: Instance, plans: Sequence[Ints], variation: float, *, has_start: bool) -> bool:
+    """Make the plan with the least mean the run's best, and tell whether that was done before a Ctrl-C."""
+    with _noting_interrupt(run):
+        run.replace_best(surely_best(run.problem, instance, plans, variation))
+        return True
+    # The last plan is the latest search's, but only the nominal best is known to be no worse than a start.
+    run.replace_best(min(plans, key=run.offer) if has_start else plans[-1])
+    return False
+
+
+def _unproved(result: Result) -> Result:
+    """Only without variation does a proof for the nominal times make a plan optimal."""
+    assert result.objective is not None
+    return replace(result, status="feasible", trace=[(result.seconds, result.evaluations, result.objective)])
 
 
 def _first_part(budget: Budget) -> Budget:
@@ -96,10 +138,7 @@ def _feasible(run: Run, plans: Sequence[Order | None]) -> list[Ints]:
 
 
 def _with_forecast(result: Result, run: Run, variation: float, baselines: Mapping[str, Order]) -> Result:
-    """Only without variation does a proof for the nominal times make a plan optimal."""
     assert run.incumbent is not None
     own, *others = forecasts(run.problem, run.instance, [run.incumbent, *baselines.values()], variation)
     means = {name: forecast.to_dict()["mean"] for name, forecast in zip(baselines, others, strict=True)}
-    result = replace(result, variation=own.to_dict() | ({"baselines": means} if means else {}), outcomes=own.objectives)
-    end = result.seconds, result.evaluations, run.objective
-    return replace(result, status="feasible", trace=[end]) if variation else result
+    return replace(result, variation=own.to_dict() | ({"baselines": means} if means else {}), outcomes=own.objectives)

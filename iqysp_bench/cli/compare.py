@@ -7,14 +7,16 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..api import comparing
-from ..api.outputs import check_outputs, save_all
+from ..api import Unfinished, comparing
+from ..api.outputs import check_outputs
 from ..api.results import Comparison
 from ..reporting.comparison import files as comparison_files
 from ..reporting.comparison import tables
+from ..reporting.comparison.analysis import Analysis
 from ..reporting.formats.console import natural_width
+from . import INTERRUPTED
 from . import options as flag
-from .printing import INTERRUPTED, err, out, quiet_stdout, show
+from .printing import deliver, inform, out, print_error, quiet_stdout, show
 
 Algorithms = Annotated[
     list[str] | None,
@@ -51,6 +53,7 @@ def compare(
     """Compare algorithms on instances, for 1 s a run unless a limit is given. With no file, the default suite."""
     inputs = [*(files or ()), *(algorithms or ()), *flag.files_among(options), store, best_known]
     check_outputs(outputs or (), comparison_files.SUFFIXES, inputs)
+    advice = "The same command goes on from here." if store else "Use --store to be able to resume."
     try:
         with quiet_stdout():
             comparison = comparing.compare(
@@ -72,9 +75,14 @@ def compare(
             )
     except comparing.ComparisonCutShort as interruption:
         _present(interruption.comparison, outputs or (), as_json)
-        advice = "The same command goes on from here." if store else "Use --store to be able to resume."
-        err.print(f"Interrupted. {advice}")
+        inform(f"Interrupted. {advice}")
         raise Exit(INTERRUPTED) from None
+    except Unfinished as failure:
+        try:
+            _present(Comparison(Analysis(failure.record)), outputs or (), as_json)
+        finally:
+            print_error(f"{failure}. {advice}")
+        raise Exit(1) from None
     _present(comparison, outputs or (), as_json)
     raise Exit(1 if comparison.analysis.failed else 0)
 
@@ -94,19 +102,19 @@ def report(
     _present(comparing.report(store, comparison, best_known=best_known), outputs or (), as_json)
     if len(numbers := comparing.stored_comparisons(store)) > 1:
         shown = comparison or numbers[-1]
-        err.print(f"This is comparison {shown} of {len(numbers)}; choose another with --comparison.")
+        inform(f"This is comparison {shown} of {len(numbers)}; choose another with --comparison.")
 
 
 def _present(comparison: Comparison, outputs: Sequence[Path], as_json: bool) -> None:
-    analysis = comparison.analysis
-    try:
-        save_all(outputs, comparison.save)
-    finally:
-        if as_json:
-            sys.stdout.writelines(chunk.decode() for chunk in comparison_files.json_chunks(analysis))
-        elif analysis.fleets:
-            show(*tables.overview(analysis))
-        else:
-            compact = tables.side_by_side(analysis)
-            fits = analysis.record.settings["runs"] == 1 and natural_width(compact) <= out.width
-            show(compact if fits else tables.per_instance(analysis), *tables.overview(analysis))
+    deliver(outputs, comparison.save, lambda: _print(comparison.analysis, as_json))
+
+
+def _print(analysis: Analysis, as_json: bool) -> None:
+    if as_json:
+        sys.stdout.writelines(chunk.decode() for chunk in comparison_files.json_chunks(analysis))
+    elif analysis.fleets:
+        show(*tables.overview(analysis))
+    else:
+        compact = tables.side_by_side(analysis)
+        fits = analysis.record.settings["runs"] == 1 and natural_width(compact) <= out.width
+        show(compact if fits else tables.per_instance(analysis), *tables.overview(analysis))

@@ -8,7 +8,7 @@ from typer import Option
 from ..api import InputError
 from ..api import instances as api
 from . import options as flag
-from .printing import err, print_json, quiet_stdout
+from .printing import deliver, inform, print_json, quiet_stdout
 
 _JOBS = 20
 
@@ -36,24 +36,17 @@ def generate(
             _, instances = api.gather((), problem, suite)
         else:
             instances = api.generated(problem, _JOBS if jobs is None else jobs, range(seed, seed + count), options)
-    for output in outputs or ():
-        for instance in instances:
-            api.write(instance, path := _path(output, instance.name, len(instances)))
-            err.print(f"wrote {path}", soft_wrap=True)
-    if as_json or not outputs:
-        documents = list(map(api.document, instances))
-        if len(documents) > 1 and not as_json:
-            raise InputError(f"{len(documents)} instances need a folder: pass -o FOLDER")
-        print_json(documents if len(documents) > 1 else documents[0])
+    if len(instances) > 1 and not (outputs or as_json):
+        raise InputError(f"{len(instances)} instances need a folder: pass -o FOLDER")
 
+    def save(output: Path) -> None:
+        for path, instance in api.destinations(instances, output).items():
+            api.write(instance, path)
+            inform(f"wrote {path}")
 
-def _path(output: Path, name: str, count: int) -> Path:
-    if output.suffix and not output.is_dir():
-        if count > 1:
-            raise InputError(f"{output}: {count} instances need a folder, not a file")
-        return output
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{output}: cannot make the folder: {error.strerror}") from None
-    return output / f"{name.replace('/', '_')}.json"
+    def present() -> None:
+        if as_json or not outputs:
+            documents = list(map(api.document, instances))
+            print_json(documents if len(documents) > 1 else documents[0])
+
+    deliver(outputs or (), save, present)

@@ -1,6 +1,7 @@
 """`new` and `check`."""
 
 import re
+from contextlib import suppress
 from enum import StrEnum
 from importlib.resources import files
 from pathlib import Path
@@ -39,9 +40,12 @@ def new(
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(source)
+    except FileExistsError:
+        raise InputError(f"{path}: cannot write: it exists, and is left as it is") from None
     except OSError as error:
-        cause = "it exists, and is left as it is" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{path}: cannot write: {cause}") from None
+        with suppress(OSError):
+            path.unlink()  # Half a file would stand in the way of the next attempt.
+        raise InputError(f"{path}: cannot write: {error.strerror}") from None
     out.print(f"Wrote {path}. Next: iqysp-bench check {name} --plugin {path}", soft_wrap=True)
 
 

@@ -4,16 +4,21 @@ import json
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TextIO
 
 from rich.console import Console
 from rich.text import Text
+from typer import Exit
 
+from ..api import interrupt_deferred
+from ..api.outputs import printable, save_all
 from ..reporting.formats.console import render
 from ..reporting.formats.grid import Grid
 
-INTERRUPTED = 130
+BAD_INPUT = 2
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -29,7 +34,42 @@ def show(*grids: Grid) -> None:
 
 
 def print_error(message: str) -> None:
-    err.print(Text.assemble(("error: ", "bold red"), message), soft_wrap=True)
+    _to_stderr(Text.assemble(("error: ", "bold red"), printable(message)))
+
+
+def warn(message: str) -> None:
+    _to_stderr(Text(printable(message), "yellow"))
+
+
+def inform(message: str) -> None:
+    _to_stderr(Text(printable(message)))
+
+
+def _to_stderr(text: Text) -> None:
+    """A log on a full disk must not cost the work."""
+    try:
+        err.print(text, soft_wrap=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send what a failed stream still holds nowhere, or Python would fail on it again at exit."""
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def deliver(outputs: Sequence[Path], save: Callable[[Path], None], present: Callable[[], None]) -> None:
+    """Save each output that can be saved, and print the outcome. A first Ctrl-C waits for all of it."""
+    with interrupt_deferred():
+        failures = save_all(outputs, save)
+        try:
+            present()
+        finally:
+            for failure in failures:
+                print_error(failure)
+    if failures:
+        raise Exit(BAD_INPUT)
 
 
 @contextmanager
@@ -56,4 +96,4 @@ class WarningHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._given:
             self._given.add(message)
-            err.print(message, style="yellow", soft_wrap=True)
+            warn(message)

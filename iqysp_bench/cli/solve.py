@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from ..api import solving
 from ..api.instances import problem_of, read
-from ..api.outputs import check_outputs, save_all
+from ..api.outputs import check_outputs
 from ..api.results import Result
 from ..reporting.formats.console import natural_width
 from ..reporting.formats.grid import Grid
@@ -16,8 +16,9 @@ from ..reporting.quay import tables as quay
 from ..reporting.schedule import files, tables
 from ..reporting.schedule.timeline import timeline
 from ..reporting.usage import horizon
+from . import INTERRUPTED
 from . import options as flag
-from .printing import INTERRUPTED, out, print_error, print_json, quiet_stdout, show
+from .printing import deliver, out, print_error, print_json, quiet_stdout, show
 
 _WHEREABOUTS = {"position", "block"}
 
@@ -70,13 +71,7 @@ def solve(
             print_json(result.to_dict())
         print_error(f"{result.label} on {result.instance}: {result.message}")
         raise Exit(status or 1)
-    try:
-        save_all(outputs, result.save)
-    finally:
-        if as_json:
-            print_json(result.to_dict())
-        else:
-            _show(result, full)
+    deliver(outputs, result.save, lambda: print_json(result.to_dict()) if as_json else _show(result, full))
     raise Exit(status)
 
 

@@ -5,11 +5,12 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ..api import tuning as api
-from ..api.outputs import check_outputs, save_all
+from ..api.outputs import check_outputs
 from ..api.results import Tuning
 from ..reporting.tuning import SUFFIXES, tables
+from . import INTERRUPTED
 from . import options as flag
-from .printing import INTERRUPTED, print_json, quiet_stdout, show
+from .printing import deliver, print_error, print_json, quiet_stdout, show
 
 
 @flag.with_instance_flags(flag.READER)
@@ -60,11 +61,7 @@ def tune(
     except (api.TuningCutShort, api.TuningUntested) as unfinished:
         tuning = Tuning(**vars(unfinished.tuning))
         status = INTERRUPTED if isinstance(unfinished, KeyboardInterrupt) else 1
-    try:
-        save_all(outputs or (), tuning.save)
-    finally:
-        if as_json:
-            print_json(tuning.to_dict())
-        else:
-            show(*tables(tuning))
+    deliver(outputs or (), tuning.save, lambda: print_json(tuning.to_dict()) if as_json else show(*tables(tuning)))
+    if status == 1:
+        print_error(tuning.verdict)
     raise Exit(status)

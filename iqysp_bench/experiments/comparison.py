@@ -3,7 +3,8 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -20,7 +21,7 @@ from .keys import instance_key, plugin_key
 from .record import Record
 from .store import PROOFS, Store
 from .tasks import Outcome, Parcel, Task
-from .workers import Workers, collect
+from .workers import Workers, collect, first_done
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +38,14 @@ class CutShort(KeyboardInterrupt):
 
     def __init__(self, record: Record) -> None:
         super().__init__()
+        self.record = record
+
+
+class Unfinished(InputError):
+    """A comparison lost its workers or its store. `record` has the finished runs."""
+
+    def __init__(self, cause: InputError, record: Record) -> None:
+        super().__init__(str(cause))
         self.record = record
 
 
@@ -130,13 +139,23 @@ def conduct(
         for done, _ in enumerate(work, finished + 1):
             progress(done, total)
     except KeyboardInterrupt:
-        for future, (key, _) in list(pending.items()):
-            if future.done() and not future.cancelled() and not future.exception():
-                store.add(key, future.result())
+        _store_finished(pending, store)
         raise CutShort(store.record(number)) from None
+    except InputError as error:
+        _store_finished(pending, store)
+        if not len((record := store.record(number)).runs):
+            raise
+        raise Unfinished(error, record) from None
     finally:
         store.finish()
     return store.record(number)
+
+
+def _store_finished(pending: dict[Future[Outcome], tuple[str, Task]], store: Store) -> None:
+    with suppress(InputError):  # A full store still has the earlier runs to show.
+        for future, (key, _) in pending.items():
+            if future.done() and not future.cancelled() and not future.exception():
+                store.add(key, future.result())
 
 
 def _work(
@@ -149,9 +168,9 @@ def _work(
 
     def drain(most: Callable[[], int]) -> Iterator[None]:
         while len(pending) > most():
-            for future in wait(pending, timeout=1, return_when=FIRST_COMPLETED).done:
+            for future in first_done(pending, workers):
                 key, task = pending[future]
-                store.add(key, collect(task, future))
+                store.add(key, collect(task, future, workers))
                 del pending[future]
                 yield
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
@@ -18,6 +18,7 @@ from uuid import uuid4
 from ..checking.varied_run import varied_run
 from ..framework.algorithm import Configuration
 from ..framework.errors import InputError, PluginError, explain
+from ..framework.fingerprints.origins import OWN
 from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..framework.processes.child import Child, note
@@ -129,6 +130,7 @@ _unpacked: dict[int, Any] = {}
 
 
 def _perform(task: Task, *parcels: Parcel) -> Outcome:
+    _ = import_module(OWN).Run  # The public names load at the first use of one, which must not be on the clock.
     _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     try:

@@ -84,7 +84,7 @@ class TuningCutShort(KeyboardInterrupt):
 
 
 class TuningUntested(RunFailed):
-    """A run of the final test failed. `tuning` has all the trials."""
+    """A run of the final test failed, or the workers or the store were lost. `tuning` has the finished trials."""
 
     def __init__(self, tuning: Tuning) -> None:
         super().__init__(tuning.verdict)

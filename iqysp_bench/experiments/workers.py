@@ -1,11 +1,12 @@
 """Where tasks run: on this machine's cores, or on a Dask cluster. Both hand out ordinary futures."""
 
 import logging
+import math
 import os
 import queue
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
@@ -16,6 +17,7 @@ from .tasks import Keeper, Outcome, Parcel, Task, run_on_cluster
 log = logging.getLogger(__name__)
 
 _SHARED_BYTES, _MOST_SHARED = 100_000, 32
+_CONNECTING_SECONDS, _ANSWER_SECONDS = 10, 60
 
 
 class Workers(Protocol):
@@ -23,6 +25,9 @@ class Workers(Protocol):
     def count(self) -> int: ...
 
     def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]: ...
+
+    def check(self) -> None:
+        """Raise `InputError` if the workers can no longer be reached."""
 
     def close(self) -> None:
         """Drop all unfinished work."""
@@ -61,6 +66,9 @@ class _Local:
         finally:
             self._idle.put(keeper)
 
+    def check(self) -> None:
+        """A keeper replaces its own child, so these workers are never lost."""
+
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         for keeper in self._keepers:
@@ -77,27 +85,42 @@ class _Cluster:
         except ImportError:
             raise InputError("--scheduler needs Dask: install iqysp-bench with its extra, [dask]") from None
         try:
-            self._client: Any = Client(address, timeout=10, set_as_default=False)
+            self._client: Any = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         self._executor: Executor = self._client.get_executor(pure=False)
         self._shared: dict[str, Any] = {}
-        self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        self._address = address
+        self._count, self._counted = 0, -math.inf
+        self.check()
         if not self._count:
             log.warning("The scheduler at %s has no workers yet; waiting for some.", address)
 
     @property
     def count(self) -> int:
-        """Asked anew each second, since a batch system adds and removes workers."""
-        if time.monotonic() > self._counted + 1:
-            try:
-                self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-            except Exception as error:
-                raise InputError(f"lost the Dask scheduler: {error}") from None
+        self.check()
         return max(1, self._count)
 
+    def check(self) -> None:
+        """The workers are counted anew each second, since a batch system adds and removes them."""
+        if self._client.status != "running":
+            raise self._lost()
+        if time.monotonic() > self._counted + 1:
+            try:
+                threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS)
+            except Exception as error:
+                raise self._lost() from error
+            self._count, self._counted = sum(threads.values()), time.monotonic()
+
+    def _lost(self) -> InputError:
+        return InputError(f"lost the Dask scheduler at {self._address}")
+
     def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]:
-        return self._executor.submit(run_on_cluster, task, *map(self._share, parcels))
+        try:
+            return self._executor.submit(run_on_cluster, task, *map(self._share, parcels))
+        except Exception as error:
+            self.check()
+            raise InputError(f"the Dask scheduler took no more runs: {type(error).__name__}: {error}") from error
 
     def _share(self, parcel: Parcel) -> Any:
         """A large instance travels once, as the result of a task, which unlike scattered data survives a worker."""
@@ -110,15 +133,33 @@ class _Cluster:
         return self._shared[parcel.id]
 
     def close(self) -> None:
-        self._client.close()
+        client_log = logging.getLogger("distributed.client")
+        client_log.addFilter(_has_no_traceback)  # A client that is closed as it tries to reconnect logs one.
+        try:
+            self._client.close()
+        finally:
+            client_log.removeFilter(_has_no_traceback)
 
 
-def collect(task: Task, future: Future[Outcome]) -> Outcome:
-    while not future.done():
-        wait([future], timeout=WAKE_SECONDS)
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
+
+
+def first_done(futures: Collection[Future[Outcome]], workers: Workers) -> set[Future[Outcome]]:
+    """Wait until some have ended. A scheduler that shuts down leaves its futures pending for ever."""
+    while not (done := wait(futures, WAKE_SECONDS, FIRST_COMPLETED).done):
+        workers.check()
+    return done
+
+
+def collect(task: Task, future: Future[Outcome], workers: Workers) -> Outcome:
+    first_done([future], workers)
     try:
         return future.result()
     except Exception as error:
         if type(error).__name__ == "KilledWorker":
             return task.failed("each Dask worker that was given it died")
+        workers.check()
+        if isinstance(error, CancelledError):
+            raise InputError("the Dask scheduler dropped its runs, as it does when it stops") from None
         raise InputError(f"the workers failed: {type(error).__name__}: {error}") from error

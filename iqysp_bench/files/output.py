@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,12 +10,16 @@ from pathlib import Path
 
 from ..framework.errors import InputError, unknown
 
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_DRAFT_LETTERS = 50
+"""A letter takes up to 4 bytes, and a file's name may have 255."""
+
 
 def check_output(path: Path, suffixes: Collection[str] = ()) -> None:
     """Refuse a path that cannot be written, or whose extension is not one of `suffixes`."""
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: {unknown('extension', path.suffix, suffixes)}")
-    with _reporting(path):
+    with writing(path):
         if path.is_dir():
             raise InputError(f"{path}: cannot write: it is a folder")
         if path.exists() and not os.access(path, os.W_OK):
@@ -28,7 +33,7 @@ def check_output(path: Path, suffixes: Collection[str] = ()) -> None:
 def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Replace the file whole, or leave it as it was."""
     chunks = [content] if isinstance(content, bytes) else content
-    with _reporting(path):
+    with writing(path):
         if _is_device(path):
             path.write_bytes(b"".join(chunks))
             return
@@ -50,16 +55,22 @@ def json_bytes(document: object) -> bytes:
     return (json.dumps(document, allow_nan=False) + "\n").encode()
 
 
+def printable(text: str) -> str:
+    """Write as escapes, such as \\x07, the control characters and stray bytes that XML, UTF-8 or a font cannot hold."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode().replace("udc", "x"), text)
+
+
 def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
 def _beside(path: Path) -> Path:
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+    return path.with_name(f".{path.name[:_DRAFT_LETTERS]}.{secrets.token_hex(4)}.part")
 
 
 @contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's errors into an `InputError` that names the path."""
     try:
         yield
     except FileNotFoundError:

@@ -16,13 +16,14 @@ from typing import NamedTuple
 import numpy as np
 import optuna
 from optuna.trial import FrozenTrial, TrialState
+from sqlalchemy.exc import SQLAlchemyError
 
 from ..experiments.keys import lasting_instance_key, outside_key
 from ..experiments.tasks import Outcome, Parcel, Task
 from ..experiments.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from ..experiments.workers import Workers, collect
 from ..framework.algorithm import Algorithm, Configuration
-from ..framework.errors import RunFailed
+from ..framework.errors import InputError, RunFailed
 from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 _CASES = 10
 """A trial meets at least this many pairs of instance and seed."""
 _TEST_SEEDS = 3
+_STORE_ERRORS = SQLAlchemyError, optuna.exceptions.StorageInternalError
 
 
 class Case(NamedTuple):
@@ -88,20 +90,11 @@ class Tuner:
                     self._try(study)
                 self._progress(trials, trials)
                 return self._outcome(study, self._test(study))
-            except KeyboardInterrupt:
+            except (KeyboardInterrupt, RunFailed, InputError, *_STORE_ERRORS) as stop:
                 if not _finished(study):
                     raise
-                partial = replace(
-                    self._outcome(study, None), verdict="Interrupted before the test on unseen instances."
-                )
-                raise TuningCutShort(partial) from None
-            except RunFailed as failure:
-                if not _finished(study):
-                    raise
-                untested = replace(
-                    self._outcome(study, None), verdict=f"The test on unseen instances failed: {failure}"
-                )
-                raise TuningUntested(untested) from None
+                untested = replace(self._outcome(study, None), verdict=_why_untested(stop, store))
+                raise (TuningCutShort if isinstance(stop, KeyboardInterrupt) else TuningUntested)(untested) from None
 
     def _try(self, study: optuna.Study) -> None:
         """A trial's randomness comes from its place in the study, so a resumed study replays nothing."""
@@ -153,7 +146,7 @@ class Tuner:
                     case = waiting.popleft()
                     task = Task.of(case.instance, configuration, campaign.budget, case.seed)
                     running.append((task, self._workers.submit(task, self._problem, case.parcel, method)))
-                result = collect(*running.popleft()).result
+                result = collect(*running.popleft(), self._workers).result
                 if result.status == "error":
                     raise RunFailed(f"{result.label} on {result.instance}: {result.message}")
                 yield result.objective
@@ -200,6 +193,18 @@ class Tuner:
         scores = [score for case, score in trial.intermediate_values.items() if case < len(self._cases)]
         score = None if "failure" in trial.user_attrs else fmean(scores)
         return Trial(trial.number, trial.params, score, len(scores), trial.state == TrialState.PRUNED)
+
+
+def _why_untested(stop: BaseException, store: Path | None) -> str:
+    if isinstance(stop, KeyboardInterrupt):
+        return "Interrupted before the test on unseen instances."
+    if isinstance(stop, RunFailed):
+        return f"The test on unseen instances failed: {stop}"
+    cause = str(stop)
+    if isinstance(stop, _STORE_ERRORS):
+        error = stop.__cause__ or stop
+        cause = f"{store}: cannot use the store: {getattr(error, 'orig', error)}"
+    return f"Stopped before the test on unseen instances: {cause}."
 
 
 def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[Case]:

@@ -8,7 +8,7 @@ import pytest
 import typer
 
 import iqysp_bench as iq
-from iqysp_bench.cli import app
+from iqysp_bench.cli.program import app
 
 NAMES = {name: thing for name, thing in vars(promised).items() if isfunction(thing) or isclass(thing)}
 CALLS = {name: thing for name, thing in NAMES.items() if isfunction(thing)}

@@ -45,7 +45,7 @@ def natural_width(grid: Grid) -> int:
 
 
 def safe_text(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text), style)
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text), style)
 
 
 def _widths(grid: Grid) -> list[int]:

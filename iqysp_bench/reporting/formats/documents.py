@@ -5,6 +5,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
+from ...files.output import printable
 from ...files.values import defused
 from ...framework.numbers import plain
 from .figures import PICTURES, Plot, picture
@@ -33,7 +34,7 @@ def _rendered(template: str, **values: object) -> str:
 
     environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True, trim_blocks=True)
     environment.tests["best"] = lambda cell: isinstance(cell, Best)
-    return environment.get_template(template).render(values)
+    return printable(environment.get_template(template).render(values))
 
 
 def _page(title: str, parts: Sequence[Grid | Plot]) -> str:
@@ -55,4 +56,4 @@ def csv_file(rows: Iterable[Iterable[object]], names: Iterable[str] = ()) -> Ite
         line = io.StringIO()
         cells = (defused(c) if isinstance(c, str) else plain(c) if isinstance(c, float) else c for c in row)
         csv.writer(line).writerow(cells)
-        yield line.getvalue().encode()
+        yield line.getvalue().encode(errors="backslashreplace")

@@ -1,12 +1,11 @@
 """Drawing without a display, and in one style."""
 
 import io
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any
+
+from ...files.output import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,18 +14,6 @@ PICTURES = (".png", ".svg", ".pdf")
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#000000")
 """Okabe and Ito's, which people with colour blindness can tell apart."""
 _DASHES = ("-", "--", "-.", ":")
-
-_STYLE: dict[Any, Any] = {
-    "text.parse_math": False,  # A $ in a name is a dollar.
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlelocation": "left",
-    "axes.titleweight": "bold",
-    "font.size": 9,
-    "legend.frameon": False,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "iqysp-bench",
-}
 
 
 @dataclass(frozen=True)
@@ -48,49 +35,34 @@ def picture(plots: Sequence[Plot], suffix: str) -> bytes:
     """The plots, one above the other; in a PDF, one to a page."""
     from matplotlib.backends.backend_pdf import PdfPages
 
+    from .style import styled
+
     content = io.BytesIO()
-    with _styled():
-        if suffix == ".pdf":
-            with PdfPages(content) as pages:
-                for plot in plots:
-                    pages.savefig(_figure([plot]))
-        else:
-            _figure(plots).savefig(content, format=suffix[1:], dpi=130)
+    if suffix == ".pdf":
+        with styled(), PdfPages(content) as pages:
+            for plot in plots:
+                pages.savefig(figure([plot]))
+    else:
+        figure(plots).savefig(content, format=suffix[1:], dpi=130)
     return content.getvalue()
 
 
 def figure(plots: Sequence[Plot]) -> "Figure":
-    """It belongs to no window, and shows in a notebook even where pyplot has not been imported."""
-    with _styled():
-        drawn = _figure(plots)
-    vars(drawn)["_repr_png_"] = partial(_png, drawn)
-    return drawn
+    """The figure belongs to no window, and shows in a notebook even where pyplot has not been imported."""
+    from matplotlib.text import Text
 
-
-def _png(drawn: "Figure") -> bytes:
-    with _styled():
-        drawn.savefig(content := io.BytesIO(), format="png")
-    return content.getvalue()
-
-
-def _figure(plots: Sequence[Plot]) -> "Figure":
-    from matplotlib.figure import Figure
+    from .style import StyledFigure, styled
 
     heights = [plot.height for plot in plots]
-    figure = Figure((max(plot.width for plot in plots), sum(heights)), layout="constrained")
-    for plot, part in zip(plots, figure.subfigures(len(plots), squeeze=False, height_ratios=heights).flat, strict=True):
-        part.suptitle(plot.title, x=0.01, ha="left", weight="bold", size=11)
-        plot.draw(part)
-    return figure
-
-
-@contextmanager
-def _styled() -> Iterator[None]:
-    import matplotlib
-
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        yield
+    with styled():
+        drawn = StyledFigure((max(plot.width for plot in plots), sum(heights)), layout="constrained")
+        parts = drawn.subfigures(len(plots), squeeze=False, height_ratios=heights)
+        for plot, part in zip(plots, parts.flat, strict=True):
+            part.suptitle(plot.title, x=0.01, ha="left", weight="bold", size=11)
+            plot.draw(part)
+        for text in drawn.findobj(Text):
+            text.set_text(printable(text.get_text()))
+    return drawn
 
 
 def plain_ticks(axis: Any) -> None:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from ...files.output import printable
 from .grid import Best, Grid
 
 
 def _markdown_text(text: str) -> str:
-    text = re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", " ".join(text.split()))
+    text = re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", " ".join(printable(text).split()))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 

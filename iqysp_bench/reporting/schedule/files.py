@@ -1,6 +1,5 @@
 """One result as a file."""
 
-import io
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from ...framework.result import Result
 from ..formats.documents import DOCUMENTS, csv_file, document
 from ..formats.figures import PICTURES, Plot
 from ..formats.grid import Grid, clock
+from ..formats.workbook import Rows, as_numbers, workbook
 from ..quay import tables as quay
 from ..quay.charts import charts as quay_charts
 from ..usage import by_resource
@@ -63,15 +63,13 @@ def _title(result: Result) -> str:
 
 
 def _workbook(result: Result) -> bytes:
-    from openpyxl import Workbook
+    lists = quay.work_lists(result) if result.bays else _work_lists(result)
+    return workbook([("Schedule", tables.work_list(result)), *lists.items(), ("Summary", _summary(result))])
 
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    _add_sheet(book, "Schedule", tables.work_list(result))
-    for name, rows in (quay.work_lists(result) if result.bays else _work_lists(result)).items():
-        _add_sheet(book, name, rows)
+
+def _summary(result: Result) -> Rows:
     facts = ("instance", "problem", "algorithm", "seed", "status", "objective", "lower_bound", "gap")
-    summary: list[Sequence[Any]] = [
+    rows: list[Sequence[Any]] = [
         ["result", "value"],
         *([fact, getattr(result, fact)] for fact in facts),
         *result.baselines.items(),
@@ -79,11 +77,9 @@ def _workbook(result: Result) -> bytes:
     ]
     if result.bays:
         cranes = quay.cranes(result)
-        summary += [["h:mm", clock(result.objective or 0)], [], cranes.columns, *cranes.rows, []]
-        summary += ([note] for note in (*cranes.notes, *result.notes))
-    _add_sheet(book, "Summary", summary)
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
+        rows += [["h:mm", clock(result.objective or 0)], [], cranes.columns, *as_numbers(cranes), []]
+        rows += ([note.replace(" (h:mm)", "")] for note in cranes.notes)
+    return [*rows, *([note] for note in result.notes)]
 
 
 def _work_lists(result: Result) -> dict[str, list[list[Any]]]:
@@ -96,18 +92,3 @@ def _work_lists(result: Result) -> dict[str, list[list[Any]]]:
         if len(jobs) < len(rows) or (position and len(resources) == 2):
             lists[name.capitalize()] = [header, *sorted(by_job[job] for job in jobs)]
     return lists
-
-
-def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
-    from openpyxl.styles import Font
-
-    sheet = book.create_sheet(title.translate(dict.fromkeys(map(ord, "[]:*?/\\'"), "_"))[:28])
-    for row_number, row in enumerate(rows, 1):
-        for column_number, value in enumerate(row, 1):
-            cell = sheet.cell(row_number, column_number, value)
-            if isinstance(value, str):  # Or "=A1" would be a formula, and "007" a number once edited.
-                cell.data_type, cell.number_format = "s", "@"
-    for cell in sheet[1]:
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[cell.column_letter].width = 15
-    sheet.freeze_panes = "A2"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from ...files.output import printable
 from ...framework.schedule import Activity
 from ..formats.figures import Plot
 from ..usage import by_resource
@@ -45,7 +46,7 @@ def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int,
             fills = [colours[a.kind] for a in shown]
             axes.broken_barh(bars, lane, facecolors=fills, edgecolor="white", linewidth=0.3 if len(shown) < 400 else 0)
             _name_jobs(axes, shown, ids, lane, left, right)
-        axes.set_yticks([top + height / 2 for top, height in lanes], list(resources))
+        axes.set_yticks([top + height / 2 for top, height in lanes], list(map(printable, resources)))
         axes.set(xlim=(left, right), ylim=(sum(lanes[-1]) + 0.15 if lanes else 1, -0.1))
         axes.tick_params(axis="y", length=0)
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)

@@ -1,0 +1,108 @@
+"""The commands as one program, and how it ends. Commands parse, call and print; each has a module of its own."""
+
+import _thread
+import atexit
+import gc
+import io
+import logging
+import os
+import signal
+import sys
+import threading
+from importlib import metadata
+from typing import Annotated, Any
+
+import typer
+
+from ..api import InputError, RunFailed
+from ..reporting import progress
+from . import catalogue, compare, generate, plugins, solve, tune
+from .printing import BAD_INPUT, WarningHandler, discard, err, print_error
+from .repeats import SingleValuesCommand
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_RETRY_SECONDS = 0.01
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (solve.solve, compare.compare, tune.tune, compare.report, solve.verify, generate.generate):
+    app.command(cls=SingleValuesCommand)(_command)
+app.command("list")(catalogue.catalogue)
+app.command()(plugins.new)
+app.command(cls=SingleValuesCommand)(plugins.check)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(metadata.version("iqysp-bench"))
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
+) -> None:
+    """Solve, compare and tune permutation scheduling problems."""
+
+
+def run() -> None:
+    _set_up()
+    try:
+        try:
+            app(prog_name="iqysp-bench")
+        finally:
+            sys.stdout.flush()
+    except Exception as error:
+        if _follows_interrupt(error):
+            raise KeyboardInterrupt from None
+        if not isinstance(error, InputError | RunFailed | OSError):
+            raise
+        _report(error)
+        sys.exit(1 if isinstance(error, RunFailed) else BAD_INPUT)
+
+
+def _set_up() -> None:
+    # Importing and compiling make many objects and little garbage, and at exit there is no need to look for any.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    atexit.register(_ignore_interrupts)
+    sys.unraisablehook = _on_unraisable
+    logging.getLogger("iqysp_bench").addHandler(WarningHandler())
+    progress.terminal = err
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:  # It was closed, and the next file to be opened would take its place.
+            setattr(sys, name, open(os.devnull, "r+"))  # noqa: PTH123, SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # An id need not be in the terminal's code page.
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _on_unraisable(report: Any) -> None:
+    """Repeat a Ctrl-C that struck a finaliser, where Python would print it and carry on."""
+    if isinstance(report.exc_value, KeyboardInterrupt):
+        retry = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main)
+        retry.daemon = True
+        retry.start()
+    elif not isinstance(report.exc_value, OSError):  # A writer that met a full disk fails again as it is dropped.
+        sys.__unraisablehook__(report)
+
+
+def _follows_interrupt(error: BaseException | None) -> bool:
+    """Tell whether an error is a Ctrl-C that a library, half imported, has reported as something else."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None and type(error) is KeyboardInterrupt
+
+
+def _report(error: Exception) -> None:
+    if not isinstance(error, OSError):
+        print_error(str(error))
+        return
+    try:
+        sys.stdout.flush()
+    except OSError:
+        discard(sys.stdout)
+    if not isinstance(error, BrokenPipeError):
+        print_error(f"{error.filename or 'cannot finish the output'}: {error.strerror or error}")
