@@ -1,5 +1,6 @@
 """Tuning an algorithm's parameters."""
 
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -51,6 +52,8 @@ def tune(
 
     if trials < 1 or seed < 0:
         raise InputError("there must be at least one trial, and the seed must not be negative")
+    if store is not None and re.search(r"[\ud800-\udfff]", str(Path(store).resolve())):
+        raise InputError(f"{store}: Optuna cannot open a store whose full path is not UTF-8; choose another")
     plugin, given, _ = resolve(algorithm)
     space = Space.of(plugin, given)
     if instances or suite or not choose_problem(problem).generate:

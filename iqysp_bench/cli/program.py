@@ -64,7 +64,7 @@ def _set_up() -> None:
     # Importing and compiling make many objects and little garbage, and at exit there is no need to look for any.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
-    atexit.register(_ignore_interrupts)
+    atexit.register(_keep_exit_status)
     sys.unraisablehook = _on_unraisable
     logging.getLogger("iqysp_bench").addHandler(WarningHandler())
     progress.terminal = err
@@ -75,8 +75,10 @@ def _set_up() -> None:
         sys.stdout.reconfigure(errors="replace")  # An id need not be in the terminal's code page.
 
 
-def _ignore_interrupts() -> None:
+def _keep_exit_status() -> None:
+    """Python ends by the signal if the last string that it ran, such as a dataclass's code, met a Ctrl-C."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    exec("")
 
 
 def _on_unraisable(report: Any) -> None:

@@ -67,6 +67,11 @@ def test_ctrl_c_during_an_import_is_neither_lost_nor_a_traceback(demo, launch, m
     assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
 
 
+def test_ctrl_c_in_generated_code_gives_the_same_status(cli, tmp_path):
+    (tmp_path / "plugin.py").write_text("exec('raise KeyboardInterrupt')")
+    cli("list", "--plugin", "plugin.py", expect=130)
+
+
 def test_the_library_has_its_names_and_plugins_and_leaves_signals_alone():
     program = """
 import signal

@@ -118,6 +118,10 @@ def test_an_instance_named_after_an_odd_file_is_stored_and_saved(command, demo, 
     assert f"{ODD_NAMES[stem]}.txt: no such file" in command("solve", f"{stem}.txt", expect=2).stderr
 
 
+def test_a_study_whose_path_optuna_cannot_take_is_refused(command):
+    assert "caf\\xe9.db: Optuna cannot open" in command("tune", "--store", "caf\udce9.db", expect=2).stderr
+
+
 def test_control_characters_from_a_plugin_break_no_format(tmp_path):
     odd = "\x00\x1b\udce9\uffff"
 
