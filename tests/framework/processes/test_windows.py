@@ -60,8 +60,13 @@ def test_waiting_for_a_child_leaves_room_for_ctrl_c(windows, timeout):
 
 def test_waiting_for_a_worker_leaves_room_for_ctrl_c(monkeypatch):
     future = Future()
-    monkeypatch.setattr(workers, "wait", lambda futures, timeout: future.set_result(timeout))
-    assert workers.collect(Mock(), future) == child.WAKE_SECONDS
+
+    def wait(futures, timeout, return_when):
+        future.set_result(timeout)
+        return Mock(done=futures)
+
+    monkeypatch.setattr(workers, "wait", wait)
+    assert workers.collect(Mock(), future, Mock()) == child.WAKE_SECONDS
 
 
 def test_the_makefile_uses_scripts_and_python():
