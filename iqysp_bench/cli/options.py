@@ -71,7 +71,9 @@ READER = {
     "bay_time": instance_flag(float, "Crane setup per bay moved.", "S", default="10, or with --cranes 5"),
     "row_time": instance_flag(float, "Crane setup per row moved.", "S", default="4"),
     "setup": instance_flag(Path, "A setup matrix for a job list, matched by id.", "PATH"),
-    "port": instance_flag(str, "Which boxes of a bay plan to discharge.", "CODE", default="its next port"),
+    "port": instance_flag(
+        list[str], "Discharge this port's boxes. Repeatable.", "CODE", default="a bay plan's next port"
+    ),
     "times": instance_flag(Path, "A table of crane_time, travel_time or block by container id.", "FILE"),
     "default_crane_time": instance_flag(float, "For containers that have none.", "S", "--crane-time", default="110"),
     "default_travel_time": instance_flag(float, "For containers that have none.", "S", "--travel-time", default="200"),
@@ -88,7 +90,7 @@ def with_instance_flags(flags: Mapping[str, object]) -> Callable[[Command], Comm
     def decorate(command: Command) -> Command:
         @wraps(command)
         def gathering(settings: list[str] | None, **arguments: object) -> None:
-            given = {name: value for name in flags if (value := arguments.pop(name)) is not None}
+            given = {name: _joined(value) for name in flags if (value := arguments.pop(name)) is not None}
             command(options=dict(map(_assignment, settings or ())) | given, **arguments)
 
         own = [argument for argument in inspect.signature(command).parameters.values() if argument.name != "options"]
@@ -101,6 +103,11 @@ def with_instance_flags(flags: Mapping[str, object]) -> Callable[[Command], Comm
         return gathering
 
     return decorate
+
+
+def _joined(value: object) -> object:
+    """A reader takes a repeated flag as one text with commas."""
+    return ",".join(value) if isinstance(value, list) else value
 
 
 def _assignment(setting: str) -> tuple[str, object]:

@@ -8,9 +8,10 @@ from ..framework.errors import InputError
 from .values import shown
 
 _MAX_CHARACTERS, _MAX_SEGMENTS, _MAX_SEGMENT = 40_000_000, 1_000_000, 5_000
-_HEAD = 2_000
+_HEAD = 50_000
 """The characters within which an interchange must begin. Mail and transfer programs put lines before it."""
-_OPENING = re.compile(r"^[ \t\ufeff]*(?=UNA[^\w\s]{2}.{4}\s*U\s*N\s*[BH]|UN[BH][+\x1d])", re.MULTILINE | re.DOTALL)
+_OPENING = re.compile(r"^[ \t\ufeff]*(?=UNA[^\w \t\r\n]{2}.{4}\s*U\s*N\s*[BH]|UN[BH][+\x1d])", re.MULTILINE | re.DOTALL)
+_MESSAGE_HEADER = re.compile(r"UNH[^\w ]")
 _STAND_INS = "\ufdd0\ufdd1\ufdd2\ufdd3"
 """For released separators. Unicode keeps these characters out of any text."""
 _ENVELOPE = ("UNB", "UNG", "UNE", "UNZ")
@@ -21,6 +22,10 @@ class Separators(NamedTuple):
     component: str = ":"
     element: str = "+"
     terminator: str = "'"
+
+
+_NO_RELEASE = " "
+_LEVEL_B = Separators(release=_NO_RELEASE, component="\x1f", element="\x1d", terminator="\x1c")
 
 
 class Segment(NamedTuple):
@@ -51,7 +56,7 @@ def is_edifact(text: str) -> bool:
 def message(text: str, kind: str, warnings: list[str]) -> Iterator[Segment]:
     """The segments between UNH and UNT. It raises at the end if there is not just one whole message of this kind."""
     header = trailer = None
-    for segment in _segments(text):
+    for segment in _segments(text, warnings):
         if segment.tag == "UNH":
             if header:
                 raise InputError(f"{segment.place}: a second message begins; give one message a file")
@@ -71,7 +76,7 @@ def message(text: str, kind: str, warnings: list[str]) -> Iterator[Segment]:
         raise InputError(f"{segment.place}: the file ends here, with no UNT, so the message is cut off")
 
 
-def _segments(text: str) -> Iterator[Segment]:
+def _segments(text: str, warnings: list[str]) -> Iterator[Segment]:
     if len(text) > _MAX_CHARACTERS:
         raise InputError(f"the message is past the limit of {_MAX_CHARACTERS // 10**6} MB")
     opening = _OPENING.search(text[:_HEAD])
@@ -79,24 +84,34 @@ def _segments(text: str) -> Iterator[Segment]:
     separators, body = _separators(text[opening.end() :])
     for line_end in {"\r", "\n"} - {separators.terminator}:  # Lines may be wrapped anywhere.
         body = body.replace(line_end, "")
-    for separator, stand_in in zip(separators, _STAND_INS, strict=True) if separators.release != " " else ():
+    for separator, stand_in in zip(separators, _STAND_INS, strict=True) if separators.release != _NO_RELEASE else ():
         body = body.replace(separators.release + separator, stand_in)
     if body.count(separators.terminator) > _MAX_SEGMENTS:
         raise InputError(f"the message is past the limit of {_MAX_SEGMENTS:,} segments")
     *whole, rest = map(str.strip, body.split(separators.terminator))
+    parts = list(filter(None, whole))
     is_tagged = re.compile(rf"[A-Z]{{3}}($|{re.escape(separators.element)})").match
-    number, has_ended = 0, False
-    for number, part in enumerate(filter(None, whole), 1):
+    has_ended = is_closed = False
+    for number, part in enumerate([*parts, rest] if rest else parts, 1):
+        is_cut = number > len(parts)
         segment = Segment(number, part[:3], part, separators)
+        if has_ended and (is_closed or is_cut or not is_tagged(part)):
+            if not any(map(_MESSAGE_HEADER.search, [*parts[number - 1 :], rest])):
+                if segment.tag not in _ENVELOPE:
+                    warnings.append(f"passed over the text after the message, from {shown(part)}")
+                return
+            if not is_tagged(part):
+                raise InputError(f"{segment.place}: a second message follows; give one message a file")
+        if is_cut:
+            cause = f"the file ends with no {separators.terminator!r}, so the message is cut off"
+            raise InputError(f"{segment.place}: {cause}")
         if len(part) > _MAX_SEGMENT:
             raise InputError(f"{segment.place}: it is past the limit of {_MAX_SEGMENT:,} characters")
         if not is_tagged(part):
             raise InputError(f"{segment.place}: it does not begin with a tag of three capital letters")
+        is_closed = has_ended and segment.tag == "UNZ"
         has_ended |= segment.tag == "UNT"
         yield segment
-    if rest and not (has_ended and "UNH" not in rest):
-        place = Segment(number + 1, "", rest[:_MAX_SEGMENT], separators).place
-        raise InputError(f"{place}: the file ends with no {separators.terminator!r}, so the message is cut off")
 
 
 def _separators(text: str) -> tuple[Separators, str]:
@@ -107,5 +122,4 @@ def _separators(text: str) -> tuple[Separators, str]:
         if len(set(separators)) < len(separators) or any(map(str.isalnum, separators)):
             raise InputError(f"the segment {shown(text[:9])} must name six signs, all different")
         return separators, text[9:]
-    is_level_b = text[3] == "\x1d"
-    return Separators(component="\x1f", element="\x1d", terminator="\x1c") if is_level_b else Separators(), text
+    return _LEVEL_B if text[3] == _LEVEL_B.element else Separators(), text

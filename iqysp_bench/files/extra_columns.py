@@ -1,49 +1,67 @@
-"""The columns of a list that a variant asks for."""
+"""The columns of a table that a variant asks for."""
 
 import math
+import re
+from collections.abc import Collection
 
 from ..framework.errors import InputError, at
-from ..framework.variants.extras import Extra, wanted
-from .tables.cells import Line
+from ..framework.variants.extras import wanted
+from .tables.cells import Cell, Notation, text_of
 from .tables.columns import Columns
 from .tables.titles import split_unit, title_key
-from .values import MAX_TIME, shown
+from .values import shown
 
 _SUFFIXES = ("", "time", "date", "s")
 """`release` is also the column "Release time"."""
+_INFINITY = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
 
 
-def read_extra_columns(columns: Columns) -> None:
-    request = wanted()
-    for name, extra in request.extras.items():
-        if extra.per_job and (column := _column(columns, name, request.columns.get(name))) is not None:
-            columns.used.add(column)
-            columns.notation.learn(columns.cells(column))
-            request.found[name] = [_number(columns, line, column, extra) for line in columns.lines]
+def find_extra_columns(columns: Columns, taken: Collection[int], *, may_be_elsewhere: bool) -> dict[str, int]:
+    """Find the column of each extra that this table has, among those that are not `taken`.
+
+    A column that the user has named must be here, unless an earlier table had it or it `may_be_elsewhere`.
+    """
+    request, found = wanted(), dict[str, int]()
+    for name in (name for name, extra in request.extras.items() if extra.per_job):
+        if name in request.columns:
+            try:
+                with at(f"--set {name}"):
+                    found[name] = columns.find(request.columns[name])
+            except InputError:
+                if not (may_be_elsewhere or name in request.found):
+                    raise
+        elif (column := _titled_column(columns, name, [*taken, *found.values()])) is not None:
+            found[name] = column
+    return found
 
 
-def _column(columns: Columns, name: str, chosen: str | None) -> int | None:
-    if chosen is not None:
-        with at(f"--set {name}"):
-            return columns.find(chosen)
-    titles = columns.table.titles
-    keys = {column: title_key(split_unit(titles[column])[0]) for column in columns.unused()}
+def _titled_column(columns: Columns, name: str, taken: Collection[int]) -> int | None:
+    titles = {column: title for column, title in enumerate(columns.table.titles) if column not in taken}
     for suffix in _SUFFIXES:
-        if found := [column for column, key in keys.items() if key == title_key(name) + suffix]:
-            return columns.find(titles[found[0]])
-    for column in (column for column, key in keys.items() if title_key(name) in key):
-        columns.table.warnings.append(f"column {shown(titles[column])}: passed over; --set {name}=TITLE reads it")
+        for title in titles.values():
+            if title_key(name) + suffix in (title_key(title), title_key(split_unit(title)[0])):
+                return columns.find(title)
+    for title in titles.values():
+        if title_key(name) in title_key(title):
+            columns.table.warnings.append(f"column {shown(title)}: passed over; --set {name}=TITLE reads it")
     return None
 
 
-def _number(columns: Columns, line: Line, column: int, extra: Extra) -> float:
-    """NaN for an empty cell, which the default fills."""
-    columns.table.check(line, [column])
-    cell, unit = line.cells[column], columns.unit(column)
-    if cell == "" and extra.default is not None:
-        return math.nan
-    with at(columns.table.place(line, column)):
-        number = columns.notation.seconds(cell) if ":" in str(cell) else columns.notation.number(cell) * unit
-        if not abs(number) <= MAX_TIME:
-            raise InputError(f"{shown(cell)} is past the limit of {MAX_TIME:g}")
-    return number
+def read_extra(columns: Columns, name: str, column: int, *, may_have_gaps: bool) -> list[float]:
+    """Read a number for each row, and NaN for an empty cell.
+
+    Times become seconds, unless the extra's name has a unit of its own, as `due_h` has.
+    """
+    own_unit = split_unit(name)[1] if title_key(name) == title_key(columns.table.titles[column]) else None
+    unit = columns.unit(column)
+    columns.notation.learn(columns.cells(column))
+    read = columns.values_or_gaps if may_have_gaps or wanted().extras[name].default is not None else columns.values
+    numbers = read(column, lambda cell: _number(cell, columns.notation, unit, own_unit or 1))
+    return [math.nan if number is None else number for number in numbers]
+
+
+def _number(cell: Cell, notation: Notation, unit: float, wanted_unit: float) -> float:
+    """Read a duration that, unlike a job's own times, may be negative or infinite."""
+    if text_of(cell).startswith(("-", "\u2212")) and re.match(r"[\w.,∞]", text_of(cell)[1:]):
+        return -_number(cell[1:] if isinstance(cell, str) else -cell, notation, unit, wanted_unit)
+    return math.inf if _INFINITY.fullmatch(text_of(cell)) else notation.seconds(cell, unit) / wanted_unit

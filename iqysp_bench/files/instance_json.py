@@ -2,7 +2,9 @@
 
 import dataclasses
 import math
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,12 @@ from ..framework.sequences.choices import with_first_choices
 from ..framework.variants.extras import wanted
 from . import json_values as doc
 from .text import read_text
-from .values import MAX_TIME, counted, shown
+from .values import counted, shown
 
 FORMAT = 1
 
+_SPELLINGS = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
+"""JSON has no such numbers, so they are written as text, which `float` reads."""
 _SHARED = ("format", "problem", "name", "precedence", "best_known")
 
 
@@ -41,10 +45,12 @@ def open_instance(text: str, required: Collection[str], optional: Collection[str
 
 
 def _extra(value: object) -> float:
-    """A variant's number; NaN for a gap."""
-    if value is not None and not abs(doc.number(value)) <= MAX_TIME:
-        raise InputError(f"expected a finite number of at most {MAX_TIME:g}, not {shown(value)}")
-    return math.nan if value is None else doc.number(value)
+    """Read a variant's number, which may be infinite. A gap becomes NaN."""
+    if value is None or value in _SPELLINGS.values():
+        return float(str(value or "NaN"))
+    if not abs(number := doc.number(value)) <= sys.float_info.max and number not in (math.inf, -math.inf):
+        raise InputError(f"expected a number, not {shown(value)}")
+    return float(number)
 
 
 def job_records(
@@ -98,12 +104,24 @@ def plain_list(values: Any) -> Any:
 def instance_document(problem: Problem, instance: Instance) -> dict[str, object]:
     with blaming(problem.name):
         own = problem.write(instance) if problem.write else {"jobs": instance.jobs, "data": _listed(instance.data)}
-    document = {"format": FORMAT, "problem": problem.name, "name": instance.name, **own}
+    document = {"format": FORMAT, "problem": problem.name, "name": instance.name, **_spelled(own)}
     if len(instance.precedence):
         document["precedence"] = [[instance.jobs[job] for job in pair] for pair in instance.precedence.tolist()]
     if instance.best_known is not None:
         document["best_known"] = plain(instance.best_known)
     return document
+
+
+def _spelled(value: Any) -> Any:
+    """Put text in place of each number that is not finite."""
+    if isinstance(value, Mapping):
+        return {key: _spelled(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        with suppress(TypeError, OverflowError):  # A matrix may have 25 million numbers, and a sum is quick.
+            if math.isfinite(sum(value)):
+                return value
+        return list(map(_spelled, value))
+    return _SPELLINGS.get(str(value), value) if isinstance(value, float) else value
 
 
 def _fields(data: Any) -> dict[str, Any]:
@@ -165,8 +183,18 @@ def _like(given: object, sample: Any, larger: Any, jobs: int) -> Any:
         if large - small == 2 and length != jobs + small - 5:
             raise InputError(f"expected {jobs + small - 5} entries for {jobs} jobs, not {length}")
     if model.dtype.kind in "biuf":
-        if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-            raise InputError("expected finite numbers")
-        if np.array_equal(array.astype(model.dtype), array):
+        array = _numbers(array, given)
+        if (model.dtype.kind == "f" or np.isfinite(array).all()) and np.array_equal(array.astype(model.dtype), array):
             array = array.astype(model.dtype)
     return array if isinstance(sample, np.ndarray) else array.tolist()
+
+
+def _numbers(array: Any, given: object) -> Any:
+    """Read back the numbers that `_spelled` has written as text."""
+    if array.dtype.kind == "U":
+        cells = np.array(given, dtype=object)
+        if all(cell in _SPELLINGS.values() for cell in cells.flat if isinstance(cell, str)):
+            return cells.astype(np.float64)
+    if array.dtype.kind not in "biuf" or np.isnan(array).any():
+        raise InputError('expected numbers, or "Infinity" or "-Infinity"')
+    return array

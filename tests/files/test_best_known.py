@@ -19,14 +19,20 @@ TABLES = {
     "unknown titles": "Fall,Wert\npier,1300.5\ndock-2,1250\n",
     "files": "file,best\nsets/PIER.txt,1300.5\nsets\\dock.txt#2,1250\n",
     "both bounds": "Results\n\nname,LB,UB\npier,1,1300.5\ndock-2,2,1250*\nother,3,open\n",
+    "the best of both bounds": "Instance,Best LB,Best UB\npier,1,1300.5\ndock-2,2,1250\n",
+    "an unknown title over the names": "Case,Lower bound,Upper bound\npier,1,1300.5\ndock-2,2,1250\n",
+    "bounds as headings": ",Lower bound,Upper bound\nname,value,value\npier,1,1300.5\ndock-2,2,1250\n",
+    "a flag for proofs": "name,opt,UB\npier,0,1300.5\ndock-2,1,1250\n",
+    "clock times": "name,makespan (min)\npier,21:40.5\ndock-2,20:50\n",
+    "a long table": "name,best\n" + "".join(f"x{k},1\n" for k in range(12_000)) + "pier,1300.5\ndock-2,1250\n",
 }
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text):
+    def read(text, columns=""):
         (path := tmp_path / "best.csv").write_text(text)
-        return best_known_values(path, NAMES)
+        return best_known_values(f"{path}{columns}", NAMES)
 
     return read
 
@@ -34,6 +40,40 @@ def read(tmp_path):
 @pytest.mark.parametrize("shape", TABLES)
 def test_shapes(read, shape):
     assert read(TABLES[shape]) == VALUES
+
+
+@pytest.mark.parametrize("title", ["LB", "Best LB", "lower bound", "best_lb", "LB2", "Untere Schranke", "Bound"])
+@pytest.mark.parametrize("form", ["Instance,{}\npier,7\n", "Case;{}\nother;1\npier;7\n", "name {}\npier 7\n"])
+def test_a_lower_bound_is_read_only_on_request(read, form, title):
+    with pytest.raises(iq.InputError, match=r"a lower bound is no best-known value.*#value="):
+        read(form.format(title))
+    assert read(form.format(title), f"#value={title}") == {"pier": 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("instance,CPU\npier,7\n", "'CPU': taken as the best known"),
+        ("instance,best,best\npier,7,6\n", "column B, 'best': taken as the best known"),
+        ("instance,best (h)\npier,7\n", "not converted"),
+    ],
+)
+def test_a_doubtful_column_gets_a_warning(read, caplog, text, warning):
+    assert read(text) == {"pier": 7}
+    assert warning in caplog.text
+
+
+def test_hours_and_minutes(read):
+    assert read("instance,best (h)\npier,1:30\n") == {"pier": 5400}
+
+
+@pytest.mark.parametrize("columns", ["#Ours", "#value=ours", "#D", "#name=Case,value=Ours", "#name=B,value=D"])
+def test_columns_can_be_named_after_the_file(read, columns):
+    assert read("No,Case,Best,Ours\n1,pier,9,1300.5\n2,dock-2,9,1250\n", columns) == VALUES
+
+
+def test_a_table_without_titles_has_letters(read):
+    assert read("pier 1 1300.5\ndock-2 2 1250\n", "#C") == VALUES
 
 
 def test_a_workbook(tmp_path):

@@ -67,11 +67,11 @@ def _bare(cell: str) -> str:
 class Notation:
     """How one table writes its numbers. 1,234 means one thing or another, so the other cells must tell."""
 
-    def __init__(self, delimiter: str, decimal: str | None = None) -> None:
+    def __init__(self, delimiter: str, decimal: str | None = None, *, clocks_have_seconds: bool = False) -> None:
         self._delimiter = delimiter
         self._marks = {decimal} if decimal else set()
         self._given = bool(decimal)
-        self._clocks_have_seconds = self._warned = False
+        self._clocks_have_seconds, self._warned = clocks_have_seconds, False
 
     def learn(self, cells: Iterable[Cell]) -> None:
         for text in (_bare(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()):

@@ -47,16 +47,16 @@ class Columns:
         numbers = {line.number for line in lines}
         self.lines = [line for line in self.lines if line.number not in numbers]
 
-    def take_units(self, timed: Collection[int]) -> None:
-        """Leave out the rows that give these columns' units, and heed them."""
-        rows = [line for line in self.lines if _gives_units(line, timed)]
+    def take_units(self, timed: Collection[int], others: Collection[int] = ()) -> None:
+        """Leave out the rows that give the `timed` columns' units, and heed them. The `others` may be times too."""
+        rows = [line for line in self.lines if _gives_units(line, timed, others)]
         for line in rows:
-            for column in timed:
+            for column in (*timed, *others):
                 if unit := unit_of(text := text_of(line.cells[column])):
                     stated = split_unit(self.table.titles[column])[1] or self._units.setdefault(column, unit)
                     if unit != stated:
                         raise self.refusal(line, column, f"the unit {shown(text)} contradicts the one above it")
-        units = dict.fromkeys(text_of(line.cells[column]) for line in rows for column in timed)
+        units = dict.fromkeys(text_of(line.cells[column]) for line in rows for column in (*timed, *others))
         self.pass_over(rows, f"read as the units of the times ({', '.join(filter(unit_of, units))})")
 
     def unit(self, column: int) -> float:
@@ -99,7 +99,9 @@ class Columns:
         return InputError(f"{self.table.place(line, column)}: {cause}")
 
 
-def _gives_units(line: Line, timed: Collection[int]) -> bool:
+def _gives_units(line: Line, timed: Collection[int], others: Collection[int]) -> bool:
     """A lone "Min" among numbers labels a minimum, so the row must hold no time."""
     texts = [text_of(line.cells[column]) for column in timed]
-    return any(map(unit_of, texts)) and all(unit_of(text) or not title_key(text) for text in texts)
+    if not all(unit_of(text) or not title_key(text) for text in texts):
+        return False
+    return any(map(unit_of, texts)) or any(unit_of(text_of(line.cells[column])) for column in others)

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
@@ -31,6 +31,8 @@ class Sheet:
     """For a delimiter, the rows that are not blank."""
     hidden: bool = False
     hidden_columns: Callable[[], Collection[int]] = tuple
+    any_length: bool = False
+    """Rows are only looked up in such a sheet, so the limit on jobs does not apply."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,9 @@ class Table:
         return ", ".join(parts)
 
     def notation(self, decimal: str | None = None) -> Notation:
-        return Notation(self.delimiter, {"point": ".", "comma": ",", None: None}[decimal])
+        mark = {"point": ".", "comma": ",", None: None}[decimal]
+        says_seconds = any(re.search(r"h:mm?:s", title, re.IGNORECASE) for title in (*self.titles, *self.above))
+        return Notation(self.delimiter, mark, clocks_have_seconds=says_seconds)
 
     def body(self) -> Iterator[Line]:
         """The rows below the header, each as long as it. A repeated header, as on a printed page, is passed over."""
@@ -81,7 +85,7 @@ class Table:
             if self.delimiter and any(line.cells[width:]):
                 cause = "more cells than the header has; is there an unquoted comma in a number or a name?"
                 raise InputError(f"{self.place(line)}: {cause}")
-            if (count := count + 1) > _MAX_ROWS:
+            if (count := count + 1) > _MAX_ROWS and not self.sheet.any_length:
                 raise self.too_long(line)
             yield line._replace(cells=cells)
 
@@ -130,12 +134,12 @@ def is_workbook(path: Path) -> bool:
     return head.startswith(b"PK\x03\x04")
 
 
-def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(path: Path, encoding: str | None = None, *, any_length: bool = False) -> list[Sheet]:
     if not is_workbook(path):
-        return [text_sheet(read_text(path, encoding))]
+        return [replace(text_sheet(read_text(path, encoding)), any_length=any_length)]
     return [
-        Sheet(sheet.name, delimiters=[""], lines=sheet.lines, hidden=sheet.hidden, hidden_columns=sheet.hidden_columns)
-        for sheet in worksheets(read_bytes(path))
+        Sheet(sheet.name, [""], sheet.lines, sheet.hidden, sheet.hidden_columns, any_length)
+        for sheet in worksheets(read_bytes(path), any_length=any_length)
     ]
 
 

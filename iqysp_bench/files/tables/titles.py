@@ -9,9 +9,9 @@ _BEFORE_UNIT = re.compile(r"^|[\W_]+|(?:(?<=time)|(?<=setup))(?!s$)", re.IGNOREC
 
 _UNIT_WORDS = {
     0.001: "ms msec milliseconds",
-    1: "s sec secs second seconds sek sekunden seg segundos secondes сек 秒 mmss minsec hmmss hhmmss",
+    1: "s sec secs second seconds sek sekunden seg segundos secondes сек 秒 mss mmss minss minsec hmmss hhmmss hms",
     MINUTE: "min mins minute minutes minuten minutos minuti мин 分 分钟",
-    HOUR: "h hr hrs hour hours std stunden horas heures hmm hhmm 小时",
+    HOUR: "h hr hrs hour hours std stunden horas heures hm hmm hhmm hmin hhmin hrmin hrsmin stdmin 小时",
 }
 UNITS = {word: seconds for seconds, words in _UNIT_WORDS.items() for word in words.split()}
 """Seconds per unit, by `title_key`."""

@@ -63,11 +63,11 @@ class Worksheet:
             yield Line(number, cells, hidden=number in layout.hidden_rows, merged=merged)
 
 
-def worksheets(raw: bytes) -> list[Worksheet]:
+def worksheets(raw: bytes, *, any_length: bool = False) -> list[Worksheet]:
     import openpyxl
 
     with _reporting(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        _check_size(archive)
+        _check_size(archive, any_length)
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
         # Read from the XML, since openpyxl says yes wherever the file does not say no.
         parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
@@ -84,11 +84,11 @@ def _fill(cells: list[Cell], merges: Mapping[Merge, Cell]) -> dict[int, tuple[in
     return sources
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
+def _check_size(archive: zipfile.ZipFile, any_length: bool) -> None:
     """openpyxl may read all of a workbook to open it, so its size is judged from the XML."""
     if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
         raise InputError(f"{size / 1e6:,.0f} MB unpacked is past the limit of {MAX_BYTES // 10**6} MB a file")
-    for member in archive.infolist():
+    for member in () if any_length else archive.infolist():
         if member.file_size > 1_000_000 and member.filename.endswith(".xml"):
             xml = archive.read(member)
             if xml.count(b"</c></row>") > _MAX_ROWS or xml.count(b"</si>") > _MAX_TEXTS:

@@ -96,7 +96,7 @@ def _note(name: str, found: Any) -> str:
     if found is None:
         return f"found no {name}, so its default is assumed"
     gaps = int(np.isnan(np.asarray(found, dtype=np.float64)).sum())
-    return f"read {name}" + (f"; its default stands in for {gaps} that are empty" if gaps else "")
+    return f"read {name}" + (f"; its default stands in for {gaps} without one" if gaps else "")
 
 
 def _json_keys(path: Path, extras: Extras) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A ship from JSON, a bay plan or a job list with positions, and as JSON."""
 
 import logging
+import math
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +15,7 @@ from ...framework.errors import InputError, at
 from ...framework.instance import MAX_JOBS, Instance, altered
 from ...framework.numbers import plain
 from ...framework.parameters import Parameter
+from ...framework.variants.extras import wanted
 from ..terminal.files.cargo import Source, contents, read_cargo, with_source_options
 from .data import MOST_CRANES, NONE, Equipment, Job, Ship, ship
 from .hatches import COVER_TIME, with_covers
@@ -67,7 +69,8 @@ def _from_cargo(
         Job(slot.bay, lift, drive, slot.row, slot.tier, block or "")
         for slot, lift, drive, block in zip(*columns, strict=True)
     ]
-    work = with_covers(cargo.ids, boxes, COVER_TIME if cover_time is None else cover_time)
+    work = with_covers(cargo.ids, boxes, COVER_TIME if cover_time is None else cover_time, cargo.other_bays)
+    _leave_gaps_for(work.ids[len(boxes) :])
     covers = counted(len(work.jobs) - len(boxes), "hatch cover")
     if len(work.jobs) > MAX_JOBS:
         raise InputError(f"{len(boxes):,} boxes and {covers} are past the limit of {MAX_JOBS:,} jobs")
@@ -75,6 +78,17 @@ def _from_cargo(
     notes = [*contents(cargo, len(work.pairs)), *cargo.remarks(path), f"added {covers}", *_assumed(assumed, given)]
     data = ship(work.jobs, work.pairs, Equipment(**given))
     return Instance(data, work.ids, work.pairs, name=path.stem, notes=notes)
+
+
+def _leave_gaps_for(covers: list[str]) -> None:
+    """No table lists the covers, so they take the defaults of a variant's extras."""
+    request = wanted()
+    for name, numbers in request.found.items():
+        if covers and request.extras[name].default is None:
+            raise InputError(
+                f"the hatch cover {shown(covers[0])} is a job too, and has no {name}: give its Extra a default"
+            )
+        numbers.extend([math.nan] * len(covers))
 
 
 def _assumed(defaults: dict[str, Any], given: dict[str, Any]) -> list[str]:

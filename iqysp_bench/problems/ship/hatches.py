@@ -10,6 +10,7 @@ from .data import Job
 
 COVER_TIME = 240.0
 BAYS_PER_HATCH = 4
+_FIRST_HATCH = 2
 
 
 class Work(NamedTuple):
@@ -19,22 +20,32 @@ class Work(NamedTuple):
 
 
 def hatches(bays: Collection[int]) -> dict[int, int]:
-    """Each bay's hatch, by the number of its 40 ft bay: 2, 6, 10 and so on, unless the bays in use say otherwise."""
-    used = set(bays)
+    """Give each bay its hatch, by the number of the hatch's 40 ft bay.
+
+    Those are 2, 6, 10 and so on, until a lone 20 ft bay shifts all that lie aft of it to 44, 48 and the like.
+    The even bays in use show where that is so.
+    """
+    long_bays = {bay for bay in bays if bay % 2 == 0}
 
     def hatch(bay: int) -> int:
-        if bay % 2 == 0:
+        if bay in long_bays:
             return bay
-        usual = bay - bay % BAYS_PER_HATCH + 2
-        other = 2 * bay - usual
-        return other if other in used and usual not in used else usual
+        usual = bay - bay % BAYS_PER_HATCH + _FIRST_HATCH
+        shifted = 2 * bay - usual
+        if usual in long_bays or shifted in long_bays:
+            return usual if usual in long_bays else shifted
+        ahead = max((other for other in long_bays if 0 < other < bay), default=_FIRST_HATCH)
+        return shifted if ahead % BAYS_PER_HATCH == 0 else usual
 
-    return {bay: hatch(bay) for bay in used}
+    return {bay: hatch(bay) for bay in set(bays)}
 
 
-def with_covers(ids: Sequence[str], boxes: Sequence[Job], cover_time: float) -> Work:
-    """The boxes, then a cover for each hatch whose hold is worked: after its deck, and before its hold."""
-    hatch_of = hatches({box.bay for box in boxes})
+def with_covers(ids: Sequence[str], boxes: Sequence[Job], cover_time: float, other_bays: Collection[int] = ()) -> Work:
+    """List the boxes, then a cover for each hatch whose hold is worked: after its deck, and before its hold.
+
+    `other_bays` are those of the boxes that stay on board.
+    """
+    hatch_of = hatches({*(box.bay for box in boxes), *other_bays})
     decks: dict[int, list[int]] = defaultdict(list)
     holds: dict[int, list[int]] = defaultdict(list)
     for job, box in enumerate(boxes):

@@ -42,11 +42,11 @@ def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTabl
 
 
 def discharge_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
-    """Boxes that share a slot, such as a bundle of flats, go one after the other."""
+    """Boxes that share a slot, such as flats, are listed from the bottom up, so the last goes first."""
     sharing: dict[Slot, list[int]] = defaultdict(list)
     for job, slot in enumerate(slots):
         sharing[slot].append(job)
-    bundles = list(sharing.values())
+    bundles = [jobs[::-1] for jobs in sharing.values()]
     yield from ((bundles[upper][-1], bundles[lower][0]) for upper, lower in _slot_pairs(list(sharing)))
     yield from (pair for bundle in bundles for pair in pairwise(bundle))
 

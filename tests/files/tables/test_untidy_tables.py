@@ -281,9 +281,9 @@ def test_untidy_plans(save):
 
 
 def test_every_summary_says_what_was_read(command, tmp_path):
-    (tmp_path / "list.csv").write_text("\n".join(beside({"Stowage": STACK, "port": ["A", "B", "C"]})))
+    (tmp_path / "list.csv").write_text("\n".join(beside({"Stowage": STACK, "line": ["A", "B", "C"]})))
     flags = ["--trucks", 2, "--yard-time", 30]
-    notes = ["read 3 containers; positions from column 'Stowage'; 2 precedence pairs", "passed over column 'port'"]
+    notes = ["read 3 containers; positions from column 'Stowage'; 2 precedence pairs", "passed over column 'line'"]
     solved = command("solve", "list.csv", *flags, "-a", "mjrha", "-or.json", "-or.md", "-or.tex", "-or.html")
     verified = command("verify", "list.csv", "r.json", *flags)
     for text in (solved.stdout, verified.stdout, *(Path(f"r.{kind}").read_text() for kind in ("md", "tex", "html"))):

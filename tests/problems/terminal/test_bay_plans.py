@@ -1,14 +1,20 @@
 """BAPLIE messages as terminals send them, and the yard's table of times."""
 
+import json
 import re
 import textwrap
+from itertools import pairwise
+from pathlib import Path
 
+import openpyxl
 import pytest
 from folders import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iqysp_bench as iq
+from iqysp_bench.experiments.keys import instance_key
+from iqysp_bench.problems.ship.hatches import hatches
 
 BOXES = [
     ("0020184", "ABCU0000001", "DEHAM"),
@@ -47,6 +53,7 @@ def cells(instance):
     return {job: f"{bay:03}{row:02}{tier:02}" for job, bay, row, tier, is_box in slots if is_box}
 
 
+LEVEL_B = baplie().replace("O?'HARA ?+ SONS??", "WHO?").translate(str.maketrans(":+'", "\x1f\x1d\x1c"))
 FORMS = {
     **{version: baplie(version=version) for version in GROUPS},
     "a line a segment": baplie().replace("'L", "'\r\nL"),
@@ -55,6 +62,14 @@ FORMS = {
     "a byte-order mark and Ctrl-Z": "\ufeff" + baplie() + "\r\n\x1a",
     "UTF-16": baplie().encode("utf-16"),
     "a mail's header": "Subject: bay plan\n\n" + baplie(),
+    "a mail's footer": baplie() + "\n\nRegards, the ship's agent\nTEL+49 40 'Hamburg'\n",
+    "a footer and no envelope": baplie()[baplie().index("UNH") : baplie().index("UNZ")] + "\nThat's all",
+    "level B": LEVEL_B,
+    "level B, announced": "UNA\x1f\x1d.  \x1c" + LEVEL_B,
+    "level B, announced on a line": "UNA\x1f\x1d,? \x1c\r\n" + LEVEL_B.replace("?", "").replace("\x1c", "\x1c\r\n"),
+    "a replacement": baplie().replace("BGM++1+9", "BGM++1+5"),
+    "one port, and no next port": baplie([box for box in BOXES if box[2] == "DEHAM"], next_port=""),
+    "tiers of three digits": re.sub(r"(147\+\d{5})", r"\g<1>0", baplie()),
     "no envelope": baplie()[baplie().index("UNH") : baplie().index("UNZ")],
     "spaces in ids": baplie().replace("ABCU", "ABCU "),
     "an empty cell": baplie(version="3.1", more="LOC+147+0060182:9711:5'CNT+8:0'"),
@@ -83,6 +98,84 @@ def test_another_port(read):
     assert cells(read(baplie(), port="be anr")) == {"ABCU0000004": "0020102"}
 
 
+@pytest.mark.parametrize("ports", ["DEHAM,BEANR", "beanr + deham", ["DEHAM", "BEANR"]])
+def test_one_call_may_have_two_port_codes(read, ports):
+    assert len(cells(read(baplie(), port=ports))) == len(BOXES)
+
+
+def test_a_repeated_port_flag_loses_neither(command):
+    Path("plan.edi").write_text(baplie())
+    flags = "--trucks", 2, "--port", "DEHAM", "--port", "BEANR", "--port", "NLRTM", "-a", "mjrha", "--json"
+    result = json.loads(command("solve", "plan.edi", *flags).stdout)
+    assert len(result["sequence"]) == len(BOXES)
+    assert "no box is bound for 'NLRTM'" in result["notes"]
+
+
+@pytest.mark.parametrize(
+    "group", ["LOC+147+0220182'LOC+11+FIHEL'{}EQD+CN+MAYBE'", "LOC+147+0220182'EQD+CN+MAYBE'{}LOC+11+FIHEL'"]
+)
+@pytest.mark.parametrize(
+    ("place", "kind"),
+    [(13, "transhipments"), (152, "transhipments"), *((code, "options") for code in (64, 68, 70, 97))],
+)
+def test_a_box_that_may_leave_here_is_named_and_can_be_planned(read, group, place, kind):
+    text = baplie(more=group.format(f"LOC+{place}+DEHAM'"))
+    assert cells(instance := read(text)) == OURS
+    assert f"also_discharge={kind} plans them: unit MAYBE in 0220182" in "".join(instance.notes)
+    assert cells(read(text, also_discharge=kind)) == OURS | {"MAYBE": "0220182"}
+    assert "MAYBE" not in "".join(read(baplie(more=group.format(f"LOC+{place}+NLRTM'"))).notes)
+
+
+def test_two_terminals_are_counted_and_one_can_be_chosen(read):
+    boxes = [("0020182", "E1", "DEHAM+EAST"), ("0020184", "W1", "DEHAM+WEST"), ("0060182", "W2", "DEHAM+WEST")]
+    text = baplie([*boxes, ("0100182", "ANY", "DEHAM")], version="3.1")
+    assert "terminals WEST (2), EAST (1), and all are planned" in "".join(read(text).notes)
+    east = read(text, terminal="east")
+    assert east.jobs == ("E1", "ANY")
+    assert re.search("no terminal.*ANY.*for another terminal, on top.*W1 in 0020184", "".join(east.notes))
+    with pytest.raises(iq.InputError, match=r"no box is for the terminal 'NORTH'.*WEST \(2\)"):
+        read(text, terminal="north")
+
+
+@pytest.mark.parametrize(
+    ("port", "remark"),
+    [("DEHAM", "will have left by then"), ("ESALG", "earlier port, but still on top"), ("FIHEL", "for other ports")],
+)
+def test_only_a_later_port_s_box_is_called_a_restow(read, port, remark):
+    text = baplie([("0020182", "LOW", "BEANR"), ("0020184", "TOP", port)], next_port="LOC+5+ESALG'LOC+61+DEHAM'")
+    notes = "".join(read(text, port="BEANR").notes)
+    assert re.search(f"{remark}.*TOP in 0020184", notes)
+    assert "restow" not in notes
+
+
+def order(instance):
+    return {(instance.jobs[a], instance.jobs[b]) for a, b in instance.graph.pairs()}
+
+
+@pytest.mark.parametrize("problem", [None, "iqysp"])
+def test_flats_in_one_cell_go_from_the_last_listed_down(read, problem):
+    flats = [("0020184", name, "DEHAM") for name in ("BOTTOM", "MIDDLE", "TOP")]
+    instance = read(baplie([*flats, ("0020182", "UNDER", "DEHAM"), ("0020186", "OVER", "DEHAM")]), problem)
+    assert order(instance) == set(pairwise(["OVER", "TOP", "MIDDLE", "BOTTOM", "UNDER"]))
+
+
+@pytest.mark.parametrize(("deck", "hold", "cover"), [(43, 45, 44), (49, 47, 48), (37, 39, 38)])
+@pytest.mark.parametrize("is_list", [False, True])
+def test_boxes_that_stay_show_where_the_hatches_are(read, tmp_path, is_list, deck, hold, cover):
+    boxes = [(f"0{deck}0182", "DECK", "DEHAM"), (f"0{hold}0104", "HOLD", "DEHAM"), ("0440382", "STAYS", "BEANR")]
+    text = "\n".join(["position,container,POD", *map(",".join, boxes)]) if is_list else baplie(boxes)
+    instance = read(text, port="DEHAM")
+    assert order(instance) == set(pairwise(["DECK", f"cover {cover}", "HOLD"]))
+    iq.write(instance, tmp_path / "ship.json")
+    assert instance_key(iq.read(tmp_path / "ship.json")) == instance_key(instance)
+    assert set(hatches(instance.data.bay.tolist()).values()) == {cover}
+
+
+@pytest.mark.parametrize("upper", ["00201100", "0201100", "0020100"])
+def test_tier_100_is_over_tier_98(read, upper):
+    assert order(read(baplie([("0020198", "LOW", "DEHAM"), (upper, "HIGH", "DEHAM")]))) == {("HIGH", "LOW")}
+
+
 @pytest.mark.parametrize("name", ["", "PROJECTED"])
 def test_a_box_without_an_id_takes_its_cell(read, name):
     assert cells(read(baplie([(cell, name, port) for cell, _, port in BOXES]))) == {c: c for c in OURS.values()}
@@ -94,6 +187,13 @@ def test_a_box_without_an_id_takes_its_cell(read, name):
         (baplie([*BOXES, ("0150284", "TOPU1", "BEANR")]), "restows are not planned: unit TOPU1 in 0150284 (BEANR"),
         (baplie([*BOXES, ("0140282", "FLAT2", "DEHAM")]), "in a shared cell"),
         (baplie(more="LOC+147+0220182'LOC+11+DEHAM'EQD+BB+YACHT'"), "break-bulk, which is not planned: unit YACHT"),
+        (baplie() + "The ship's agent", "passed over the text after the message"),
+        (baplie().replace("BGM++1+9", "BGM+659+1++38"), "only a partial one"),
+        (baplie(next_port="LOC+61+DEHAM'LOC+61+BEANR'"), "--port DEHAM,BEANR plans both"),
+        (baplie([*BOXES, ("010020304", "CAR1", "DEHAM")]), "no crane works: unit CAR1 in '010020304'"),
+        (baplie([*BOXES, ("AFT", "SPARE", "BEANR")]), "cannot be read: unit SPARE in 'AFT'"),
+        (baplie(more="LOC+147+0220182'LOC+11+BEANR'EQD+CN+MOVE+42G1++5+5'"), "not planned: unit MOVE in 0220182"),
+        (baplie(more="LOC+147+0220182'LOC+11+DEHAM'EQD+CN+STAY+42G1++4+5'"), "so planned: unit STAY in 0220182"),
         (re.sub(r"UNT\+\d+", "UNT+7", baplie()), "check that none was lost"),
     ],
 )
@@ -112,6 +212,8 @@ def test_warnings(read, caplog, text, warning):
         (baplie().replace("0010182", "00101"), r"segment 12 .*not a cell"),
         (baplie().replace("BAPLIE", "MOVINS"), r"segment 2 .*not BAPLIE"),
         (baplie() * 2, "a second message"),
+        (baplie() + "\nAnd here's the next:\n" + baplie(), "a second message"),
+        *((baplie().replace("BGM++1+9", f"BGM++1+{code}"), "ask for the whole bay plan") for code in "1234"),
         (baplie([(f"{k % 997:03}{k // 997:02}82", f"B{k}", "DEHAM") for k in range(5001)]), "limit of 5,000"),
     ],
     ids=lambda value: value[:20],
@@ -144,7 +246,8 @@ def test_a_mutated_message_gives_an_instance_or_a_clear_error(tmp_path_factory, 
         assert str(error).startswith(str(path))
         assert len(str(error)) < 1000
     else:
-        assert all(cell[1:] in re.sub(r"[\r\n]", "", text) for cell in cells(instance).values())
+        written = re.sub(r"[\r\n]", "", text)
+        assert all(re.search(f"{cell[1:5].lstrip('0')}0?{cell[5:]}", written) for cell in cells(instance).values())
 
 
 def test_the_yard_s_table_gives_what_it_has(read, tmp_path):
@@ -156,6 +259,19 @@ def test_the_yard_s_table_gives_what_it_has(read, tmp_path):
     notes = "\n".join(instance.notes)
     assert "assumed a travel time of 100 s for 3 containers (as given)" in notes
     assert "assumed a crane time of 110 s for every container" in notes
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_the_yard_s_table_may_be_far_longer_than_a_ship_s_list(read, tmp_path, suffix):
+    rows = [("container", "crane_time"), *((f"Y{k}", 5) for k in range(31_000)), ("ABCU0000001", 77)]
+    if suffix == "csv":
+        (tmp_path / "yard.csv").write_text("".join(f"{name},{time}\n" for name, time in rows))
+    else:
+        sheet = (book := openpyxl.Workbook(write_only=True)).create_sheet()
+        for row in rows:
+            sheet.append(row)
+        book.save(tmp_path / "yard.xlsx")
+    assert read(baplie(), times=tmp_path / f"yard.{suffix}").data.crane_time[:2].tolist() == [77, 110]
 
 
 @pytest.mark.parametrize(

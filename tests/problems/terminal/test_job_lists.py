@@ -122,6 +122,58 @@ def test_minutes_in_the_header(read):
     assert read("id,crane time (min),travel_time\nA,1.5,2:00\n").data.crane_time[0] == 90
 
 
+def test_a_title_that_spells_out_seconds_settles_a_clock_time(read):
+    assert read("id,crane_time,travel_time (hh:mm:ss)\nA,1,01:30:00\n").data.travel_time[0] == 5400
+
+
+def listing(title, cells):
+    return f"id,crane_time,travel_time,{title}\n" + "".join(f"B{k},9,9,{cell}\n" for k, cell in enumerate(cells))
+
+
+@pytest.mark.parametrize("title", ["position", "Stowage", "Slot"])
+@pytest.mark.parametrize("bay", [2, 10, 14, 102])
+@pytest.mark.parametrize(
+    "form", ["{:03}01{}", "{:02}01{}", "{}01{}", "{:03}01{:03}", "{}-1-{}", "{:02}.01.{}", "{:02} 01{}", "B{} R1 T{}"]
+)
+def test_tiers_and_bays_of_three_digits(read, title, bay, form):
+    tiers = (98, 100, 102, 104)
+    instance = read(listing(title, [form.format(bay, tier) for tier in tiers]))
+    assert instance.data.position.tolist() == [f"{bay:03}01{tier}" for tier in tiers]
+    assert instance.graph.pairs().tolist() == [[1, 0], [2, 1], [3, 2]]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["0100104", "0100102", "0010090"],
+        ["100104", "100102", "10090"],
+        ["0101100", "0100200", "0101102"],
+        ["1001102", "980182", "1020182"],
+        ["00100100", "0100102", "0010098"],
+    ],
+)
+def test_a_hold_s_slot_is_not_taken_for_a_high_tier(read, cells):
+    assert read(listing("position", cells)).data.position.tolist() == [cell.zfill(7) for cell in cells]
+
+
+@pytest.mark.parametrize("title", ["POD", "Port of discharge", "Disch. port"])
+def test_a_list_of_two_ports(read, title):
+    text = f"id,position,{title},crane_time,travel_time\nA,0020182,de ham,9,9\nB,0020184,BEANR,,\nC,tba,,,\n"
+    instance = read(text, port="DEHAM")
+    assert instance.jobs == ("A",)
+    assert "left on board: unit C" in "".join(instance.notes)
+    assert "B in 0020184 (BEANR, over 0020182)" in "".join(instance.notes)
+    both = read(listing(title, ["DEHAM", "BEANR", "BEANR"]))
+    assert (both.size, "ports BEANR (2), DEHAM (1), and all are planned" in "".join(both.notes)) == (3, True)
+
+
+def test_the_column_of_ports_can_be_named_and_must_be_there(read):
+    text = listing("Satama", ["FIHEL", "FIKTK"])
+    assert read(text, port="FIKTK", port_column="Satama").jobs == ("B1",)
+    with pytest.raises(iq.InputError, match="--set port_column"):
+        read(text, port="FIKTK")
+
+
 def test_a_job_list_needs_trucks_and_yard_time(read):
     with pytest.raises(iq.InputError, match="pass --trucks and --yard-time"):
         read(CLEAN, trucks=None)

@@ -11,36 +11,54 @@ from ....files.edifact import Segment, message
 from ....files.values import listed, shown, valid_name
 from ....framework.errors import InputError, at
 from ..stowage import Slot
+from .call import Box, code_of
+from .slots import slots_in
 
 MAX_ON_BOARD = 50_000
+REMAINS_ON_BOARD, SHIFTER = "4", "5"
+"""These are statuses in an EQD."""
 
-_CELL, _NEXT_PORT = "147", "61"
+_CELL, _LAST_PORT, _NEXT_PORT = "147", "5", "61"
 _DISCHARGE_PORTS = ("11", "12")
 """The first is that of versions 2 and 3, and the second that of 1.5."""
+_TRANSHIPMENT_PORTS = ("13", "152")
+_OPTIONAL_PORTS = ("63", "64", "68", "70", "97")
+_AMENDMENTS = {"1": "cancels", "2": "adds to", "3": "deletes from", "4": "changes"}
+"""These functions in a BGM say what the message does to an earlier one."""
+_PARTIAL_PLAN = "659"
+_ISO_CELL, _RO_RO_CELL = re.compile(r"[0-9]{6,8}"), re.compile(r"[0-9]{9}")
 _CARE = {"TMP": "running reefer", "DGS": "dangerous", "DIM": "out of gauge"}
 _TAGS = """ATT BGM CNT COM CTA DGS DIM DOC DTM EQA EQD EQN FTX GDS GID HAN LOC MEA NAD PCD QTY RFF RNG SEL TDT TMD TMP
     TSR UNS"""
 _LONGEST_GROUP = 2_000
 
 
-@dataclass
-class Unit:
+@dataclass(eq=False, kw_only=True)
+class Unit(Box):
     """A box, or a piece of break-bulk in one of the cells that it blocks."""
 
-    slot: Slot
-    id: str = ""
+    cell: Segment
     is_break_bulk: bool = False
-    ports: dict[str, str] = field(default_factory=dict)
+    status: str = ""
     care: set[str] = field(default_factory=set)
 
     @property
-    def port(self) -> str:
-        return next(filter(None, map(self.ports.get, _DISCHARGE_PORTS)), "")
+    def is_ro_ro(self) -> bool:
+        return bool(_RO_RO_CELL.fullmatch(self.cell.get(2)))
+
+    def checked_slot(self) -> Slot:
+        if self.slot is None:
+            raise InputError(f"{self.cell.place}: {shown(self.cell.get(2))} is not a cell of the form BBBRRTT")
+        return self.slot
+
+    def __str__(self) -> str:
+        return super().__str__() if self.slot else f"{self.id} in {shown(self.cell.get(2))}".strip()
 
 
 @dataclass
 class OnBoard:
     units: list[Unit] = field(default_factory=list)
+    last_port: str = ""
     next_port: str = ""
     warnings: list[str] = field(default_factory=list)
 
@@ -60,10 +78,8 @@ def read_baplie(text: str) -> OnBoard:
             strange.append(f"{segment.number} ({segment.tag})")
         elif group:
             group.append(segment)
-        elif location == _NEXT_PORT:
-            found.next_port = found.next_port or _code(segment)
-        elif segment.tag == "EQD":
-            raise InputError(f"{segment.place}: no LOC+{_CELL} comes before it, so it has no cell")
+        else:
+            _read_heading(segment, found)
         if len(found.units) > MAX_ON_BOARD:
             raise InputError(f"{segment.place}: there are more boxes on board than the limit of {MAX_ON_BOARD:,}")
         if len(group) > _LONGEST_GROUP:
@@ -71,41 +87,85 @@ def read_baplie(text: str) -> OnBoard:
     found.units += _units(group)
     if strange:
         found.warnings.append(f"{listed('segment', strange)}: passed over, since BAPLIE has no such tag")
+    placed = [unit for unit in found.units if _ISO_CELL.fullmatch(unit.cell.get(2))]
+    for unit, slot in zip(placed, slots_in((unit.cell.get(2) for unit in placed), found.warnings), strict=True):
+        unit.slot = slot
     return found
 
 
-def port_code(text: str) -> str:
-    return "".join(text.split()).upper()
+def _read_heading(segment: Segment, found: OnBoard) -> None:
+    """Take what matters from a segment that comes before the first cell."""
+    if segment.tag == "EQD":
+        raise InputError(f"{segment.place}: no LOC+{_CELL} comes before it, so it has no cell")
+    if segment.tag == "BGM" and (action := _AMENDMENTS.get(segment.get(3).lstrip("0"))):
+        raise InputError(f"{segment.place}: the message only {action} an earlier one; ask for the whole bay plan")
+    if segment.tag == "BGM" and segment.get(1) == _PARTIAL_PLAN:
+        found.warnings.append(f"{segment.place}: the bay plan is only a partial one, so boxes may be missing")
+    if segment.tag == "LOC" and segment.get(1) == _LAST_PORT:
+        found.last_port = found.last_port or _code(segment)
+    if segment.tag == "LOC" and segment.get(1) == _NEXT_PORT and (port := _code(segment)):
+        found.next_port = found.next_port or port
+        if port != found.next_port:
+            found.warnings.append(f"{segment.place}: a second next port; --port {found.next_port},{port} plans both")
 
 
-def _code(segment: Segment) -> str:
+def _code(segment: Segment, element: int = 2) -> str:
     with at(segment.place):
-        return (code := port_code(segment.get(2))) and valid_name(code)
+        return (code := code_of(segment.get(element))) and valid_name(code)
 
 
 def _units(group: Sequence[Segment]) -> Iterator[Unit]:
-    """In 3.1 a unit's EQD comes before its port, and in the others after it. Without an EQD, a port makes a box."""
+    """Split a cell's group into units. Without an EQD, a port makes a box."""
     if not group:
         return
-    slot = _slot(group[0])
-    units, has_equipment, is_empty = [Unit(slot)], False, False
-    port_leads = next((s.tag == "LOC" for s in group if s.tag == "EQD" or _is_port(s)), False)
-    for segment in group[1:]:
-        is_port = _is_port(segment)
-        if has_equipment and (segment.tag == "EQD" or (is_port and port_leads)):
-            units.append(Unit(slot, ports=dict(units[-1].ports) if port_leads and not is_port else {}))
+    cell, *details = group
+    counts = [segment for segment in details if segment.tag == "CNT"]
+    is_empty = bool(counts) and counts[-1].get(1) == "8" and bool(re.fullmatch("0+", counts[-1].get(1, 2)))
+    for segments in _by_unit(details):
+        unit = _unit(cell, segments)
+        is_cargo = unit.port or any(segment.tag == "EQD" for segment in segments)
+        if is_cargo and (unit.is_break_bulk or not is_empty):
+            yield unit
+
+
+def _by_unit(details: Sequence[Segment]) -> list[list[Segment]]:
+    """In 3.1 a unit's EQD comes before its ports. In the others it comes after them, and several may share them."""
+    port_leads = next((s.tag == "LOC" for s in details if s.tag == "EQD" or _is_port(s)), False)
+    units: list[list[Segment]] = [[]]
+    places: list[Segment] = []
+    has_equipment = False
+    for segment in details:
+        if has_equipment and (segment.tag == "EQD" or (port_leads and _is_port(segment))):
+            places = places if port_leads and segment.tag == "EQD" else []
+            units.append([*places])
             has_equipment = False
-        if is_port:
-            if units[-1].ports.setdefault(segment.get(1), _code(segment)) != _code(segment):
-                raise InputError(f"{segment.place}: the box in cell {slot} has another port of discharge already")
+        units[-1].append(segment)
+        has_equipment |= segment.tag == "EQD"
+        if segment.tag == "LOC":
+            places.append(segment)
+    return units
+
+
+def _unit(cell: Segment, segments: Sequence[Segment]) -> Unit:
+    unit = Unit(cell=cell)
+    ports: dict[str, Segment] = {}
+    for segment in segments:
+        location = segment.get(1) if segment.tag == "LOC" else None
+        if location in _DISCHARGE_PORTS:
+            if _code(ports.setdefault(segment.get(1), segment)) != _code(segment):
+                cause = f"the box in cell {shown(cell.get(2))} has another port of discharge already"
+                raise InputError(f"{segment.place}: {cause}")
+        elif location in _TRANSHIPMENT_PORTS:
+            unit.transhipment_ports.add(_code(segment))
+        elif location in _OPTIONAL_PORTS:
+            unit.optional_ports.add(_code(segment))
         elif segment.tag == "EQD":
-            units[-1].id, units[-1].is_break_bulk, has_equipment = _id(segment), segment.get(1) == "BB", True
+            unit.id, unit.is_break_bulk, unit.status = _id(segment), segment.get(1) == "BB", segment.get(5)
         elif segment.tag in _CARE:
-            units[-1].care.add(_CARE[segment.tag])
-        elif segment.tag == "CNT":
-            is_empty = segment.get(1) == "8" and bool(re.fullmatch("0+", segment.get(1, 2)))
-    if has_equipment or units[-1].port:
-        yield from (unit for unit in units if unit.is_break_bulk or not is_empty)
+            unit.care.add(_CARE[segment.tag])
+    if port := next((ports[kind] for kind in _DISCHARGE_PORTS if kind in ports and ports[kind].get(2)), None):
+        unit.port, unit.terminal = _code(port), _code(port, element=3)
+    return unit
 
 
 def _is_port(segment: Segment) -> bool:
@@ -116,9 +176,3 @@ def _id(segment: Segment) -> str:
     """Version 1.5 puts a space between an owner's code and the number."""
     with at(segment.place):
         return (name := "".join(segment.get(2).split())) and valid_name(name)
-
-
-def _slot(segment: Segment) -> Slot:
-    if match := re.fullmatch(r"(\d{2,3})(\d\d)(\d\d)", segment.get(2), re.ASCII):
-        return Slot(*map(int, match.groups()))
-    raise InputError(f"{segment.place}: {shown(segment.get(2))} is not a cell of the form BBBRRTT")

@@ -1,101 +1,105 @@
-"""One port's boxes out of a bay plan, and what a planner must know about the rest."""
+"""One call's boxes out of a bay plan, with notes and warnings on the rest."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ....files.values import counted, listed, shown
+from ....files.values import counted
 from ....framework.errors import InputError
 from ....framework.instance import MAX_JOBS
 from ..stowage import Slot, overlapping_bays
-from .baplie import Unit, port_code, read_baplie
-
-_MOST_NAMED = 100
+from .baplie import REMAINS_ON_BOARD, SHIFTER, OnBoard, Unit, read_baplie
+from .call import Box, Call, discharged, named, overstowed, tally
 
 
 class Discharge(NamedTuple):
     ids: list[str]
     slots: list[Slot]
+    other_bays: set[int]
+    """These bays hold cargo that stays on board."""
     notes: list[str]
     warnings: list[str]
 
 
-def read_bay_plan(text: str, port: str | None) -> Discharge:
+def read_bay_plan(text: str, call: Call) -> Discharge:
     on_board = read_baplie(text)
-    boxes = [unit for unit in on_board.units if not unit.is_break_bulk]
-    chosen = _port(boxes, port, on_board.next_port)
+    boxes = [unit for unit in on_board.units if not (unit.is_break_bulk or unit.is_ro_ro)]
+    call, why = _with_port(call, boxes, on_board.next_port)
     unnamed = _name_by_cell(boxes)
-    ours, others = [box for box in boxes if box.port == chosen], [box for box in boxes if box.port != chosen]
+    warnings = on_board.warnings
+    leaving = set(discharged(boxes, call, warnings, why=", the next port" if why == "the next port" else ""))
+    ours, others = [box for box in boxes if box in leaving], [box for box in boxes if box not in leaving]
+    where = " and ".join(call.ports) + (f" (terminal {' and '.join(call.terminals)})" if call.terminals else "")
     if len(ours) > MAX_JOBS:
-        raise InputError(f"{len(ours):,} boxes for {chosen} are past the limit of {MAX_JOBS:,} jobs")
-    which = "the next port" if chosen == on_board.next_port else "as asked"
-    notes = [f"read a bay plan with {len(boxes):,} on board: {len(ours):,} to discharge at {chosen}, {which}"]
+        raise InputError(f"{len(ours):,} boxes for {where} are past the limit of {MAX_JOBS:,} jobs")
+    slots = [box.checked_slot() for box in ours]
+    notes = [f"read a bay plan with {len(boxes):,} on board: {len(ours):,} to discharge at {where}, {why}"]
     if count := sum(box.id in unnamed for box in ours):
         notes.append(f"{counted(count, 'container')} with no id, or a repeated one: the cell stands in as the id")
     if care := Counter(kind for box in ours for kind in sorted(box.care)):
         notes.append(f"planned like any other box: {', '.join(f'{count} {kind}' for kind, count in care.items())}")
-    break_bulk = [unit for unit in on_board.units if unit.is_break_bulk]
-    warnings = [*on_board.warnings, *_warnings(ours, others, break_bulk)]
-    return Discharge([box.id for box in ours], [box.slot for box in ours], notes, warnings)
+    warnings += overstowed(slots, others, call, on_board.next_port, on_board.last_port)
+    for remark, units in _remarks(on_board, ours, others, call).items():
+        warnings += named(remark, units)
+    other_bays = {box.slot.bay for box in others if box.slot}
+    return Discharge([box.id for box in ours], slots, other_bays, notes, warnings)
 
 
-def _port(boxes: Sequence[Unit], given: str | None, next_port: str) -> str:
-    counts = Counter(box.port for box in boxes if box.port)
-    if (port := next_port if given is None else port_code(given)) in counts:
-        return port
-    if not counts:
+def _with_port(call: Call, boxes: Sequence[Unit], next_port: str) -> tuple[Call, str]:
+    """Settle the call's ports, and say why it is these."""
+    ports = [box.port for box in boxes if box.port]
+    if not ports:
         raise InputError("no box has a port of discharge (LOC+11 or LOC+12)" if boxes else "there is no box on board")
-    cause = f"no box is bound for {shown(port)}" + ", the next port" * (given is None)
-    cause = cause if port or given is not None else "the message names no next port"
-    ports = listed("port", [f"{code} ({count:,})" for code, count in counts.most_common()], _MOST_NAMED)
-    raise InputError(f"{cause}; choose with --port. Boxes are bound for the {ports}")
+    if call.ports:
+        return call, "the next port" if call.ports == [next_port] else "as asked"
+    if next_port:
+        return call._replace(ports=[next_port]), "the next port"
+    if len(set(ports)) == 1:
+        return call._replace(ports=ports[:1]), "the only port"
+    cause = "the message names no next port"
+    raise InputError(f"{cause}; choose with --port. Boxes are bound for the {tally('port', ports)}")
 
 
 def _name_by_cell(boxes: Sequence[Unit]) -> set[str]:
-    """Where an id is missing or repeats, as PROJECTED does. Returns the ids that it has made."""
+    """Give its cell as its id to each box whose id is missing or repeats, as PROJECTED does. Return those ids."""
     uses = Counter(box.id for box in boxes)
     kept = {name for name, count in uses.items() if name and count == 1}
     made: set[str] = set()
-    sharing: Counter[Slot] = Counter()
+    sharing: Counter[str] = Counter()
     for box in [box for box in boxes if box.id not in kept]:
-        box.id = str(box.slot)
+        box.id = cell = str(box.slot or box.cell.get(2))
         while box.id in kept or box.id in made:
-            sharing[box.slot] += 1
-            box.id = f"{box.slot}-{sharing[box.slot] + 1}"
+            sharing[cell] += 1
+            box.id = f"{cell}-{sharing[cell] + 1}"
         made.add(box.id)
     return made
 
 
-def _warnings(ours: Sequence[Unit], others: Sequence[Unit], break_bulk: Sequence[Unit]) -> Iterator[str]:
-    remarks = {
-        "for later ports, on top of boxes to discharge; their restows are not planned": list(_on_top(ours, others)),
-        "with no port of discharge, and so left on board": [_named(box) for box in others if not box.port],
-        "break-bulk, which is not planned": [_named(unit) for unit in break_bulk],
-        "in a shared cell; each is planned as a lift of its own": list(map(_named, _sharing(ours, others))),
+def _remarks(on_board: OnBoard, ours: Sequence[Unit], others: Sequence[Unit], call: Call) -> dict[str, list[Unit]]:
+    elsewhere = [box for box in others if not call.is_port_of(box)]
+    return {
+        "transhipped here, but left on board; --set also_discharge=transhipments plans them": [
+            box for box in elsewhere if box.transhipment_ports.intersection(call.ports)
+        ],
+        "with this as an optional port, and left on board; --set also_discharge=options plans them": [
+            box for box in elsewhere if box.optional_ports.intersection(call.ports)
+        ],
+        "marked as shifters; their moves are not planned": [box for box in others if box.status == SHIFTER],
+        "marked as shifters or to remain on board, but bound for this port and so planned": [
+            box for box in ours if box.status in (SHIFTER, REMAINS_ON_BOARD)
+        ],
+        "break-bulk, which is not planned": [unit for unit in on_board.units if unit.is_break_bulk],
+        "in ro-ro positions, which no crane works": [unit for unit in on_board.units if unit.is_ro_ro],
+        "staying on board in cells that cannot be read": [box for box in others if not box.slot],
+        "in a shared cell; each is planned as a lift of its own, with the last listed on top": list(
+            _sharing(ours, others)
+        ),
     }
-    for remark, names in remarks.items():
-        if names:
-            yield f"{remark}: {listed('unit', names, _MOST_NAMED)}"
 
 
-def _named(unit: Unit) -> str:
-    return f"{unit.id} in {unit.slot}" if unit.id and unit.id != str(unit.slot) else f"in {unit.slot}"
-
-
-def _on_top(ours: Sequence[Unit], others: Sequence[Unit]) -> Iterator[str]:
-    """In the same row of overlapping bays, be it on deck over the hold."""
-    stacks: dict[tuple[int, int], set[Slot]] = defaultdict(set)
-    for box in ours:
-        for bay in overlapping_bays(box.slot.bay):
-            stacks[bay, box.slot.row].add(box.slot)
-    for box in others:
-        if below := [slot for slot in stacks.get(box.slot[:2], ()) if slot.tier < box.slot.tier]:
-            covered = max(below, key=lambda slot: (slot.tier, slot.bay))
-            yield f"{_named(box)} ({box.port or 'no port'}, over {covered})"
-
-
-def _sharing(ours: Sequence[Unit], others: Sequence[Unit]) -> Iterator[Unit]:
+def _sharing(ours: Sequence[Unit], others: Sequence[Box]) -> Iterator[Unit]:
     taken = Counter(box.slot for box in (*ours, *others))
     for box in ours:
-        if sum(taken[box.slot._replace(bay=bay)] for bay in overlapping_bays(box.slot.bay)) > 1:
+        slot = box.checked_slot()
+        if sum(taken[slot._replace(bay=bay)] for bay in overlapping_bays(slot.bay)) > 1:
             yield box

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import wraps
@@ -10,23 +11,26 @@ from typing import Annotated, Any, Literal
 
 from ....files.edifact import is_edifact
 from ....files.tables.table import Sheet, read_sheets, text_sheet
-from ....files.values import MAX_TIME, counted, shown
+from ....files.values import MAX_TIME, counted, listed, shown
 from ....framework.errors import InputError, at, unknown
 from ....framework.instance import Instance
 from ....framework.numbers import plain
 from ....framework.parameters import Parameter, declarations
+from ....framework.variants.extras import wanted
 from ..stowage import Slot
 from .bay_plan import read_bay_plan
+from .call import Call, codes_in
 from .job_list import JobList, read_job_list
 from .job_titles import find_job_table
-from .times_table import read_times
+from .times_table import Times, read_times
 
 log = logging.getLogger(__name__)
 
 USUAL_TIMES = {"crane_time": 110.0, "travel_time": 200.0}
 """Cranes average 22 to 28 boxes an hour with their waits. The drive is our own guess."""
 _COLUMNS = ("container", "crane_time", "travel_time", "initial_setup", "block", "position")
-_NOT_FOR_JSON = (*_COLUMNS, "port", "times", "default_crane_time", "default_travel_time")
+_SET_ONLY = ("port_column", "terminal", "also_discharge")
+_NOT_FOR_JSON = (*_COLUMNS, *_SET_ONLY, "port", "times", "default_crane_time", "default_travel_time")
 
 
 @dataclass(frozen=True)
@@ -44,21 +48,36 @@ class Source:
     position: Annotated[str | None, Parameter("the column of the ship's slots, or none")] = None
     hidden_rows: Annotated[Literal["read", "skip"], Parameter("rows hidden by a filter or by hand")] = "read"
     totals: Annotated[Literal["skip", "keep"], Parameter("rows that look like totals")] = "skip"
-    port: Annotated[str | None, Parameter("which boxes of a bay plan to discharge; its next port")] = None
+    port: Annotated[str | None, Parameter("the port codes to discharge for; a bay plan's next port")] = None
     times: Annotated[str | None, Parameter("a table of crane_time, travel_time or block by container")] = None
     default_crane_time: Annotated[float | None, Parameter("where no file has one: --crane-time", 0, MAX_TIME)] = None
     default_travel_time: Annotated[float | None, Parameter("where no file has one: --travel-time", 0, MAX_TIME)] = None
+    port_column: Annotated[str | None, Parameter("the column of ports of discharge, or none")] = None
+    terminal: Annotated[str | None, Parameter("the terminal codes to discharge for; all")] = None
+    also_discharge: Annotated[
+        Literal["transhipments", "options", "both"] | None, Parameter("a bay plan's boxes that may leave here")
+    ] = None
+
+    @property
+    def call(self) -> Call:
+        if self.port is not None and not codes_in(self.port):
+            raise InputError(f"--port {shown(self.port)} names no port")
+        return Call(
+            ports=codes_in(self.port),
+            terminals=codes_in(self.terminal),
+            takes_transhipments=self.also_discharge in ("transhipments", "both"),
+            takes_options=self.also_discharge in ("options", "both"),
+        )
 
     def given(self, *names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def check_for_json(self) -> None:
         for name in self.given(*_NOT_FOR_JSON):
-            what = f"no columns: {name} is for job lists" if name in _COLUMNS else "its own jobs and times"
-            flag = (
-                "" if name in _COLUMNS else f": --{name.removeprefix('default_').replace('_', '-')} is for other files"
-            )
-            raise InputError(f"a JSON instance has {what}{flag}")
+            if name in _COLUMNS:
+                raise InputError(f"a JSON instance has no columns: {name} is for job lists")
+            flag = name if name in _SET_ONLY else f"--{name.removeprefix('default_').replace('_', '-')}"
+            raise InputError(f"a JSON instance has its own jobs and times: {flag} is for other files")
 
 
 def with_source_options(read: Callable[..., Instance]) -> Callable[..., Instance]:
@@ -82,6 +101,8 @@ class Cargo:
     slots: list[Slot] | None
     values: dict[str, list[Any]]
     """By kind of column. A block may be None."""
+    other_bays: set[int]
+    """These bays hold boxes that stay on board, and so help to show where the hatches are."""
     notes: list[str]
     warnings: list[str]
     job_list: JobList | None = None
@@ -98,21 +119,40 @@ def read_cargo(path: Path, text: str | None, source: Source, *, needs_times: boo
     """`text` is None for a workbook. With `needs_times`, a job list must have them unless an option gives some."""
     if text and is_edifact(text):
         source = _without_columns(source)
-        ids, slots, notes, warnings = read_bay_plan(text, source.port)
-        cargo = Cargo(ids, slots, {}, notes, warnings)
+        plan = read_bay_plan(text, source.call)
+        cargo = Cargo(plan.ids, plan.slots, {}, plan.other_bays, plan.notes, plan.warnings)
     else:
         cargo = _job_list(path, text, source, needs_times)
     if source.times is not None:
         with at(f"times file {source.times}"):
             times = read_times(Path(source.times), cargo.ids, source.decimal, source.encoding)
-        for kind, values in times.values.items():
-            own = cargo.values.get(kind, values)
-            cargo.values[kind] = [old if new is None else new for old, new in zip(own, values, strict=True)]
-        cargo.notes.append(times.note)
+        _override(cargo, times)
         cargo.warnings.extend(f"{Path(source.times).name}: {warning}" for warning in times.warnings)
     for kind, usual in USUAL_TIMES.items():
         _assume(cargo, kind, getattr(source, f"default_{kind}"), usual)
+    _check_extras(cargo)
     return cargo
+
+
+def _override(cargo: Cargo, times: Times) -> None:
+    for kind, values in times.values.items():
+        own = cargo.values.get(kind, values)
+        cargo.values[kind] = [old if new is None else new for old, new in zip(own, values, strict=True)]
+    found = wanted().found
+    for name, numbers in times.extras.items():
+        pairs = zip(found.get(name, numbers), numbers, strict=True)
+        found[name] = [old if math.isnan(new) else new for old, new in pairs]
+    cargo.notes.append(times.note)
+
+
+def _check_extras(cargo: Cargo) -> None:
+    request = wanted()
+    for name in request.columns.keys() - request.found.keys():
+        raise InputError(f"--set {name} names a column, but a bay plan has none; give a table with --times")
+    for name, numbers in request.found.items():
+        gaps = [shown(job) for job, number in zip(cargo.ids, numbers, strict=True) if math.isnan(number)]
+        if gaps and request.extras[name].default is None:
+            raise InputError(f"{name} is missing for {listed('container', gaps)}, and its Extra has no default")
 
 
 def _assume(cargo: Cargo, kind: str, given: float | None, usual: float) -> None:
@@ -127,7 +167,7 @@ def _assume(cargo: Cargo, kind: str, given: float | None, usual: float) -> None:
 
 def _without_columns(source: Source) -> Source:
     """A bay plan has none, so there `crane_time=90` can only mean seconds."""
-    for name, value in source.given("sheet", *_COLUMNS).items():
+    for name, value in source.given("sheet", "port_column", *_COLUMNS).items():
         if name not in USUAL_TIMES:
             raise InputError(f"a bay plan has no sheets or columns: {name} is for job lists")
         seconds: dict[str, Any] = {f"default_{name}": declarations(Source)[f"default_{name}"].parse(value)}
@@ -136,20 +176,31 @@ def _without_columns(source: Source) -> Source:
 
 
 def _job_list(path: Path, text: str | None, source: Source, needs_times: bool) -> Cargo:
-    if source.port is not None:
-        raise InputError("--port is for bay plans, and this is not a BAPLIE message")
+    if source.also_discharge is not None:
+        raise InputError("also_discharge is for bay plans, and this is not a BAPLIE message")
     named, sheets = source.given(*_COLUMNS), [text_sheet(text)] if text else read_sheets(path)
     if source.sheet is not None and source.sheet not in (names := [sheet.name for sheet in sheets]):
         raise InputError(unknown("sheet", source.sheet, filter(None, names)))
     supplied = [kind for kind in USUAL_TIMES if source.given("times", f"default_{kind}")]
     needed = ["container", *(kind for kind in USUAL_TIMES if needs_times and kind not in supplied)]
     table = find_job_table([sheet for sheet in sheets if source.sheet in (None, sheet.name)], named, needed)
-    skip_hidden, keep_totals = source.hidden_rows == "skip", source.totals == "keep"
     jobs = read_job_list(
-        table, named, needed, supplied, decimal=source.decimal, skip_hidden=skip_hidden, keep_totals=keep_totals
+        table,
+        named,
+        needed,
+        supplied,
+        source.call,
+        port_title=source.port_column,
+        has_second_table=source.times is not None,
+        decimal=source.decimal,
+        skip_hidden=source.hidden_rows == "skip",
+        keep_totals=source.totals == "keep",
     )
+    wanted().found.update(jobs.extras)
     other_sheets = tuple(sheet for sheet in sheets if sheet is not table.sheet)
-    return Cargo(jobs.ids, jobs.slots, jobs.values, [], table.warnings, jobs, other_sheets)
+    other_bays = {box.slot.bay for box in jobs.others if box.slot}
+    notes = [f"left out {counted(len(jobs.others), 'container')} for other ports or terminals"] if jobs.others else []
+    return Cargo(jobs.ids, jobs.slots, jobs.values, other_bays, notes, table.warnings, jobs, other_sheets)
 
 
 def contents(cargo: Cargo, pairs: int, *more: str) -> list[str]:

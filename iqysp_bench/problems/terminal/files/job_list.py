@@ -4,17 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....files.extra_columns import read_extra_columns
+from ....files.extra_columns import find_extra_columns, read_extra
 from ....files.tables.cells import Line, defect
 from ....files.tables.columns import Columns
 from ....files.tables.table import Table
 from ....files.tables.titles import split_unit, title_key
 from ....files.values import shown
 from ....framework.errors import InputError, at
-from ....framework.instance import MAX_JOBS, check_size
+from ....framework.instance import MAX_JOBS
 from ..stowage import Slot
 from . import positions
+from .call import Box, Call, overstowed
 from .job_titles import TIMES, misspelling, titled_columns
+from .port_columns import keep_call
 from .summary_rows import pass_over_summaries
 
 _TIMES = ("crane_time", "travel_time")
@@ -26,10 +28,14 @@ class JobList:
     ids: list[str]
     values: dict[str, list[Any]]
     """The times and blocks that it has, by kind of column."""
+    extras: dict[str, list[float]]
+    """These are the columns that a variant asks for, with NaN in each gap."""
     slots: list[Slot] | None
     slot_columns: tuple[int, ...]
     columns: Columns
     """A row per container, from which more columns can be read."""
+    others: list[Box]
+    """These boxes are for other ports or terminals."""
 
 
 def read_job_list(
@@ -37,7 +43,10 @@ def read_job_list(
     named: Mapping[str, str],
     needed: Sequence[str],
     supplied: Sequence[str],
+    call: Call,
     *,
+    port_title: str | None,
+    has_second_table: bool,
     decimal: str | None,
     skip_hidden: bool,
     keep_totals: bool,
@@ -48,7 +57,13 @@ def read_job_list(
     """
     columns = Columns(table, decimal)
     kinds = _kinds(columns, named, needed)
+    extra_columns = find_extra_columns(columns, _read_columns(kinds), may_be_elsewhere=has_second_table)
+    columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
+    columns.take_units([kinds[kind] for kind in TIMES if kind in kinds], extra_columns.values())
     _keep_containers(columns, kinds, supplied, skip_hidden=skip_hidden, keep_totals=keep_totals)
+    others = keep_call(columns, kinds["container"], call, port_title)
+    if len(columns.lines) > MAX_JOBS:
+        raise table.too_long(columns.lines[MAX_JOBS])
     _drop_incomplete(columns, kinds, named)
     ids = _ids(columns, kinds["container"])
     values: dict[str, list[Any]] = {
@@ -56,16 +71,27 @@ def read_job_list(
     }
     if "block" in kinds:
         values["block"] = columns.names(kinds["block"])
-    read_extra_columns(columns)
+    extras = {
+        name: read_extra(columns, name, column, may_have_gaps=has_second_table)
+        for name, column in extra_columns.items()
+    }
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
         slots = positions.read_slots(columns, slot_columns)
         positions.check_distinct(columns, slot_columns[-1], slots, ids)
+        for box, slot in zip(others, positions.slots_of(list(others.values()), slot_columns), strict=True):
+            box.slot = slot
+        table.warnings.extend(overstowed(slots, list(others), call))
     for kind in [*_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
     table.warn_of_layout(columns.lines, columns.used)
-    return JobList(ids, values, slots, slot_columns, columns)
+    return JobList(ids, values, extras, slots, slot_columns, columns, list(others))
+
+
+def _read_columns(kinds: Mapping[str, int]) -> list[int]:
+    """The columns of slots are left out, since a variant may ask for the bay or the tier as a number."""
+    return [column for kind, column in kinds.items() if kind not in ("position", *Slot._fields)]
 
 
 def _kinds(columns: Columns, named: Mapping[str, str], needed: Sequence[str]) -> dict[str, int]:
@@ -95,8 +121,6 @@ def _keep_containers(
 ) -> None:
     """Leave out the rows that stand for no container."""
     timed = [kinds[kind] for kind in TIMES if kind in kinds]
-    columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
-    columns.take_units(timed)
     columns.notation.learn(cell for column in timed for cell in columns.cells(column))
     if not keep_totals:
         filled = [kind for kind in ("container", *_TIMES, "block", "position", "tier") if kind not in supplied]
@@ -107,9 +131,8 @@ def _keep_containers(
         columns.pass_over(hidden, "hidden, and left out")
     else:
         columns.table.warn(hidden, "hidden, but read; --set hidden_rows=skip leaves hidden rows out")
-    if len(columns.lines) > MAX_JOBS:
-        raise columns.table.too_long(columns.lines[MAX_JOBS])
-    check_size(len(columns.lines))
+    if not columns.lines:
+        raise InputError("there are no jobs")
 
 
 def _is_filler(line: Line, kinds: Mapping[str, int]) -> bool:

@@ -6,7 +6,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from ....files.tables.cells import Cell, defect, text_of
+from ....files.tables.cells import Cell, Line, defect, text_of
 from ....files.tables.columns import Columns
 from ....files.tables.table import column_letter
 from ....files.tables.titles import phrases, title_key
@@ -14,8 +14,8 @@ from ....files.values import shown
 from ....framework.errors import InputError
 from ..stowage import DECK_TIER, Slot, overlapping_bays
 from .job_titles import is_of_yard
+from .slots import fits_a_ship, slot_in, slots_in
 
-_LAST_BAY, _LAST_ROW, _LAST_HOLD_TIER = 120, 30, 30
 _MOST, _HALF = 0.8, 0.5
 """Shares of a column's cells."""
 _ENOUGH_SLOTS = 3
@@ -24,11 +24,6 @@ _SAMPLE = 100
 _HEAVIEST_KG = 45_000
 _YEARS, _MONTHS = range(22, 40), range(1, 13)
 
-_FORMS = [
-    re.compile(r"(\d{1,3})[ ./-]?(\d\d)[ ./-]?(\d\d)"),
-    re.compile(r"(\d{1,3}) ?[ ./:,_|-] ?(\d\d?) ?[ ./:,_|-] ?(\d\d?)"),
-    re.compile(r"B(?:ay)? ?(\d{1,3})\W{0,2}R(?:ow)? ?(\d\d?)\W{0,2}T(?:ier)? ?(\d\d?)", re.IGNORECASE),
-]
 _PLACE = "position pos slot cell location loc"
 _CODE = "- no number id code ref reference"
 _SURE_TITLES = (
@@ -74,21 +69,6 @@ class _Candidate(NamedTuple):
         return self.fits_a_ship, self.title, self.visible
 
 
-def slot_in(cell: Cell) -> Slot | None:
-    """Counted from the right, so leading zeros do not matter."""
-    text = re.sub(r"^'|(?<=\d{5})[.,]0+$", "", text_of(cell))
-    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
-    return Slot(*map(int, match.groups())) if match else None
-
-
-def fits_a_ship(slot: Slot | None) -> bool:
-    """A ship's tiers are even, where a yard counts 1, 2, 3."""
-    if slot is None or slot.tier % 2:
-        return False
-    has_tier = 0 < slot.tier <= _LAST_HOLD_TIER or slot.tier >= DECK_TIER
-    return has_tier and 0 < slot.bay <= _LAST_BAY and slot.row <= _LAST_ROW
-
-
 def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, ...]:
     """One column of positions, the three of bay, row and tier, or none. `kinds` holds those with known titles."""
     table = columns.table
@@ -101,8 +81,8 @@ def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, .
         if column == kinds.get("position"):
             candidates.append(_candidate(columns, chosen, _Title.OURS))
         elif column not in kinds.values() and (sureness := _sureness(title, table.group(column))) is not None:
-            sample = islice(_slots(columns, chosen), _SAMPLE)  # A quick look: a list may have hundreds of columns.
-            if sureness == _Title.UNKNOWN and _share_on_ship(list(sample)) <= _HALF:
+            sample = islice(_texts(columns, chosen), _SAMPLE)  # A quick look: a list may have hundreds of columns.
+            if sureness == _Title.UNKNOWN and _share_on_ship(slots_in(sample)) <= _HALF:
                 continue
             candidate = _candidate(columns, chosen, sureness)
             if _is_convincing(candidate, columns.cells(column)):
@@ -139,15 +119,19 @@ def _sureness(title: str, group: str) -> _Title | None:
     return None if _OTHER_WORDS.search(title.replace("_", " ")) else _Title.UNKNOWN
 
 
-def _slots(columns: Columns, chosen: Sequence[int]) -> Iterator[Slot | None]:
+def _texts(columns: Columns, chosen: Sequence[int]) -> Iterator[str]:
     """Empty and broken cells tell nothing, and are refused once the column is read."""
     rows = ([line.cells[column] for column in chosen] for line in columns.lines)
     filled = (cells for cells in rows if "" not in cells and not any(map(defect, cells)))
-    return (slot_in("-".join(text_of(cell).removesuffix(".0") for cell in cells)) for cells in filled)
+    return map(_joined, filled)
+
+
+def _joined(cells: Sequence[Cell]) -> str:
+    return "-".join(text_of(cell).removesuffix(".0") for cell in cells)
 
 
 def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Title) -> _Candidate:
-    slots = list(_slots(columns, chosen))
+    slots = slots_in(_texts(columns, chosen))
     visible = not any(column in columns.table.sheet.hidden_columns() for column in chosen)
     fits = _share_on_ship(slots) >= _MOST
     return _Candidate(fits_a_ship=fits, title=title, visible=visible, columns=chosen, slots=slots)
@@ -165,7 +149,7 @@ def _is_convincing(candidate: _Candidate, cells: Sequence[Cell]) -> bool:
         return any(candidate.slots)
     found = list(filter(None, candidate.slots))
     slots = set(found)
-    texts = [text_of(cell) for cell in cells if slot_in(cell)]
+    texts = [text_of(cell) for cell in cells if slot_in(text_of(cell))]
     if len(found) <= _HALF * len(candidate.slots) or any(re.search(r":|^\d+\.\d+$", text) for text in texts):
         return False
     if candidate.title == _Title.USUAL:
@@ -206,8 +190,9 @@ def _choose(columns: Columns, candidates: Sequence[_Candidate]) -> _Candidate:
         names = columns.described(best.columns), columns.described(rival.columns)
         first, second = column_letter(best.columns[0]), column_letter(rival.columns[0])
         if rival.rank == best.rank and best.title == _Title.OURS:
-            for line, whole in zip(columns.lines, read_slots(columns, best.columns), strict=True):
-                if slot_in(line.cells[rival.columns[0]]) != whole:
+            joined = slots_of(columns.lines, rival.columns[:1])
+            for line, slot, parts in zip(columns.lines, joined, read_slots(columns, best.columns), strict=True):
+                if slot != parts:
                     cause = f"it disagrees with the bay, row and tier; choose with --set position={first} or {second}"
                     raise columns.refusal(line, rival.columns[0], cause)
         elif rival.rank == best.rank:
@@ -222,15 +207,21 @@ def _choose(columns: Columns, candidates: Sequence[_Candidate]) -> _Candidate:
 def read_slots(columns: Columns, chosen: Sequence[int]) -> list[Slot]:
     try:
         if len(chosen) == 1:
-            return columns.values(chosen[0], _position)
+            slots = slots_in(columns.values(chosen[0], _position), columns.table.warnings)
+            return list(filter(None, slots))
         return list(map(Slot, *(columns.values(column, columns.notation.whole) for column in chosen)))
     except InputError as error:
         raise InputError(f"{error} (--set position=none does without positions)") from None
 
 
-def _position(cell: Cell) -> Slot:
-    if slot := slot_in(cell):
-        return slot
+def slots_of(lines: Sequence[Line], chosen: Sequence[int]) -> list[Slot | None]:
+    """Read these rows' slots where that is possible, and refuse none."""
+    return slots_in(_joined([line.cells[column] for column in chosen]) for line in lines)
+
+
+def _position(cell: Cell) -> str:
+    if slot_in(text_of(cell)):
+        return text_of(cell)
     raise InputError(f"{shown(text_of(cell))} is not a position of the form BBBRRTT or BBRRTT")
 
 

@@ -15,7 +15,7 @@ from ....files.tables.columns import Columns
 from ....files.tables.titles import SUM_LABEL, SUMMARY_LABEL
 from ....framework.arrays import Floats, FloatTable
 from ....framework.errors import InputError
-from .positions import fits_a_ship, slot_in
+from .slots import fits_a_ship, slots_in
 
 _FORMULA = re.compile(r"=.*\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\([^,;]*[,;]?[^,;]*[:\[]", re.I)
 _ROUNDING = 0.01
@@ -56,7 +56,7 @@ def _untimed_summaries(lines: Sequence[Line], id_column: int) -> list[Line]:
 
 
 def _is_slot(cell: Cell) -> bool:
-    return fits_a_ship(slot_in(cell))
+    return fits_a_ship(slots_in([text_of(cell)])[0])
 
 
 def _remarks(lines: Sequence[Line], id_column: int, timed: Sequence[int]) -> Iterator[Line]:

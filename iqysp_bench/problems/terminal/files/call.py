@@ -1,0 +1,143 @@
+"""Which of a ship's boxes leave at this call, and what a planner must know about those that stay."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ....files.values import listed, shown
+from ....framework.errors import InputError
+from ..stowage import Slot, overlapping_bays
+
+_MOST_NAMED = 100
+
+
+@dataclass(eq=False)
+class Box:
+    """A box on board. Its slot is None where the file gives no cell of a container ship."""
+
+    id: str = ""
+    slot: Slot | None = None
+    port: str = ""
+    terminal: str = ""
+    transhipment_ports: set[str] = field(default_factory=set)
+    optional_ports: set[str] = field(default_factory=set)
+
+    def __str__(self) -> str:
+        name = "" if self.id == str(self.slot) else self.id
+        return f"{name} in {self.slot}".strip() if self.slot else name
+
+
+class Call(NamedTuple):
+    """The user's choice of boxes. One call may go by several port codes, and visit several terminals."""
+
+    ports: Sequence[str] = ()
+    terminals: Sequence[str] = ()
+    takes_transhipments: bool = False
+    takes_options: bool = False
+
+    def is_port_of(self, box: Box) -> bool:
+        ports = {box.port}
+        ports |= box.transhipment_ports if self.takes_transhipments else set()
+        ports |= box.optional_ports if self.takes_options else set()
+        return not self.ports or not ports.isdisjoint(self.ports)
+
+
+def code_of(text: str) -> str:
+    return "".join(text.split()).upper()
+
+
+def codes_in(option: str | None) -> list[str]:
+    """Split an option such as "DEHAM,DEHAB", which may also have been given as a Python list."""
+    codes = [code_of(part).strip("[]()'\"") for part in re.split("[,;+]", option or "")]
+    return list(dict.fromkeys(filter(None, codes)))
+
+
+def tally(noun: str, codes: Sequence[str]) -> str:
+    """List the codes with their counts, as in "ports DEHAM (4), BEANR (1)"."""
+    counts = Counter(filter(None, codes)).most_common()
+    return listed(noun, [f"{code} ({count:,})" for code, count in counts], _MOST_NAMED)
+
+
+def named(remark: str, boxes: Sequence[object]) -> list[str]:
+    """Make a warning of the remark, if it applies to any box."""
+    return [f"{remark}: {listed('unit', boxes, _MOST_NAMED)}"] if boxes else []
+
+
+def discharged(boxes: Sequence[Box], call: Call, warnings: list[str], why: str = "") -> list[Box]:
+    """Pick the call's boxes. `why` says where its ports come from, if not from the user."""
+    ours = list(filter(call.is_port_of, boxes))
+    if not ours:
+        cause = f"no box is bound for {' or '.join(map(shown, call.ports))}{why}"
+        if any(map(call._replace(takes_transhipments=True, takes_options=True).is_port_of, boxes)):
+            cause += ", though some may leave there, which --set also_discharge=both plans"
+        raise InputError(f"{cause}; choose with --port. Boxes are bound for the {tally('port', _ports(boxes))}")
+    for port in call.ports:
+        if not any(map(call._replace(ports=[port]).is_port_of, ours)):
+            warnings.append(f"no box is bound for {shown(port)}")
+    if call.ports:
+        warnings += named("with no port of discharge, and so left on board", _portless(boxes, call))
+    elif len(set(_ports(ours)) - {""}) > 1:
+        warnings.append(f"the boxes are for the {tally('port', _ports(ours))}, and all are planned; --port chooses")
+    return _for_terminals(ours, call.terminals, warnings)
+
+
+def _ports(boxes: Sequence[Box]) -> list[str]:
+    return [box.port for box in boxes]
+
+
+def _portless(boxes: Sequence[Box], call: Call) -> list[Box]:
+    return [box for box in boxes if not box.port and not call.is_port_of(box)]
+
+
+def _for_terminals(boxes: list[Box], chosen: Sequence[str], warnings: list[str]) -> list[Box]:
+    terminals = [box.terminal for box in boxes if box.terminal]
+    for terminal in chosen:
+        if terminal not in terminals:
+            known = f"boxes are for the {tally('terminal', terminals)}" if terminals else "none names a terminal"
+            raise InputError(f"no box is for the terminal {shown(terminal)}; {known}")
+    if not chosen:
+        if len(set(terminals)) > 1:
+            remark = "and all are planned; --set terminal=CODE chooses"
+            warnings.append(f"the boxes are for the {tally('terminal', terminals)}, {remark}")
+        return boxes
+    warnings += named("with no terminal, and planned here", [box for box in boxes if not box.terminal])
+    return [box for box in boxes if box.terminal in ("", *chosen)]
+
+
+def overstowed(
+    ours: Sequence[Slot], others: Sequence[Box], call: Call, next_port: str = "", last_port: str = ""
+) -> Iterator[str]:
+    """Warn of the boxes that lie over ours. Of the ship's route, at most the last and the next port are known."""
+
+    def remark(box: Box) -> str:
+        on_top = "on top of boxes to discharge"
+        if not box.port:
+            return f"with no port, {on_top}; moving them is not planned"
+        if call.is_port_of(box):
+            return f"for another terminal, {on_top}; if the ship calls here first, moving them is not planned"
+        if box.port == next_port:
+            return f"for an earlier port, {on_top}; they will have left by then"
+        if box.port == last_port:
+            return f"for an earlier port, but still {on_top}; moving them is not planned"
+        if next_port in call.ports:
+            return f"for later ports, {on_top}; their restows are not planned"
+        return f"for other ports, {on_top}; unless those ports are earlier they must be moved, which is not planned"
+
+    groups = defaultdict(list)
+    for box, covered in _on_top(ours, others):
+        groups[remark(box)].append(f"{box} ({box.port or 'no port'}, over {covered})")
+    for text, boxes in groups.items():
+        yield from named(text, boxes)
+
+
+def _on_top(ours: Sequence[Slot], others: Sequence[Box]) -> Iterator[tuple[Box, Slot]]:
+    """A box covers those below it in the same row of overlapping bays, be it on deck over the hold."""
+    stacks: dict[tuple[int, int], set[Slot]] = defaultdict(set)
+    for slot in ours:
+        for bay in overlapping_bays(slot.bay):
+            stacks[bay, slot.row].add(slot)
+    for box in others:
+        if box.slot and (below := [slot for slot in stacks.get(box.slot[:2], ()) if slot.tier < box.slot.tier]):
+            yield box, max(below, key=lambda slot: (slot.tier, slot.bay))
