@@ -97,8 +97,9 @@ def _choose(run: Run, instance: Instance, plans: Sequence[Ints], variation: floa
     with _noting_interrupt(run):
         run.replace_best(surely_best(run.problem, instance, plans, variation))
         return True
-    # The last plan is the latest search's, but only the nominal best is known to be no worse than a start.
-    run.replace_best(min(plans, key=run.offer) if has_start else plans[-1])
+    # The latest search's plan is the best guess, unless at nominal times it is worse than the start.
+    is_worse = has_start and run.offer(plans[-1]) > run.offer(plans[0])
+    run.replace_best(min(plans, key=run.offer) if is_worse else plans[-1])
     return False
 
 

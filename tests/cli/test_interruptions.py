@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,19 @@ def test_either_search_of_a_varied_run_gives_its_best_and_a_forecast(search):
         iq.solve(machine(6, scenario=varied_times), algorithm, evaluations=200, variation=0.2)
     assert list(stop.value.result.sequence) == list("123456")
     assert stop.value.result.variation["mean"] > 0
+
+
+@pytest.mark.parametrize(("start", "latest", "kept"), [(0, 1, 1), (1, 0, 2)])
+def test_ctrl_c_in_choosing_keeps_the_latest_plan_unless_the_start_is_better(monkeypatch, start, latest, kept):
+    instance = machine(4, scenario=varied_times)
+    orders = sorted(permutations(range(4)), key=lambda order: cost(instance.data, order))
+    plans = orders[-1], orders[10], orders[0]  # From the worst to the best, at nominal times.
+    searches = iter([plans[2], plans[latest]])
+    algorithm = iq.Algorithm("scripted", lambda run: run.replace_best(next(searches)))
+    monkeypatch.setattr(varied_run, "surely_best", ctrl_c)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        iq.solve(instance, algorithm, evaluations=50, variation=0.2, start=[job + 1 for job in plans[start]])
+    assert stop.value.result.objective == cost(instance.data, plans[kept])
 
 
 def test_a_plan_without_its_forecast_is_saved_and_not_called_optimal(command, demo, monkeypatch):
