@@ -97,3 +97,53 @@ def played(instance, jobs, cranes, lifts, out, back):
         latest[w, data.bay[j]] = last[w] = j
         makespan = np.maximum(makespan, end)
     return makespan
+
+
+def earliest_plans(instance):
+    """Timed plans that need not follow one sequence: the trucks may serve the jobs in another order than the cranes."""
+    data, jobs, pairs = instance.data, range(instance.size), instance.precedence.tolist()
+    lifts, trips = data.crane_time.tolist(), (2 * data.travel_time + data.yard_time).tolist()
+    fleets = product(*(range(1, min(data.trucks, j + 1) + 1) if data.needs_truck[j] else [None] for j in jobs))
+    by_truck = {
+        (trucks, frozenset((i, j) for i, j in combinations(order, 2) if trucks[i] and trucks[i] == trucks[j]))
+        for trucks in fleets
+        for order in permutations(jobs)
+    }
+    for cranes, order in product(product(range(data.cranes), repeat=len(jobs)), permutations(jobs)):
+        gaps = [(i, j, gap(data, i, cranes[i], j, cranes[j])) for i, j in combinations(order, 2)]
+        waits = [(i, j, wait) for i, j, wait in gaps if wait is not None] + [(i, j, 0) for i, j in pairs]
+        ways = abs(data.start_bays[list(cranes)] - data.bay) if len(data.start_bays) else 0 * data.bay
+        for trucks, turns in sorted(by_truck, key=lambda plan: (str(plan[0]), sorted(plan[1]))):
+            start, handover = (data.bay_time * ways).tolist(), [0.0] * len(jobs)
+            for _ in range(len(jobs) + 1):
+                before = list(handover)
+                for i, j, wait in waits:
+                    start[j] = max(start[j], handover[i] + wait)
+                for j in jobs:
+                    handover[j] = max([start[j] + lifts[j], *(handover[i] + trips[i] for i, k in turns if k == j)])
+            if handover == before:
+                times = zip(cranes, trucks, start, handover, strict=True)
+                yield [{"crane": c + 1, "truck": t, "crane_start": s, "handover": h} for c, t, s, h in times]
+
+
+def first_come(instance, lists):
+    """The makespan if the crane whose next job can start first goes next."""
+    data, done, trucks, makespan = instance.data, [], [0] * instance.data.trucks, 0
+
+    def start(w):
+        j, handovers = lists[w][0], {i: handover for i, _, handover in done}
+        waits = [handover + wait for i, v, handover in done if (wait := gap(data, i, v, j, w)) is not None]
+        return max(
+            [0, *waits, *(handovers.get(i, np.inf) for i in instance.precedence[instance.precedence[:, 1] == j, 0])]
+        )
+
+    while any(lists.values()):
+        begin, w = min((start(w), w) for w in lists if lists[w])
+        j = lists[w].pop(0)
+        end = handover = max(begin + data.crane_time[j], min(trucks) * data.needs_truck[j])
+        if data.needs_truck[j]:
+            end += data.travel_time[j] + data.yard_time
+            trucks[trucks.index(min(trucks))] = end + data.travel_time[j]
+        done.append((j, w, handover))
+        makespan = max(makespan, end)
+    return makespan

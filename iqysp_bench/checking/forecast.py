@@ -9,7 +9,7 @@ import numpy as np
 from ..framework.arrays import Floats, Order
 from ..framework.errors import blaming
 from ..framework.instance import Instance
-from ..framework.numbers import plain
+from ..framework.numbers import exceeds, plain
 from ..framework.problem import Problem, derived
 from ..framework.sequences.feasibility import INFEASIBLE
 from ..framework.variation.scenarios import independent
@@ -70,7 +70,10 @@ def _played(
     stream: np.random.SeedSequence,
     count: int,
 ) -> list[Forecast]:
-    """One scenario at a time, with the step that the nominal times take."""
+    """Play one scenario at a time, with the step that the nominal times take.
+
+    A step may be more exact on a scenario's data. The waits that it then saves are in the plan, and so are added back.
+    """
     from ..framework.compiling.stepper import Stepper
 
     sequences, scores, objectives = np.array(plans, np.int64), [], []
@@ -81,6 +84,9 @@ def _played(
         for twin in map(stepper.in_scenario, islice(drawn, count)) if variation else [stepper]:
             scores.append(twin.scores(sequences))
             objectives.append(twin.scores(sequences, relaxed=True) if twin.decoder.reports else scores[-1])
-    outcomes = np.where(np.array(objectives) < INFEASIBLE, objectives, np.nan)
+        calm = stepper.in_scenario(next(independent(problem, instance.data, 0, np.random.default_rng(stream))))
+        ends = zip(stepper.scores(sequences), (calm if variation else stepper).scores(sequences), strict=True)
+    waits = [nominal - least if exceeds(nominal, least) and nominal < INFEASIBLE else 0 for nominal, least in ends]
+    outcomes = np.where(np.array(objectives) < INFEASIBLE, objectives, np.nan) + waits
     broken = (np.array(scores) >= INFEASIBLE).mean(axis=0)
     return [Forecast(float(variation), own, float(share)) for own, share in zip(outcomes.T, broken, strict=True)]

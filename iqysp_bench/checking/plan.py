@@ -1,5 +1,6 @@
 """Checks a plan against an instance, whoever made it."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
@@ -7,13 +8,13 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ..files.plans import Plan
+from ..files.plans import SHEET, Plan, is_numbered
 from ..files.tables.cells import text_of
-from ..files.values import IdFinder, shown
+from ..files.values import IdFinder, listed, shown
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
-from ..framework.numbers import plain, same
+from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem, advance, derived, interpret, items_from, start_state
 from ..framework.result import gap
 from ..framework.run import Budget
@@ -23,8 +24,10 @@ from ..framework.sequences.feasibility import INFEASIBLE, shown_score
 from .forecast import forecasts
 from .result import checked_run, choice_faults, first_few, sequence_faults
 
+log = logging.getLogger(__name__)
+
 _SECONDS = 20
-"""Of which the bounds take a quarter at most."""
+"""The time limit of the run that finds the bounds, which take a quarter of it at most."""
 _BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None, choices=True), {})
 
 
@@ -60,9 +63,13 @@ class Verdict:
 def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
     """The items of a plan to start from."""
     with at(plan.source) if plan.source else nullcontext():
-        plan = plan if plan.choices else _sequenced(plan, problem, instance)
+        if not plan.choices:
+            known = len(plan.warnings)
+            plan = _sequenced(_tidied(plan, problem, instance), problem, instance)
+            for warning in plan.warnings[known:]:
+                log.warning("%s: %s", plan.source or "the start", warning)
     sequence, faults = _job_numbers(plan, instance)
-    if not (faults := faults + sequence_faults(instance, sequence)):
+    if not (faults := faults + _order_faults(problem, instance, sequence, faults)):
         sequence, faults = _items(plan, problem, instance, sequence)
     if faults:
         raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
@@ -70,13 +77,18 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | None = None) -> Verdict:
+    as_written, unreadable = plan, []
     try:
-        plan, unreadable = _sequenced(plan, problem, instance), []
+        plan = _tidied(plan, problem, instance)
+        plan = _sequenced(plan, problem, instance)
+    except PluginError:
+        raise
     except InputError as error:
         unreadable = [str(error)]
     sequence, faults = _job_numbers(plan, instance)
-    faults += plan.contradictions + (unreadable or sequence_faults(instance, sequence))
-    notes = [*instance.notes, *(f"{Path(plan.source).name}: {warning}" for warning in plan.warnings)]
+    faults += plan.contradictions + (unreadable or _order_faults(problem, instance, sequence, faults))
+    source = f"{Path(plan.source).name}: " if plan.source else ""
+    notes = [*instance.notes, *(source + warning for warning in plan.warnings)]
     verdict = Verdict(
         faults, problem=problem.name, instance=instance.name, objective_name=problem.objective, notes=notes
     )
@@ -96,18 +108,74 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
     )
     if ours.objective is None:
         raise PluginError(f"{problem.name}: {ours.message}")
-    objective = ours.objective
-    if plan.rows and _is_timed(problem, plan.rows[0], ours.schedule[0]):
-        if problem.audit:
-            with blaming(f"the audit of {problem.name} cannot read this schedule"):
-                objective, broken = problem.audit(instance, sequence, plan.rows)
-            faults += broken
-        else:
-            faults += _differences(plan.rows, ours.schedule)
+    objective, own_rows = ours.objective, ours.schedule
+    columns = {column for row in own_rows for column in row}
+    rows = _restored(plan.rows, as_written.rows, columns) if problem.tidy_plan else plan.rows
+    is_timed = _is_timed(problem, rows, own_rows[0])
+    remarks = _passed_over(problem, rows, own_rows)
+    if is_timed and problem.audit:
+        with blaming(f"the audit of {problem.name} cannot read this schedule"):
+            objective, broken = problem.audit(instance, sequence, rows)
+        faults += broken
+    elif is_timed and (difference := next(_differences(rows, own_rows), None)):
+        remarks.append(f"its times were not checked, only its order, since {problem.name} has no audit ({difference})")
+        if exceeds(plan.claims.get("objective", objective), objective) and plan.claims.get("status") != "optimal":
+            plan = replace(plan, claims={**plan.claims, "objective": None})  # Its own times may well end later.
     faults += _false_claims(plan, problem, float(objective))
     if variation is not None and not faults:
-        verdict = replace(verdict, variation=forecasts(problem, instance, [items], variation)[0].to_dict())
+        forecast = forecasts(problem, instance, [items], variation)[0]
+        pauses = 0 if same(objective, ours.objective) else objective - ours.objective
+        verdict = replace(verdict, variation=forecast._replace(outcomes=forecast.outcomes + pauses).to_dict())
+        if problem.audit and (pauses or (is_timed and any(map(_has_other_times, rows, own_rows)))):
+            remarks.append(
+                f"its pauses and slack add {pauses:.10g} to the {problem.objective} of its order; "
+                "the forecast adds as much to each scenario, and lets them absorb no delay"
+            )
+    verdict = replace(verdict, notes=[*notes, *(source + remark for remark in remarks)])
     return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound, bays=ours.bays)
+
+
+def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
+    """Put a person's plan into the problem's own terms, with a warning for all that this assumes."""
+    rows: Sequence[Row] = plan.rows
+    notes: Sequence[str] = []
+    if problem.tidy_plan and plan.sequence and (rows or not (plan.choices or plan.contradictions)):
+        rows = [{**row, "job": job} for job, row in zip(plan.sequence, rows or [{}] * len(plan.sequence), strict=True)]
+        with blaming(problem.name):
+            rows, notes = problem.tidy_plan(derived(problem, instance), rows)
+        plan = replace(plan, sequence=[str(row["job"]) for row in rows], rows=list(rows))
+    if rows and all("order" in row for row in rows) and not (is_numbered(rows) or problem.sequence_of):
+        notes = [*notes, "some jobs have the same number in the order, and go as their rows do"]
+    return replace(plan, warnings=[*plan.warnings, *notes])
+
+
+def _restored(rows: Sequence[Row], as_written: Sequence[Row], columns: set[str]) -> list[Row]:
+    """A variant's own schedule may have a column, such as `start`, that its base's `tidy_plan` has renamed."""
+    written = {str(row["job"]): {column: row[column] for column in columns & row.keys()} for row in as_written}
+    return [{**written.get(str(row["job"]), {}), **row} for row in rows]
+
+
+def _order_faults(problem: Problem, instance: Instance, sequence: list[int], strangers: Sequence[str]) -> list[str]:
+    """Rows that `sequence_of` could not put in order say nothing of precedence."""
+    if problem.sequence_of and (strangers or sorted(sequence) != list(range(instance.size))):
+        instance = Instance(instance.data, instance.jobs)
+    return sequence_faults(instance, sequence)
+
+
+def _passed_over(problem: Problem, rows: Sequence[Row], own_rows: Sequence[Row]) -> list[str]:
+    """Name the columns that hold something and have no say in the verdict."""
+    own = {column for row in own_rows for column in row}
+    filled = dict.fromkeys(column for row in rows for column, cell in row.items() if cell not in ("", None))
+    others = [column for column in filled if column not in (*own, "order", SHEET, "choice" if problem.choices else "")]
+    remarks = [f"passed over {listed('column', [shown(column) for column in others])}"] if others else []
+    if others and own <= {"job", "choice"}:
+        remarks[0] += f": {problem.name} has no schedule here, so any times were not checked, only the order"
+    return remarks
+
+
+def _has_other_times(row: Row, model: Row) -> bool:
+    times = {column: cell for column, cell in model.items() if isinstance(cell, float) and column in row}
+    return any(_differences([row], [{"job": model["job"], **times}]))
 
 
 def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
@@ -159,24 +227,27 @@ def _broken_constraint(problem: Problem, instance: Instance, items: list[int], s
     return fault
 
 
-def _is_timed(problem: Problem, row: Row, model: Row) -> bool:
+def _is_timed(problem: Problem, rows: Sequence[Row], model: Row) -> bool:
     """A list with none of the schedule's numbers is a bare sequence, whatever else it holds.
 
-    Where the problem finds the choices in the rows, the numbers of resources do not count.
+    Where the problem reads people's plans itself, the numbers of resources do not count.
     """
-    kinds = float if problem.sequence_of else float | int
-    return any(column in row for column, cell in model.items() if isinstance(cell, kinds) and column != "choice")
+    kinds = float if problem.sequence_of or problem.tidy_plan else float | int
+    columns = [column for column, cell in model.items() if isinstance(cell, kinds) and column != "choice"]
+    return any(row.get(column) not in (None, "") for row in rows for column in columns)
 
 
 def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
-    """Without an audit, a schedule can only be held against the problem's own for that sequence."""
+    """Hold a schedule against the problem's own for that sequence."""
     for row, model in zip(rows, expected, strict=True):
         for column, right in model.items():
             found = row.get(column)
             if isinstance(right, str):  # A spreadsheet makes a number of 0100182.
                 is_equal = found is None or IdFinder([right]).find(text_of(found)) == 0
+            elif isinstance(right, Real):
+                is_equal = isinstance(found, int | float) and abs(found) < 1e300 and same(found, right)
             else:
-                is_equal = isinstance(found, int | float) and same(found, right)
+                is_equal = True
             if not is_equal and column != "choice":
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 

@@ -14,22 +14,39 @@ from ..framework.schedule import Row
 from . import json_values as doc
 from .tables.cells import Cell, Line, Notation, defect, text_of
 from .tables.columns import Columns
-from .tables.table import Sheet, Table, find_table, is_workbook, read_sheets, text_sheet, visible_first
-from .tables.titles import CONTAINER_TITLES, SUMMARY_LABEL, split_unit, title_key, unit_of
+from .tables.table import Sheet, Table, column_letter, find_table, is_workbook, read_sheets, text_sheet, visible_first
+from .tables.titles import CONTAINER_TITLES, SUMMARY_LABEL, phrases, split_unit, title_key, unit_of
 from .text import read_text
-from .values import IdFinder, listed
+from .values import IdFinder, listed, shown
 
 log = logging.getLogger(__name__)
 
 _OWN_ID_TITLES = ("job", "container", "id")
-_ID_TITLES = (*_OWN_ID_TITLES, *sorted(CONTAINER_TITLES))
+_ID_TITLES = (*_OWN_ID_TITLES, *sorted(CONTAINER_TITLES), "unit")
+_NUMBER = "- no nr num number"
+_ORDER_TITLES = (
+    {"order"},
+    phrases("- work move job lift plan planned load loading discharge disch", "order seq sequence", _NUMBER)
+    | phrases("reihenfolge folge volgorde ordre orden ordem secuencia sequenza 顺序 作业顺序"),
+    phrases("step move rank", _NUMBER) | phrases("lift", "no nr num number"),
+    phrases("- s sl sr serial line item lfd", "no nr num number") | phrases("n sn nº item index 序号"),
+)
+"""From the most telling to the least. The last two kinds count only over numbers."""
+_SURE_RANKS = 2
+
+SHEET = "sheet name"
+"""The key under which a workbook's row has the name of its sheet. No title gives a key with a space."""
+
+
+class Clock(float):
+    """Seconds that were written with a colon, and so may be a time of day."""
 
 
 @dataclass(frozen=True)
 class Plan:
     sequence: list[str]
     rows: list[Row] = field(default_factory=list)
-    """Times and resources, in sequence order; none for a bare sequence."""
+    """A row for each job of `sequence`; none for a bare sequence. A stated order is under the key `order`."""
     claims: dict[str, Any] = field(default_factory=dict)
     """The objective, bound and status that the file states."""
     contradictions: list[str] = field(default_factory=list)
@@ -77,7 +94,34 @@ def plan_from_json(document: Any) -> Plan:
     if rows and timed != sequence:
         mismatch = "the schedule does not list the same jobs in the same order as the sequence"
         return Plan(sequence, claims=claims, contradictions=[mismatch], choices=choices)
-    return Plan(sequence, rows, claims, choices=choices)
+    if "sequence" in document:
+        return Plan(sequence, [{"order": place, **row} for place, row in enumerate(rows, 1)], claims, choices=choices)
+    numeric = [key for key in rows[0] if all(isinstance(row.get(key), int | float) for row in rows)]
+    if not choices and (keys := _order_titles(numeric)):
+        rows = sorted(({"order" if key == keys[0] else key: row[key] for key in row} for row in rows), key=_order)
+    return Plan([doc.name(row["job"]) for row in rows], rows, claims, choices=choices)
+
+
+def is_numbered(rows: Sequence[Row]) -> bool:
+    """Tell whether each row has a place of its own in the plan's order."""
+    return len({row["order"] for row in rows if isinstance(row.get("order"), int | float)}) == len(rows)
+
+
+def _order(row: Row) -> float | str:
+    return row.get("order", 0)
+
+
+def _order_rank(title: str) -> int | None:
+    key = "no" if title == "#" else title_key(title)
+    if len(words := re.findall(r"[^\W_]+", title.casefold())) > 1 and {"seq", "sequence"} & {*words[-2:]}:
+        key = "sequence"  # Whatever it is the sequence of.
+    return next((rank for rank, keys in enumerate(_ORDER_TITLES) if key in keys), None)
+
+
+def _order_titles(titles: Sequence[str]) -> list[str]:
+    """Return those that may give the order, the most telling first."""
+    ranks = {title: rank for title in titles if (rank := _order_rank(title)) is not None}
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
@@ -90,43 +134,54 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
     tables = [table for sheet in sheets if (table := find_table(sheet, meaning)) and _id_column(table) is not None]
     tables.sort(key=lambda table: set(map(title_key, table.titles)).isdisjoint(_OWN_ID_TITLES))
     tables = visible_first(tables)
-    first_sheet = min(sheets, key=lambda sheet: sheet.hidden)
+    shown_sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     if not tables:
-        return _bare_sequence(first_sheet, finder)
-    if tables[0].sheet.hidden and not first_sheet.hidden:
-        bare = _bare_sequence(first_sheet, finder)
+        return _bare_lists(shown_sheets, finder, instance.size)
+    if tables[0].sheet.hidden and not shown_sheets[0].hidden:
+        bare = _bare_sequence(shown_sheets[0], finder)
         if len(bare.sequence) == instance.size:
             return bare
-    main, *lists = (_rows(table, finder, instance.size) for table in tables)
-    if len(main) < instance.size == len(main) + sum(map(len, lists)):
-        main, lists = _joined(tables, [main, *lists]), []
-    sequence = [text_of(row["job"]) for row in main]
-    by_job = dict(zip(sequence, main, strict=True))
-    contradictions = [
-        f"sheet {table.sheet.name!r} disagrees with sheet {tables[0].sheet.name!r} on job {text_of(row['job'])!r}"
-        for table, rows in zip(tables[1:], lists, strict=False)
-        for row in _with_resource(table, rows)
-        if main and _disagrees(row, by_job.get(text_of(row["job"]), {}), main[0])
-    ]
-    return Plan(sequence, main, _summary(sheets), contradictions, tables[0].warnings)
+    main, warnings = _rows(tables[0], finder, instance.size), tables[0].warnings
+    contradictions: list[str] = []
+    for table in tables[1:]:
+        rows, name = _rows(table, finder, instance.size), table.sheet.name
+        if _continues(main, rows, finder):
+            main += rows
+            warnings += (f"sheet {shown(name)}, {warning}" for warning in table.warnings)
+        elif main and rows and (copies := _as_copies(rows, name, main[0])):
+            by_job = {row["job"]: row for row in main}
+            contradictions += (
+                f"sheet {name!r} disagrees with sheet {tables[0].sheet.name!r} on job {row['job']!r}"
+                for row in copies
+                if any(cell != by_job.get(row["job"], {}).get(column) for column, cell in row.items())
+            )
+        elif rows:
+            warnings.append(f"sheet {shown(name)}: passed over")
+    if is_numbered(main):
+        main.sort(key=_order)
+    return Plan([text_of(row["job"]) for row in main], main, _summary(sheets), contradictions, warnings)
 
 
-def _joined(tables: Sequence[Table], lists: Sequence[list[Row]]) -> list[Row]:
-    """A plan with a sheet for each crane."""
-    return [row for table, rows in zip(tables, lists, strict=True) for row in _with_resource(table, rows)]
+def _continues(main: Sequence[Row], rows: Sequence[Row], finder: IdFinder) -> bool:
+    """A further sheet is part of the plan if most of its jobs are new."""
+    had, found = ({finder.find(text_of(row["job"])) for row in part} - {None} for part in (main, rows))
+    return len(found - had) > len(found & had)
 
 
-def _with_resource(table: Table, rows: list[Row]) -> list[Row]:
-    """The rows of a sheet called "Crane 2" are that crane's."""
-    named = re.fullmatch(r"(crane|truck)\W*(\d{1,9})", table.sheet.name.strip().casefold())
-    return [{named[1]: float(named[2]), **row} for row in rows] if named else rows
+def _as_copies(rows: Sequence[Row], sheet: str, model: Row) -> list[Row]:
+    """Return the cells that must be as on the main sheet, or none if these rows are no copy of its rows.
 
-
-def _disagrees(row: Row, original: Row, model: Row) -> bool:
-    """A sheet is a copy if it has all the main one's columns, or is a work list, which has an order of its own."""
-    if row.keys() >= {"order", "bay", "time"}:
-        return any(row[column] != original.get(column) for column in row.keys() & model.keys() - {"order"})
-    return row.keys() >= model.keys() and any(row[column] != original.get(column) for column in model)
+    A copy has all the main sheet's columns, or is one resource's list, with an order of its own: a sheet called
+    "Machine 2" holds the rows that have 2 in the column `machine`.
+    """
+    named = re.fullmatch(r"([^\W\d]+)\W*(\d{1,9})", sheet.strip().casefold())
+    implied: Row = {named[1]: float(named[2])} if named and named[1] in model else {}
+    columns = model.keys() - {SHEET}
+    if implied and not rows[0].keys() >= columns:
+        columns = (columns & {*rows[0], *implied}) - {"order"}
+    elif not rows[0].keys() >= columns:
+        return []
+    return [{column: {**implied, **row}[column] for column in columns} for row in rows]
 
 
 def _id_column(table: Table) -> int | None:
@@ -135,11 +190,10 @@ def _id_column(table: Table) -> int | None:
 
 
 def _rows(table: Table, finder: IdFinder, jobs: int) -> list[Row]:
-    """In the order of the `order` column, if there is one: people sort spreadsheets."""
+    """People sort spreadsheets, so a column that gives the order comes before the order of the rows."""
     columns, id_column = Columns(table), _id_column(table) or 0
     names = [split_unit(title)[0] if title.endswith((")", "]")) else title for title in table.titles]
-    keys = [re.sub(r"[\s-]+", "_", name.casefold()) for name in names]
-    others = [column for column, key in enumerate(keys) if key and column != id_column]
+    others = [column for column, name in enumerate(names) if name and column != id_column]
     _keep_jobs(columns, id_column, finder, jobs)
     notation = columns.notation
     notation.learn(cell for column in others for cell in columns.cells(column))
@@ -149,20 +203,40 @@ def _rows(table: Table, finder: IdFinder, jobs: int) -> list[Row]:
         if finder.find(job) is None:
             table.check(line, [id_column])
         with at(table.place(line, id_column)):
-            rows.append({"job": doc.name(job)})
+            rows.append({"job": doc.name(job), **({SHEET: table.sheet.name} if table.sheet.name else {})})
+    order_column, taken = _order_column(columns, others), {"job", "order"}
     for column in others:
-        if keys[column] == "order":
+        key = re.sub(r"[\s-]+", "_", names[column].casefold())
+        key += f"_({column_letter(column)})" if key in taken else ""
+        taken.add(key)
+        if column == order_column:
+            key = "order"
             values: Sequence[Cell] = columns.values(column, notation.number)
         else:
             is_own_unit = bool(split_unit(names[column])[1])  # A plugin's `wait_min` is not converted.
             unit = 1 if is_own_unit else columns.unit(column)
             values = [_number(cell, notation, unit) for cell in columns.cells(column)]
         for row, value in zip(rows, values, strict=True):
-            if keys[column] != "job":
-                row[keys[column]] = value
+            row[key] = value
+    if untitled := [column for column in columns.unused() if not table.titles[column]]:
+        table.warnings.append(f"{columns.described(untitled)}: no title, so passed over")
     table.warn([line for line in columns.lines if line.hidden], "hidden, but read")
-    table.warn_of_layout(columns.lines, range(len(keys)))
-    return list(sorted(rows, key=lambda row: row.get("order", 0)))  # noqa: C413
+    table.warn_of_layout(columns.lines, range(len(names)))
+    ordered: list[Row] = sorted(rows, key=_order)
+    if order_column is not None and ordered != rows and title_key(names[order_column]) != "order":
+        table.warnings.append(f"column {table.label(order_column)}: read as the order of the jobs")
+    return ordered
+
+
+def _order_column(columns: Columns, among: Sequence[int]) -> int | None:
+    """A "Move" may as well be a kind of move, such as "DSCH", or a code that all rows share."""
+    titles = columns.table.titles
+    for title in _order_titles([titles[column] for column in among]):
+        cells = [cell for cell in columns.cells(titles.index(title)) if cell != ""]
+        numbers = {cell for cell in cells if isinstance(_number(cell, columns.notation, 1), float | int)}
+        if len(numbers) > 1 or (cells and _order_rank(title) in range(_SURE_RANKS)):
+            return titles.index(title)
+    return None
 
 
 def _keep_jobs(columns: Columns, id_column: int, finder: IdFinder, jobs: int) -> None:
@@ -186,7 +260,7 @@ def _is_labelled(line: Line) -> bool:
 def _number(cell: Cell, notation: Notation, unit: float) -> Cell:
     """The audit reports a cell that it needs and cannot use."""
     try:
-        return notation.seconds(cell, unit) if ":" in str(cell) else notation.number(cell) * unit
+        return Clock(notation.seconds(cell, unit)) if ":" in str(cell) else notation.number(cell) * unit
     except InputError:
         return cell
 
@@ -198,8 +272,27 @@ def _summary(sheets: list[Sheet]) -> dict[str, Any]:
     return {"status": stated.get("status"), **numbers}
 
 
+def _bare_lists(sheets: Sequence[Sheet], finder: IdFinder, jobs: int) -> Plan:
+    """Read the first sheet that has ids, and the sheets that continue it."""
+    rows: list[Row] = []
+    parts: dict[str, Plan] = {}
+    for sheet in sheets:
+        if len(rows) < jobs:
+            part = _bare_sequence(sheet, finder)
+            if _continues(rows, more := [{"job": job, SHEET: sheet.name} for job in part.sequence], finder):
+                rows += more
+                parts[sheet.name] = part
+    if len(parts) < 2:
+        return next(iter(parts.values()), None) or _bare_sequence(sheets[0], finder)
+    warnings = [f"sheet {shown(name)}, {warning}" for name, part in parts.items() for warning in part.warnings]
+    return Plan([text_of(row["job"]) for row in rows], rows, warnings=warnings)
+
+
 def _bare_sequence(sheet: Sheet, finder: IdFinder) -> Plan:
-    """Ids in a column or a row, split in whichever way finds the most jobs."""
+    """Read ids in a column or a row, split in whichever way finds the most jobs.
+
+    Lists that stand side by side, each under a heading, are read one after the other, with their headings.
+    """
 
     def is_job(cell: Cell) -> bool:
         return finder.find(text_of(cell)) is not None
@@ -207,27 +300,34 @@ def _bare_sequence(sheet: Sheet, finder: IdFinder) -> Plan:
     delimiters = [*sheet.delimiters, *([] if sheet.name else ["\x1f", " "])]
     readings = [_bare_lines(sheet, delimiter) for delimiter in delimiters]
     lines = max(readings, key=lambda lines: sum(is_job(cell) for line in lines for cell in line.cells))
-    sequence, summaries = [], []
+    found, summaries = [], []
     for line in lines:
-        if not is_job(line.cells[0]) and SUMMARY_LABEL.search(text_of(line.cells[0])):
+        cells = [(column, cell) for column, cell in enumerate(line.cells) if cell != ""]
+        if not is_job(first := cells[0][1]) and SUMMARY_LABEL.search(text_of(first)):
             summaries.append(line.number)
             continue
-        for cell in line.cells:
+        for column, cell in cells:
             if not is_job(cell) and (cause := defect(cell)):
                 raise InputError(f"row {line.number}: a cell holds {cause}")
-            sequence.append(text_of(cell))
+            found.append((column, text_of(cell)))
+    if lines and sum(cell != "" for cell in lines[0].cells) > 1 and not any(map(is_job, lines[0].cells)):
+        found.sort(key=lambda entry: entry[0])
+    sequence = [job for _, job in found]
     hidden = [line.number for line in lines if line.hidden]
     remarks = {"passed over as a total or the like": summaries, "hidden, but read": hidden}
     return Plan(sequence, warnings=[f"{listed('row', rows)}: {remark}" for remark, rows in remarks.items() if rows])
 
 
 def _bare_lines(sheet: Sheet, delimiter: str) -> list[Line]:
-    """Without their empty cells, and with a merged cell once."""
+    """Return the rows that hold something, with a merged cell once."""
     lines, count = [], 0
     for line in sheet.lines(delimiter):
-        own = (cell for column, cell in enumerate(line.cells) if cell != "" and column not in line.merged)
-        if cells := [cell for cell in own if not re.match("sep=.?$", text_of(cell))]:
+        cells = [
+            "" if column in line.merged or re.match("sep=.?$", text_of(cell)) else cell
+            for column, cell in enumerate(line.cells)
+        ]
+        if filled := sum(cell != "" for cell in cells):
             lines.append(line._replace(cells=cells))
-        if (count := count + len(cells)) > 2 * MAX_JOBS:
+        if (count := count + filled) > 2 * MAX_JOBS:
             raise InputError(f"there are more jobs than the limit of {MAX_JOBS:,}")
     return lines

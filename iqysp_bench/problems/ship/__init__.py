@@ -3,7 +3,7 @@
 from ...framework.problem import Problem
 from ...framework.registry import register
 from ..terminal.data import scenario
-from . import audit, bounds, data, decoder, files, generator, planning, schedules
+from . import audit, bounds, data, decoder, files, generator, planning, plans, schedules
 
 SHIP = register(
     Problem(
@@ -24,7 +24,8 @@ SHIP = register(
         derive=data.derive,
         schedule=schedules.schedule,
         audit=audit.audit,
-        sequence_of=schedules.sequence_of,
+        sequence_of=plans.sequence_of,
+        tidy_plan=plans.tidy_plan,
         baselines=planning.baselines,
         generate=generator.generate,
         read=files.read,

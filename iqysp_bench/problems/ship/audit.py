@@ -1,16 +1,17 @@
 """The constraints on a ship's schedule, stated as inequalities. They share no code with the decoder."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...checking.rows import Inspection
 from ...framework.instance import Instance
-from ...framework.numbers import exceeds, plain
+from ...framework.numbers import exceeds, plain, same
 from ...framework.schedule import Row
-from .data import Ship
+from .data import Ship, round_trips
 
 _MOST_CLASHES = 200
 
@@ -42,12 +43,58 @@ def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> t
         makespan = max(makespan, check.not_before("completion", done, "it can end") if "completion" in row else done)
         lifts.append(Lift(start, handover, int(crane), int(truck), job, row))
     if not check.unreadable:
-        lifts.sort(key=lambda lift: lift[:2])
+        lifts = sorted(without_noise(lifts), key=lambda lift: lift[:2])
         _check_setups(check, data, lifts)
         _check_trucks(check, data, lifts)
         _check_precedence(check, instance, lifts)
         check.faults += _first_clashes(instance, lifts)
-    return makespan, check.faults
+    return makespan, check.faults or _circles(instance, lifts)
+
+
+def without_noise(lifts: Sequence[Lift]) -> list[Lift]:
+    """Make times equal that differ only by rounding error, so that the error decides no order."""
+    instants: dict[float, float] = {}
+    instant = -np.inf
+    for time in sorted({time for lift in lifts for time in lift[:2]}):
+        instants[time] = instant = instant if same(instant, time) else time
+    return [lift._replace(start=instants[lift.start], handover=instants[lift.handover]) for lift in lifts]
+
+
+def turns(data: Ship, lifts: Sequence[Lift]) -> Iterator[tuple[int, int]]:
+    """Yield the pairs of jobs that are handed over at one instant, and yet must be so in that order.
+
+    A trip of no time goes before the truck leaves for longer. A lift of no time follows one that was in its way.
+    """
+    trips = round_trips(data)
+    for _, group in groupby(sorted(lifts, key=lambda lift: lift.handover), key=lambda lift: lift.handover):
+        together = list(group)
+        brief = [lift for lift in together if lift.truck and not trips[lift.job]]
+        for lift in together if brief else ():
+            if trips[lift.job]:
+                yield from ((other.job, lift.job) for other in brief if other.truck == lift.truck)
+            if lift.start < lift.handover:
+                later = (other for other in together if other.start == other.handover)
+                yield from ((lift.job, other.job) for other in later if _are_in_the_way(data, lift, other))
+
+
+def _are_in_the_way(data: Ship, one: Lift, other: Lift) -> bool:
+    above = other.crane - one.crane
+    return not above or bool(data.clearance * abs(above) > np.sign(above) * (data.bay[other.job] - data.bay[one.job]))
+
+
+def _circles(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
+    """Where times are 0, each pair of jobs can keep the rules though no order of them all does."""
+    if not (pairs := list(turns(instance.data, lifts))):
+        return []
+    order = TopologicalSorter[int]()
+    for first, second in [*pairs, *instance.data.precedence.tolist()]:
+        order.add(second, first)
+    try:
+        order.prepare()
+    except CycleError as error:
+        jobs = ", ".join(repr(instance.jobs[job]) for job in error.args[1][1:])
+        return [f"jobs {jobs} are handed over at one instant, but in any order one of them finds its truck gone"]
+    return []
 
 
 def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:

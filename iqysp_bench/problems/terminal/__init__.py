@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...framework.problem import Problem
 from ...framework.registry import register
-from . import audits, data, decoders, formulations, generator, rules, schedules
+from . import audits, data, decoders, formulations, generator, plans, rules, schedules
 from .bounds import partial, root
 from .files import instances as files
 
@@ -27,6 +27,7 @@ DISCHARGE = register(
         formulation=formulations.discharge,
         schedule=schedules.discharge_schedule,
         audit=audits.audit_discharge,
+        tidy_plan=plans.tidy_discharge,
         generate=generator.generate,
         read=files.reader(),
         write=files.write,
@@ -49,6 +50,7 @@ LOAD = register(
         formulation=formulations.load,
         schedule=schedules.load_schedule,
         audit=audits.audit_load,
+        tidy_plan=plans.tidy_load,
         read=files.reader(loading=True),
     )
 )
@@ -65,6 +67,7 @@ YARD = register(
         formulation=formulations.yard,
         schedule=schedules.yard_schedule,
         audit=audits.audit_yard,
+        tidy_plan=plans.tidy_yard,
         read=files.reader(yard_cranes=True),
     )
 )
