@@ -35,7 +35,7 @@ _ORDER_TITLES = (
 _SURE_RANKS = 2
 
 SHEET = "sheet name"
-"""The key under which a workbook's row has the name of its sheet. No title gives a key with a space."""
+"""The key under which a row has its sheet's name, if several sheets hold tables. No title's key has a space."""
 
 
 class Clock(float):
@@ -141,10 +141,14 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         bare = _bare_sequence(shown_sheets[0], finder)
         if len(bare.sequence) == instance.size:
             return bare
-    main, warnings = _rows(tables[0], finder, instance.size), tables[0].warnings
+    main, *lists = (
+        [{**row, SHEET: table.sheet.name} if tables[1:] else row for row in _rows(table, finder, instance.size)]
+        for table in tables
+    )
+    warnings = tables[0].warnings
     contradictions: list[str] = []
-    for table in tables[1:]:
-        rows, name = _rows(table, finder, instance.size), table.sheet.name
+    for table, rows in zip(tables[1:], lists, strict=True):
+        name = table.sheet.name
         if _continues(main, rows, finder):
             main += rows
             warnings += (f"sheet {shown(name)}, {warning}" for warning in table.warnings)
@@ -203,7 +207,7 @@ def _rows(table: Table, finder: IdFinder, jobs: int) -> list[Row]:
         if finder.find(job) is None:
             table.check(line, [id_column])
         with at(table.place(line, id_column)):
-            rows.append({"job": doc.name(job), **({SHEET: table.sheet.name} if table.sheet.name else {})})
+            rows.append({"job": doc.name(job)})
     order_column, taken = _order_column(columns, others), {"job", "order"}
     for column in others:
         key = re.sub(r"[\s-]+", "_", names[column].casefold())
