@@ -175,14 +175,14 @@ def _continues(main: Sequence[Row], rows: Sequence[Row], finder: IdFinder) -> bo
 def _as_copies(rows: Sequence[Row], sheet: str, model: Row) -> list[Row]:
     """Return the cells that must be as on the main sheet, or none if these rows are no copy of its rows.
 
-    A copy has all the main sheet's columns, or is one resource's list, with an order of its own: a sheet called
-    "Machine 2" holds the rows that have 2 in the column `machine`.
+    A copy has all the main sheet's columns, or is one resource's list, with an order and a time of its own.
+    A sheet called "Machine 2" holds the rows that have 2 in the column `machine`.
     """
     named = re.fullmatch(r"([^\W\d]+)\W*(\d{1,9})", sheet.strip().casefold())
     implied: Row = {named[1]: float(named[2])} if named and named[1] in model else {}
     columns = model.keys() - {SHEET}
     if implied and not rows[0].keys() >= columns:
-        columns = (columns & {*rows[0], *implied}) - {"order"}
+        columns = (columns & {*rows[0], *implied}) - {"order", "time"}
     elif not rows[0].keys() >= columns:
         return []
     return [{column: {**implied, **row}[column] for column in columns} for row in rows]

@@ -18,6 +18,8 @@ _FIRST_COME = [("start", "lifted"), ("ready", "lifted"), ("lifted", "lifted"), (
 """Ways to read "first come, first served": the moment that decides who gets room, and that for a truck."""
 _MOST_STEPS = 5_000
 """Every order is tried if that takes no more steps of the decoder."""
+_MOST_LOOKS = 10_000_000
+"""At each job, each crane may look at all others. Only a ship with dozens of cranes gets fewer readings for this."""
 
 
 class _Offer(NamedTuple):
@@ -40,8 +42,9 @@ def merged(instance: Instance, lists: Mapping[int, Sequence[int]]) -> dict[int, 
     if orders * instance.size <= _MOST_STEPS:
         plans = _every_order(instance, lists)
     else:
-        rules = [partial(_first_come, instance.data, *moments, side) for moments in _FIRST_COME for side in (1, -1)]
-        plans = (dict(_served(instance, lists, rule)) for rule in rules)
+        rules = [partial(_first_come, instance.data, *moments, side) for side in (1, -1) for moments in _FIRST_COME]
+        affordable = max(1, _MOST_LOOKS // (instance.size * instance.data.cranes * len(lists)))
+        plans = (dict(_served(instance, lists, rule)) for rule in rules[:affordable])
     return min(plans, key=partial(makespan, instance.data))
 
 

@@ -169,6 +169,18 @@ def test_a_result_keeps_its_figure_without_its_covers_and_gets_no_worse_without_
     assert iq.verify(instance, saved(tmp_path, numbered[::-1])).objective <= result.objective
 
 
+@pytest.mark.parametrize("dropped", [("Schedule",), ("Schedule", "Truck"), ("Schedule", "Crane")])
+def test_the_work_lists_of_a_workbook_are_a_plan_by_themselves(quay, dropped):
+    (result := iq.solve(quay, "neh")).save("plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    for name in book.sheetnames:
+        if name.startswith(dropped):
+            del book[name]
+    book.save("plan.xlsx")
+    verdict = iq.verify(quay, "plan.xlsx")
+    assert (verdict.objective, verdict.faults) == (result.objective, [])
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_whole_ship_s_lists_give_one_figure_no_worse_than_first_come_first_served(tmp_path, seed):
     instance, random = iq.generate("iqysp-ship", jobs=90, cranes=3, trucks=5, seed=seed), Random(seed)
