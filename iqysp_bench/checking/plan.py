@@ -143,6 +143,8 @@ def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
         rows = [{**row, "job": job} for job, row in zip(plan.sequence, rows or [{}] * len(plan.sequence), strict=True)]
         with blaming(problem.name):
             rows, notes = problem.tidy_plan(derived(problem, instance), rows)
+        if plan.states_sequence and not problem.sequence_of and is_numbered(rows):
+            rows = sorted(rows, key=lambda row: row["order"])
         plan = replace(plan, sequence=[str(row["job"]) for row in rows], rows=list(rows))
     if rows and all("order" in row for row in rows) and not (is_numbered(rows) or problem.sequence_of):
         notes = [*notes, "some jobs have the same number in the order, and go as their rows do"]

@@ -41,6 +41,8 @@ SHEET = "sheet name"
 class Clock(float):
     """Seconds that were written with a colon, and so may be a time of day."""
 
+    text: str
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -56,6 +58,8 @@ class Plan:
     choices: Sequence[object] = ()
     source: str = ""
     """The file, if it comes from one."""
+    states_sequence: bool = False
+    """Whether the file gives the sequence apart from the rows, as a result does."""
 
 
 def read_plan(path: Path, instance: Instance) -> Plan:
@@ -95,7 +99,8 @@ def plan_from_json(document: Any) -> Plan:
         mismatch = "the schedule does not list the same jobs in the same order as the sequence"
         return Plan(sequence, claims=claims, contradictions=[mismatch], choices=choices)
     if "sequence" in document:
-        return Plan(sequence, [{"order": place, **row} for place, row in enumerate(rows, 1)], claims, choices=choices)
+        rows = [{"order": place, **row} for place, row in enumerate(rows, 1)]
+        return Plan(sequence, rows, claims, choices=choices, states_sequence=True)
     numeric = [key for key in rows[0] if all(isinstance(row.get(key), int | float) for row in rows)]
     if not choices and (keys := _order_titles(numeric)):
         rows = sorted(({"order" if key == keys[0] else key: row[key] for key in row} for row in rows), key=_order)
@@ -264,9 +269,13 @@ def _is_labelled(line: Line) -> bool:
 def _number(cell: Cell, notation: Notation, unit: float) -> Cell:
     """The audit reports a cell that it needs and cannot use."""
     try:
-        return Clock(notation.seconds(cell, unit)) if ":" in str(cell) else notation.number(cell) * unit
+        if ":" not in str(cell):
+            return notation.number(cell) * unit
+        clock = Clock(notation.seconds(cell, unit))
     except InputError:
         return cell
+    clock.text = str(cell)
+    return clock
 
 
 def _summary(sheets: list[Sheet]) -> dict[str, Any]:

@@ -52,6 +52,9 @@ def test_the_order_may_stand_under_any_usual_title(quay, title):
         ("Container,Truck / L,1 / M,1 / K,1", "passed over column 'truck'"),
         ("Container,QC / L,1 / M,2 / K,1", "names 2 cranes"),
         ("Container,Start / K,08:10 / L,08:00 / M,08:05", "give the order and are not checked"),
+        ("Container,Start / K,00:10 / L,23:50 / M,00:00", "read as times of day"),
+        ("Container,Start / K,10:00:00 / L,8:00:00 / M,9:00:00", "read as times of day"),
+        ("Container,completion / L,110 / M,250 / K,9000", "times were not checked"),
         ("Container,Start / K,2031-01-01 00:10 / L,2030-12-31 23:50 / M,2030-12-31 23:55", "read as dates"),
     ],
 )
@@ -78,6 +81,7 @@ def test_a_json_schedule_goes_by_its_order_too(quay):
         "job,truck,crane_start,handover / K,1,1000,1060 / L,1,0,80 / M,1,80,150",
         "Container,YT No,Start,End / K,YT-41,1000,1060 / L,YT-41,0,80 / M,YT 41,80,150",
         "Container,Start time / M,80 / K,1000 / L,0",
+        "No,Container,Start / 1,M,80 / 2,K,1000 / 3,L,0",
         "Container,handover / M,150 / K,1060 / L,80",
         "Container,Start / M,0:01:20 / K,0:16:40 / L,0:00:00",
     ],

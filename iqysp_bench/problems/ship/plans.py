@@ -16,7 +16,7 @@ from ...framework.instance import Instance
 from ...framework.numbers import exceeds, same
 from ...framework.schedule import Row
 from ...framework.sequences.precedence import Precedence, in_order
-from ..terminal.plans import Draft, is_time, label, name_in, ordinal
+from ..terminal.plans import Draft, is_name, is_time, label, ordinal
 from . import audit, covers, work_lists
 from .data import Ship, round_trips
 from .schedules import schedule
@@ -52,7 +52,7 @@ def _find_cranes(draft: Draft) -> None:
     are_sheets = len({row.get(SHEET) for row in draft.rows}) > 1
     for row in draft.rows:
         if draft.job(row) is None:
-            if name_in(row["job"], "crane") == row["job"].rstrip(":"):
+            if is_name(row["job"].rstrip(":"), "crane"):
                 heading = row["job"].rstrip(":")
                 continue
             if (cover := _COVER.fullmatch(row["job"])) and f"cover {cover[1]}" in draft.instance.jobs:

@@ -3,10 +3,11 @@
 import heapq
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from ...files.plans import SHEET, Clock, is_numbered
-from ...files.tables.titles import phrases, title_key
+from ...files.tables.titles import HOUR, MINUTE, phrases, title_key
 from ...files.values import IdFinder, listed, shown
 from ...framework.arrays import Floats
 from ...framework.instance import Instance
@@ -21,11 +22,12 @@ _OWNERS = {"crane": "- quay gantry assigned planned sts qc", "truck": "- yard te
 _LABELS = "- id no nr num number name code"
 _EVENT = "- planned plan est estimated crane qc lift move"
 _TITLES = {kind: phrases(_OWNERS[kind], words, _LABELS) for kind, words in _WORDS.items()}
-_START_TITLES = phrases(_EVENT, "start begin", "- time") | phrases(_EVENT, "time") - phrases(
-    "crane qc lift move", "time"
-)
+_START_TITLES = phrases(_EVENT, "start begin", "- time")
 _END_TITLES = phrases(_EVENT, "end finish handover", "- time")
 _LATEST = 1e300
+_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
+_DAY = 24 * HOUR
 
 
 def is_time(cell: object) -> bool:
@@ -37,6 +39,10 @@ def name_in(text: str, kind: str) -> str | None:
     words = "|".join(_WORDS[kind].split())
     found = re.search(rf"(?<![^\W_])(?:{words})[\W_]*(?:n[or]\W*)?(\d{{1,9}}|(?<=[\W_])[a-z])(?![^\W_])", text, re.I)
     return found[0] if found else None
+
+
+def is_name(text: str, kind: str) -> bool:
+    return name_in(text, kind) == text
 
 
 def ordinal(name: str, kind: str) -> int | str:
@@ -79,17 +85,21 @@ class Draft:
         for row in self.rows:
             row.update({column: "" for column in columns if column in row})
 
+    def columns(self) -> list[str]:
+        return [column for column in dict.fromkeys(key for row in self.rows for key in row) if self.has(column)]
+
     def titled(self, titles: set[str]) -> str | None:
-        columns = dict.fromkeys(column for row in self.rows for column in row)
-        return next((column for column in columns if title_key(column) in titles and self.has(column)), None)
+        return next((column for column in self.columns() if title_key(column) in titles), None)
 
     def rename(self, title: str, column: str) -> None:
         for row in self.rows:
             row[column] = row.pop(title, "")
 
     def find_resource(self, kind: str) -> None:
-        """Fill the column `crane` or `truck` from one with a like title, or else from the sheets' names."""
-        if not self.has(kind) and (title := self.titled(_TITLES[kind])):
+        """Fill the column `crane` or `truck` from one with a like title or such names, or else from the sheets."""
+        others = (column for column in self.columns() if column not in ("job", SHEET))
+        named = (title for title in others if all(is_name(label(row.get(title)), kind) for row in self.rows))
+        if not self.has(kind) and (title := self.titled(_TITLES[kind]) or next(named, None)):
             self.rename(title, kind)
         for row in self.rows:
             if row.get(kind) in (None, "") and (name := name_in(str(row.get(SHEET, "")), kind)):
@@ -104,7 +114,9 @@ class Draft:
             if not self.has(column) and (title := self.titled(titles))
         }
         cells = [row.get(title) for row in self.rows for title in found.values()]
-        if all(map(is_time, cells)) and (0 in cells or not any(isinstance(cell, Clock) for cell in cells)):
+        clocks = [cell for cell in cells if isinstance(cell, Clock)]
+        is_from_zero = any(not clock and clock.text.count(":") > 1 for clock in clocks)
+        if all(map(is_time, cells)) and (is_from_zero or not clocks):
             for column, title in found.items():
                 self.rename(title, column)
                 self.notes.append(f"column {shown(title)}: read as {column}, counted from the start of work")
@@ -115,11 +127,14 @@ class Draft:
                 self.drop(column)
 
     def _order_by_clock(self, title: str) -> None:
-        are_dates = all(re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:", str(row.get(title))) for row in self.rows)
-        if are_dates or self.has_times(title):
-            self.rows.sort(key=lambda row: row[title])
+        cells = [row.get(title) for row in self.rows]
+        texts = [cell.text if isinstance(cell, Clock) else str(cell) for cell in cells]
+        are_dates = all(map(_DATE.match, texts))
+        keys: Sequence[Any] = texts if are_dates else _since_the_start(texts)
+        if keys:
+            self.rows = [self.rows[place] for place in sorted(range(len(keys)), key=keys.__getitem__)]
             self.drop(title)
-            reading = "dates" if are_dates else "times of one day"
+            reading = "dates" if are_dates else "times of day"
             self.notes.append(f"column {shown(title)}: read as {reading}, which give the order and are not checked")
 
     def number_trucks(self, needs_truck: Sequence[bool]) -> None:
@@ -171,6 +186,16 @@ class Draft:
         self.blank("truck")
 
 
+def _since_the_start(texts: Sequence[str]) -> list[int]:
+    """Work may run past midnight, so it is taken to start after the longest lull. Other texts than times give none."""
+    found = [match.groups("0") for text in texts if (match := _TIME_OF_DAY.fullmatch(text))]
+    times = [HOUR * int(hours) + MINUTE * int(minutes) + int(seconds) for hours, minutes, seconds in found]
+    if len(times) < len(texts):
+        return []
+    _, start = max(pairwise([max(times) - _DAY, *sorted(times)]), key=lambda lull: lull[1] - lull[0])
+    return [(time - start) % _DAY for time in times]
+
+
 def label(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
@@ -212,13 +237,17 @@ def _one_crane(instance: Instance, rows: Sequence[Row], start: str, end: str) ->
 
 
 def _in_turn(draft: Draft, start: str, end: str, *others: str) -> tuple[list[Row], list[str]]:
-    """Times give the crane's order, unless the plan numbers all its jobs. Without `others`, that is all they do."""
+    """Times give the crane's order. If the plan lacks one of these columns, that is all they do."""
     times = [column for column in (start, end) if draft.has(column)]
-    if times and draft.has_times(*times) and not is_numbered(draft.rows):
-        draft.rows.sort(key=lambda row: [row[column] for column in times])
-        draft.drop("order")
+    if times and draft.has_times(*times):
+        by_time = sorted(draft.rows, key=lambda row: [row[column] for column in times])
+        if not is_numbered(draft.rows):
+            draft.drop("order")
+        elif by_time != draft.rows:
+            draft.notes.append("its times give another order than its numbers")
+        draft.rows = by_time
     lacking = [column for column in (start, end, *others) if not draft.has(column)]
-    if lacking and others and any(map(draft.has, (start, end, "completion", others[0]))):
+    if lacking and (others or not times) and any(map(draft.has, (start, end, "completion", *others))):
         draft.notes.append(f"its times were not checked, only its order, since it has no {' or '.join(lacking)}")
         draft.blank(start, end, *others, "completion", "blocked")
     return [*draft.rows], draft.notes

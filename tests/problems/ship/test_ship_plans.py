@@ -73,6 +73,7 @@ def any_plan(instance, random):
         ("Crane #", "B", "A"),
         ("crane", "14", "11"),
         ("crane", "0", "1"),
+        ("Equipment name", "QC1", "QC2"),
         ("Crane ID", "Red", "Blue"),
     ],
 )
