@@ -46,10 +46,12 @@ def test_a_study_resumes_and_its_parameters_are_accepted(stored, command):
     assert result["parameters"].items() >= stored("tuned.json")["best_parameters"].items()
 
 
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a plugin's key holds its bytecode, which is Python 3.11's")
 def test_a_study_of_outside_plugins_resumes_unless_they_have_changed(stored, cli):
+    """A plugin's key holds its bytecode, which was Python 3.11's. Another Python has to take the plugin on trust."""
     tune = "tune", "-p", "queue", "-a", "draw", "--jobs", 6, "--evaluations", 50, "--store", "plugin-study.db"
     Path("edited.py").write_text(Path("plugins.py").read_text().replace("RATE = 2", "RATE = 3"))
+    if sys.version_info[:2] != (3, 11):
+        assert "was begun on Python 3.11" in cli(*tune, "--plugin", "plugins.py", "--trials", 3).stderr
     for trials in (3, 4):
         assert "plugins changed" in cli(*tune, "--plugin", "edited.py", expect=2).stderr
         resumed = cli(*tune, "--plugin", "plugins.py", "--trials", trials, "--json")

@@ -29,6 +29,7 @@ NO_SEQUENCE = "the algorithm found no sequence"
 _TRACE_POINTS = 200
 _FAULTS_SHOWN = 3
 _NO_TIMES = "no times or chart: the base's schedule does not fit this decoder, so give the variant a `schedule`"
+_HIDDEN_CONSTRAINT = ". If rounding error has hidden a constraint, return the sum of them all at the step's end"
 _GREEDY = "The greedy decoder reaches nothing better, but it does not reach every schedule."
 
 
@@ -67,18 +68,19 @@ def concluded(run: Run, configuration: Configuration, seed: int) -> Result:
 
 
 def _checked(run: Run, result: Result) -> Result:
-    """A search says nothing of the schedules that a greedy decoder misses, so only the problem's bounds count."""
+    """A search says nothing of the schedules that a decoder misses, so then only the problem's bounds count."""
     problem, items = run.problem, run.incumbent
-    bounds = list((run.own_bounds if problem.greedy else run.bounds).values())
+    doubts = [_GREEDY] if problem.greedy else [f"Nothing is proved: {doubt}." for doubt in run.stepper.doubts]
+    bounds = list((run.own_bounds if doubts else run.bounds).values())
     finite = [bound for bound in bounds if math.isfinite(bound.value)]
     limit = max((bound for bound in finite if bound.resource), key=lambda bound: bound.value, default=None)
-    is_proved = run.proved and not problem.greedy
+    is_proved = run.proved and not doubts
     known = replace(
         result,
         lower_bound=max((bound.value for bound in finite), default=None),
         bounds={bound.name: bound.value for bound in finite},
         limited_by=limit.resource if limit else "",
-        message="" if is_proved else _GREEDY if run.proved else run.explanation,
+        message="" if is_proved else doubts[0] if run.proved else run.explanation,
     )
     if items is None or not run.feasible:
         return _unsolved(run, known) if not is_proved else _infeasible(run, result)
@@ -195,9 +197,8 @@ def examine(problem: Problem, instance: Instance, items: Order, objective: float
     for witness, value in witnesses.items():
         if not same(value, objective):
             decoder = place_of(problem.step or problem.decode)
-            faults.append(
-                f"{decoder}: the decoder gives {shown_score(objective)}, but {witness} gives {shown_score(value)}"
-            )
+            fault = f"{decoder}: the decoder gives {shown_score(objective)}, but {witness} gives {shown_score(value)}"
+            faults.append(fault + _HIDDEN_CONSTRAINT * (violation(value) > 0))
     return schedule, faults
 
 

@@ -9,7 +9,7 @@ from ..files.instance_json import instance_document
 from ..files.output import json_bytes
 from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
-from ..framework.fingerprints.origins import is_own
+from ..framework.fingerprints.origins import is_own, run_version
 from ..framework.fingerprints.reach import Reach, fingerprint, offers
 from ..framework.instance import Instance
 from ..framework.problem import Problem
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
-    reach = Reach(offers(plugin))
+    reach = Reach(offers(plugin), run_version())
     if warn and reach.unkeyable:
         log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
     return reach.key

@@ -52,7 +52,9 @@ class Store:
         elif path and not path.is_file():
             raise InputError(f"{path}: no such store")
         with self._reporting():
-            self._db = sqlite3.connect(path or "", _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+            self._db = sqlite3.connect(
+                path or "", timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False
+            )
             if writing:
                 with self._transaction():
                     if not self._one("SELECT count(*) FROM sqlite_master"):

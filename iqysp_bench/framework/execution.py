@@ -40,6 +40,7 @@ def execute(
 ) -> Run:
     """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
     from .compiling.ahead import Ahead
+    from .compiling.rehearsal import require_effect
     from .compiling.stepper import Stepper
 
     begun = time.perf_counter()
@@ -54,6 +55,8 @@ def execute(
         with blaming(problem.name):
             instance = _rehearsed(problem, instance)
             compiled = (stepper or Stepper)(problem, instance)
+            if not compiled.decoder.reports:
+                require_effect(problem, instance)
         run = Run(problem, instance, compiled, budget, seed=seed, workers=workers)
         overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
         ahead.end_when(lambda: run.seconds > overlap)

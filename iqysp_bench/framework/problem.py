@@ -1,6 +1,7 @@
 """The problem contract: a decoder, and optional offers that unlock more algorithms and outputs."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,7 +14,8 @@ from .instance import Instance, altered
 from .parameters import check_arguments, declarations
 from .schedule import Row, Schedule
 from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, items_of, jobs_of
-from .sequences.feasibility import scored, step_violation
+from .sequences.decimals import in_decimals
+from .sequences.feasibility import SLIGHT, Unbroken, is_rounding_error, is_slight, scored, step_violation
 
 Start: TypeAlias = Order | tuple[Order, Order]
 """A sequence or, where jobs have choices, a sequence and its choices."""
@@ -169,6 +171,8 @@ class Problem:
     """Named sets of instances. The first is the default."""
     prepare: Callable[[], object] | None = None
     """Slow imports and the like, called before the clock starts."""
+    base: "Problem | None" = field(default=None, repr=False)
+    """The problem that `variant` built this one on."""
 
     def __post_init__(self) -> None:
         for offer, arguments in (_ARGUMENTS_WITH_CHOICES if self.choices else _ARGUMENTS).items():
@@ -223,17 +227,23 @@ def start_state(problem: Problem, data: Any) -> Floats:
 
 
 def advance(problem: Problem, data: Any, state: Floats, previous: int, item: int) -> float:
-    """One step, from the job `previous`, with nothing compiled. Returns its violation."""
+    """Take one step from the job `previous`, with nothing compiled, and return its violation."""
     assert problem.step
-    if problem.choices:
-        returned = problem.step(data, state, previous, item & JOB_MASK, item >> CHOICE_SHIFT)
-    else:
-        returned = problem.step(data, state, previous, item)
-    return 0.0 if returned is None else violation_of(problem, returned, state)
+    jobs = (previous, item & JOB_MASK, item >> CHOICE_SHIFT) if problem.choices else (previous, item)
+    before = state.copy()
+    amount = violation_of(problem, problem.step(data, state, *jobs), state)
+    if not 0 < amount <= SLIGHT:
+        return amount
+    with suppress(Exception):  # Not all code can work with decimals.
+        exact = violation_of(problem, problem.step(in_decimals(data), in_decimals(before), *jobs))
+        if not 0 < exact <= SLIGHT:
+            state[:] = before
+            return exact
+    return 0.0 if is_rounding_error(amount, state) else amount
 
 
 def violation_of(problem: Problem, returned: Any, state: Floats | None = None) -> float:
-    """From what a step returns."""
+    """Return the violation that a step reports by what it returns."""
     if returned is None or returned is state:
         return 0.0
     try:
@@ -254,10 +264,10 @@ def final_state(problem: Problem, data: Any, items: Order) -> tuple[Floats, int,
 def interpret(problem: Problem, data: Any, items: Order) -> float:
     """The score of a sequence, with nothing compiled."""
     if problem.decode:
-        return _number(problem.decode, data, jobs_of(items), *([choices_of(items)] if problem.choices else []))
+        return score_from(problem.decode, data, jobs_of(items), *([choices_of(items)] if problem.choices else []))
     assert problem.value
     state, last, broken = final_state(problem, data, items)
-    return scored(_number(problem.value, data, state, last), broken)
+    return scored(score_from(problem.value, data, state, last), broken)
 
 
 def schedule_of(problem: Problem, instance: Instance, items: Order, **options: object) -> Schedule | None:
@@ -267,8 +277,21 @@ def schedule_of(problem: Problem, instance: Instance, items: Order, **options: o
     return problem.schedule(instance, jobs_of(items).tolist(), *choices, **options)
 
 
-def _number(function: Callable[..., Any], *arguments: object) -> float:
-    returned = function(*arguments)
+def score_from(function: Callable[..., Any], *arguments: object) -> float:
+    """Call a `value` or a `decode`. If it reports a slight violation, its answer in decimals counts."""
+    score = _number(function, function(*arguments))
+    if is_slight(score):
+        with suppress(Exception):  # Not all code can work with decimals.
+            return _number(function, function(*in_decimals(arguments)))
+    return score
+
+
+def _number(function: Callable[..., Any], returned: Any) -> float:
+    if isinstance(returned, Unbroken):
+        raise PluginError(
+            f"{place_of(function)}: it returns `infeasible(by)` alone where `by` is not above 0, and so no objective. "
+            "Return `objective + infeasible(by)`"
+        )
     try:
         return float(returned)
     except (TypeError, ValueError):

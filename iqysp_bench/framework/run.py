@@ -26,7 +26,6 @@ log = logging.getLogger(__name__)
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_SLACK = 1e-3
 """Or a huge constant in the objective, such as a penalty that cannot be avoided, would hide real differences."""
-_NAN_HINT = " (outside a step, so is `infeasible(by)` unless `by` is above 0)"
 _BATCH_STEPS = 1_000_000
 
 
@@ -232,7 +231,7 @@ class Run:
 
     def _keep(self, sequence: Ints, objective: float) -> None:
         if math.isnan(objective):
-            raise ValueError(f"{place_of(self.problem.step or self.problem.decode)}: the objective is nan{_NAN_HINT}")
+            raise ValueError(f"{place_of(self.problem.step or self.problem.decode)}: the objective is nan")
         if self._integral and -math.inf < objective < INFEASIBLE and not same(objective, round(objective)):
             raise ValueError(f"{place_of(self.problem.integral)}: integral is true, but an objective is {objective}")
         self.constrained |= objective >= INFEASIBLE

@@ -3,6 +3,7 @@
 import json
 import logging
 import sqlite3
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -23,6 +24,9 @@ FORMAT = 1
 STUDY_NAME = "iqysp-bench"
 DIGESTS = ("plugins", "instances")
 """The settings whose values would tell a reader nothing."""
+
+_PYTHON = "{}.{}".format(*sys.version_info)
+_KEYED_BY_EARLIER_RELEASES = ("3.11", "3.12", "3.13")
 
 log = logging.getLogger(__name__)
 
@@ -87,13 +91,15 @@ def _connect(path: Path) -> optuna.storages.RDBStorage:
 def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[object], path: Path | None) -> None:
     """Trials made with other settings would not be comparable."""
     if not (stored := study.user_attrs.get(STUDY_NAME)):
-        stored = {"format": FORMAT, "settings": settings, "environment": environment()}
+        stored = {"format": FORMAT, "settings": settings, "environment": environment(), "keyed_on": _PYTHON}
         study.set_user_attr(STUDY_NAME, stored)
     if stored["format"] > FORMAT:
         raise InputError(f"{path}: format {stored['format']} is newer than {FORMAT}; upgrade iqysp-bench")
     if is_old := "code" in stored["settings"]:  # Release 1's key of the plugins, which sees less than ours.
         is_same = stored["settings"].pop("code") == list(map(release1.outside_key, plugins))
         stored["settings"]["plugins"] = settings["plugins"] if is_same else "other"
+    if is_moved := (python := _keyed_on(stored)) != _PYTHON and stored["settings"]["plugins"] != settings["plugins"]:
+        stored["settings"]["plugins"] = settings["plugins"]
     for key, then in stored["settings"].items():
         if then != (now := settings.get(key)):
             detail = "" if key in DIGESTS else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
@@ -101,7 +107,19 @@ def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[o
                 f"{path}: the study was made with other settings: {key}{detail or ' changed'}. "
                 "Repeat its command to resume it, or choose another store"
             )
-    if is_old:
-        study.set_user_attr(STUDY_NAME, stored)
+    if is_moved and any(settings["plugins"]):
+        log.warning(
+            "%s was begun on %s, so it cannot tell whether your plugins have changed since. If so, use another store.",
+            path,
+            f"Python {python or stored['environment'].get('python')}",
+        )
+    if is_old or is_moved:
+        study.set_user_attr(STUDY_NAME, stored | {"keyed_on": _PYTHON})
     if (then := stored["environment"].get("iqysp-bench")) != environment().get("iqysp-bench"):
         log.warning("%s was begun with iqysp-bench %s, whose algorithms may have given other results.", path, then)
+
+
+def _keyed_on(stored: Mapping[str, Any]) -> str | None:
+    """The Python whose bytecode the plugins' keys hold. On a newer one, releases 1 and 2 made keys that say nothing."""
+    begun_on = ".".join(stored["environment"].get("python", "").split(".")[:2])
+    return stored.get("keyed_on") or (begun_on if begun_on in _KEYED_BY_EARLIER_RELEASES else None)

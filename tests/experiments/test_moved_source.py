@@ -1,12 +1,16 @@
 """Rearranging the package must not orphan users' stored runs, while a change to a plugin's code must."""
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 from folders import ROOT
+
+from iqysp_bench.framework.fingerprints.origins import bare_code
 
 KEYS = """
 import iqysp_bench as iq
@@ -53,3 +57,27 @@ def test_keys_follow_the_code_and_not_its_place(package):
     after = keys(package)
     assert after["mjrha"] != before["mjrha"]
     assert after["iqysp"] == before["iqysp"]
+
+
+def test_remarks_repeat_no_run_and_the_frameworks_random_numbers_repeat_all(package):
+    before = keys(package)
+    for path in package.rglob("*.py"):
+        path.write_text("# A comment.\n\n" + path.read_text("utf-8").replace('."""\n', '!"""  # Another.\n'), "utf-8")
+    assert keys(package) == before
+
+    edit(package / "framework" / "run.py", "default_rng(seed)", "default_rng(seed + 1)")
+    after = keys(package)
+    assert [name for name in before if after[name] == before[name]] == ["instance"]
+
+
+def test_only_remarks_and_imports_are_left_out_of_a_key():
+    class Bare(ast.NodeTransformer):
+        def visit(self, node):
+            is_docstring = isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", None), str)
+            return None if is_docstring or isinstance(node, ast.Import | ast.ImportFrom) else self.generic_visit(node)
+
+    for path in (ROOT / "iqysp_bench").rglob("*.py"):
+        tree = Bare().visit(ast.parse(source := path.read_text("utf-8")))
+        names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        names |= {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+        assert names <= set(re.findall(r"\w+", bare_code(source))), path

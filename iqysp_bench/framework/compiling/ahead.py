@@ -62,10 +62,10 @@ class Ahead:
                 child.kill()
 
     def _compile(self, child: Child, kernel: Kernel) -> bool:
-        if kernel.overloads or not kernel.claim.acquire(blocking=False):
+        if kernel.compiled or not kernel.claim.acquire(blocking=False):
             return True
         try:
-            return self._call(child, _load, kernel.__module__, kernel.__name__)
+            return self._call(child, _load, kernel.function.__module__, kernel.function.__name__)
         finally:
             kernel.claim.release()
 

@@ -6,34 +6,30 @@ point is known by the fingerprint of all that it reaches, taken anew for each ru
 
 import re
 import warnings
-from itertools import count, filterfalse
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import filterfalse
 from pathlib import Path
-from types import CellType, FunctionType, ModuleType
+from types import FunctionType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numba
-import numpy as np
 from numba import types
-from numba.core.ccallback import CFunc
-from numba.core.errors import NumbaError, NumbaWarning, UnsupportedBytecodeError
-from numba.extending import overload
-from numba.np.ufunc.dufunc import DUFunc
+from numba.extending import intrinsic, overload
 
 from ..errors import PluginError, place_of
-from ..fingerprints.origins import OWN, is_foundation, is_library, is_own
+from ..fingerprints.origins import is_library, is_own
 from ..fingerprints.reach import Reach, bytecode, cell_values, fingerprint, is_dispatcher
 from ..problem import Problem
-from ..sequences.feasibility import step_violation
-from . import entry_templates, packing
-from .disk_cache import disk_cache
-from .entry_templates import TEMPLATES, assembled, filled, offer_behind
-from .habits import reports
-from .jit import OPTIONS, VERSION
+from ..sequences import feasibility
+from ..sequences.choices import JOB_MASK
+from . import entry_templates, machine_code, packing
+from .cloning import Cloner
+from .entry_templates import TEMPLATES, assembled, filled, offer_behind, report_numbers
+from .jit import VERSION
 from .native import ENTRY
-from .shortcuts import Inlined
 
-_COMPILE_ERRORS = (NumbaError, UnsupportedBytecodeError, TypeError)
 _KEPT_PROBLEMS = 64
 _OWN_FILES = [str(file) for file in (__file__, entry_templates.__file__, packing.__file__)]
 _VERSION = fingerprint(VERSION, [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))])
@@ -78,7 +74,7 @@ def settle(problem: Problem) -> None:
 
 
 def _current_key(problem: Problem) -> str:
-    reach = Reach([offer_behind(problem, name) for name in TEMPLATES], _form(problem), compiled=True)
+    reach = Reach([offer_behind(problem, name) for name in TEMPLATES], bool(problem.choices), compiled=True)
     _refresh(reach.dispatchers)
     return reach.key
 
@@ -101,10 +97,6 @@ def _refresh(dispatchers: list[Any]) -> None:
             _refreshed[dispatcher] = key
 
 
-def _form(problem: Problem) -> tuple[bool, bool]:
-    return bool(problem.choices), reports(problem)
-
-
 def _violation_of(returned: Any) -> float:
     raise NotImplementedError("only compiled code calls this")
 
@@ -112,122 +104,95 @@ def _violation_of(returned: Any) -> float:
 @overload(_violation_of, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
 def _violation_by_type(returned: Any) -> Any:
     """A step may return a number on all of its paths, on some, or on none."""
-    violation = _Cloner(_VERSION, check_indexes=False).compiled(step_violation)
+    violation = Cloner(_VERSION, check_indexes=False).compiled(feasibility.step_violation)
 
     def of_number(returned: Any) -> Any:
         return 0.0 if returned is None else violation(returned + 0.0)
 
     def of_anything_else(returned: Any) -> Any:
-        return 0.0
+        return entry_templates.NEVER
 
-    return of_number if isinstance(returned, types.Number | types.Boolean | types.Optional) else of_anything_else
+    kind = returned.type if isinstance(returned, types.Optional) else returned
+    return of_number if isinstance(kind, types.Number | types.Boolean) else of_anything_else
 
 
 def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | None = None) -> Any:
-    functions = offer_behind(problem, name), problem.value if name == "walk" else None
+    functions = offer_behind(problem, name), problem.value if name in ("walk", "forgets_last") else None
     is_trusted = all(is_own(function) for function in (problem.step, *functions) if function)
-    form = is_trusted, *_form(problem)
+    form = is_trusted, bool(problem.choices)
     reach = Reach(_VERSION, functions, form, data_type.fields, str(data_type.types), compiled=True)
-    cloner = _Cloner(reach.key, check_indexes=not is_trusted)
+    cloner = Cloner(reach.key, check_indexes=not is_trusted)
 
     def own(function: Any) -> Any:
-        if not (widening and name == "value"):
-            return cloner.compiled(function)
-        return cloner.inlined(filled(entry_templates.narrowed, value=cloner.compiled(function), narrow=widening.narrow))
+        compiled = cloner.compiled(function)
+        if widening and function is problem.value:
+            return cloner.inlined(filled(entry_templates.narrowed, value=compiled, narrow=widening.narrow))
+        return compiled
 
     entry = assembled(
         problem,
         name,
+        may_doubt=not (is_trusted or widening),
         own=own,
         ours=cloner.inlined,
         unpack=packing.unpacker(data_type),
         array=packing.array_at(widening and widening.state),
+        scratch=packing.scratch,
+        report=packing.report,
+        has_doubts=packing.has_doubts,
         violation_of=_violation_of,
+        ignores_last_job=_constant(partial(_ignores_last_job, problem, data_type, cloner)),
     )
     if not is_trusted:
-        number = list(TEMPLATES).index(name)
-        entry = filled(entry_templates.guarded, entry=cloner.inlined(entry), report=packing.report, NUMBER=number)
+        helpers = {"report": packing.report, "is_slight": own(feasibility.is_slight)}
+        entry = filled(entry_templates.guarded, entry=cloner.inlined(entry), **helpers, **report_numbers(name))
     entry.__qualname__ = f"{name}_{cloner.key}"  # Each version gets a cache file of its own.
-    native: Any = CFunc(entry, (ENTRY.args, ENTRY.return_type), locals={}, options=OPTIONS)
-    if not reach.unkeyable:
-        native._cache = disk_cache(entry, is_own=is_trusted)
     try:
-        with warnings.catch_warnings(action="ignore", category=NumbaWarning):  # That a large array is not cached.
-            native.compile()
-    except _COMPILE_ERRORS as error:
+        with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):  # That a large array is not cached.
+            return machine_code.entry_point(entry, ENTRY, cache=not reach.unkeyable, is_own=is_trusted)
+    except Exception as error:  # Not all of numba's errors have a common class.
         raise PluginError(_explanation(problem, name, error)) from None
-    return native
+
+
+def _constant(find: Callable[[], bool]) -> Any:
+    """Return a compiled function that gives what `find` does, which is asked only if nothing is cached."""
+    find = cache(find)
+
+    def generate(context: Any, *_: object) -> Any:
+        return context.get_constant(types.float64, float(find()))
+
+    def typed(typing: Any) -> Any:
+        find()
+        return types.float64(), generate
+
+    return intrinsic(typed)
+
+
+def _ignores_last_job(problem: Problem, data_type: Any, cloner: Cloner) -> bool:
+    """Whether the optimised code of the step and the value has no use for the last job. In doubt, it has."""
+    step, value = map(cloner.compiled, (problem.step, problem.value))
+    if problem.choices:
+        step = cloner.inlined(filled(entry_templates.step_with_choice, offer=step, MASK=JOB_MASK))
+    both = filled(entry_templates.step_and_value, offer=step, value=value, violation_of=_violation_of)
+    signature = data_type, types.float64[::1], types.int64, types.int64
+    try:
+        code: str = numba.njit(signature)(both).inspect_llvm(signature)
+    except Exception:
+        return False
+    mentions = [line for line in code.splitlines() if "%arg.last_job" in line]
+    return bool(mentions) and all(line.startswith("define ") for line in mentions)
 
 
 def never_writes_state(problem: Problem, data: Any) -> bool:
     """Whether no path through the step writes to the state: only then does it compile for a read-only one."""
     state = types.Array(types.float64, 1, "C", readonly=True)
-    step = _Cloner(fingerprint(problem.step), check_indexes=False).compiled(problem.step)
+    step = Cloner(fingerprint(problem.step), check_indexes=False).compiled(problem.step)
     try:
         numbers = [types.int64] * (3 if problem.choices else 2)
         step.compile((packing.PackedData(problem.name, data, reporter=0).type, state, *numbers))
-    except _COMPILE_ERRORS:
+    except Exception:
         return False
     return True
-
-
-class _Cloner:
-    """Makes compiled copies of plain functions, in which all that they read is a copy too."""
-
-    def __init__(self, key: str, *, check_indexes: bool) -> None:
-        self.key = key
-        self._options = {**OPTIONS, "boundscheck": check_indexes}
-        self._copies: dict[object, Any] = {}
-        self._numbers = count()
-
-    def inlined(self, function: FunctionType) -> Any:
-        # A cached entry point imports the modules of its callees, and a plugin file's may be gone.
-        function.__module__ = __name__
-        function.__qualname__ = f"{function.__name__}_{next(self._numbers)}_{self.key}"
-        if is_own(function):
-            return Inlined(function, **self._options)
-        return numba.njit(forceinline=True, no_cpython_wrapper=True, **self._options)(function)
-
-    def compiled(self, thing: Any) -> Any:
-        if is_dispatcher(thing) and not is_own(thing):
-            return self.compiled(thing.py_func)
-        if isinstance(thing, np.ndarray):  # numba copies a small array, but points to a large one.
-            return thing.copy(order="K")
-        if type(thing) is tuple or (isinstance(thing, tuple) and hasattr(thing, "_make")):
-            return getattr(thing, "_make", tuple)(map(self.compiled, thing))
-        if isinstance(thing, DUFunc):
-            return numba.vectorize(thing.__wrapped__)
-        is_module = isinstance(thing, ModuleType) and (thing.__name__ == OWN or not is_foundation(thing.__name__))
-        if is_module or isinstance(thing, Problem):
-            return self._namespace(thing)
-        if isinstance(thing, FunctionType) and (is_own(thing) or not _is_known_to_numba(thing)):
-            return self._copies.get(thing) or self._function(thing)
-        return thing
-
-    def _function(self, function: FunctionType) -> Any:
-        code = bytecode(function.__code__)
-        cells = tuple(CellType() for _ in function.__closure__ or ())
-        clone = FunctionType(function.__code__, dict(function.__globals__), closure=cells)
-        clone.__defaults__, clone.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
-        self._copies[function] = self.inlined(clone)
-        for cell, content in zip(cells, cell_values(function), strict=True):
-            cell.cell_contents = self.compiled(content)
-        for name in code.globals:
-            if name in function.__globals__:
-                clone.__globals__[name] = self.compiled(function.__globals__[name])
-        return self._copies[function]
-
-    def _namespace(self, module: ModuleType | Problem) -> ModuleType:
-        """A stand-in for a module or for a variant's base, whose members are copied as numba asks for them."""
-        if module not in self._copies:
-            self._copies[module] = stand_in = ModuleType(getattr(module, "__name__", "base"))
-            vars(stand_in)["__getattr__"] = lambda name: self.compiled(getattr(module, name))
-        copy: ModuleType = self._copies[module]
-        return copy
-
-
-def _is_known_to_numba(function: FunctionType) -> bool:
-    return is_foundation(str(function.__globals__.get("__name__")))
 
 
 def _explanation(problem: Problem, name: str, error: Exception) -> str:
@@ -237,7 +202,7 @@ def _explanation(problem: Problem, name: str, error: Exception) -> str:
     places = [place for place in re.findall(r'File "(.+?)", line (\d+)', text) if not place[0].endswith(own_names)]
     place = "{}, line {}".format(*places[0]) if places else place_of(offer_behind(problem, name))
     lines = [part.strip() for part in text.splitlines() if part.strip() and not part.startswith("Failed in")]
-    cause = next((f"cannot do {part[4:]}" for part in lines if part.startswith(">>> ")), lines[0])
+    cause = next((f"cannot do {part[4:]}" for part in lines if part.startswith(">>> ")), [*lines, repr(error)][0])
     if "from none to float64" in text or "cast none to float64" in text:
         cause = "it must return a number"
     return (

@@ -22,7 +22,7 @@ WEIGHT, STAND_IN = range(2)
 
 _SAME_SHIFT = 1e-13
 
-_infeasible, _violation = inline(feasibility.infeasible), inline(feasibility.violation)
+_infeasible, _violation = inline(feasibility.violation_score), inline(feasibility.violation)
 
 
 class Decoder(NamedTuple):
@@ -37,13 +37,15 @@ class Decoder(NamedTuple):
     guide: int
     dominates: int
     start: Floats
+    size: int
+    """How many entries of a state are the problem's own."""
     allowed: IntTable
     """By job and choice; no columns if the problem has no choices."""
     clocks: bool
     shifts: bool
     """A state that is an old one shifted in time goes on as the old one did."""
     forgets_last: bool
-    """Neither the step nor the value reads the last job, so the state says all."""
+    """The step and the value are known not to read the last job, so the state says all."""
     reports: bool
     """The state's last entry is the sum of the violations that the steps have reported."""
 
@@ -59,7 +61,7 @@ def call(typing: Any, address: Any, a: Any, b: Any, c: Any, d: Any, e: Any, f: A
 
 @inline
 def _invoke(decoder: Decoder, address: int, state: Floats, a: int, b: int, c: int) -> float:
-    result: float = call(address, decoder.data, state.ctypes.data, len(state), a, b, c)
+    result: float = call(address, decoder.data, state.ctypes.data, decoder.size, a, b, c)
     return result
 
 

@@ -1,10 +1,10 @@
 """An instance's data as a row of 64-bit words, and its way back into a `NamedTuple` inside native code.
 
-The first word is the address of the function that errors are reported to. Then a number takes one word, and an
-array its address and its shape.
+The first word is the address of the function that errors are reported to, and the second says whether it wants to
+hear of rounding error too. Then a number takes one word, and an array its address and its shape.
 """
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -12,10 +12,12 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
-from numba.np.arrayobj import populate_array
 
 from ..errors import PluginError
+
+_REPORTER, _DOUBTS, _HEAD = range(3)
 
 
 class Retyped(NamedTuple):
@@ -43,9 +45,12 @@ class PackedData:
             )
         known = {id(field.given): field for field in like._fields} if like else {}
         self._fields: list[_Field] = [known.get(id(given)) or _packed(given) for given in data]
-        self._words = np.array([reporter, *(word for field in self._fields for word in field.words)], dtype=np.int64)
+        self._words = np.array([reporter, False, *(word for field in self._fields for word in field.words)], np.int64)
         self.address: int = self._words.ctypes.data
         self.type = _data_type(data.__class__, *(field.kind for field in self._fields))
+
+    def set_doubts(self, has_doubts: bool) -> None:
+        self._words[_DOUBTS] = has_doubts
 
 
 @lru_cache(maxsize=64)
@@ -85,7 +90,7 @@ def unpacker(data_type: Any) -> Any:
     """The inverse of `PackedData`. The optimiser drops the fields that a function does not read."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words = (_word(builder, arguments[0], place) for place in count(1))
+        words = (_word(builder, arguments[0], place) for place in count(_HEAD))
 
         def field(kind: Any) -> Any:
             if isinstance(kind, types.Array):
@@ -119,9 +124,23 @@ def array_at(state: Any = None) -> Any:
 def report(typing: Any, address: Any, number: Any, state: Any, size: Any, a: Any, b: Any, c: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         reporter = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)] * 6)
-        return builder.call(builder.inttoptr(_word(builder, arguments[0], 0), reporter.as_pointer()), arguments[1:])
+        address = _word(builder, arguments[0], _REPORTER)
+        return builder.call(builder.inttoptr(address, reporter.as_pointer()), arguments[1:])
 
     return types.float64(*[types.int64] * 7), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def has_doubts(typing: Any, address: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, _, arguments: _word(builder, arguments[0], _DOUBTS)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def scratch(typing: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ptrtoint(builder.alloca(ir.DoubleType(), arguments[0]), ir.IntType(64))
+
+    return types.int64(types.int64), generate
 
 
 def _word(builder: Any, address: Any, place: int) -> Any:
@@ -130,10 +149,12 @@ def _word(builder: Any, address: Any, place: int) -> Any:
 
 def _view(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
     """An array over memory that it does not own."""
-    array = context.make_array(kind)(context, builder)
-    itemsize = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    strides = [itemsize]
+    array = cgutils.create_struct_proxy(kind)(context, builder)
+    array.itemsize = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    strides = [array.itemsize]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
-    populate_array(array, builder.inttoptr(address, array.data.type), shape, strides, itemsize, None)
+    array.data = builder.inttoptr(address, array.data.type)
+    array.shape, array.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
+    array.nitems = reduce(builder.mul, shape)
     return array._getvalue()

@@ -2,6 +2,7 @@
 
 import dis
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -17,29 +18,50 @@ from ..problem import Problem, advance, allowed_choices, final_state, interpret,
 from ..sequences.choices import jobs_of, with_first_choices
 from ..sequences.feasibility import infeasible
 from .compiler import never_writes_state
-from .habits import reports
+from .stepper import Stepper
 
 _ADVICE = "It must change the state in place, as in state[0] = ... or state[:] = ..."
 
 
 def rehearse(problem: Problem, instance: Instance) -> None:
-    """A built-in step checks no index, so its one trial is whether the data has all the jobs."""
-    data = instance.data
-    order = with_first_choices(range(instance.size), allowed_choices(problem, instance)).tolist()
+    """Try the decoder before it is compiled. A built-in step checks no index, so it must find all the jobs' data."""
+    data, order = instance.data, _first_order(problem, instance)
     if is_own(problem.step) and is_own(problem.value):
         final_state(problem, data, order[-1:])
         return
     interpret(replace(problem, decode=None) if problem.step and problem.decode else problem, data, order)
-    if not problem.step or is_own(problem.step):
-        return
-    code = getattr(problem.step, "__code__", None)
-    if code and _calls_infeasible(problem.step, data) and not reports(problem):
-        raise PluginError(f"{place_of(problem.step)}: `infeasible` does nothing unless the step returns it")
+    code = None if is_own(problem.step) else getattr(problem.step, "__code__", None)
     if code and (line := _rebinding_line(code)) and _loses_changes(problem, data, order):
         place = f"{code.co_filename}, line {line}"
         raise PluginError(f"{place}: the step of {problem.name} makes a new state, which is lost. {_ADVICE}")
-    if not (_writes_state(problem, data, order) or reports(problem)) and never_writes_state(problem, data):
-        raise PluginError(f"{place_of(problem.step)}: the step of {problem.name} never changes the state. {_ADVICE}")
+
+
+def require_effect(problem: Problem, instance: Instance) -> None:
+    """For a step that has proved to return no violations: refuse it if it was meant to, or does nothing at all."""
+    if not problem.step or is_own(problem.step):
+        return
+    place, data = place_of(problem.step), instance.data
+    if hasattr(problem.step, "__code__") and _calls_infeasible(problem.step, data):
+        raise PluginError(f"{place}: `infeasible` does nothing unless the step returns it")
+    if problem.base and problem.base.step is not problem.step and _is_constrained(problem.base, instance):
+        raise PluginError(
+            f"{place}: the step of {problem.base.name} returns its violations, so this one must return them "
+            "too, as in `return base.step(...)`. To drop those constraints, return 0"
+        )
+    if not _writes_state(problem, data, _first_order(problem, instance)) and never_writes_state(problem, data):
+        raise PluginError(f"{place}: the step of {problem.name} never changes the state. {_ADVICE}")
+
+
+def _first_order(problem: Problem, instance: Instance) -> list[int]:
+    order: list[int] = with_first_choices(range(instance.size), allowed_choices(problem, instance)).tolist()
+    return order
+
+
+def _is_constrained(base: Problem, instance: Instance) -> bool:
+    """A variant may have data of its own, for which its base's step says nothing."""
+    with suppress(Exception):
+        return bool(base.step) and not is_own(base.step) and Stepper(base, instance).decoder.reports
+    return False
 
 
 def _calls_infeasible(step: Any, data: Any) -> bool:

@@ -14,13 +14,13 @@ import numpy as np
 from ..arrays import Floats, FloatView, Ints, IntTable
 from ..errors import PluginError, explain, place_of
 from ..instance import Instance
-from ..problem import Problem, allowed_choices, interpret, start_state, violation_of
-from ..sequences.choices import with_first_choices
-from ..sequences.feasibility import INFEASIBLE
+from ..numbers import TOLERANCE
+from ..problem import Problem, advance, allowed_choices, interpret, score_from, start_state, violation_of
+from ..sequences.choices import jobs_of, with_first_choices
+from ..sequences.feasibility import INFEASIBLE, NOISE, violation
 from . import sequence_kernel
 from .compiler import entry_points, refresh_helpers
-from .entry_templates import TEMPLATES, assembled, offer_behind
-from .habits import forgets_last, reports
+from .entry_templates import DOUBTED, TEMPLATES, assembled, offer_behind
 from .jit import load
 from .native import Decoder
 from .packing import PackedData
@@ -28,6 +28,10 @@ from .recorder import RECORDER, Recording
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 6)
 _QUICK_SECONDS = 0.05
+_PATIENCE = 1000
+"""Steps that plain Python takes again in vain, before a search decides on rounding error by its size alone."""
+_MOST_DOUBTED_ENTRIES = 10_000
+"""A copy of the state must fit on a thread's stack."""
 
 
 class Stepper:
@@ -41,6 +45,8 @@ class Stepper:
         self._data = instance.data
         self._packed: PackedData | None = None
         self._failures: list[BaseException] = []
+        self.doubts: list[str] = []
+        """Why a sequence may have been called infeasible wrongly, so that a search proves nothing."""
         self._entries: dict[tuple[Problem, Any], dict[str, Any]] = {}
         self._kept: list[object] = []
         """Whatever native code holds the address of."""
@@ -97,13 +103,13 @@ class Stepper:
         state = self.decoder.start.copy()
         sequence_kernel.decode(self.decoder, self.setups, self.turn(sequence)[None], state, np.empty(1))
         self.raise_failure()
-        return state[:-1] if self.decoder.reports else state
+        return state[: self.decoder.size]
 
     def root_bound(self) -> float:
         """The problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
         decoder, jobs = self.decoder, np.arange(self._instance.size, dtype=np.int64)
         state, entry = decoder.start.copy(), _ENTRY(decoder.partial_bound)
-        bound: float = entry(decoder.data, state.ctypes.data, len(state), -1, jobs.ctypes.data, len(jobs))
+        bound: float = entry(decoder.data, state.ctypes.data, decoder.size, -1, jobs.ctypes.data, len(jobs))
         self.raise_failure()
         return bound
 
@@ -119,9 +125,18 @@ class Stepper:
             raise self._failures[0]
 
     def _stepped(self) -> Decoder:
-        problem, data = self._problem, self._data
-        start = start_state(problem, data)
-        return self._decoder(problem, data, np.append(start, 0) if reports(problem) else start)
+        """The step's entry point says whether the type that it returns can be a violation."""
+        problem = self._problem
+        decoder = self._decoder(problem, self._data, start_state(problem, self._data))
+        self._stepped_data, self._patience = self._packed, float(_PATIENCE)
+        state = np.append(decoder.start, 0)
+        (first,) = with_first_choices([self._instance.size - 1 if problem.backward else 0], self.allowed)
+        reports = _ENTRY(decoder.step)(decoder.data, state.ctypes.data, decoder.size, -1, first, 0)
+        self.raise_failure()
+        if reports:
+            self._set_doubts(decoder.size <= _MOST_DOUBTED_ENTRIES)
+            return decoder._replace(start=np.append(decoder.start, 0), reports=True, shifts=False, step_back=0)
+        return decoder
 
     def _recorded(self) -> Decoder:
         instance = self._instance
@@ -136,14 +151,16 @@ class Stepper:
     def _decoder(self, problem: Problem, data: Any, start: Floats) -> Decoder:
         addresses: dict[str, Any] = self._link(problem, data)
         del addresses["decode"]
+        asking = addresses.pop("forgets_last")
         return Decoder(
             **addresses,
             start=start,
+            size=len(start),
             allowed=self.allowed,
             clocks=problem.clocks,
-            shifts=problem.clocks and not reports(problem),
-            forgets_last=forgets_last(problem),
-            reports=reports(problem),
+            shifts=problem.clocks,
+            forgets_last=bool(asking and _ENTRY(asking)(*[0] * 6)),
+            reports=False,
         )
 
     def _link(self, problem: Problem, data: Any) -> dict[str, int]:
@@ -159,29 +176,69 @@ class Stepper:
         self._kept.append(callback := _ENTRY(lambda *arguments: weak()(*arguments)))
         return ctypes.cast(callback, ctypes.c_void_p).value or 0
 
-    def _replay(self, number: int, state: int, size: int, *arguments: int) -> float:
-        """A compiled offer has raised an exception. Plain Python repeats the call, which finds the line."""
+    def _replay(self, number: int, *arguments: int) -> float:
+        """Repeat a compiled call in plain Python. `report_numbers` says which, and why."""
         if self._failures:
             return math.inf
-        problem, name, data = self._problem, list(TEMPLATES)[number], self._data
+        name = "step" if number == DOUBTED else list(TEMPLATES)[abs(number) - 1]
+        try:
+            if number == DOUBTED:
+                return self._stepped_again(*arguments[:5])
+            if number < 0:
+                return self._judged_again(name, *arguments)
+            self._fail_again(name, *arguments)
+            cause = f"{place_of(offer_behind(self._problem, name))}: compiled, it raises an error such as an IndexError"
+        except BaseException as error:
+            cause = explain(error)
+        self._failures.append(PluginError(f"{self._problem.name}: {cause}"))
+        return math.inf
+
+    def _fail_again(self, name: str, state: int, size: int, *arguments: int) -> None:
+        """Plain Python finds the line that raised an exception."""
+        problem = self._problem
         if name == "walk":
-            _array_at(state, size, np.float64)[:] = self.decoder.start
+            _array_at(state, size, np.float64)[:] = self.decoder.start[:size]
         entry = assembled(
             problem,
             name,
+            may_doubt=False,
             own=lambda function: getattr(function, "py_func", function),
             ours=lambda function: function,
-            unpack=lambda _: data,
+            unpack=lambda _: self._data,
             array=_array_at,
-            violation_of=lambda returned: violation_of(problem, returned),
+            scratch=lambda _: 0,
+            has_doubts=lambda _: 0,
+            violation_of=lambda returned: 0 if np.ndim(returned) else violation_of(problem, returned),
         )
-        try:
-            entry(0, state, size, *arguments)
-            cause = f"{place_of(offer_behind(problem, name))}: compiled, it raises an error such as an IndexError"
-        except BaseException as error:
-            cause = explain(error)
-        self._failures.append(PluginError(f"{problem.name}: {cause}"))
-        return math.inf
+        entry(0, state, size, *arguments)
+
+    def _stepped_again(self, address: int, size: int, previous: int, item: int, before: int) -> float:
+        """That is slow, so it ends once it has often changed nothing. The result's check is the last resort."""
+        state, exact = (_array_at(place, size, np.float64) for place in (address, before))
+        amount = advance(self._problem, self._data, exact, _job_of(previous), item)
+        self._patience -= 1
+        if amount or not np.allclose(state, exact, rtol=TOLERANCE, atol=0):
+            self._patience, state[:] = math.inf, exact
+        if self._patience <= 0:
+            self._set_doubts(False)
+        return amount
+
+    def _set_doubts(self, has_doubts: bool) -> None:
+        assert self._stepped_data
+        self._stepped_data.set_doubts(has_doubts)
+
+    def _judged_again(self, name: str, address: int, size: int, last: int, items: int, count: int) -> float:
+        """Plain Python can tell a slight violation from rounding error, nearly always."""
+        problem = self._problem
+        if name == "decode":
+            return interpret(problem, self._data, _array_at(address, size, np.int64))
+        assert problem.value
+        if name == "walk" and count:
+            last = _array_at(items, count, np.int64)[-1]
+        score = score_from(problem.value, self._data, _array_at(address, size, np.float64), _job_of(last))
+        if 0 < (amount := violation(score)) <= NOISE and not self.doubts:
+            self.doubts.append(f"{place_of(problem.value)}: a violation of {amount:.2g} may be rounding error")
+        return score
 
     def _call_decode(self, _: int, items: int, count: int, *unused: int) -> float:
         if self._failures:
@@ -191,6 +248,10 @@ class Stepper:
         except BaseException as error:
             self._failures.append(error)
             return math.inf
+
+
+def _job_of(item: int) -> int:
+    return int(jobs_of([item])[0]) if item >= 0 else -1
 
 
 def _array_at(address: int, length: int, dtype: type[np.generic]) -> Any:

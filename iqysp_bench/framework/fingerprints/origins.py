@@ -11,7 +11,16 @@ OWN = __name__.partition(".")[0]
 
 _OWN_FOLDER = Path(sys.modules[OWN].__path__[0])
 _PLUGIN_FOLDERS = ("problems", "algorithms")
-_IMPORTS = re.compile(r"^ *(from \S+ import (\([^)]*\)|.*)|import .*)\n+", re.MULTILINE)
+_RUN_FOLDERS = ("framework", "checking")
+_STRING_OR_REMARK = re.compile(
+    r"""
+      (?P<docstring> ^[ ]* "{3} (?s:.*?) "{3} )
+    | (?P<imports> ^[ ]* (from [ ] \S+ [ ] import [ ] (\( [^)]* \) | .*) | import [ ] .*) )
+    | (?P<string> "{3} (?s:.*?) "{3} | " (\\. | [^"\\\n])* " | ' (\\. | [^'\\\n])* ' )
+    | (?P<comment> \# .* )
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 _LARGE_PACKAGE_FILES = 30
 _LARGE_FILE_BYTES = 10_000_000
 
@@ -34,7 +43,7 @@ def is_library(module: str) -> bool:
 
 
 def version(module: str) -> str:
-    """Changes with the code of the module's package. Moving a file, or an import, changes nothing."""
+    """Changes with the code of the module's package. In this package, comments, imports and file names do not count."""
     package, *inner = module.split(".")
     if package == OWN:
         return _own_version(inner[0]) if inner and inner[0] in _PLUGIN_FOLDERS else ""
@@ -43,9 +52,20 @@ def version(module: str) -> str:
     return _package_version(package)
 
 
+def run_version() -> str:
+    """Changes with the code that every run goes through, which draws its random numbers and shares out its budget."""
+    return "".join(map(_own_version, _RUN_FOLDERS))
+
+
+def bare_code(source: str) -> str:
+    """Return this package's source without comments, docstrings, imports and blank lines. Parsing would be slower."""
+    lines = _STRING_OR_REMARK.sub(lambda match: match["string"] or "", source).splitlines()
+    return "\n".join(filter(None, map(str.rstrip, lines)))
+
+
 @cache
 def _own_version(folder: str) -> str:
-    texts = (_IMPORTS.sub("", path.read_text("utf-8")) for path in (_OWN_FOLDER / folder).rglob("*.py"))
+    texts = (bare_code(path.read_text("utf-8")) for path in (_OWN_FOLDER / folder).rglob("*.py"))
     return hashlib.sha256("".join(sorted(texts)).encode()).hexdigest()
 
 

@@ -27,7 +27,7 @@ from . import origins
 _MOST_OBJECTS = 500_000
 _SCALARS = {bool, int, float, complex, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
-_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites", "tidy_plan")
+_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites", "tidy_plan", "base")
 _REFLECTION = {"getattr", "vars", "globals", "eval", "exec", "__dict__"}
 """Code that uses one of these may read any attribute of a module."""
 _READING = {"read_text", "read_bytes", "read_csv", "read_excel", "read_json", "loadtxt", "genfromtxt", "fromfile"}
@@ -187,7 +187,8 @@ class Reach:
             return
         yield kind.__bases__, _native_version(module)
         for name, member in list(vars(kind).items()):
-            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_")):
+            is_method = isinstance(member, FunctionType) and not name.startswith("__annotate")
+            if is_method or not name.startswith(("__", "_abc_")):
                 yield self._setting(kind, name, member)
 
     def _state(self, thing: Any) -> Iterator[object]:

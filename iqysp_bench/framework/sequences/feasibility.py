@@ -2,14 +2,25 @@
 
 A *score* is one number for both cases: the objective of a feasible sequence, or else its violation scaled far
 past any objective. So scores order sequences rightly, pass through compiled code, and end in infinity.
+A constraint that holds scores 0, so constraints combine by `+`, `max` and `or`, with each other and with an objective.
 """
 
 import math
+from typing import Any
 
+import numpy as np
+
+from ..arrays import Floats
 from ..numbers import plain
 
 INFEASIBLE = 2.0**640
 """The least score of an infeasible sequence: about 1e192."""
+SLIGHT = 1e-5
+"""A violation up to this may be rounding error, depending on the size of the times."""
+NOISE = 1e-10
+"""A violation up to this is rounding error, unless all times are tiny."""
+
+_RELATIVE_NOISE = 1e-13
 _SCALE = 2.0**700
 _MOST_VIOLATION = 2.0**300
 
@@ -17,10 +28,26 @@ _MOST_VIOLATION = 2.0**300
 def infeasible(by: float = 1.0) -> float:
     """What a step, `value`, `decode` or `partial_bound` returns to say that a constraint is broken by this much.
 
-    A step may return it for any amount: at 0 or below, nothing is broken.
+    At 0 or below nothing is broken, and the result is 0.
     """
+    return Unbroken() if by <= 0 else violation_score(float(by))
+
+
+class Unbroken(np.float64):
+    """The 0 that `infeasible` gives in plain Python. Its class tells it from an objective of 0."""
+
+    def __add__(self, other: Any) -> Any:
+        return other if isinstance(other, Unbroken) else other + 0.0
+
+    def __lt__(self, other: Any) -> Any:
+        """Makes `max` prefer an objective of 0."""
+        return other >= 0.0
+
+
+def violation_score(by: float = 1.0) -> float:
+    """`infeasible` for compiled code, where the sign tells its 0 from other zeros."""
     if by <= 0:
-        return math.nan
+        return -0.0
     return max(INFEASIBLE, min(_MOST_VIOLATION, by) * _SCALE)
 
 
@@ -31,15 +58,33 @@ def violation(score: float) -> float:
     return score / _SCALE if score >= INFEASIBLE else 0.0
 
 
+def is_slight(score: float) -> bool:
+    return INFEASIBLE <= score <= SLIGHT * _SCALE
+
+
+def is_rounding_error(amount: float, state: Floats) -> bool:
+    """Whether a step's violation is likely to be, going by the size of the state's entries."""
+    for entry in state[: len(state) if amount <= SLIGHT else 0]:
+        if amount <= _RELATIVE_NOISE * abs(entry) < math.inf:
+            return True
+    return amount <= NOISE
+
+
 def step_violation(returned: float) -> float:
     if not (returned >= INFEASIBLE or returned == 0 or math.isnan(returned)):
         raise ValueError("a step must change `state` in place, and return nothing or `infeasible(by)`")
     return violation(returned)
 
 
+def sound_bound(bound: float) -> float:
+    """What a partial bound proves: nothing if it is 0/0, or `infeasible` of no amount or of a slight one."""
+    is_unbroken = bound == 0 and math.copysign(1.0, bound) < 0
+    return -math.inf if math.isnan(bound) or is_unbroken or is_slight(bound) else bound
+
+
 def scored(objective: float, broken: float) -> float:
     """The score of a sequence whose steps have these violations in all."""
-    return infeasible(broken + violation(objective)) if broken > 0 else objective
+    return violation_score(broken + violation(objective)) if broken > 0 else objective
 
 
 def shown_score(score: float) -> str:

@@ -7,8 +7,7 @@ from numbers import Real
 from typing import Any
 
 from ..arrays import Floats
-from ..compiling.habits import reports
-from ..errors import PluginError, place_of, unknown
+from ..errors import PluginError, unknown
 from ..instance import Instance
 from ..numbers import all_whole, exceeds, plain
 from ..parameters import declarations
@@ -22,7 +21,7 @@ _DECODER = ("decode", "start", "step", "value", "backward", "choices")
 _READ_THE_STATE = ("partial_bound", "dominates", "step_back", "guide")
 _CLAIMS = ("bounds", "partial_bound", "dominates", "clocks", "step_back", "integral", "formulation", "audit")
 """A change to the decoder could make any of these false."""
-_DEFAULTS = {field.name: field.default for field in fields(Problem)[1:]}
+_DEFAULTS = {field.name: field.default for field in fields(Problem) if field.name not in ("name", "base")}
 
 
 def variant(
@@ -37,12 +36,7 @@ def variant(
         carried |= instance_offers(base, dict(extras))
     if is_changed:
         carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
-    problem = replace(base, name=name, **carried | offers)
-    if reports(base) and problem.step and not reports(problem):
-        raise PluginError(
-            f"{place_of(problem.step)}: the step of {base.name} returns its violations, so this one must return them "
-            "too, as in `return base.step(...)`. To drop those constraints, return 0"
-        )
+    problem = replace(base, name=name, base=base, **carried | offers)
     if is_changed and base.schedule and "schedule" not in offers:
         problem = replace(
             problem,
@@ -133,10 +127,16 @@ def _kept_audit(
     least = interpret(problem, instance.data, sequence)
     if not faults and not problem.greedy and exceeds(least, objective):
         faults = [f"the times give {plain(objective)}, but in {problem.name} this order needs {plain(least)}"]
-    own = schedule_of(problem, instance, sequence) if reports(problem) and not faults else None
-    if own and any(map(_is_later, rows, job_rows(own, sequence))):
+    own = None if faults else schedule_of(problem, instance, sequence)
+    if own and any(map(_is_later, rows, job_rows(own, sequence))) and _has_constraints(problem, instance):
         faults = [f"the plan has slack, and {problem.name} has no audit of its own to test its hard constraints on it"]
     return objective, faults
+
+
+def _has_constraints(problem: Problem, instance: Instance) -> bool:
+    from ..compiling.stepper import Stepper
+
+    return Stepper(problem, instance).decoder.reports
 
 
 def _is_later(row: Row, model: Row) -> bool:

@@ -75,7 +75,7 @@ class MeanStepper(Stepper):
         parts = [*(parts or map(self._part, sample)), nominal]
         self.parts = len(parts)
         offsets = np.cumsum([0, *(part.start.nbytes for part in parts[:-1])])
-        table = np.column_stack([[(part.step, part.value, part.data, len(part.start)) for part in parts], offsets])
+        table = np.column_stack([[(part.step, part.value, part.data, part.size) for part in parts], offsets])
         start = np.concatenate([part.start.ravel() for part in parts])
         mean = self._decoder(_MEAN, Parts(table, nominal.guide), start)
         habits = {name: getattr(nominal, name) for name in ("clocks", "forgets_last", "reports")}

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import iqysp_bench as iq
+from iqysp_bench.framework.compiling.stepper import Stepper
 
 SEARCHES = ["auto", "anneal", "beam", "exact", "iterated-greedy", "ga"]
 
@@ -166,3 +167,42 @@ def test_an_estimate_that_is_not_a_number_rules_nothing_out():
     estimate = iq.Estimate(np.array([0, 1.0, 0]), *np.zeros((3, 4)))
     result = solve("beam", start=lambda data: [0, 0, -math.inf], bounds=lambda _: [iq.Bound("none", 0, "", estimate)])
     assert result.objective == 1 + 3 + 7 + 14
+
+
+def passes_it_on(data, state, previous, job):
+    return flow_time(data, state, previous, job)
+
+
+def returns_the_state(data, state, previous, job):
+    state[1] += previous < job
+    return state if job else None
+
+
+def seldom_reports(data, state, previous, job):
+    state[1] += 1 if previous else 0
+    if state[1] > 99:
+        return iq.infeasible()
+    return None
+
+
+def equals(data, state, previous, job):
+    state[1] += previous == 2
+
+
+@pytest.mark.parametrize(
+    ("offers", "reports", "forgets_last"),
+    [
+        ({}, False, True),
+        ({"step": passes_it_on}, False, True),
+        ({"step": returns_the_state}, False, False),
+        ({"step": seldom_reports}, True, False),
+        ({"step": equals}, False, False),
+        ({"value": lambda data, state, last: state[1] + data.time[last]}, False, False),
+        ({"value": lambda data, state, last: state[1] + (last in range(2))}, False, False),
+    ],
+)
+def test_the_types_tell_what_a_step_does(offers, reports, forgets_last):
+    """A proof would be false if tree search merged states that differ in a last job that counts."""
+    instance = iq.Instance(Data(np.arange(4), np.zeros(4)), 4)
+    decoder = Stepper(replace(BASE, **offers), instance).decoder
+    assert (decoder.reports, decoder.forgets_last) == (reports, forgets_last)

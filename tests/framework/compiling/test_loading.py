@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from pathlib import Path
 from unittest.mock import Mock
 
 import numba
@@ -17,7 +18,7 @@ from watching import until
 
 import iqysp_bench as iq
 from iqysp_bench.experiments import tasks
-from iqysp_bench.framework.compiling import ahead, jit
+from iqysp_bench.framework.compiling import ahead, jit, machine_code
 from iqysp_bench.framework.compiling.ahead import Ahead
 
 KERNELS = """
@@ -63,7 +64,7 @@ def while_compiling(action):
 def test_only_a_kernel_that_is_called_is_compiled(fresh):
     kernels = fresh()
     assert kernels.first(VALUES, 2) == 6
-    assert [len(kernel.signatures) for kernel in (kernels.first, kernels.second)] == [1, 0]
+    assert [bool(kernel.compiled) for kernel in (kernels.first, kernels.second)] == [True, False]
 
 
 def test_even_the_first_call_is_held_to_the_annotations(fresh):
@@ -74,6 +75,20 @@ def test_even_the_first_call_is_held_to_the_annotations(fresh):
 def test_a_cache_that_fills_up_is_done_without(fresh, monkeypatch):
     monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "save", Mock(side_effect=OSError("no space left")))
     assert fresh().first(VALUES, 2.0) == 6
+
+
+@pytest.mark.parametrize("shortcuts", [machine_code.shortcuts, None], ids=["shortcuts", "public"])
+@pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_compiled_anew_and_mended(fresh, monkeypatch, files, share, shortcuts):
+    monkeypatch.setattr(machine_code, "shortcuts", shortcuts)
+    first = fresh().first
+    damaged = list(Path(first.load().stats.cache_path).glob(files))
+    for path in damaged:
+        path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    assert damaged
+    assert [fresh().first(VALUES, 2.0) for _ in range(2)] == [6, 6]
+    assert fresh().first.load().stats.cache_hits
 
 
 def test_the_clock_and_the_other_threads_stand_while_a_kernel_compiles(fresh, demo):
@@ -101,11 +116,9 @@ def test_the_clock_and_the_other_threads_stand_while_a_kernel_compiles(fresh, de
 
 def test_a_worker_has_nothing_left_to_compile_once_it_is_timed(fresh, monkeypatch):
     kernels, compiled = fresh(), []
-    monkeypatch.setattr(
-        tasks, "note", lambda _: compiled.extend([*kernels.first.signatures, *kernels.second.signatures])
-    )
+    monkeypatch.setattr(tasks, "note", lambda _: compiled.extend([kernels.first.compiled, kernels.second.compiled]))
     tasks._report_start(Mock())
-    assert len(compiled) == 2
+    assert list(map(bool, compiled)) == [True, True]
 
 
 def test_a_child_compiles_for_its_parent(fresh):
@@ -114,7 +127,7 @@ def test_a_child_compiles_for_its_parent(fresh):
         helping.start()
         until(lambda: kernels.first.claim.locked() or not kernels.first.awaits_caching())
         assert kernels.first(VALUES, 2.0) == 6
-    assert kernels.first.stats.cache_hits
+    assert kernels.first.compiled.stats.cache_hits
 
 
 def test_children_end_with_the_run(fresh):

@@ -152,8 +152,9 @@ def test_constraints_are_not_dropped_in_silence():
         iq.infeasible(state[0] - 5000)
 
     constrained = iq.register(iq.variant(BASE, "due", step=due, keep=["audit"]))
+    iq.register(iq.variant(constrained, "heedless", extras={"release": RELEASE}, step=wait))
     with pytest.raises(iq.InputError, match="must return them too"):
-        iq.variant(constrained, "v", step=wait)
+        iq.solve(iq.generate("heedless", jobs=3))
     iq.register(iq.variant(BASE, "forgetful", step=forgetful))
     with pytest.raises(iq.InputError, match="does nothing unless the step returns it"):
         iq.solve(iq.generate("forgetful", jobs=3))
