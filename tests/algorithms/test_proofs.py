@@ -1,6 +1,7 @@
 """A false proof is the worst fault: every bound and exact method against enumeration."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import oracles
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 import iqysp_bench as iq
+from iqysp_bench.algorithms.tree import shard
 from iqysp_bench.api.algorithms import configure
 from iqysp_bench.api.instances import problem_of
 from iqysp_bench.checking import problem as conformance
@@ -139,3 +141,10 @@ def test_a_bound_that_is_not_a_number_prunes_nothing():
     )
     instance = iq.generate(jobs=6, trucks=2)
     assert checked_run(unbounded, instance, configure("exact"), Budget(60)).objective == oracles.optimum(instance)
+
+
+@given(oracles.instances("iqysp", most=5))
+def test_nodes_that_are_expanded_in_parts_lose_no_child(instance):
+    with patch.object(shard, "_PART_CELLS", 120):
+        result = checked_run(WITHOUT_BOUNDS["iqysp"], instance, configure("exact"), Budget(60))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(oracles.optimum(instance)))

@@ -50,6 +50,13 @@ class Children(NamedTuple):
     item: Ints
 
 
+class Part(NamedTuple):
+    """Which of a node's branches to try. A node with very many children takes several calls."""
+
+    first: int
+    end: int
+
+
 class Forms(NamedTuple):
     """Linear forms of a node. The first is the guide; the others are lower bounds."""
 
@@ -217,6 +224,7 @@ def expand(
     first: int,
     end: int,
     left: int,
+    part: Part,
     children: Children,
     count: int,
     threshold: float,
@@ -232,7 +240,7 @@ def expand(
     is_late = left <= (_GUIDED_ENDGAME if forms.guided else _ENDGAME)
     is_asking = tree.has_own_guide or (decoder.partial_bound != 0 and (is_late or len(forms.horizon) == 1))
     for node in range(first, end):
-        if count + left * choices > len(children.rank):
+        if count + (part.end - part.first) * choices > len(children.rank):
             return node, count, narrowed
         last, owed = layer.last[node], layer.owed[node]
         branches, are_some = _branches(tree, layer.placed[node], last, left)
@@ -241,7 +249,7 @@ def expand(
         remaining = tree.jobs[1, : _unplaced(layer.placed[node], tree.jobs[1]) if is_asking else 0]
         if tree.shards > 1:
             branches = _own_branches(tree, layer.key[node], branches)
-        for job in tree.jobs[0, :branches]:
+        for job in tree.jobs[0, part.first : min(part.end, branches)]:
             for choice in range(choices):
                 if choices > 1 and not decoder.allowed[job, choice]:
                     continue

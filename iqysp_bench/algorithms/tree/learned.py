@@ -24,7 +24,7 @@ from .search import TreeSearch
 
 SHORTEST_WINDOW = 10
 
-_LARGEST_STATE = 200
+_LARGEST_STATE, _MOST_CELLS_PER_JOB = 200, 2000
 _KNOTS, _FIRST_KNOT = 8, 5
 _MEMORY = 0.95
 _RIDGE = 0.05
@@ -36,7 +36,9 @@ _CROWD = 4
 
 
 def can_learn(run: Run) -> bool:
-    return has_small_state(run) and len(run.stepper.decoder.start) <= _LARGEST_STATE and run.size > SHORTEST_WINDOW
+    entries, choices = len(run.stepper.decoder.start), run.stepper.allowed.shape[1]
+    is_affordable = entries <= _LARGEST_STATE and entries * choices <= _MOST_CELLS_PER_JOB
+    return is_affordable and has_small_state(run) and run.size > SHORTEST_WINDOW
 
 
 class Rates:

@@ -8,7 +8,7 @@ from ...framework.compiling.jit import inline, kernel
 from ...framework.compiling.native import Decoder, below, broken, copy, record, score, step, value, walk
 from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
 from ...framework.sequences.precedence import Precedence
-from .kernel import Children, Layer, Tree, is_placed, is_ready
+from .kernel import Children, Layer, Part, Tree, is_placed, is_ready
 
 _SHAKES_PER_JOB = 4
 """Swaps of neighbours all over a sample, so that the rates do not hang on the accidents of one sequence."""
@@ -103,6 +103,7 @@ def expand_window(
     first: int,
     end: int,
     left: int,
+    part: Part,
     children: Children,
     count: int,
     threshold: float,
@@ -113,7 +114,7 @@ def expand_window(
     jobs, row = order[window.first : window.end], window.end - window.first - left + 1
     rates, prices, usual = window.rates[row], window.prices[row], jobs[row - 1]
     for node in range(first, end):
-        if count + left * choices > len(children.rank):
+        if count + (part.end - part.first) * choices > len(children.rank):
             return node, count, True
         placed, columns, found, owed = layer.placed[node], tree.jobs[0], 0, 0.0
         for column, item in enumerate(jobs):
@@ -121,7 +122,7 @@ def expand_window(
             found += not is_placed(placed, item & JOB_MASK)
         for column in columns[:found]:
             owed += prices[column]
-        for column in columns[:found]:
+        for column in columns[part.first : min(part.end, found)]:
             job = jobs[column] & JOB_MASK
             for choice in range(choices if is_ready(tree.graph, placed, job) else 0):
                 if choices > 1 and not decoder.allowed[job, choice]:

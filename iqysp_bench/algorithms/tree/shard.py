@@ -10,12 +10,14 @@ from ...framework.arrays import Ints
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of
 from ..shared.budget import Pace
-from .kernel import Children, Layer, Tree, select
+from .kernel import Children, Layer, Part, Tree, select
 
 SURPLUS = 2
 """Children kept for each place in a layer, since dominance will remove some."""
 _SELECT_CELLS, _CELLS_PER_CHILD = 1_000_000, 40
 _CACHED_NODES = 20_000
+_PART_CELLS = 30_000_000
+"""The most work between two visits to the run, counted in entries of states and of lists of jobs."""
 
 
 class Growth(NamedTuple):
@@ -33,13 +35,16 @@ class Shard:
         self._run, self._decoder, self._tree, self._expand = run, run.stepper.decoder, tree, expand
         self._choices = max(1, self._decoder.allowed.shape[1])
         self._pace = Pace(run, steps_each=tree.branching * self._choices)
+        jobs_listed = run.size if run.problem.guide or run.problem.partial_bound else 0
+        child_cells = len(self._decoder.start) + _CELLS_PER_CHILD + jobs_listed
+        self._part_size = max(1, _PART_CELLS // (child_cells * self._choices))
         self._credit = 0
         self._cut = math.inf
 
     def grow(self, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
         """The count of nodes put into `following`, or None if time is up; and the least rank that was left out."""
         self._cut, keep = math.inf, SURPLUS * width
-        room = 2 * keep + 2 * growth.left * self._choices
+        room = 2 * keep + 2 * min(growth.left, self._part_size) * self._choices
         children = Children(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
         count = self._list(growth, children, keep)
         size = None if count is None else self._select(growth.layer, children, count, following, width)
@@ -48,23 +53,27 @@ class Shard:
     def _list(self, growth: Growth, children: Children, keep: int) -> int | None:
         """Fill `children` with at least the best `keep` of them. Returns their count."""
         layer, size, left, cutoff, deadline = growth
-        node, count, threshold = 0, 0, math.inf
-        steps_each = min(left, self._tree.branching) * self._choices
-        while node < size:
-            first, end = node, min(size, node + self._pace.begin())
-            if self._run.progress > deadline or not self._pay((end - node) * steps_each // self._tree.shards):
-                return None
-            while node < end:
-                node, count, narrowed = self._expand(
-                    self._tree, layer, node, end, left, children, count, threshold, cutoff
-                )
-                if narrowed:
-                    self._cut = -math.inf
-                if node < end:
-                    threshold, count = _keep_best(children, count, keep), keep
-                    self._cut = min(self._cut, threshold)
+        first, count, threshold = 0, 0, math.inf
+        parts = [Part(branch, min(left, branch + self._part_size)) for branch in range(0, left, self._part_size)]
+        steps_each = min(left, self._tree.branching) * self._choices // len(parts)
+        while first < size:
+            end = min(size, first + self._pace.begin())
+            for part in parts:
+                if self._run.progress > deadline or not self._pay((end - first) * steps_each // self._tree.shards):
+                    return None
+                node = first
+                while node < end:
+                    node, count, narrowed = self._expand(
+                        self._tree, layer, node, end, left, part, children, count, threshold, cutoff
+                    )
+                    if narrowed:
+                        self._cut = -math.inf
+                    if node < end:
+                        threshold, count = _keep_best(children, count, keep), keep
+                        self._cut = min(self._cut, threshold)
             self._pace.end(end - first)
             self._run.stepper.raise_failure()
+            first = end
         return count
 
     def _select(self, layer: Layer, children: Children, count: int, following: Layer, width: int) -> int | None:
