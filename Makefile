@@ -7,13 +7,17 @@ SCRIPTS := bin
 endif
 RUN := .venv/$(SCRIPTS)
 LOWEST := build/lowest
+NEWEST := build/newest
 
 # Tests of the command line, files, stores, reports, solvers and tuning, where the libraries are used.
 LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/terminal/test_job_lists.py \
 	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py \
 	framework/compiling/test_loading.py)
 
-.PHONY: demo test test-slow test-lowest lint benchmark
+# Tests of plugins, stores and tuning, which read bytecode, annotations and sqlite3.
+NEWEST_TESTS ?= $(addprefix tests/,framework experiments tuning api cli test_released_formats.py test_examples.py)
+
+.PHONY: demo test test-slow test-lowest test-newest lint benchmark
 
 demo: .venv/installed
 	$(RUN)/iqysp-bench solve examples/ship.edi --cranes 4 --trucks 20 --times examples/yard.csv -o plan.html -o plan.xlsx
@@ -28,6 +32,10 @@ test test-slow: .venv/dev
 # Two releases of numba would overwrite each other's cache.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/$(SCRIPTS)/pytest -q $(LOWEST_TESTS)
+
+test-newest: $(NEWEST)/installed
+	$(NEWEST)/$(SCRIPTS)/python -m compileall -q iqysp_bench
+	$(NEWEST)/$(SCRIPTS)/pytest -n 2 -q $(NEWEST_TESTS) $(ARGS)
 
 lint: .venv/dev
 	$(RUN)/ruff check
@@ -48,6 +56,11 @@ benchmark: .venv/installed
 
 .venv/dev: pyproject.toml | .venv/pyvenv.cfg
 	$(RUN)/pip install -q -e '.[dev]'
+	touch $@
+
+$(NEWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/$(SCRIPTS)/pip install -q -e '.[dev]'
 	touch $@
 
 # Each "name>=version" of pyproject.toml is installed as name==version, and the pinned hatchling builds the project.

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
+from ..files.best_known import file_and_columns
 from ..files.output import check_output, printable, write_file, writing
 from ..framework.errors import InputError, explain
 from .instances import File
@@ -12,7 +13,7 @@ __all__ = ["check_outputs", "printable", "save", "save_all"]
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Iterable[File | None]) -> None:
-    taken = {os.path.realpath(path) for path in inputs if path}
+    taken = {os.path.realpath(file_and_columns(Path(path))[0]) for path in inputs if path}
     for path in paths:
         check_output(path, suffixes)
         if os.path.realpath(path) in taken:

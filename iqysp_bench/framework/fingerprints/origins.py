@@ -10,7 +10,6 @@ from pathlib import Path
 OWN = __name__.partition(".")[0]
 
 _OWN_FOLDER = Path(sys.modules[OWN].__path__[0])
-_PLUGIN_FOLDERS = ("problems", "algorithms")
 _RUN_FOLDERS = ("framework", "checking")
 _STRING_OR_REMARK = re.compile(
     r"""
@@ -46,7 +45,7 @@ def version(module: str) -> str:
     """Changes with the code of the module's package. In this package, comments, imports and file names do not count."""
     package, *inner = module.split(".")
     if package == OWN:
-        return _own_version(inner[0]) if inner and inner[0] in _PLUGIN_FOLDERS else ""
+        return _own_version(inner[0]) if inner else ""
     if is_foundation(package):
         return str(getattr(sys.modules.get(package), "__version__", ""))
     return _package_version(package)

@@ -151,7 +151,8 @@ class Reach:
         if self._lasting and origins.is_foundation(module):
             return
         if self._is_opaque(module):  # Its package's version covers what it imports, from wherever.
-            yield function.__qualname__ if code.imports else code.digest, self._version(module)
+            is_named = code.imports or (origins.is_own(function) and function.__name__ != "<lambda>")
+            yield function.__qualname__ if is_named else code.digest, self._version(module)
             return
         yield code.digest
         self._words |= code.words

@@ -31,10 +31,10 @@ def instance_offers(base: Problem, extras: Extras) -> dict[str, Any]:
 
 
 def _with_parameters(function: Any, model: Callable[..., Any], extras: Extras) -> Any:
-    """The base's flags, and one for each extra."""
+    """The base's flags, and one for each extra. An extra hides a flag of its name, so a base may gain flags."""
     arguments = inspect.signature(model).parameters.values()
     parameters = [argument for argument in arguments if argument.default is argument.empty]
-    declared = [(d.name, d.default, _annotation(d)) for d in declarations(model).values()]
+    declared = [(d.name, d.default, _annotation(d)) for d in declarations(model).values() if d.name not in extras]
     for name, extra in extras.items():
         kind, meaning = (str, f"the column of {name}") if extra.per_job else (float, f"the instance's {name}")
         declared.append((name, None, Annotated[kind, Parameter(meaning)]))

@@ -10,7 +10,6 @@ from ..arrays import Floats
 from ..errors import PluginError, unknown
 from ..instance import Instance
 from ..numbers import all_whole, exceeds, plain
-from ..parameters import declarations
 from ..problem import Bound, Problem, interpret, schedule_of
 from ..schedule import Row, job_rows
 from .extras import Extra, extra_values
@@ -54,9 +53,7 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
         raise PluginError(f"variant takes a Problem, such as problem('iqysp'), not {base!r}")
     if not isinstance(extras, Mapping):
         raise PluginError(f"variant {name!r}: extras must map names to Extra(...), as in {{'due': Extra(default=0)}}")
-    flags = [flag for function in (base.read, base.generate) if function for flag in declarations(function)]
-    causes = [f"the extra {key!r} has the name of one of the base's options" for key in extras if key in flags]
-    causes += [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
+    causes = [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
     causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in (*_CLAIMS, "schedule"))
     causes += (
         f"the extra {key!r} must be an Extra, under a name that a field can have"

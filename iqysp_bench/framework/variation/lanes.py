@@ -14,7 +14,6 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, overload_attribute, register_model
 
 from ..fingerprints.reach import fingerprint
@@ -28,6 +27,8 @@ _INLINE = {"forceinline": True}
 
 class _Lanes(types.Type):  # type: ignore[misc]
     def can_convert_from(self, context: Any, other: Any) -> Any:
+        from numba.core.typeconv import Conversion  # If this moves, no step compiles for lanes, and all else works.
+
         return Conversion.safe if isinstance(other, _SCALARS) else None
 
     def unify(self, context: Any, other: Any) -> Any:

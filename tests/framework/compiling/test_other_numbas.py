@@ -25,7 +25,17 @@ assert result.objective == 1 + 3 + 7 + 14, result
 """
 BREAK = "import numba, sys\nfrom numba.core import caching, ccallback, codegen\n"
 CHANGES = {
-    "modules move": "sys.modules['numba.core.runtime'].__dict__.pop('rtsys'); del numba.core.typeconv.Conversion",
+    "modules move": """
+import builtins
+original = builtins.__import__
+def only_documented(name, namespace=None, _=None, members=(), level=0):
+    is_ours = namespace and namespace.get('__name__', '').startswith('iqysp_bench')
+    is_documented = name in ('numba', 'numba.extending') or members in (('event',), ('cgutils',))
+    if is_ours and name.startswith('numba') and not is_documented:
+        raise ImportError(name)
+    return original(name, namespace, _, members, level)
+builtins.__import__ = only_documented
+""",
     "a private method goes": """
 cache = caching.Cache
 cache._fetch = cache.__dict__['_load_overload']; del cache._load_overload
@@ -70,5 +80,5 @@ def test_unlike_processors_share_a_cache_and_none_of_its_files(tmp_path):
 
 def test_a_user_who_switches_numba_off_is_told_how_to_debug(cli, demo, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    for command in (["solve", demo], ["check", "iqysp"]):
-        assert "breakpoint" in cli(*command, expect=2).stderr
+    assert "breakpoint" in cli("solve", demo, expect=2).stderr
+    assert "breakpoint" in cli("check", "iqysp", expect=1).stdout

@@ -84,6 +84,16 @@ def test_extras_come_from_lists_json_and_flags(tmp_path):
         iq.read(path, "released", rate=1, **FLEET)
 
 
+def test_an_extra_hides_an_option_of_its_name_and_no_field(tmp_path):
+    """Or each new option of a built-in reader would break the plugins that had chosen that name."""
+    released(extras={"release": RELEASE, "terminal": iq.Extra(per_job=False)})
+    (path := tmp_path / "list.csv").write_text(LIST)
+    assert iq.read(path, "released", terminal=3, **FLEET).data.terminal == 3
+    iq.register(iq.variant(BASE, "clash", extras={"trucks": RELEASE}))
+    with pytest.raises(iq.InputError, match="has a field 'trucks' already"):
+        iq.generate("clash", jobs=2)
+
+
 def test_suites_workers_and_fleets_carry_over(command):
     released(keep=["bounds"])
     runs = iq.compare([], "min-setup", problem="released", suite="paper").runs
@@ -132,7 +142,6 @@ def test_a_variant_of_a_variant_of_a_flow_shop():
         ({"stp": wait}, "did you mean 'step'"),
         ({"keep": ["bound"]}, "did you mean 'bounds'"),
         ({"extras": ["release"]}, "must map names"),
-        ({"extras": {"trucks": RELEASE}}, "one of the base's options"),
         ({"extras": {"release": 0}}, "must be an Extra"),
         ({"start": lambda data: [0], "step": wait}, "needs its own value"),
     ],
