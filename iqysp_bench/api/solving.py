@@ -62,7 +62,8 @@ def solve(
     with progress("solving") as bar:
         usual = baseline_plans(problem, instance)
         baselines = {name: objective for name, (objective, _) in usual.items()}
-        if usual and configuration.algorithm is AUTO:
+        falls_back = configuration.algorithm is AUTO
+        if usual and falls_back:
             first = _best_start(problem, instance, first, usual.values(), variation)
         try:
             result = varied_run(
@@ -73,6 +74,7 @@ def solve(
                 seed=seed,
                 variation=variation,
                 baselines={name: items for name, (_, items) in usual.items()},
+                falls_back=falls_back,
                 workers=workers,
                 start=first,
                 watch=lambda run: bar.follow(lambda: _standing(run)),

@@ -12,12 +12,12 @@ from ..framework.instance import Instance
 from ..framework.numbers import exceeds, plain
 from ..framework.problem import Problem, derived
 from ..framework.sequences.feasibility import INFEASIBLE
-from ..framework.variation.scenarios import independent
+from ..framework.variation.scenarios import MOST_SCENARIO_CELLS, independent, scenario_cells
 
 SCENARIOS = 2000
 _FORECASTING, _CHOOSING = (np.random.SeedSequence(2010, spawn_key=(0, purpose)) for purpose in range(2))
 """No run's seed gives these streams. So every plan for an instance meets the same scenarios, whoever made it."""
-_CHOOSING_SCENARIOS = 500
+_CHOOSING_SCENARIOS, _FEWEST_SCENARIOS = 500, 100
 _SURE = 2
 """In standard errors."""
 
@@ -39,7 +39,7 @@ class Forecast(NamedTuple):
             mean, p90 = plain(float(np.mean(objectives))), plain(float(np.quantile(objectives, 0.9)))
         elif objectives:
             mean = p90 = objectives[0]
-        figures = {"cv": self.cv, "mean": mean, "p90": p90, "scenarios": SCENARIOS}
+        figures = {"cv": self.cv, "mean": mean, "p90": p90, "scenarios": len(self.outcomes) if self.cv else SCENARIOS}
         return figures | ({"broken": self.broken} if self.broken else {})
 
 
@@ -80,6 +80,7 @@ def _played(
     with blaming(problem.name):
         instance = derived(problem, instance)
         stepper = Stepper(problem, instance)
+        count = min(count, max(_FEWEST_SCENARIOS, count * MOST_SCENARIO_CELLS // scenario_cells(problem, instance)))
         drawn = independent(problem, instance.data, variation, np.random.default_rng(stream))
         for twin in map(stepper.in_scenario, islice(drawn, count)) if variation else [stepper]:
             scores.append(twin.scores(sequences))

@@ -22,11 +22,13 @@ from ..framework.interruption import interrupt_deferred, on_interrupt
 from ..framework.problem import Problem
 from ..framework.result import Result
 from ..framework.run import Budget, Run
+from ..framework.variation.scenarios import MOST_SCENARIO_CELLS, scenario_cells
 from .forecast import forecasts, surely_best
 from .result import Interrupted, concluded
 
 _NOMINAL_SHARE = 0.2
 _NO_FORECAST = "interrupted before the forecast, so the figures are for nominal times; `verify --variation` gives it"
+_TOO_LARGE = "the instance is too large to search for the least mean, so the search was for nominal times"
 _ONLY_NOMINAL: dict[str, Any] = dict.fromkeys(
     ("bounds", "partial_bound", "dominates", "step_back", "integral", "formulation")
 )
@@ -42,13 +44,18 @@ def varied_run(
     *,
     variation: float | None,
     baselines: Mapping[str, Order] = {},
+    falls_back: bool = False,
     **options: Any,
 ) -> Result:
-    """With a variation, the `baselines` are forecast too. Once a search has begun, Ctrl-C raises `Interrupted`."""
+    """With a variation, the `baselines` are forecast too. Once a search has begun, Ctrl-C raises `Interrupted`.
+
+    If it `falls_back`, a baseline with a lower mean than the search's plan takes its place.
+    """
     with interrupt_deferred():  # A library that is half imported may drop a Ctrl-C, or report it as an error.
         import_module("numba")
     on_average = replace(problem, **_ONLY_NOMINAL)
-    is_searched = bool(variation) and not mismatch(configuration.algorithm, on_average)
+    is_large = bool(variation) and scenario_cells(problem, instance) > MOST_SCENARIO_CELLS
+    is_searched = bool(variation) and not is_large and not mismatch(configuration.algorithm, on_average)
     first = _first_part(budget) if is_searched else budget
     run = execute(problem, instance, configuration, first, seed=seed, **options)
     effort = {name: getattr(run, name) for name in ("seconds", "evaluations", "loading_seconds")}
@@ -73,10 +80,15 @@ def varied_run(
         result = _unproved(result) if variation else result
         with _noting_interrupt(run):
             result = result if is_hurried else _with_forecast(result, run, variation, baselines)
+            if falls_back and variation and (name := _better_baseline(result)):
+                run.replace_best(baselines[name])
+                plain = _unproved(replace(concluded(run, configuration, seed), **effort))
+                result = _with_forecast(plain, run, variation, baselines)
         if not result.variation:
             result = replace(result, notes=[*result.notes, _NO_FORECAST])
     if variation and not is_searched:
-        result = replace(result, notes=[*result.notes, f"{configuration.algorithm.name} plans for nominal times only"])
+        note = _TOO_LARGE if is_large else f"{configuration.algorithm.name} plans for nominal times only"
+        result = replace(result, notes=[*result.notes, note])
     if run.interrupted:
         raise Interrupted(result)
     return result
@@ -101,6 +113,13 @@ def _choose(run: Run, instance: Instance, plans: Sequence[Ints], variation: floa
     is_worse = has_start and run.offer(plans[-1]) > run.offer(plans[0])
     run.replace_best(min(plans, key=run.offer) if is_worse else plans[-1])
     return False
+
+
+def _better_baseline(result: Result) -> str | None:
+    """Name the baseline with the least mean, if that is below the result's own."""
+    means = {name: mean for name, mean in result.variation.get("baselines", {}).items() if mean is not None}
+    best, own = min(means, key=means.__getitem__, default=None), result.variation.get("mean")
+    return best if best and own is not None and means[best] < own else None
 
 
 def _unproved(result: Result) -> Result:

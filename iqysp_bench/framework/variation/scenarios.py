@@ -18,6 +18,8 @@ from ..problem import Problem, derived, start_state
 
 Factors = Callable[[int, tuple[int, ...]], Floats]
 """For a scenario's k-th call of `vary`, of this shape."""
+MOST_SCENARIO_CELLS = 1_000_000
+"""Past this many `scenario_cells`, there is no search for the mean, and a forecast plays fewer scenarios."""
 
 
 def require_variation(problem: Problem, variation: object) -> None:

@@ -74,6 +74,7 @@ def _summary(result: Result) -> Rows:
         *([fact, getattr(result, fact)] for fact in facts),
         *result.baselines.items(),
         *([f"variation {name}", value] for name, value in result.variation.items() if name != "baselines"),
+        *([line] for line in tables.baselines(result)[:1]),
     ]
     if result.bays:
         cranes = quay.cranes(result)
