@@ -24,11 +24,26 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+NO_CASES = "the reference cases are not beside this checkout"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that skips, unless it lacks the cases")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips") and NO_CASES not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", str(report.longrepr)
+    return report
+
+
 @pytest.fixture(scope="session")
 def cases():
     """The folder of reference cases, which is not part of the project."""
     if not CASES.is_dir():
-        pytest.skip("the reference cases are not beside this checkout")
+        pytest.skip(NO_CASES)
     return CASES
 
 

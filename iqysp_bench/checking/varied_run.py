@@ -15,10 +15,9 @@ import numpy as np
 
 from ..framework.algorithm import Configuration, mismatch
 from ..framework.arrays import Ints, Order
-from ..framework.compiling.interrupts import raise_interrupt
 from ..framework.execution import execute
 from ..framework.instance import Instance
-from ..framework.interruption import interrupt_deferred, on_interrupt
+from ..framework.interruption import interrupt_deferred, on_interrupt, raise_interrupt
 from ..framework.problem import Problem
 from ..framework.result import Result
 from ..framework.run import Budget, Run

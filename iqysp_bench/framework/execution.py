@@ -2,19 +2,18 @@
 
 import math
 import signal
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .algorithm import Algorithm, Configuration, require_fit
-from .compiling.interrupts import raise_interrupt
 from .errors import InputError, blaming, explain
 from .instance import Instance
+from .interruption import on_interrupt, raise_interrupt
 from .problem import Bound, Problem, derived, start_state
 from .run import Budget, BudgetSpent, Run
 
@@ -50,7 +49,7 @@ def execute(
     _prepare(problem)
     prepared = _prepare(configuration.algorithm)
     ahead = prepared if isinstance(prepared, Ahead) else Ahead()
-    with _on_interrupt(raise_interrupt), closing(ahead):
+    with on_interrupt(raise_interrupt), closing(ahead):
         ahead.start()
         with blaming(problem.name):
             instance = _rehearsed(problem, instance)
@@ -86,7 +85,7 @@ def _rehearsed(problem: Problem, instance: Instance) -> Instance:
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:
     """Returns what went wrong, if anything did."""
     try:
-        with _on_interrupt(partial(_ask_to_stop, run)):
+        with on_interrupt(partial(_ask_to_stop, run)):
             if start is not None:
                 run.offer(start)
             for bound in root_bounds(run.problem, run.instance, run.stepper):
@@ -121,18 +120,3 @@ def _ask_to_stop(run: Run, *_: object) -> None:
     """The first Ctrl-C asks the run to stop at its next visit. A second one stops it wherever it is."""
     run.interrupted = True
     signal.signal(signal.SIGINT, raise_interrupt)
-
-
-@contextmanager
-def _on_interrupt(handler: Callable[..., None]) -> Iterator[None]:
-    """Unless the calling program handles Ctrl-C itself."""
-    previous = signal.getsignal(signal.SIGINT)
-    is_main = threading.current_thread() is threading.main_thread()
-    ours = is_main and previous in (signal.default_int_handler, raise_interrupt)
-    if ours:
-        signal.signal(signal.SIGINT, handler)
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, previous)

@@ -1,13 +1,37 @@
-"""Work that Ctrl-C should not cut in half."""
+"""Ctrl-C: while numba compiles, and during work that it should not cut in half."""
 
+import _thread
 import signal
-from collections.abc import Iterator
+import threading
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
-from .compiling.interrupts import raise_interrupt
-from .execution import _on_interrupt as on_interrupt
+_RETRY_SECONDS = 0.01
 
-__all__ = ["interrupt_deferred", "on_interrupt"]
+
+def raise_interrupt(_: int, frame: FrameType | None) -> None:
+    """Like Python's own handler, but it waits for llvmlite, whose callbacks would print the exception and drop it."""
+    modules = (str(caller.f_globals.get("__name__")) for caller, _ in traceback.walk_stack(frame))
+    if not any(module.startswith("llvmlite.binding") for module in modules):
+        raise KeyboardInterrupt
+    threading.Timer(_RETRY_SECONDS, _thread.interrupt_main).start()
+
+
+@contextmanager
+def on_interrupt(handler: Callable[..., None]) -> Iterator[None]:
+    """Handle Ctrl-C so within the block, unless the calling program does that itself."""
+    previous = signal.getsignal(signal.SIGINT)
+    is_main = threading.current_thread() is threading.main_thread()
+    ours = is_main and previous in (signal.default_int_handler, raise_interrupt)
+    if ours:
+        signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager

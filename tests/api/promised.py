@@ -194,7 +194,8 @@ ARGUMENTS = {
 
 _TERMINAL = {
     "reader": """trucks yard_time bay_time row_time setup sheet decimal encoding container crane_time travel_time
-        initial_setup block position hidden_rows totals port times default_crane_time default_travel_time""",
+        initial_setup block position hidden_rows totals port times default_crane_time default_travel_time
+        port_column terminal also_discharge""",
     "generator": "trucks regime yard_time blocks",
     "suites": "paper regimes",
 }
@@ -205,7 +206,7 @@ PROBLEMS = {
     "iqysp-ship": {
         "reader": """cranes trucks yard_time clearance bay_time gantry_time row_time cover_time port times
             default_crane_time default_travel_time sheet decimal encoding container crane_time travel_time
-            block position hidden_rows totals""",
+            block position hidden_rows totals port_column terminal also_discharge""",
         "generator": "cranes trucks yard_time clearance",
         "suites": "ships",
     },

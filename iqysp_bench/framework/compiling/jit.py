@@ -73,8 +73,8 @@ class Kernel:
         self.claim = threading.Lock()
         """Held by whoever compiles it, here or in another process."""
 
-    def __call__(self, *arguments: object) -> Any:
-        return (self.compiled or self.load())(*arguments)
+    def __call__(self, *arguments: object, **keywords: object) -> Any:
+        return (self.compiled or self.load())(*arguments, **keywords)
 
     def awaits_caching(self) -> bool:
         return not self.compiled and machine_code.is_uncached(self.function)

@@ -108,7 +108,7 @@ def test_the_clock_and_the_other_threads_stand_while_a_kernel_compiles(fresh, de
         visitor.join()
 
     result = iq.solve(demo, iq.Algorithm("compiling", search))
-    assert len(readings) > 1
+    assert len(readings) > 1, result.message
     assert set(readings) == {(readings[0][0], 0)}
     assert len(visits) == 1
     assert result.seconds > readings[0][0]
