@@ -78,8 +78,8 @@ class MeanStepper(Stepper):
         table = np.column_stack([[(part.step, part.value, part.data, part.size) for part in parts], offsets])
         start = np.concatenate([part.start.ravel() for part in parts])
         mean = self._decoder(_MEAN, Parts(table, nominal.guide), start)
-        habits = {name: getattr(nominal, name) for name in ("clocks", "forgets_last", "reports")}
-        self.decoder = mean._replace(guide=nominal.guide and mean.guide, **habits)
+        traits = {name: getattr(nominal, name) for name in ("clocks", "forgets_last", "reports")}
+        self.decoder = mean._replace(guide=nominal.guide and mean.guide, **traits)
 
     def last_state(self, sequence: Ints) -> Floats:
         """That of the nominal times."""
@@ -104,7 +104,7 @@ class MeanStepper(Stepper):
         self._kept += packed, entries
         decoder = self.decoder._replace(step=entries["step"].address, value=entries["value"].address)
         return [
-            decoder._replace(data=data.address, start=np.stack(starts[eight], axis=-1))
+            decoder._replace(data=data.address, size=len(starts[0]), start=np.stack(starts[eight], axis=-1))
             for data, eight in zip(packed, eights, strict=True)
         ]
 
