@@ -11,8 +11,9 @@ import iqysp_bench as iq
 from iqysp_bench.api.algorithms import configure
 from iqysp_bench.api.catalogue import is_taken, load_plugins
 from iqysp_bench.framework.algorithm import mismatch
+from iqysp_bench.framework.report import Table
 from iqysp_bench.framework.result import gap
-from iqysp_bench.reporting.formats.grid import Grid, number, percent
+from iqysp_bench.reporting.formats.cells import number, percent
 
 FOLDER = Path(__file__).parents[1] / "examples"
 PLUGINS = {
@@ -58,7 +59,7 @@ def excess(results: list[iq.Result], reference: float | None) -> str:
     return text if len(found) == len(results) else f"{text} ({len(found)} of {len(results)} found)"
 
 
-def examples(settings: Settings) -> Iterator[Grid]:
+def examples(settings: Settings) -> Iterator[Table]:
     cases = settings.cases or generated()
     wanted = dict.fromkeys(["auto", *(settings.algorithms or ALGORITHMS)])
     algorithms = [name for name in wanted if any(applies(name, instance) for instance, _ in cases)]
@@ -75,4 +76,4 @@ def examples(settings: Settings) -> Iterator[Grid]:
         proved = sum(result.status in ("optimal", "infeasible") for result in runs["auto"])
         rows.append([instance.name, source, number(reference), *figures, str(proved)])
     columns = ["instance", "best", "value", *algorithms, f"auto proved, of {settings.seeds}"]
-    yield Grid(f"Mean % above the best, at {settings.time_limit:g} s a run", columns, rows, words=2)
+    yield Table(f"Mean % above the best, at {settings.time_limit:g} s a run", columns, rows, words=2)

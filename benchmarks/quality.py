@@ -9,14 +9,15 @@ from statistics import fmean
 from cases import Settings, suite
 
 import iqysp_bench as iq
+from iqysp_bench.framework.report import Table
 from iqysp_bench.framework.result import gap
-from iqysp_bench.reporting.formats.grid import Grid, number, percent, seconds
+from iqysp_bench.reporting.formats.cells import number, percent, seconds
 
 PEERS = ("cp-sat", "didppy:solver=cabs", "didppy:solver=lnbs", "stock-pymoo", "mip")
 PROOF_SECONDS, MIP_JOBS = 60, 7
 
 
-def against_peers(settings: Settings) -> Iterator[Grid]:
+def against_peers(settings: Settings) -> Iterator[Table]:
     peers, rows = settings.algorithms or PEERS, []
     for instance, best in settings.cases or suite("regimes"):
         ours = settings.solve(instance)
@@ -28,20 +29,20 @@ def against_peers(settings: Settings) -> Iterator[Grid]:
                 row.append("too large")
         rows.append(row)
     columns = ["instance", "auto", "% above best known", "proved gap %", *(f"{peer}, % above auto" for peer in peers)]
-    yield Grid("auto and its peers", columns, rows)
+    yield Table("auto and its peers", columns, rows)
 
 
-def quality(settings: Settings) -> Iterator[Grid]:
+def quality(settings: Settings) -> Iterator[Table]:
     example = Path(__file__).parents[1] / "examples" / "vessel.csv"
     rows = []
     for instance, best in settings.cases or [(iq.read(example, trucks=5, yard_time=60), None)]:
         result = settings.solve(instance)
         gaps = percent(gap(result.objective, best)), percent(result.gap)
         rows.append([instance.name, number(result.objective), *gaps, seconds(result.seconds)])
-    yield Grid("auto", ["instance", "objective", "% above best known", "proved gap %", "seconds"], rows)
+    yield Table("auto", ["instance", "objective", "% above best known", "proved gap %", "seconds"], rows)
 
 
-def ships(settings: Settings) -> Iterator[Grid]:
+def ships(settings: Settings) -> Iterator[Table]:
     example = Path(__file__).parents[1] / "examples" / "ship.edi"
     rows = []
     for instance, best in settings.cases or [(iq.read(example, cranes=4, trucks=20), None), *suite("ships")]:
@@ -54,19 +55,19 @@ def ships(settings: Settings) -> Iterator[Grid]:
         rows.append([instance.name, str(instance.size), number(result.objective), number(split), *map(percent, shares)])
         rows[-1] += str(moves), *times
     columns = ["instance", "jobs", "makespan", "equal split", "% below it", "% above best known", "proved gap %"]
-    yield Grid("auto on whole ships", [*columns, "hatch moves", "s to its best", "s to a proof"], rows)
+    yield Table("auto on whole ships", [*columns, "hatch moves", "s to its best", "s to a proof"], rows)
 
 
-def proofs(settings: Settings) -> Iterator[Grid]:
+def proofs(settings: Settings) -> Iterator[Table]:
     patient, rows = replace(settings, time_limit=PROOF_SECONDS), []
     for instance, _ in settings.cases or suite("paper"):
         results = [patient.solve(instance, name) for name in ("exact", "mip")[: 1 + (instance.size <= MIP_JOBS)]]
         times = [f"{r.seconds:.3f}" if r.status == "optimal" else "not proved" for r in results]
         rows.append([instance.name, number(results[0].objective), *times, "-"][:4])
-    yield Grid("Seconds to a proof", ["instance", "optimum", "exact", "mip"], rows)
+    yield Table("Seconds to a proof", ["instance", "optimum", "exact", "mip"], rows)
 
 
-def taillard(settings: Settings) -> Iterator[Grid]:
+def taillard(settings: Settings) -> Iterator[Table]:
     rows = []
     for problem, count in (("flowshop", 80), ("flowshop-blocking", 10)):
         for shape, members in groupby(suite("taillard", problem)[:count], lambda case: case[0].data.time.shape):
@@ -77,7 +78,7 @@ def taillard(settings: Settings) -> Iterator[Grid]:
                 [problem, "{}x{}".format(*shape), percent(fmean(excess)), percent(max(excess)), *map(str, counts)]
             )
     columns = ["problem", "class", "mean % above best known", "worst", "at best known, of 10", "proved"]
-    yield Grid("auto on Taillard's instances", columns, rows, words=2)
+    yield Table("auto on Taillard's instances", columns, rows, words=2)
 
 
 SECTIONS = {"peers": against_peers, "quality": quality, "ships": ships, "proofs": proofs, "taillard": taillard}

@@ -17,8 +17,9 @@ from peers import python_decoder
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
 from iqysp_bench.framework.compiling.stepper import Stepper
-from iqysp_bench.framework.problem import interpret
-from iqysp_bench.reporting.formats.grid import Grid, percent
+from iqysp_bench.framework.interpreting import interpret
+from iqysp_bench.framework.report import Table
+from iqysp_bench.reporting.formats.cells import percent
 
 PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
 GROWTH = {
@@ -48,7 +49,7 @@ def nanoseconds(work: Callable[[], object], steps: int) -> float:
     return min(timeit.repeat(work, number=1, repeat=15)) / steps * 1e9
 
 
-def decoders() -> Iterator[Grid]:
+def decoders() -> Iterator[Table]:
     rows = []
     for problem, jobs in [*(("iqysp", jobs) for jobs in (100, 1000, 5000)), *((name, 100) for name in PROBLEMS[1:])]:
         instance = iq.generate(problem, jobs=jobs)
@@ -64,30 +65,30 @@ def decoders() -> Iterator[Grid]:
             [problem, str(jobs), f"{compiled:.1f}", *(f"{ns:.0f} ({ns / compiled:.0f}x)" for ns in plain), "-"][:5]
         )
     columns = ["problem", "jobs", "compiled", "the same step, interpreted", "Python on lists"]
-    yield Grid("Nanoseconds per job step", columns, rows)
+    yield Table("Nanoseconds per job step", columns, rows)
 
 
-def genetic() -> Iterator[Grid]:
+def genetic() -> Iterator[Table]:
     rows = []
     for jobs in (50, 200):
         instance = iq.generate(jobs=jobs)
         runs = [[iq.solve(instance, name, time_limit=2) for name in ("ga", "stock-pymoo")] for _ in range(3)]
         ours, stock = np.max([[run.evaluations / run.seconds for run in pair] for pair in runs], axis=0)
         rows.append([str(jobs), f"{ours:,.0f}", f"{stock:,.0f}", f"{ours / stock:.1f}x"])
-    yield Grid("Evaluations a second at population 100", ["jobs", "ga", "stock pymoo", "ratio"], rows)
+    yield Table("Evaluations a second at population 100", ["jobs", "ga", "stock pymoo", "ratio"], rows)
 
 
-def start() -> Iterator[Grid]:
+def start() -> Iterator[Table]:
     """Five jobs are proved at once, so the time is that of starting, which the first time includes compiling."""
     with tempfile.TemporaryDirectory() as folder:
         command("generate", "--jobs", 5, "-o", file := Path(folder, "instance.json"))
         solve = partial(command, "solve", file, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
         first, *later = (wall for _, wall, _ in (solve() for _ in range(1 + LATER_STARTS)))
     rows = [["first ever", f"{first:.1f}"], [f"later, best of {LATER_STARTS}", f"{min(later):.2f}"]]
-    yield Grid("The whole solve command on 5 jobs", ["start", "seconds"], rows)
+    yield Table("The whole solve command on 5 jobs", ["start", "seconds"], rows)
 
 
-def growth() -> Iterator[Grid]:
+def growth() -> Iterator[Table]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for (flags, jobs), limits in GROWTH.items():
@@ -98,10 +99,10 @@ def growth() -> Iterator[Grid]:
                 figures = f"{result['seconds']:.2f}", f"{wall - result['seconds']:.1f}", f"{megabytes:.0f}"
                 rows.append([flags, str(jobs), str(limit), *figures, percent(result["gap"])])
     columns = ["generated with", "jobs", "limit s", "search s", "start, read and check s", "peak MB", "proved gap %"]
-    yield Grid("solve as instances grow", columns, rows)
+    yield Table("solve as instances grow", columns, rows)
 
 
-def overhead() -> Iterator[Grid]:
+def overhead() -> Iterator[Table]:
     """A run of one evaluation on 10 jobs is nearly all overhead: its bounds, its check, its trip and its row."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -110,14 +111,14 @@ def overhead() -> Iterator[Grid]:
             budget = "--evaluations", 1, "--runs", runs, "--workers", 2
             _, wall, megabytes = command("compare", file, "-a", "ga", *budget, "--store", Path(folder, f"{runs}.db"))
             rows.append([f"{runs:,}", f"{wall:.1f}", f"{1000 * wall / runs:.2f}", f"{megabytes:.0f}"])
-    yield Grid("compare with short runs", ["runs", "seconds", "ms a run", "driver's peak MB"], rows, words=0)
+    yield Table("compare with short runs", ["runs", "seconds", "ms a run", "driver's peak MB"], rows, words=0)
 
 
-def tuning() -> Iterator[Grid]:
+def tuning() -> Iterator[Table]:
     output, wall, _ = command("tune", "--trials", 200, "--json")
     found = json.loads(output)
     lines = [f"{wall:.0f} s", json.dumps(found["best_parameters"]), json.dumps(found["test"]), found["verdict"]]
-    yield Grid("tune --trials 200", [], [], lines)
+    yield Table("tune --trials 200", [], [], lines)
 
 
 SECTIONS = {section.__name__: section for section in (decoders, genetic, start, growth, overhead, tuning)}

@@ -12,15 +12,15 @@ from speed import PROBLEMS, nanoseconds
 import iqysp_bench as iq
 from iqysp_bench.api.instances import problem_of
 from iqysp_bench.framework.compiling.stepper import Stepper
+from iqysp_bench.framework.report import Table
 from iqysp_bench.framework.sequences.choices import items_of
 from iqysp_bench.framework.variation.mean import MeanStepper
-from iqysp_bench.reporting.formats.grid import Grid
 
 VARIATION = 0.2
 JOBS, SEQUENCES = 100, 400
 
 
-def variation(settings: Settings) -> Iterator[Grid]:
+def variation(settings: Settings) -> Iterator[Table]:
     vessel = iq.read(Path(__file__).parents[1] / "examples" / "vessel.csv", trucks=5, yard_time=60)
     rows = []
     for instance, _ in settings.cases or [(vessel, None), suite("ships")[-1]]:
@@ -32,10 +32,10 @@ def variation(settings: Settings) -> Iterator[Grid]:
         figures = nominal.objective, forecast["mean"], steady.objective, steady.variation["mean"]
         rows.append([instance.name, str(instance.size), *(f"{figure:.0f}" for figure in figures), f"{seconds:.1f}"])
     columns = ["instance", "jobs", "the nominal plan", "its mean", "the plan for variation", "its mean", "verify s"]
-    yield Grid(f"Makespans with a variation of {VARIATION}", columns, rows)
+    yield Table(f"Makespans with a variation of {VARIATION}", columns, rows)
 
 
-def scenarios() -> Iterator[Grid]:
+def scenarios() -> Iterator[Table]:
     """Over random sequences and choices."""
     rows, rng = [], np.random.default_rng(0)
     for name in (*PROBLEMS, "iqysp-ship"):
@@ -47,4 +47,4 @@ def scenarios() -> Iterator[Grid]:
         one = nanoseconds(partial(nominal.scores, items), items.size)
         each = nanoseconds(partial(mean.scores, items), items.size * mean.scenarios)
         rows.append([name, f"{one:.1f}", f"{each:.2f}", f"{each / one:.2f}", "yes" if mean.is_vectorised else "no"])
-    yield Grid("Nanoseconds per job step", ["problem", "nominal", "in a scenario", "ratio", "eight at once"], rows)
+    yield Table("Nanoseconds per job step", ["problem", "nominal", "in a scenario", "ratio", "eight at once"], rows)

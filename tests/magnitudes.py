@@ -9,7 +9,7 @@ import oracles
 import pyomo.environ as pyo
 
 import iqysp_bench as iq
-from iqysp_bench.problems import terminal
+from iqysp_bench.problems.terminal import one_crane as terminal
 
 
 def _sometimes(times, rng, share, value):

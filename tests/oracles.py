@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from iqysp_bench import Instance
 from iqysp_bench.problems.flowshop.data import shop
-from iqysp_bench.problems.terminal.data import terminal
+from iqysp_bench.problems.terminal.one_crane.data import terminal
 
 TERMINALS = ("iqysp", "iqysp-load", "iqysp-yard")
 SHOPS = ("flowshop", "flowshop-blocking")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from oracles import TIME_SCALES
 
 from iqysp_bench import Instance
-from iqysp_bench.problems.ship.data import Equipment, Job, ship
+from iqysp_bench.problems.terminal.ship.data import Equipment, Job, ship
 
 
 @st.composite

@@ -6,5 +6,6 @@ from ..experiments.comparison import Unfinished
 from ..experiments.workers import cores
 from ..framework.errors import InputError, RunFailed
 from ..framework.interruption import interrupt_deferred
+from ..framework.parameters import Parameter
 
-__all__ = ["InputError", "RunFailed", "Unfinished", "cores", "interrupt_deferred"]
+__all__ = ["InputError", "Parameter", "RunFailed", "Unfinished", "cores", "interrupt_deferred"]

@@ -18,7 +18,7 @@ from ..framework.problem import Problem
 from ..framework.run import Budget
 from ..reporting.comparison.analysis import Analysis
 from ..reporting.progress import progress
-from . import fleets
+from . import sizing
 from .algorithms import Choice, configure_all
 from .instances import File, Sources, as_list, gather
 from .results import Comparison
@@ -61,16 +61,16 @@ def compare(
 ) -> Comparison:
     """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite.
 
-    `options` go to the reader of files. A range of `trucks` or `cranes` among them compares fleet sizes.
+    `options` go to the reader of files. A range for a count of some resource compares its sizes.
     With a `variation`, runs are judged by their mean on the same scenarios, in which times vary by that fraction.
     """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
     instances, options = as_list(instances), options or {}
     if options and any(isinstance(source, Instance) for source in instances):
         raise InputError(f"an Instance is already read, so {next(iter(options))} applies only to files")
-    if sizes := fleets.among(options):
-        subject, cases = fleets.gather_fleets(instances, problem, suite, options, sizes)
-        chosen = chosen or ["auto"]
+    if sizes := sizing.combinations(options):
+        subject, sized = sizing.gather_cases(instances, problem, suite, options, sizes)
+        cases, chosen = [case.instance for case in sized], chosen or ["auto"]
     else:
         subject, cases = gather(instances, problem, suite, options)
     if best_known is not None:
@@ -87,7 +87,10 @@ def compare(
             record, is_cut_short = interruption.record, True
     analysis = Analysis(record)
     if sizes:
-        analysis.fleets = fleets.figures(subject, cases, analysis)
+        try:
+            analysis.sizing = sizing.report(subject, sized, analysis)
+        except KeyboardInterrupt:
+            is_cut_short = True
     if is_cut_short:
         raise ComparisonCutShort(Comparison(analysis))
     return Comparison(analysis)

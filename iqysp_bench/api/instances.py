@@ -5,15 +5,16 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from ..files.instance_json import instance_document
-from ..files.instances import DEFAULT_PROBLEM, SHIP_PROBLEM, read_instances
+from ..files.instances import DEFAULT_PROBLEM, implied_problem, read_instances, shared_options
 from ..files.output import check_output, json_bytes, printable, write_file
 from ..framework import generation, registry
 from ..framework.errors import InputError, unknown
 from ..framework.generation import distinctly_named, load_suite, suites
 from ..framework.instance import Instance, altered
+from ..framework.parameters import Parameter
 from ..framework.problem import Problem
 
 File: TypeAlias = str | PathLike[str]
@@ -21,7 +22,7 @@ Sources: TypeAlias = Instance | File | Iterable[Instance | File]
 
 
 def read(path: File, problem: str | None = None, **options: object) -> Instance:
-    """The instance in a file. `problem` overrides the file's own; `options` are the reader's, such as `trucks`."""
+    """The instance in a file. `problem` overrides the file's own; `options` are the reader's."""
     instances = _read(path, problem, options)
     if len(instances) > 1:
         raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
@@ -75,13 +76,18 @@ def document(instance: Instance) -> dict[str, object]:
 
 
 def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **options: object) -> Instance:
-    """A random instance. `options` are the generator's, such as `trucks` and `regime`."""
+    """A random instance. `options` are the generator's."""
     return generation.generate(registry.find(Problem, problem), jobs, seed, options)
 
 
 def generated(problem: str | None, jobs: int, seeds: range, options: Mapping[str, object]) -> list[Instance]:
-    plugin = choose_problem(problem or (SHIP_PROBLEM if "cranes" in options else None))
+    plugin = choose_problem(problem or implied_problem("generate", options))
     return [generation.generate(plugin, jobs, seed, options) for seed in seeds]
+
+
+def flags(offer: Literal["read", "generate"]) -> dict[str, Parameter]:
+    """Return the options of readers or of generators that have a flag, by name."""
+    return {name: declared.parameter for name, declared in shared_options(offer).items() if declared.parameter.flag}
 
 
 def problem_of(instance: Instance) -> Problem:

@@ -8,6 +8,9 @@ from ..framework.problem import Bound as Bound
 from ..framework.problem import Estimate as Estimate
 from ..framework.problem import Problem as Problem
 from ..framework.registry import register as register
+from ..framework.report import Chart as Chart
+from ..framework.report import Report as Report
+from ..framework.report import Table as Table
 from ..framework.run import Run as Run
 from ..framework.schedule import Activity as Activity
 from ..framework.schedule import Schedule as Schedule

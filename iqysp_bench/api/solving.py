@@ -10,18 +10,21 @@ from typing import TypeAlias
 
 from ..algorithms.auto import AUTO
 from ..checking import plan as plans
-from ..checking.result import Interrupted, baseline_plans
-from ..checking.varied_run import varied_run
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
 from ..framework.errors import InputError, at, blaming
 from ..framework.instance import Instance
+from ..framework.interpreting import derived, interpret
 from ..framework.numbers import exceeds
-from ..framework.problem import Problem, derived, interpret
+from ..framework.problem import Problem
+from ..framework.report import checked_report
+from ..framework.result import Result as Record
 from ..framework.result import gap
 from ..framework.run import Budget, Run
+from ..framework.running.checked import Interrupted, baseline_plans
+from ..framework.running.varied import varied_run
 from ..framework.variation.scenarios import require_variation
-from ..reporting.formats.grid import number, percent
+from ..reporting.formats.cells import number, percent
 from ..reporting.progress import progress
 from ..reporting.schedule.tables import standing
 from .algorithms import Choice, configure
@@ -80,8 +83,8 @@ def solve(
                 watch=lambda run: bar.follow(lambda: _standing(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(_beside(Result.of(interruption.result), baselines)) from None
-    return _beside(Result.of(result), baselines)
+            raise Interrupted(_presented(problem, instance, interruption.result, baselines)) from None
+    return _presented(problem, instance, result, baselines)
 
 
 def _best_start(
@@ -100,14 +103,19 @@ def _best_start(
     return given if is_kept else baseline
 
 
-def _beside(result: Result, baselines: Mapping[str, float]) -> Result:
-    """Add the baselines to the result, with a note if the best of them beats it."""
-    result = replace(result, baselines=baselines)
+def _presented(problem: Problem, instance: Instance, record: Record, baselines: Mapping[str, float]) -> Result:
+    """Add the baselines, with a note if the best of them beats the plan, and the problem's own report."""
+    result = Result.of(replace(record, baselines=baselines))
     own, usual = standing(result)
-    if own is None or not usual or not exceeds(own, min(usual.values())):
+    if own is not None and usual and exceeds(own, min(usual.values())):
+        note = f"the {next(iter(usual))} baseline is better than this plan; `auto` never returns a worse one"
+        result = replace(result, notes=[*result.notes, note])
+    if not problem.report or result.objective is None:
         return result
-    note = f"the {next(iter(usual))} baseline is better than this plan; `auto` never returns a worse one"
-    return replace(result, notes=[*result.notes, note])
+    try:
+        return replace(result, report=checked_report(problem.report, derived(problem, instance), result))
+    except InputError as error:  # The plan is worth more than its report.
+        return replace(result, notes=[*result.notes, f"the report of {problem.name} is left out: {error}"])
 
 
 def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:

@@ -1,1 +1,1 @@
-"""No one is trusted: the checks of a result, of anyone's plan, and of a problem or an algorithm."""
+"""What `check` tries on a plugin, and `verify` on a plan."""

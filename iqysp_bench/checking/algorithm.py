@@ -12,7 +12,7 @@ from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
 from ..framework.result import Result
 from ..framework.run import Budget, Run
-from .result import NO_SEQUENCE, checked_run
+from ..framework.running.checked import NO_SEQUENCE, checked_run
 from .samples import samples, unbounded
 
 Findings = Iterator[tuple[Instance, str]]

@@ -14,15 +14,16 @@ from ..files.values import IdFinder, listed, shown
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
+from ..framework.interpreting import advance, derived, interpret, items_from, start_state
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, advance, derived, interpret, items_from, start_state
+from ..framework.problem import Problem
 from ..framework.result import gap
 from ..framework.run import Budget
+from ..framework.running.checked import checked_run, choice_faults, first_few, sequence_faults
 from ..framework.schedule import Row
-from ..framework.sequences.choices import JOB_MASK, MAX_CHOICES, choices_of, items_of, jobs_of
-from ..framework.sequences.feasibility import INFEASIBLE, shown_score
-from .forecast import forecasts
-from .result import checked_run, choice_faults, first_few, sequence_faults
+from ..framework.sequences.choices import MAX_CHOICES, choices_of, items_of, job_of, jobs_of
+from ..framework.sequences.feasibility import is_infeasible, shown_score
+from ..framework.variation.forecast import forecasts
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +43,7 @@ class Verdict:
     notes: Sequence[str] = field(default=(), repr=False)
     variation: Mapping[str, Any] = field(default_factory=dict)
     """The forecast of a valid plan for times that vary, if one was asked for."""
-    bays: Sequence[float] = field(default=(), repr=False)
+    in_seconds: bool = field(default=False, repr=False)
 
     def to_dict(self) -> dict[str, object]:
         """The JSON document that `verify --json` prints."""
@@ -99,7 +100,7 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
         return replace(verdict, faults=faults + wrong_choices)
     with blaming(problem.name):
         score = interpret(problem, derived(problem, instance).data, items)
-    if score >= INFEASIBLE:
+    if is_infeasible(score):
         return replace(verdict, faults=[*faults, _broken_constraint(problem, instance, items, score)])
     # A plan that breaks precedence still has times to check, and an objective.
     subject = Instance(instance.data, instance.jobs, problem=problem.name) if faults else instance
@@ -132,7 +133,9 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
                 "the forecast adds as much to each scenario, and lets them absorb no delay"
             )
     verdict = replace(verdict, notes=[*notes, *(source + remark for remark in remarks)])
-    return replace(verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound, bays=ours.bays)
+    return replace(
+        verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound, in_seconds=ours.in_seconds
+    )
 
 
 def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
@@ -224,8 +227,8 @@ def _broken_constraint(problem: Problem, instance: Instance, items: list[int], s
         state, previous = start_state(problem, instance.data), -1
         for item in items[::-1] if problem.backward else items:
             if advance(problem, instance.data, state, previous, item):
-                return f"{fault}, first at job {instance.jobs[item & JOB_MASK]!r}"
-            previous = item & JOB_MASK
+                return f"{fault}, first at job {instance.jobs[job_of(item)]!r}"
+            previous = job_of(item)
     return fault
 
 

@@ -17,16 +17,17 @@ from ..files.output import json_bytes
 from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.arrays import Ints
-from ..framework.execution import root_bounds
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
+from ..framework.interpreting import advance, interpret, judged_starts
 from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import Problem, advance, interpret, judged_starts
+from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..framework.sequences.choices import JOB_MASK, choices_of, jobs_of
-from ..framework.sequences.feasibility import INFEASIBLE, shown_score
+from ..framework.running.checked import checked_run, choice_faults, examine
+from ..framework.running.execution import root_bounds
+from ..framework.sequences.choices import choices_of, job_of, jobs_of
+from ..framework.sequences.feasibility import is_feasible, is_infeasible, shown_score
 from ..framework.variation.scenarios import independent
-from .result import checked_run, choice_faults, examine
 from .samples import Node, Sample, unbounded
 
 _NODES_DELAYED, _RIVALS_DELAYED, _RIVALS_COMPARED = 30, 3, 40
@@ -101,7 +102,7 @@ def _compiled(sample: Sample) -> Iterator[str]:
     found = Stepper(sample.problem, sample.instance).scores(np.array(list(sample.objectives)))
     for (items, expected), score in zip(sample.objectives.items(), found, strict=True):
         # A decoder may judge by how much in its own way, beside a step.
-        if not same(score, expected) and not (sample.problem.decode and min(score, expected) >= INFEASIBLE):
+        if not same(score, expected) and not (sample.problem.decode and is_infeasible(min(score, expected))):
             both = f"compiled gives {shown_score(score)}, plain Python {shown_score(expected)}"
             yield f"sequence {sample.shown(items)}: {both}"
 
@@ -109,7 +110,7 @@ def _compiled(sample: Sample) -> Iterator[str]:
 def _clocks(sample: Sample) -> Iterator[str]:
     problem, data, rng = sample.problem, sample.instance.data, np.random.default_rng(sample.seed)
     assert problem.value
-    nodes = [node for node in sample.nodes if node.best < INFEASIBLE]
+    nodes = [node for node in sample.nodes if is_feasible(node.best)]
     for node in nodes[:: len(nodes) // _NODES_DELAYED + 1]:
         delay = 1 + abs(node.best) // 3
         states = [node.state.copy(), node.state + delay, node.state + delay * rng.random()]
@@ -118,10 +119,10 @@ def _clocks(sample: Sample) -> Iterator[str]:
         for item in _an_ending(sample, node):
             for state in states:
                 advance(problem, data, state, previous, item)
-            previous = item & JOB_MASK
+            previous = job_of(item)
         objective, shifted, *later = (problem.value(data, state, previous) for state in states)
         after = f"after {sample.shown(node.order)}"
-        if max(objective, shifted) < INFEASIBLE and not same(shifted, objective + delay):
+        if is_feasible(max(objective, shifted)) and not same(shifted, objective + delay):
             yield f"{after}, delaying all clocks by {plain(delay)} adds {plain(shifted - objective)}"
         if any(exceeds(objective, other) for other in later):
             yield f"{after}, later clocks give a lower objective"
@@ -154,7 +155,7 @@ def _step_back(sample: Sample) -> Iterator[str]:
 def _integral(sample: Sample) -> Iterator[str]:
     if sample.problem.integral and sample.problem.integral(sample.instance.data):
         for items, score in sample.objectives.items():
-            if score < INFEASIBLE and not score.is_integer():
+            if is_feasible(score) and not score.is_integer():
                 yield f"sequence {sample.shown(items)} has the objective {score}"
 
 
@@ -243,7 +244,7 @@ def _scenarios(sample: Sample) -> Iterator[str]:
     calm = next(independent(problem, data, 0, rng))
     best = min(sample.objectives, key=sample.objectives.__getitem__)
     score = interpret(replace(problem, decode=None), calm, best)
-    if sample.optimum < INFEASIBLE and not same(score, sample.optimum):
+    if is_feasible(sample.optimum) and not same(score, sample.optimum):
         both = f"gives {shown_score(score)}, not {plain(sample.optimum)}"
         yield f"sequence {sample.shown(best)}: a scenario whose factors are all 1 {both}"
 
@@ -264,7 +265,7 @@ def _exact(sample: Sample) -> Iterator[str]:
 
 
 def _mip(sample: Sample) -> Iterator[str]:
-    is_started = max(sample.objectives.values()) < INFEASIBLE  # The solver needs a feasible start.
+    is_started = is_feasible(max(sample.objectives.values()))  # The solver needs a feasible start.
     if sample.instance.size <= _MIP_JOBS and sample.seed < _MIP_SEEDS and is_started:
         yield from _proves(sample, unbounded(sample.problem), "mip")
 

@@ -16,14 +16,15 @@ from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.arrays import Floats
 from ..framework.errors import InputError
-from ..framework.execution import execute
 from ..framework.generation import generate
 from ..framework.instance import Instance, altered
+from ..framework.interpreting import advance, allowed_choices, interpret, start_state
 from ..framework.parameters import Declaration, declarations
-from ..framework.problem import Problem, advance, allowed_choices, interpret, start_state
+from ..framework.problem import Problem
 from ..framework.run import Budget
-from ..framework.sequences.choices import JOB_MASK, items_of, jobs_of, with_first_choices
-from ..framework.sequences.feasibility import INFEASIBLE
+from ..framework.running.execution import execute
+from ..framework.sequences.choices import choice_of, items_of, job_of, jobs_of, with_first_choices
+from ..framework.sequences.feasibility import is_infeasible
 
 Items = tuple[int, ...]
 
@@ -44,11 +45,11 @@ class Node(NamedTuple):
 
     @property
     def last(self) -> int:
-        return self.order[-1] & JOB_MASK
+        return job_of(self.order[-1])
 
     @property
     def jobs(self) -> frozenset[int]:
-        return frozenset(item & JOB_MASK for item in self.order)
+        return frozenset(job_of(item) for item in self.order)
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Sample:
 
     def some_sequences(self) -> list[Items]:
         """Feasible ones."""
-        feasible = [items for items, score in self.objectives.items() if not score >= INFEASIBLE]
+        feasible = [items for items, score in self.objectives.items() if not is_infeasible(score)]
         return feasible[:: len(feasible) // _SEQUENCES_SHOWN + 1]
 
     @cached_property
@@ -101,7 +102,7 @@ class Sample:
         states: dict[Items, Floats] = {(): start_state(self.problem, self.instance.data)}
         for order in [*(self.fixed[:length] for length in range(1, len(self.fixed))), *best]:
             if order[:-1] in states:
-                state, previous = states[order[:-1]].copy(), order[-2] & JOB_MASK if order[1:] else -1
+                state, previous = states[order[:-1]].copy(), job_of(order[-2]) if order[1:] else -1
                 if not advance(self.problem, self.instance.data, state, previous, order[-1]):
                     states[order] = state
         return [Node(order, states[order], score) for order, score in best.items() if order in states]
@@ -113,12 +114,12 @@ class Sample:
         """Job numbers, each with its choice after a colon. The fixed ones are left out."""
         if self.fixed:
             items = tuple(item for item in items if item not in self.fixed)
-        words = ["{1}:{0}".format(*divmod(item, JOB_MASK + 1)) if self.problem.choices else str(item) for item in items]
+        words = [f"{job_of(item)}:{choice_of(item)}" if self.problem.choices else str(item) for item in items]
         return f"[{', '.join(['...', *words] if self.fixed else words)}]"
 
 
 def _attainable(score: float) -> float:
-    return math.inf if score >= INFEASIBLE else score
+    return math.inf if is_infeasible(score) else score
 
 
 def samples(problem: Problem, given: Sequence[Instance] = ()) -> Iterator[Sample]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..api import catalogue as registered
-from ..reporting.formats.grid import Grid
+from ..reporting.formats import Table
 from . import options as flag
 from .printing import print_json, show
 
@@ -17,7 +17,7 @@ def catalogue(as_json: flag.Json = False, plugins: flag.Plugins = None) -> None:
         show(*_tables(document))
 
 
-def _tables(document: dict[str, Any]) -> list[Grid]:
+def _tables(document: dict[str, Any]) -> list[Table]:
     problems, algorithms = document["problems"], document["algorithms"]
 
     def fits(algorithm: str) -> str:
@@ -56,4 +56,4 @@ def _tables(document: dict[str, Any]) -> list[Grid]:
         ),
         ("Broken plugins", ["name", "cause"], list(document["broken"].items())),
     ]
-    return [Grid(title, columns, rows, words=len(columns)) for title, columns, rows in tables if rows]
+    return [Table(title, columns, rows, words=len(columns)) for title, columns, rows in tables if rows]

@@ -23,13 +23,8 @@ Algorithms = Annotated[
     Option("-a", "--algorithm", help="NAME, NAME:key=value,... or a file that tune wrote. Repeatable.", metavar="NAME"),
 ]
 BestKnown = Annotated[Path | None, Option(help="A table of instance names and best-known values.", metavar="FILE")]
-_FLEETS = {
-    "cranes": flag.instance_flag(str, "Quay cranes; 2..5 or 2,4 compares their numbers.", "N"),
-    "trucks": flag.instance_flag(str, "Yard trucks; 2..8 or 2,4,6 compares fleet sizes.", "N"),
-}
 
 
-@flag.with_instance_flags({**flag.READER, **_FLEETS})
 def compare(
     options: dict[str, object],
     files: flag.Files = None,
@@ -112,7 +107,7 @@ def _present(comparison: Comparison, outputs: Sequence[Path], as_json: bool) -> 
 def _print(analysis: Analysis, as_json: bool) -> None:
     if as_json:
         sys.stdout.writelines(chunk.decode() for chunk in comparison_files.json_chunks(analysis))
-    elif analysis.fleets:
+    elif analysis.sizing.tables:
         show(*tables.overview(analysis))
     else:
         compact = tables.side_by_side(analysis)

@@ -13,7 +13,6 @@ from .printing import deliver, inform, print_json, quiet_stdout
 _JOBS = 20
 
 
-@flag.with_instance_flags({"regime": flag.instance_flag(str, "truck, balanced or crane.", "NAME"), **flag.FLEET})
 def generate(
     options: dict[str, object],
     problem: flag.ProblemName = None,

@@ -4,24 +4,16 @@ import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 from typer import Argument, Option
 
-from ..api import InputError, cores
-from ..api.catalogue import load_plugins
-from .printing import quiet_stdout
+from ..api import InputError, Parameter, cores
 
 Command: TypeAlias = Callable[..., None]
 
 INPUT = "Instance data"
 _MOST_DEFAULT_WORKERS = 8
-
-
-def _load_plugins(paths: list[Path] | None) -> list[Path] | None:
-    with quiet_stdout():
-        load_plugins(paths or ())
-    return paths
 
 
 def default_workers() -> int:
@@ -30,10 +22,7 @@ def default_workers() -> int:
 
 
 Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="[FILE]...", show_default=False)]
-Plugins = Annotated[
-    list[Path] | None,
-    Option("--plugin", metavar="PATH", help="Load a plugin file. Repeatable.", callback=_load_plugins),
-]
+Plugins = Annotated[list[Path] | None, Option("--plugin", metavar="PATH", help="Load a plugin file. Repeatable.")]
 ProblemName = Annotated[
     str | None, Option("-p", "--problem", help="Overrides the file's own.", show_default="iqysp", metavar="NAME")
 ]
@@ -55,54 +44,45 @@ Outputs = Annotated[
 ]
 
 
-def instance_flag(kind: Any, meaning: str, metavar: str, *names: str, default: str | bool = True) -> object:
-    return Annotated[
-        kind | None, Option(*names, help=meaning, metavar=metavar, show_default=default, rich_help_panel=INPUT)
-    ]
-
-
-FLEET = {
-    "cranes": instance_flag(int, "Quay cranes; this selects iqysp-ship.", "N"),
-    "trucks": instance_flag(int, "Yard trucks.", "N"),
-    "yard_time": instance_flag(float, "Seconds to stack a container.", "S"),
-}
-READER = {
-    **FLEET,
-    "bay_time": instance_flag(float, "Crane setup per bay moved.", "S", default="10, or with --cranes 5"),
-    "row_time": instance_flag(float, "Crane setup per row moved.", "S", default="4"),
-    "setup": instance_flag(Path, "A setup matrix for a job list, matched by id.", "PATH"),
-    "port": instance_flag(
-        list[str], "Discharge this port's boxes. Repeatable.", "CODE", default="a bay plan's next port"
+_SET = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        help="Any other option of the problem's reader or generator; see `list`. Repeatable.",
+        metavar="KEY=VALUE",
+        rich_help_panel=INPUT,
     ),
-    "times": instance_flag(Path, "A table of crane_time, travel_time or block by container id.", "FILE"),
-    "default_crane_time": instance_flag(float, "For containers that have none.", "S", "--crane-time", default="110"),
-    "default_travel_time": instance_flag(float, "For containers that have none.", "S", "--travel-time", default="200"),
-}
-_SET = instance_flag(
-    list[str], "Any other option of the problem's reader or generator; see `list`. Repeatable.", "KEY=VALUE", "--set"
-)
+]
 
 
-def with_instance_flags(flags: Mapping[str, object]) -> Callable[[Command], Command]:
-    """Gives a command these flags and `--set`. Those that the user sets reach it as its argument `options`."""
-    annotations = {**flags, "settings": _SET}
+def with_instance_flags(command: Command, declared: Mapping[str, Parameter]) -> Command:
+    """Give a command `--set`, and the flags that problems have declared. They reach it as its argument `options`."""
+    own = [argument for argument in inspect.signature(command).parameters.values() if argument.name != "options"]
+    flags = {f"option_{name}": _flag(parameter) for name, parameter in declared.items()}
 
-    def decorate(command: Command) -> Command:
-        @wraps(command)
-        def gathering(settings: list[str] | None, **arguments: object) -> None:
-            given = {name: _joined(value) for name in flags if (value := arguments.pop(name)) is not None}
-            command(options=dict(map(_assignment, settings or ())) | given, **arguments)
+    @wraps(command)
+    def gathering(settings: list[str] | None, **arguments: object) -> None:
+        values = {name: arguments.pop(f"option_{name}") for name in declared}
+        given = {name: _joined(value) for name, value in values.items() if value is not None}
+        command(options=dict(map(_assignment, settings or ())) | given, **arguments)
 
-        own = [argument for argument in inspect.signature(command).parameters.values() if argument.name != "options"]
-        added = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-            for name, annotation in annotations.items()
-        ]
-        vars(gathering)["__signature__"] = inspect.Signature([*own, *added])
-        gathering.__annotations__ = {**command.__annotations__, **annotations}
-        return gathering
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in (flags | {"settings": _SET}).items()
+    ]
+    vars(gathering)["__signature__"] = inspect.Signature([*own, *added])
+    gathering.__annotations__ = {**command.__annotations__, **flags, "settings": _SET}
+    return gathering
 
-    return decorate
+
+def _flag(parameter: Parameter) -> object:
+    """Its value stays text, since the reader that gets it knows its type and range."""
+    name, _, placeholder = parameter.flag.partition(" ")
+    is_repeatable = placeholder.endswith("...")
+    meaning = f"{parameter.help[:1].upper()}{parameter.help[1:]}." if parameter.help else ""
+    meaning += " Repeatable." * is_repeatable + " `compare` also takes 2..8 or 2,4,6." * bool(parameter.sizing)
+    option = Option(name, help=meaning, metavar=placeholder.rstrip(".") or "VALUE", rich_help_panel=INPUT)
+    return Annotated[list[str] | None, option] if is_repeatable else Annotated[str | None, option]
 
 
 def _joined(value: object) -> object:
@@ -117,5 +97,6 @@ def _assignment(setting: str) -> tuple[str, object]:
     return name.strip(), value
 
 
-def files_among(options: Mapping[str, object]) -> list[Path]:
-    return [value for value in options.values() if isinstance(value, Path)]
+def files_among(options: Mapping[str, object]) -> list[str]:
+    """Any option may name a file."""
+    return list(map(str, options.values()))

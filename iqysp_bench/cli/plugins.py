@@ -49,7 +49,6 @@ def new(
     out.print(f"Wrote {path}. Next: iqysp-bench check {name} --plugin {path}", soft_wrap=True)
 
 
-@flag.with_instance_flags(flag.READER)
 def check(
     name: Annotated[str, Argument(help="A problem or an algorithm.", metavar="NAME")],
     options: dict[str, object],

@@ -15,8 +15,8 @@ from typer import Exit
 
 from ..api import interrupt_deferred
 from ..api.outputs import printable, save_all
+from ..reporting.formats import Table
 from ..reporting.formats.console import render
-from ..reporting.formats.grid import Grid
 
 BAD_INPUT = 2
 
@@ -28,7 +28,7 @@ def print_json(document: object) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
-def show(*grids: Grid) -> None:
+def show(*grids: Table) -> None:
     for grid in grids:
         out.print(render(grid))
 
@@ -87,7 +87,7 @@ def quiet_stdout() -> Iterator[None]:
 
 
 class WarningHandler(logging.Handler):
-    """Each warning once, though fleet sizing reads a file many times."""
+    """Shows each warning once, though a comparison of sizes reads a file many times."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,6 +1,7 @@
 """The commands as one program, and how it ends. Commands parse, call and print; each has a module of its own."""
 
 import _thread
+import argparse
 import atexit
 import gc
 import io
@@ -9,26 +10,50 @@ import os
 import signal
 import sys
 import threading
+from functools import partial
 from importlib import metadata
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..api import InputError, RunFailed
+from ..api.catalogue import load_plugins
+from ..api.instances import flags
 from ..reporting import progress
 from . import catalogue, compare, generate, plugins, solve, tune
-from .printing import BAD_INPUT, WarningHandler, discard, err, print_error
+from .options import with_instance_flags
+from .printing import BAD_INPUT, WarningHandler, discard, err, print_error, quiet_stdout
 from .repeats import SingleValuesCommand
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _RETRY_SECONDS = 0.01
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (solve.solve, compare.compare, tune.tune, compare.report, solve.verify, generate.generate):
-    app.command(cls=SingleValuesCommand)(_command)
-app.command("list")(catalogue.catalogue)
-app.command()(plugins.new)
-app.command(cls=SingleValuesCommand)(plugins.check)
+
+def program() -> typer.Typer:
+    """Build the commands, with the flags of the problems that are registered by now."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_options_of_all)
+    reading = partial(with_instance_flags, declared=flags("read"))
+    generating = with_instance_flags(generate.generate, flags("generate"))
+    for command in (
+        *map(reading, (solve.solve, compare.compare, tune.tune)),
+        compare.report,
+        reading(solve.verify),
+        generating,
+    ):
+        app.command(cls=SingleValuesCommand)(command)
+    app.command("list")(catalogue.catalogue)
+    app.command()(plugins.new)
+    app.command(cls=SingleValuesCommand)(reading(plugins.check))
+    return app
+
+
+def _plugin_files() -> list[Path]:
+    """Find them before the arguments are parsed, since a plugin may bring flags of its own."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--plugin", action="append", nargs="?", default=[])
+    return [Path(path) for path in parser.parse_known_args()[0].plugin if path]
 
 
 def _print_version(asked: bool) -> None:
@@ -37,8 +62,7 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
-def _program(
+def _options_of_all(
     version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
 ) -> None:
     """Solve, compare and tune permutation scheduling problems."""
@@ -48,7 +72,9 @@ def run() -> None:
     _set_up()
     try:
         try:
-            app(prog_name="iqysp-bench")
+            with quiet_stdout():
+                load_plugins(_plugin_files())
+            program()(prog_name="iqysp-bench")
         finally:
             sys.stdout.flush()
     except Exception as error:

@@ -1,6 +1,6 @@
 """Flags that take one value, and are given several."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from copy import copy
 from typing import Any
 
@@ -14,6 +14,9 @@ class SingleValuesCommand(TyperCommand):
     """A command that drops no value in silence. A script may override a number, but two names or files are refused."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        flags = Counter(flag for parameter in self.params for flag in parameter.opts)
+        if clashes := [flag for flag, count in flags.items() if count > 1]:
+            raise InputError(f"a plugin declares the flag {clashes[0]}, which {self.name} already has; rename it")
         for flag, values in self._values(ctx, args).items():
             if len(set(values)) < 2:
                 continue

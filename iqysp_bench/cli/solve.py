@@ -10,17 +10,15 @@ from ..api import solving
 from ..api.instances import problem_of, read
 from ..api.outputs import check_outputs
 from ..api.results import Result
+from ..reporting.formats import Table
+from ..reporting.formats.cells import written
 from ..reporting.formats.console import natural_width
-from ..reporting.formats.grid import Grid
-from ..reporting.quay import tables as quay
 from ..reporting.schedule import files, tables
 from ..reporting.schedule.timeline import timeline
 from ..reporting.usage import horizon
 from . import INTERRUPTED
 from . import options as flag
 from .printing import deliver, out, print_error, print_json, quiet_stdout, show
-
-_WHEREABOUTS = {"position", "block"}
 
 InstanceFile = Annotated[
     Path,
@@ -30,7 +28,6 @@ InstanceFile = Annotated[
 ]
 
 
-@flag.with_instance_flags(flag.READER)
 def solve(
     file: InstanceFile,
     options: dict[str, object],
@@ -75,29 +72,29 @@ def solve(
     raise Exit(status)
 
 
-def _fitted_schedule(result: Result, full: bool) -> Grid:
-    """In a narrow terminal, the columns that only repeat the input give way to the times."""
+def _fitted_schedule(result: Result, full: bool) -> Table:
+    """In a narrow terminal the columns of text give way to the times."""
     whole = tables.schedule(result, shortened=not full)
-    if natural_width(whole) <= out.width or _WHEREABOUTS.isdisjoint(whole.columns):
+    texts = {column for row in result.schedule for column, cell in row.items() if isinstance(cell, str)}
+    dropped = [column for column in whole.columns if column in texts - {"job"}]
+    if natural_width(whole) <= out.width or not dropped:
         return whole
-    rows = [{column: row[column] for column in row if column not in _WHEREABOUTS} for row in result.schedule]
-    narrow = tables.schedule(replace(result, schedule=rows), shortened=not full)
-    return replace(narrow, notes=[*narrow.notes, "For position and block: a wider terminal, or a saved file."])
+    advice = f"For {' and '.join(dropped)}: a wider terminal, or a saved file."
+    return replace(whole.without(*dropped), notes=[*whole.notes, advice])
 
 
 def _show(result: Result, full: bool) -> None:
     show(_fitted_schedule(result, full))
-    lanes = [a for work in quay.crane_work(result).values() for a in work] if result.bays else result.activities
-    if lanes and (end := horizon(result)) > 0:
-        out.print(*timeline(lanes, end, out.width, out.options.ascii_only), "", sep="\n")
-    if result.bays:
-        show(quay.cranes(result))
+    chosen = result.report.timeline
+    activities = [activity for activity in result.activities if activity.resource in chosen or not chosen]
+    if activities and (end := horizon(result)) > 0:
+        out.print(*timeline(activities, end, out.width, out.options.ascii_only), "", sep="\n")
+    show(*map(written, result.report.tables))
     if result.bounds:
         show(tables.bounds(result))
     show(tables.summary(result))
 
 
-@flag.with_instance_flags(flag.READER)
 def verify(
     file: InstanceFile,
     plan: Annotated[

@@ -13,7 +13,6 @@ from . import options as flag
 from .printing import deliver, print_error, print_json, quiet_stdout, show
 
 
-@flag.with_instance_flags(flag.READER)
 def tune(
     options: dict[str, object],
     files: flag.Files = None,

@@ -20,7 +20,7 @@ from ..framework.variation.scenarios import require_variation
 from .keys import instance_key, plugin_key
 from .record import Record
 from .store import PROOFS, Store
-from .tasks import Outcome, Parcel, Task
+from .tasks import Outcome, Pickled, Task
 from .workers import Workers, collect, first_done
 
 log = logging.getLogger(__name__)
@@ -162,9 +162,9 @@ def _work(
     experiment: Experiment, store: Store, workers: Workers, pending: dict[Future[Outcome], tuple[str, Task]]
 ) -> Iterator[None]:
     """Keeps a short queue of tasks ahead of the workers, and yields as each one is stored."""
-    problem = Parcel.of(experiment.problem, experiment.problem.name)
-    methods = [Parcel.of(configuration, configuration.label) for configuration in experiment.configurations]
-    pack = lru_cache(1)(lambda instance: Parcel.of(instance, instance.name))
+    problem = Pickled.of(experiment.problem, experiment.problem.name)
+    methods = [Pickled.of(configuration, configuration.label) for configuration in experiment.configurations]
+    pack = lru_cache(1)(lambda instance: Pickled.of(instance, instance.name))
 
     def drain(most: Callable[[], int]) -> Iterator[None]:
         while len(pending) > most():

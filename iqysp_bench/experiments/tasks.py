@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
-from ..checking.varied_run import varied_run
 from ..framework.algorithm import Configuration
 from ..framework.errors import InputError, PluginError, explain
 from ..framework.fingerprints.origins import OWN
@@ -25,6 +24,7 @@ from ..framework.processes.child import Child, note
 from ..framework.processes.pickling import dumps
 from ..framework.result import Result
 from ..framework.run import Budget, Run
+from ..framework.running.varied import varied_run
 
 _LOADING_SECONDS = 900
 _GRACE_FACTOR, _GRACE_SECONDS = 1.5, 3
@@ -34,7 +34,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "optuna")
 
 
-class Parcel(NamedTuple):
+class Pickled(NamedTuple):
     """Something that many tasks share. It is pickled once, and a child keeps the last one of each kind."""
 
     id: str
@@ -70,7 +70,7 @@ class Outcome(NamedTuple):
     environment: Mapping[str, str]
 
 
-class Keeper:
+class Supervisor:
     """Runs tasks one at a time in a child, which it replaces when one hangs or dies."""
 
     def __init__(self) -> None:
@@ -78,13 +78,13 @@ class Keeper:
         self._sent: set[str] = set()
         self._closed = False
 
-    def run(self, task: Task, *parcels: Parcel) -> Outcome:
+    def run(self, task: Task, *pickles: Pickled) -> Outcome:
         if not (self._child and self._child.alive):
             self._child, self._sent = Child(_ONE_THREAD), set()
         if self._closed:
             self.close()
         child = self._child
-        child.send(_perform, task, *(Parcel(p.id, b"") if p.id in self._sent else p for p in parcels))
+        child.send(_perform, task, *(Pickled(p.id, b"") if p.id in self._sent else p for p in pickles))
         self._sent = set()
         patience: float | None = _LOADING_SECONDS
         message = child.receive(patience)
@@ -99,7 +99,7 @@ class Keeper:
             return task.failed(f"it killed its worker ({message.content})")
         if message.kind != "returned":
             return task.failed(message.content)
-        self._sent = {parcel.id for parcel in parcels}
+        self._sent = {pickled.id for pickled in pickles}
         outcome: Outcome = message.content
         return outcome
 
@@ -112,26 +112,26 @@ class Keeper:
 def run_apart(problem: Problem, instance: Instance, configuration: Configuration, budget: Budget) -> Result:
     """One run, in a process of its own."""
     things: list[Problem | Instance | Configuration] = [problem, instance, configuration]
-    parcels = [Parcel.of(thing, configuration.label) for thing in things]
-    with closing(Keeper()) as keeper:
-        return keeper.run(Task.of(instance, configuration, budget, seed=0), *parcels).result
+    pickles = [Pickled.of(thing, configuration.label) for thing in things]
+    with closing(Supervisor()) as supervisor:
+        return supervisor.run(Task.of(instance, configuration, budget, seed=0), *pickles).result
 
 
 _thread = threading.local()
 
 
-def run_on_cluster(task: Task, *parcels: Parcel) -> Outcome:
-    """Each thread of a Dask worker has a keeper, whose child ends with the worker."""
-    keeper: Keeper = vars(_thread).setdefault("keeper", Keeper())
-    return keeper.run(task, *parcels)
+def run_on_cluster(task: Task, *pickles: Pickled) -> Outcome:
+    """Each thread of a Dask worker has a supervisor, whose child ends with the worker."""
+    supervisor: Supervisor = vars(_thread).setdefault("supervisor", Supervisor())
+    return supervisor.run(task, *pickles)
 
 
 _unpacked: dict[int, Any] = {}
 
 
-def _perform(task: Task, *parcels: Parcel) -> Outcome:
+def _perform(task: Task, *pickles: Pickled) -> Outcome:
     _ = import_module(OWN).Run  # The public names load at the first use of one, which must not be on the clock.
-    _unpacked.update({kind: pickle.loads(parcel.content) for kind, parcel in enumerate(parcels) if parcel.content})
+    _unpacked.update({kind: pickle.loads(pickled.content) for kind, pickled in enumerate(pickles) if pickled.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     try:
         result = varied_run(
@@ -145,15 +145,15 @@ def _perform(task: Task, *parcels: Parcel) -> Outcome:
         )
     except InputError as error:
         result = replace(task.blank, message=str(error))
-    if parcels[0].content:  # Only now, since its `prepare` may have set values.
+    if pickles[0].content:  # Only now, since its `prepare` may have set values.
         from ..framework.compiling.compiler import settle
 
         settle(problem)
-    return Outcome(replace(result, schedule=(), activities=(), job_ids=(), bays=(), outcomes=()), environment())
+    return Outcome(replace(result, schedule=(), activities=(), job_ids=(), outcomes=()), environment())
 
 
 def _report_start(_: Run) -> None:
-    """The keeper's clock cannot be stopped, so no kernel is left to compile after this."""
+    """The supervisor's clock cannot be stopped, so no kernel is left to compile after this."""
     from ..framework.compiling.jit import load_all
 
     load_all()

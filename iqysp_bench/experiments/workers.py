@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from ..framework.errors import InputError
 from ..framework.processes.child import WAKE_SECONDS
-from .tasks import Keeper, Outcome, Parcel, Task, run_on_cluster
+from .tasks import Outcome, Pickled, Supervisor, Task, run_on_cluster
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class Workers(Protocol):
     @property
     def count(self) -> int: ...
 
-    def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]: ...
+    def submit(self, task: Task, *pickles: Pickled) -> Future[Outcome]: ...
 
     def check(self) -> None:
         """Raise `InputError` if the workers can no longer be reached."""
@@ -51,28 +51,28 @@ class _Local:
     def __init__(self, count: int) -> None:
         self.count = count
         self._threads = ThreadPoolExecutor(count)
-        self._keepers = [Keeper() for _ in range(count)]
-        self._idle: queue.LifoQueue[Keeper] = queue.LifoQueue()
-        for keeper in self._keepers:
-            self._idle.put(keeper)
+        self._supervisors = [Supervisor() for _ in range(count)]
+        self._idle: queue.LifoQueue[Supervisor] = queue.LifoQueue()
+        for supervisor in self._supervisors:
+            self._idle.put(supervisor)
 
-    def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]:
-        return self._threads.submit(self._run, task, *parcels)
+    def submit(self, task: Task, *pickles: Pickled) -> Future[Outcome]:
+        return self._threads.submit(self._run, task, *pickles)
 
-    def _run(self, task: Task, *parcels: Parcel) -> Outcome:
-        keeper = self._idle.get()
+    def _run(self, task: Task, *pickles: Pickled) -> Outcome:
+        supervisor = self._idle.get()
         try:
-            return keeper.run(task, *parcels)
+            return supervisor.run(task, *pickles)
         finally:
-            self._idle.put(keeper)
+            self._idle.put(supervisor)
 
     def check(self) -> None:
-        """A keeper replaces its own child, so these workers are never lost."""
+        """A supervisor replaces its own child, so these workers are never lost."""
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        for keeper in self._keepers:
-            keeper.close()
+        for supervisor in self._supervisors:
+            supervisor.close()
         self._threads.shutdown()
 
 
@@ -115,22 +115,22 @@ class _Cluster:
     def _lost(self) -> InputError:
         return InputError(f"lost the Dask scheduler at {self._address}")
 
-    def submit(self, task: Task, *parcels: Parcel) -> Future[Outcome]:
+    def submit(self, task: Task, *pickles: Pickled) -> Future[Outcome]:
         try:
-            return self._executor.submit(run_on_cluster, task, *map(self._share, parcels))
+            return self._executor.submit(run_on_cluster, task, *map(self._share, pickles))
         except Exception as error:
             self.check()
             raise InputError(f"the Dask scheduler took no more runs: {type(error).__name__}: {error}") from error
 
-    def _share(self, parcel: Parcel) -> Any:
+    def _share(self, pickled: Pickled) -> Any:
         """A large instance travels once, as the result of a task, which unlike scattered data survives a worker."""
-        if len(parcel.content) < _SHARED_BYTES:
-            return parcel
-        if parcel.id not in self._shared:
+        if len(pickled.content) < _SHARED_BYTES:
+            return pickled
+        if pickled.id not in self._shared:
             if len(self._shared) == _MOST_SHARED:
                 del self._shared[next(iter(self._shared))]
-            self._shared[parcel.id] = self._client.submit(Parcel, *parcel, key=f"parcel-{parcel.id}")
-        return self._shared[parcel.id]
+            self._shared[pickled.id] = self._client.submit(Pickled, *pickled, key=f"pickled-{pickled.id}")
+        return self._shared[pickled.id]
 
     def close(self) -> None:
         client_log = logging.getLogger("distributed.client")

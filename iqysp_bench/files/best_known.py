@@ -14,7 +14,7 @@ from ..framework.errors import InputError, at, unknown
 from ..framework.parameters import parse_assignments
 from .tables.cells import Cell, Line, text_of
 from .tables.columns import Columns
-from .tables.table import Sheet, Table, column_letter, find_table, read_sheets
+from .tables.table import InputTable, Sheet, column_letter, find_table, read_sheets
 from .tables.titles import phrases, split_unit, title_key
 from .values import listed, shown
 
@@ -147,7 +147,7 @@ def _value_column(columns: Columns, name_column: int) -> int:
     return best
 
 
-def _table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]) -> tuple[Table, int]:
+def _table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]) -> tuple[InputTable, int]:
     """Find the table and its column of names: by the titles, or else by a row that names an instance."""
     name_titles = [title_key(chosen["name"])] if "name" in chosen else _NAME_TITLES
     value_titles = [_value_key(chosen["value"])] if "value" in chosen else _VALUE_TITLES
@@ -166,7 +166,7 @@ def _table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]
     raise InputError(f"found no columns called instance and best, nor {example}")
 
 
-def _table_by_content(sheet: Sheet, delimiter: str, instances: _Names) -> tuple[Table, int] | None:
+def _table_by_content(sheet: Sheet, delimiter: str, instances: _Names) -> tuple[InputTable, int] | None:
     """The titles, if there are any, are the last row without a number that comes before the first instance."""
 
     def lines(delimiter: str) -> Iterator[Line]:
@@ -185,7 +185,7 @@ def _table_by_content(sheet: Sheet, delimiter: str, instances: _Names) -> tuple[
             elif len(titles) == 1:  # A caption speaks of the values.
                 titles = [*[""] * filled[-1], *titles]
             header = Line(line.number - 1, [*titles, *[""] * (width - len(titles))])
-            return Table(replace(sheet, lines=lines), delimiter, header), name_column
+            return InputTable(replace(sheet, lines=lines), delimiter, header), name_column
         if not any(re.fullmatch(r"[\d\W]+", text_of(cell)) for cell in line.cells[1:]):
             titles = list(line.cells)
     return None

@@ -13,8 +13,9 @@ import numpy as np
 from ..framework.errors import InputError, PluginError, at, blaming, explain
 from ..framework.generation import generate
 from ..framework.instance import Instance, check_size
+from ..framework.interpreting import allowed_choices, interpret
 from ..framework.numbers import plain
-from ..framework.problem import Problem, allowed_choices, interpret
+from ..framework.problem import Problem
 from ..framework.sequences.choices import with_first_choices
 from ..framework.variants.extras import wanted
 from . import json_values as doc

@@ -4,18 +4,19 @@ import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 from ..framework import registry
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.generation import labelled
 from ..framework.instance import Instance
-from ..framework.parameters import bind, declarations
+from ..framework.parameters import Declaration, bind, declarations
 from ..framework.problem import Problem
 from .instance_json import read_generic
 from .json_values import looks_like_json
 from .text import peek_text, read_bytes
 
-DEFAULT_PROBLEM, SHIP_PROBLEM = "iqysp", "iqysp-ship"
+DEFAULT_PROBLEM = "iqysp"
 _HEAD_BYTES = 4096
 
 
@@ -31,7 +32,9 @@ def read_instances(
     plugin = registry.find(Problem, problem) if problem and isinstance(problem, str) else problem
     with at(path):
         read_bytes(path, 0)
-        plugin = plugin or registry.find(Problem, declared_problem(path) or _implied_problem(path, options))
+        plugin = plugin or registry.find(
+            Problem, declared_problem(path) or _recognised(path) or implied_problem("read", options)
+        )
         instances = read_with(plugin, path, options)
         if not instances:
             raise InputError("the file holds no instance")
@@ -44,10 +47,33 @@ def read_instances(
         return [named[str(choice)]]
 
 
-def _implied_problem(path: Path, options: Mapping[str, object]) -> str:
-    head = peek_text(path, _HEAD_BYTES)
-    has_cranes = options.get("cranes") is not None or (looks_like_json(head) and re.search(r'"cranes"\s*:', head))
-    return SHIP_PROBLEM if has_cranes else DEFAULT_PROBLEM
+def _recognised(path: Path) -> str | None:
+    for problem in registry.registered(Problem).values():
+        with blaming(problem.name):
+            if problem.recognises and problem.recognises(path):
+                return problem.name
+    return None
+
+
+def implied_problem(offer: Literal["read", "generate"], options: Mapping[str, object]) -> str:
+    """Name the problem whose reader or generator takes the most of the flags given. Of equals, it is the first."""
+    flagged = {name for name in shared_options(offer) if options.get(name) is not None}
+    problems = [registry.find(Problem, DEFAULT_PROBLEM), *registry.registered(Problem).values()]
+    return max(problems, key=lambda problem: len(flagged & _declared(problem, offer).keys())).name
+
+
+def shared_options(offer: Literal["read", "generate"], *preferred: Problem) -> dict[str, Declaration]:
+    """Return the options that any problem gives a flag or a sizing, each as the first problem declares it."""
+    found: dict[str, Declaration] = {}
+    for problem in (*preferred, *registry.registered(Problem).values()):
+        for name, declared in _declared(problem, offer).items():
+            if declared.parameter.flag or declared.parameter.sizing:
+                found.setdefault(name, declared)
+    return found
+
+
+def _declared(problem: Problem, offer: str) -> Mapping[str, Declaration]:
+    return declarations(function) if (function := getattr(problem, offer)) else {}
 
 
 def declared_problem(path: Path) -> str | None:
@@ -62,8 +88,11 @@ def declared_problem(path: Path) -> str | None:
 
 
 def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
-    if "cranes" in options and "cranes" not in declarations(problem.read or read_generic):
-        raise InputError(f"--cranes is for {SHIP_PROBLEM}, which reads bay plans and job lists, not for {problem.name}")
+    for name in options.keys() - _declared(problem, "read").keys():
+        if (declared := shared_options("read").get(name)) and (flag := declared.parameter.flag):
+            raise InputError(
+                f"{flag.split()[0]} is for {implied_problem('read', {name: True})}, not for {problem.name}"
+            )
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [labelled(read_generic(problem, path), problem)]

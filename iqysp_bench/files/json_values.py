@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from ..framework.arrays import Floats, FloatTable
 from ..framework.errors import InputError, at, unknown
 from ..framework.instance import MAX_JOBS
-from .edifact import is_edifact
 from .values import MAX_TIME, shown, valid_name, valid_time
 
 _MAX_VALUES = 32_000_000
@@ -21,10 +19,6 @@ _MAX_CONTAINERS = 3_000_000
 
 def looks_like_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{\s*["}]|\[\s*["\d\[\]{])', text))
-
-
-def is_json(path: Path, text: str | None) -> bool:
-    return bool(text and (path.suffix.lower() == ".json" or looks_like_json(text)) and not is_edifact(text))
 
 
 def parse_json(text: str) -> Any:

@@ -14,7 +14,16 @@ from ..framework.schedule import Row
 from . import json_values as doc
 from .tables.cells import Cell, Line, Notation, defect, text_of
 from .tables.columns import Columns
-from .tables.table import Sheet, Table, column_letter, find_table, is_workbook, read_sheets, text_sheet, visible_first
+from .tables.table import (
+    InputTable,
+    Sheet,
+    column_letter,
+    find_table,
+    is_workbook,
+    read_sheets,
+    text_sheet,
+    visible_first,
+)
 from .tables.titles import CONTAINER_TITLES, SUMMARY_LABEL, phrases, split_unit, title_key, unit_of
 from .text import read_text
 from .values import IdFinder, listed, shown
@@ -193,12 +202,12 @@ def _as_copies(rows: Sequence[Row], sheet: str, model: Row) -> list[Row]:
     return [{column: {**implied, **row}[column] for column in columns} for row in rows]
 
 
-def _id_column(table: Table) -> int | None:
+def _id_column(table: InputTable) -> int | None:
     keys = [title_key(title) for title in table.titles]
     return next((keys.index(title) for title in _ID_TITLES if title in keys), None)
 
 
-def _rows(table: Table, finder: IdFinder, jobs: int) -> list[Row]:
+def _rows(table: InputTable, finder: IdFinder, jobs: int) -> list[Row]:
     """People sort spreadsheets, so a column that gives the order comes before the order of the rows."""
     columns, id_column = Columns(table), _id_column(table) or 0
     names = [split_unit(title)[0] if title.endswith((")", "]")) else title for title in table.titles]

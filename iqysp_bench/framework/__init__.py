@@ -1,1 +1,1 @@
-"""Contracts, registry, runs and experiments. Knows no crane and no algorithm."""
+"""What the author of a plugin meets, and one run, checked. It knows no problem and no algorithm."""

@@ -1,18 +1,11 @@
 """The algorithm contract, and an algorithm with its parameters chosen."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 
 from .errors import InputError, PluginError, unknown
 from .parameters import Value, bind, check_arguments
-from .problem import Problem
-
-_OFFERS = {
-    "step": "a compiled step",
-    "stages": "two-stage times",
-    "setups": "setup times",
-    "formulation": "a Pyomo formulation",
-}
+from .problem import OFFERS, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +27,15 @@ class Algorithm:
     """It searches the jobs' choices too, where a problem has them."""
 
     def __post_init__(self) -> None:
-        offers = [field.name for field in fields(Problem)]
-        for need in set(self.needs) - set(offers):
-            raise PluginError(f"algorithm {self.name!r}: {unknown('need', need, offers)}")
+        for need in set(self.needs) - {"name", *OFFERS}:
+            raise PluginError(f"algorithm {self.name!r}: {unknown('need', need, OFFERS)}")
         check_arguments(self.search, "search", "run")
         bind(self.search, {}, self.name)
 
 
 def mismatch(algorithm: Algorithm, problem: Problem) -> str | None:
     """Why the algorithm cannot solve the problem, if it cannot."""
-    missing = [_OFFERS.get(need, need) for need in algorithm.needs if not getattr(problem, need)]
+    missing = [OFFERS[need].noun or need for need in algorithm.needs if not getattr(problem, need)]
     if missing:
         return f"{algorithm.name} needs {' and '.join(missing)}, which {problem.name} does not offer"
     if problem.choices and not algorithm.choices:

@@ -2,13 +2,16 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
 from .errors import InputError, PluginError, at, unknown
 from .numbers import plain
+from .report import Report
 
 Value: TypeAlias = bool | int | float | str | None
 
@@ -27,6 +30,15 @@ class Parameter:
     high: float = math.inf
     tune: bool | tuple[float, float] = True
     log: bool = False
+    _: KW_ONLY
+    flag: str = ""
+    """For a reader or a generator: a flag and its placeholder, as in "--depots N". With "..." it may be repeated."""
+    sizing: Callable[[Iterable[tuple[Any, Any]]], Report] | None = None
+    """For a reader's count of some resource, of which `compare` then takes a range: the report on those sizes."""
+
+    def __post_init__(self) -> None:
+        if self.flag and not re.fullmatch(r"--[a-z][a-z0-9-]*( \S+)?", self.flag):
+            raise PluginError(f"{self.flag!r} is no flag; write it as in '--depots N'")
 
 
 @dataclass(frozen=True)
@@ -112,7 +124,8 @@ def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Decla
 
 def check_arguments(function: Callable[..., Any], role: str, arguments: str) -> None:
     try:
-        inspect.signature(function).bind(*arguments.split(","))
+        with suppress(ValueError):  # Native code need not tell its signature.
+            inspect.signature(function).bind(*arguments.replace(",", " ").split())
     except TypeError:
         raise PluginError(f"{role} must be a function of ({arguments})") from None
 

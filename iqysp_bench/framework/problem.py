@@ -1,21 +1,22 @@
 """The problem contract: a decoder, and optional offers that unlock more algorithms and outputs."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass, field
+import inspect
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, FloatTable, Ints, IntTable, Order
-from .errors import PluginError, at, place_of
-from .instance import Instance, altered
+from .arrays import Floats, FloatTable, Ints, Order
+from .errors import PluginError
+from .instance import Instance
+from .offers import Offer, described, offer
 from .parameters import check_arguments, declarations
+from .report import Report
 from .schedule import Row, Schedule
-from .sequences.choices import CHOICE_SHIFT, JOB_MASK, allowed_table, choices_of, items_of, jobs_of
-from .sequences.decimals import in_decimals
-from .sequences.feasibility import SLIGHT, Unbroken, is_rounding_error, is_slight, scored, step_violation
 
 Start: TypeAlias = Order | tuple[Order, Order]
 """A sequence or, where jobs have choices, a sequence and its choices."""
@@ -25,30 +26,6 @@ Spend: TypeAlias = Callable[[int], float]
 """Pays for so many of the decoder's steps, and returns the share of the search's effort that is spent."""
 Vary: TypeAlias = Callable[[ArrayLike], Floats]
 """Multiplies each time by a random factor of its own."""
-
-_ARGUMENTS = {
-    "decode": "data, sequence",
-    "start": "data",
-    "step": "data, state, previous, job",
-    "value": "data, state, last",
-    "step_back": "data, tail, previous, job",
-    "partial_bound": "data, state, last, remaining",
-    "guide": "data, state, last, remaining",
-    "dominates": "data, a, b",
-    "choices": "data",
-    "starts": "instance, rng, spend",
-    "baselines": "instance",
-    "sequence_of": "instance, jobs, rows",
-    "tidy_plan": "instance, rows",
-    "scenario": "data, vary",
-    "generate": "jobs, rng",
-}
-_ARGUMENTS_WITH_CHOICES = _ARGUMENTS | {
-    "decode": "data, sequence, choices",
-    "step": "data, state, previous, job, choice",
-    "step_back": "data, tail, previous, job, choice",
-    "schedule": "instance, sequence, choices",
-}
 
 
 class Estimate(NamedTuple):
@@ -75,230 +52,255 @@ class Bound(NamedTuple):
     estimate: Estimate | None = None
 
 
+_decoder = partial(offer, "The decoder", is_decoder=True)
+_kind = partial(offer, "For more kinds of problem")
+_speed = partial(offer, "For faster searches")
+_proof = partial(offer, "For gaps and proofs", is_claim=True, is_nominal=True)
+_algorithms = partial(offer, "For more algorithms")
+_outputs = partial(offer, "For tables, charts and verify")
+_instances = partial(offer, "For instances", affects_runs=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A permutation problem to minimise. Give `start`, `step` and `value`, or `decode`, or both.
+    """A permutation problem to minimise. It needs a `name` and three functions: `start`, `step` and `value`.
 
-    All else is optional, and grouped by what it unlocks. A function of `data` takes the instance's own data;
-    numba compiles those that take a state.
+    All else is optional, and is listed below by what it unlocks. Jobs are numbers from 0, and `data` is the
+    instance's own. numba compiles the functions that are marked as compiled.
+
+    Examples
+    --------
+    >>> class Data(NamedTuple):
+    ...     time: np.ndarray
+    >>> def step(data, state, previous, job):
+    ...     state[0] += data.time[job]
+    ...     state[1] += state[0]
+    >>> queue = iq.Problem("queue", start=lambda data: [0, 0], step=step, value=lambda data, state, last: state[1])
+    >>> instance = iq.Instance(Data(np.array([4, 1, 2])), 3, problem=iq.register(queue).name)
+    >>> iq.solve(instance).sequence
+    ['2', '3', '1']
+
+    Parameters
+    ----------
+    name
+        What `-p` and `Instance` call it.
+    base
+        The problem that this one is a variant of. `variant` sets it.
     """
 
     name: str
     _: KW_ONLY
 
-    # The decoder: one job at a time, or the whole sequence at once.
-    start: Callable[[Any], ArrayLike] | None = None
-    """`start(data)`: the state before the first job, a flat list of numbers."""
-    step: Callable[..., float | None] | None = None
-    """`step(data, state, previous, job)`: advance `state` in place. `previous` is -1 for the first job.
-    It may return `infeasible(by)`."""
-    value: Callable[[Any, Floats, int], float] | None = None
-    """`value(data, state, last)`: the objective if the sequence ends here."""
-    decode: Callable[..., float] | None = None
-    """`decode(data, sequence)`: the objective of a whole sequence."""
+    start: Callable[[Any], ArrayLike] | None = _decoder(
+        "The state before the first job: a flat list of numbers.", "data", form="step"
+    )
+    step: Callable[..., float | None] | None = _decoder(
+        "Advances `state` in place by one job. `previous` is -1 at first. It may return `infeasible(by)`.",
+        "data, state, previous, job",
+        choice_argument="choice",
+        form="step",
+        is_compiled=True,
+        noun="a compiled step",
+    )
+    value: Callable[[Any, Floats, int], float] | None = _decoder(
+        "The objective if the sequence ended here.", "data, state, last", form="step", is_compiled=True
+    )
 
-    # More kinds of problem.
-    choices: Callable[[Any], ArrayLike] | None = None
-    """`choices(data)`: how many modes a job has, for all or for each; or a table of those that each may take.
-    The steps then get the job's choice too, and `decode` and `schedule` the sequence's choices."""
-    backward: bool = False
-    """The step runs from the sequence's end to its start."""
-    greedy: bool = False
-    """The decoder decides some things by a rule, and so misses schedules: a search proves nothing."""
-    scenario: Callable[[Any, Vary], Any] | None = None
-    """`scenario(data, vary)`: the data on a day when times vary. `vary(times)` gives each its own random factor."""
+    decode: Callable[..., float] | None = _kind(
+        "The objective of a whole sequence: in place of those three, without `beam` and `exact`, or beside them as "
+        "a second opinion.",
+        "data, sequence",
+        choice_argument="choices",
+        form="decode",
+        is_decoder=True,
+    )
+    choices: Callable[[Any], ArrayLike] | None = _kind(
+        "The modes of a job: a count, a count for each job, or a table of True where a job may take a mode. The steps "
+        "then get the job's choice too, and `decode` and `schedule` the sequence's choices.",
+        "data",
+        is_decoder=True,
+    )
+    backward: bool = _kind(
+        "The step runs from the sequence's end, so `previous` is the job after.",
+        default=False,
+        form="step",
+        is_decoder=True,
+    )
+    greedy: bool = _kind(
+        "The decoder decides some things by a rule, and so misses schedules. Nothing is then called optimal or "
+        "infeasible, and only `bounds` are reported.",
+        default=False,
+    )
+    scenario: Callable[[Any, Vary], Any] | None = _kind(
+        "The data on a day when times vary. `vary(times)` gives each its own random factor. With a step, it gives "
+        "`--variation`.",
+        "data, vary",
+    )
 
-    # Faster searches.
-    compiled: bool = False
-    """numba compiles `decode`."""
-    clocks: bool = False
-    """The state holds only clocks: delaying some never helps, and delaying all by x adds x to the objective."""
-    step_back: Callable[..., None] | None = None
-    """`step_back(data, tail, previous, job)`: where the objective is `max(state + tail)` and the last
-    `tail` is all zeros, turn the tail after `job` into the tail before it (Taillard's acceleration)."""
-    guide: Callable[[Any, Floats, int, Ints], float] | None = None
-    """`guide(data, state, last, remaining)`: ranks partial sequences of one length for the beam, lowest first."""
-    starts: Callable[[Instance, np.random.Generator, Spend], Iterable[Start]] | None = None
-    """`starts(instance, rng, spend)`: good sequences from the problem's own rules or search, the quickest first.
-    A search calls `spend(steps)` every few milliseconds, and ends when that returns 1 or more."""
+    compiled: bool = _speed("numba compiles `decode`, for a decoder that has no step.", default=False, form="decode")
+    clocks: bool = _speed(
+        "The state holds only clocks: delaying some never helps, and delaying all by x adds x to the objective. It "
+        "gives faster moves, and dominance.",
+        default=False,
+        form="step",
+        is_claim=True,
+    )
+    step_back: Callable[..., None] | None = _speed(
+        "Where the objective is `max(state + tail)` and the last `tail` is zeros, it turns the tail after `job` into "
+        "the one before (Taillard's acceleration).",
+        "data, tail, previous, job",
+        choice_argument="choice",
+        form="step",
+        is_compiled=True,
+        is_claim=True,
+        is_nominal=True,
+    )
+    guide: Callable[[Any, Floats, int, Ints], float] | None = _speed(
+        "Ranks partial sequences of one length for the beam, lowest first; it need not be a bound. If it also takes an "
+        "empty `remaining`, annealing uses it to cross plateaus.",
+        "data, state, last, remaining",
+        form="step",
+        is_compiled=True,
+        tied_to="start",
+    )
+    starts: Callable[[Instance, np.random.Generator, Spend], Iterable[Start]] | None = _speed(
+        "Yields good sequences from the problem's own rules or search, the quickest first, on all workers at once. A "
+        "search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns the share of "
+        "its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's objective, or "
+        "with `--variation` its mean.",
+        "instance, rng, spend",
+        tied_to="choices",
+    )
 
-    # Gaps and proofs.
-    bounds: Callable[[Instance], Iterable[Bound]] | None = None
-    """Lower bounds, cheapest first. A run short of time stops asking; a name may come again, improved."""
-    partial_bound: Callable[[Any, Floats, int, Ints], float] | None = None
-    """`partial_bound(data, state, last, remaining)`: a lower bound on every feasible way to place `remaining`."""
-    dominates: Callable[[Any, Floats, Floats], bool] | None = None
-    """`dominates(data, a, b)`: with the same jobs placed and the same last job, `a` never ends worse than `b`."""
-    integral: Callable[[Any], bool] | None = None
-    """`integral(data)`: every objective is a whole number, so bounds round up."""
-    derive: Callable[[Any], Any] | None = None
-    """`derive(data)`: the data with the fields that follow from others worked out anew, before each run."""
+    bounds: Callable[[Instance], Iterable[Bound]] | None = _proof(
+        "Yields `Bound`s, cheapest first. A run stops asking after a quarter of its time.", "instance"
+    )
+    partial_bound: Callable[[Any, Floats, int, Ints], float] | None = _proof(
+        "A lower bound on every feasible way to place the `remaining` jobs, of which there is at least one; infinity "
+        "if there is none. With `last` = -1 it is the root bound, if there is no `bounds`.",
+        "data, state, last, remaining",
+        form="step",
+        is_compiled=True,
+    )
+    dominates: Callable[[Any, Floats, Floats], bool] | None = _proof(
+        "Given the same jobs and last job, state `a` never ends worse than `b`, nor infeasible where `b` does not.",
+        "data, a, b",
+        form="step",
+        is_compiled=True,
+    )
+    integral: Callable[[Any], bool] | None = _proof("Every objective is a whole number, so bounds round up.", "data")
+    derive: Callable[[Any], Any] | None = _proof(
+        "The data with the fields that follow from others worked out anew. It is called before each run, so that "
+        "bounds follow a change to the data.",
+        "data",
+        is_claim=False,
+        is_nominal=False,
+    )
 
-    # More algorithms.
-    stages: Callable[[Instance], tuple[Floats, Floats]] | None = None
-    """Each job's time on a first and a second stage, for Johnson's rule."""
-    setups: Callable[[Instance], FloatTable] | None = None
-    """`setups[i, j]` from job i to job j. One more row, the last, holds the setups of a first job."""
-    formulation: Callable[[Instance, Sequence[int]], tuple[Any, Callable[[], Order]]] | None = None
-    """`formulation(instance, start)`: a linear Pyomo model with its variables set to the sequence `start`,
-    and a function that reads the sequence from their values."""
+    stages: Callable[[Instance], tuple[Floats, Floats]] | None = _algorithms(
+        "For `mjrha`, two arrays: each job's time on a first and a second stage.", "instance", noun="two-stage times"
+    )
+    setups: Callable[[Instance], FloatTable] | None = _algorithms(
+        "For `min-setup` and focused moves: job-to-job setups, with one more row, the last, for a first job.",
+        "instance",
+        noun="setup times",
+    )
+    formulation: Callable[..., tuple[Any, Callable[[], Order]]] | None = _algorithms(
+        "For `mip`: a linear Pyomo model set to the sequence `start`, and a function that reads the sequence from its "
+        "values.",
+        "instance, start",
+        is_claim=True,
+        is_nominal=True,
+        noun="a Pyomo formulation",
+    )
 
-    # Tables, charts, and the check of anyone's plan.
-    summary: str = ""
-    objective: str = "objective"
-    """What tables call the objective."""
-    schedule: Callable[..., Schedule | None] | None = None
-    """`schedule(instance, sequence)`: the timed schedule, in forward time."""
-    audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = None
-    """`audit(instance, sequence, rows)`: the objective of anyone's schedule, and each constraint it breaks."""
-    sequence_of: Callable[[Instance, Sequence[int], Sequence[Row]], Start] | None = None
-    """`sequence_of(instance, jobs, rows)`: the sequence behind anyone's schedule, whose rows may come in any order
-    and need no `choice`."""
-    tidy_plan: Callable[[Instance, Sequence[Row]], tuple[Sequence[Row], Sequence[str]]] | None = None
-    """`tidy_plan(instance, rows)`: the rows of a person's plan in the terms of `schedule`, and notes on what that
-    assumed. It may rename columns, number resources, and add jobs that people leave out."""
-    baselines: Callable[[Instance], Mapping[str, Start]] | None = None
-    """`baselines(instance)`: the sequences of common practice by name, which `solve` reports beside its own."""
+    summary: str = _outputs("A line for `list`.", default="", affects_runs=False)
+    objective: str = _outputs("What tables call the objective.", default="objective", affects_runs=False)
+    times_in_seconds: bool = _outputs(
+        "Summaries give a makespan in hours and minutes too.", default=False, affects_runs=False
+    )
+    schedule: Callable[..., Schedule | None] | None = _outputs(
+        "A `Schedule`, in forward time. It gives work lists and the Gantt chart.",
+        "instance, sequence",
+        choice_argument="choices",
+    )
+    report: Callable[[Instance, Any], Report] | None = _outputs(
+        "A `Report` with the problem's own lines, tables and charts for a `Result` of `solve`.",
+        "instance, result",
+        affects_runs=False,
+    )
+    audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = _outputs(
+        "The objective of anyone's schedule rows, and a list of the constraints that they break. It checks each result "
+        "independently, and lets `verify` take schedules with slack.",
+        "instance, sequence, rows",
+        is_claim=True,
+    )
+    sequence_of: Callable[[Instance, Sequence[int], Sequence[Row]], Start] | None = _outputs(
+        "The sequence behind anyone's schedule, whose rows may then come in any order and need no `choice`.",
+        "instance, jobs, rows",
+        tied_to="choices",
+    )
+    tidy_plan: Callable[[Instance, Sequence[Row]], tuple[Sequence[Row], Sequence[str]]] | None = _outputs(
+        "The rows of a person's plan in the terms of `schedule`, and notes on what that assumed. It may rename "
+        "columns, number resources, and add jobs that people leave out.",
+        "instance, rows",
+        tied_to="choices",
+        affects_runs=False,
+    )
+    baselines: Callable[[Instance], Mapping[str, Start]] | None = _outputs(
+        "Sequences of common practice, by name. `solve` reports their objectives beside its own, and there `auto` "
+        "starts from the best.",
+        "instance",
+        tied_to="choices",
+    )
 
-    # Instances.
-    generate: Callable[..., Any] | None = None
-    """`generate(jobs, rng, ...)`: random data, or an `Instance`. Keyword arguments are declared parameters."""
-    read: Callable[..., Instance | Iterable[Instance]] | None = None
-    """`read(path, ...)`: the instance or instances in a file. Keyword arguments are declared parameters."""
-    write: Callable[[Instance], Mapping[str, object]] | None = None
-    """The problem's own keys of a JSON instance file. Without `read` and `write`, the data is stored as it is."""
-    suites: Mapping[str, Callable[[], Iterable[Instance]]] = field(default_factory=dict)
-    """Named sets of instances. The first is the default."""
-    prepare: Callable[[], object] | None = None
-    """Slow imports and the like, called before the clock starts."""
+    generate: Callable[..., Any] | None = _instances(
+        "Random data, or an `Instance`. Further keyword arguments are parameters. It gives `generate`, `tune`, "
+        "`check`, JSON files and the suite `sample`.",
+        "jobs, rng",
+    )
+    read: Callable[..., Instance | Iterable[Instance]] | None = _instances(
+        "The `Instance` in a file, or several. Further keyword arguments are parameters.", "path"
+    )
+    recognises: Callable[[Path], bool] | None = _instances(
+        "Whether a file that names no problem is one of this problem's, so that it needs no `-p`.",
+        "path",
+        tied_to="name",
+    )
+    write: Callable[[Instance], Mapping[str, object]] | None = _instances(
+        "The problem's own keys of a JSON instance file. Without `read` and `write`, the data is stored as it is.",
+        "instance",
+    )
+    suites: Mapping[str, Callable[[], Iterable[Instance]]] = _instances(
+        "Named sets of instances, each a function that yields them. The first is the default.", default=dict
+    )
+    prepare: Callable[[], object] | None = _instances(
+        "Slow imports and the like, called before the clock starts.", "", affects_runs=True
+    )
+
     base: "Problem | None" = field(default=None, repr=False)
-    """The problem that `variant` built this one on."""
 
     def __post_init__(self) -> None:
-        for offer, arguments in (_ARGUMENTS_WITH_CHOICES if self.choices else _ARGUMENTS).items():
-            if function := getattr(self, offer):
-                check_arguments(function, offer, arguments)
+        given = {name: declared for name, declared in OFFERS.items() if getattr(self, name)}
+        for name, declared in given.items():
+            if declared.arguments is not None:
+                more = f", {declared.choice_argument}" if self.choices and declared.choice_argument else ""
+                check_arguments(getattr(self, name), name, declared.arguments + more)
         for function in filter(None, (self.generate, self.read)):
             declarations(function)  # A bad one should fail here, where the line is known.
-        missing = [part for part in ("start", "step", "value") if getattr(self, part) is None]
-        if missing and (len(missing) < 3 or self.decode is None):
+        missing = [part for part in STEP_PARTS if part not in given]
+        if missing and (len(missing) < len(STEP_PARTS) or self.decode is None):
             raise PluginError(f"problem {self.name!r} needs decode, or start, step and value; {missing[0]} is missing")
-        for offer in ("backward", "clocks", "step_back", "partial_bound", "guide", "dominates"):
-            if missing and getattr(self, offer):
-                raise PluginError(f"problem {self.name!r} offers {offer}, which needs a step")
+        for name, declared in given.items():
+            if missing and declared.form == "step":
+                raise PluginError(f"problem {self.name!r} offers {name}, which needs a step")
 
 
-def allowed_choices(problem: Problem, instance: Instance) -> IntTable:
-    """By job and choice; no columns if the problem has no choices."""
-    if not problem.choices:
-        return np.empty((instance.size, 0), np.int64)
-    with at(place_of(problem.choices)):
-        return allowed_table(problem.choices(instance.data), instance.size)
+STEP_PARTS = ("start", "step", "value")
+OFFERS: Mapping[str, Offer] = {each.name: each.metadata["offer"] for each in fields(Problem) if each.metadata}
+Problem.__doc__ = inspect.cleandoc(Problem.__doc__ or "") + "\n" + described(OFFERS)
 
 
-def derived(problem: Problem, instance: Instance) -> Instance:
-    return altered(instance, data=problem.derive(instance.data)) if problem.derive else instance
-
-
-def items_from(problem: Problem, start: Any) -> Ints:
-    """Of what `starts`, `baselines` or `sequence_of` gives."""
-    if problem.choices and not (len(start) == 2 and np.ndim(start[0]) == 1):
-        raise PluginError(f"the jobs of {problem.name} have choices, so its offers must give (sequence, choices)")
-    return items_of(*start) if problem.choices else items_of(start, None)
-
-
-def judged_starts(
-    starts: Iterable[Start], problem: Problem, judge: Callable[[Ints], float]
-) -> Iterator[tuple[float, Ints]]:
-    """The score and the items of each. A generator hears that score."""
-    offered, score = iter(starts), None
-    while True:
-        try:
-            start = offered.send(score) if isinstance(offered, Generator) else next(offered)
-        except StopIteration:
-            return
-        items = items_from(problem, start).copy()
-        yield (score := judge(items)), items
-
-
-def start_state(problem: Problem, data: Any) -> Floats:
-    assert problem.start
-    return np.array(problem.start(data), dtype=np.float64).ravel()
-
-
-def advance(problem: Problem, data: Any, state: Floats, previous: int, item: int) -> float:
-    """Take one step from the job `previous`, with nothing compiled, and return its violation."""
-    assert problem.step
-    jobs = (previous, item & JOB_MASK, item >> CHOICE_SHIFT) if problem.choices else (previous, item)
-    before = state.copy()
-    amount = violation_of(problem, problem.step(data, state, *jobs), state)
-    if not 0 < amount <= SLIGHT:
-        return amount
-    with suppress(Exception):  # Not all code can work with decimals.
-        exact = violation_of(problem, problem.step(in_decimals(data), in_decimals(before), *jobs))
-        if not 0 < exact <= SLIGHT:
-            state[:] = before
-            return exact
-    return 0.0 if is_rounding_error(amount, state) else amount
-
-
-def violation_of(problem: Problem, returned: Any, state: Floats | None = None) -> float:
-    """Return the violation that a step reports by what it returns."""
-    if returned is None or returned is state:
-        return 0.0
-    try:
-        return step_violation(float(returned) if np.ndim(returned) == 0 else 1.0)
-    except (TypeError, ValueError) as error:
-        raise PluginError(f"{place_of(problem.step)}: {error}") from None
-
-
-def final_state(problem: Problem, data: Any, items: Order) -> tuple[Floats, int, float]:
-    """The state after every step, the job that was stepped last, and the sum of the steps' violations."""
-    state, previous, broken = start_state(problem, data), -1, 0.0
-    for item in map(int, items[::-1] if problem.backward else items):
-        broken += advance(problem, data, state, previous, item)
-        previous = item & JOB_MASK
-    return state, previous, broken
-
-
-def interpret(problem: Problem, data: Any, items: Order) -> float:
-    """The score of a sequence, with nothing compiled."""
-    if problem.decode:
-        return score_from(problem.decode, data, jobs_of(items), *([choices_of(items)] if problem.choices else []))
-    assert problem.value
-    state, last, broken = final_state(problem, data, items)
-    return scored(score_from(problem.value, data, state, last), broken)
-
-
-def schedule_of(problem: Problem, instance: Instance, items: Order, **options: object) -> Schedule | None:
-    if not problem.schedule:
-        return None
-    choices = [choices_of(items).tolist()] if problem.choices else []
-    return problem.schedule(instance, jobs_of(items).tolist(), *choices, **options)
-
-
-def score_from(function: Callable[..., Any], *arguments: object) -> float:
-    """Call a `value` or a `decode`. If it reports a slight violation, its answer in decimals counts."""
-    score = _number(function, function(*arguments))
-    if is_slight(score):
-        with suppress(Exception):  # Not all code can work with decimals.
-            return _number(function, function(*in_decimals(arguments)))
-    return score
-
-
-def _number(function: Callable[..., Any], returned: Any) -> float:
-    if isinstance(returned, Unbroken):
-        raise PluginError(
-            f"{place_of(function)}: it returns `infeasible(by)` alone where `by` is not above 0, and so no objective. "
-            "Return `objective + infeasible(by)`"
-        )
-    try:
-        return float(returned)
-    except (TypeError, ValueError):
-        cause = f"it must return one number, not {type(returned).__name__}"
-    if isinstance(returned, tuple | list | dict | np.ndarray) and len(returned) > 1:
-        cause = (
-            f"it returns {len(returned)} values, but a problem has one objective. "
-            "Return a weighted sum, or make the others constraints with `infeasible`"
-        )
-    raise PluginError(f"{place_of(function)}: {cause}")
+def without(*names: str) -> dict[str, Any]:
+    """Return the values that these offers have where a problem does not make them."""
+    return {each.name: each.default for each in fields(Problem) if each.name in names}

@@ -8,10 +8,11 @@ from .algorithm import Configuration
 from .instance import Instance
 from .numbers import plain
 from .parameters import Value
+from .report import Report
 from .schedule import Activity, Row
 
 FORMAT = 1
-_FOR_DISPLAY = ("activities", "job_ids", "bays", "outcomes", "objective_name")
+_FOR_DISPLAY = ("activities", "job_ids", "report", "outcomes", "objective_name", "in_seconds")
 _IF_ANY = ("choices", "baselines", "variation")
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
@@ -57,10 +58,11 @@ class Result:
     activities: Sequence[Activity] = ()
     job_ids: Sequence[str] = ()
     """By job number, as activities count them."""
-    bays: Sequence[float] = ()
+    report: Report = field(default_factory=Report, compare=False)
     outcomes: Sequence[float] = ()
     """The objective in each of the forecast's scenarios."""
     objective_name: str = "objective"
+    in_seconds: bool = False
 
     @classmethod
     def blank(cls, problem: str, instance: Instance, configuration: Configuration, seed: int) -> Self:
@@ -90,11 +92,12 @@ class Result:
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))
             if name == "lower_bound":
                 document["gap"] = self.gap
-        return {name: value for name, value in document.items() if value or name not in _IF_ANY}
+        document = {name: value for name, value in document.items() if value or name not in _IF_ANY}
+        return document | {name: _tidy(value) for name, value in self.report.figures.items() if name not in document}
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
-        return cls(**{f.name: document[f.name] for f in fields(cls) if f.name in document})
+        return cls(**{f.name: document[f.name] for f in fields(cls) if f.name in document.keys() - _FOR_DISPLAY})
 
     def __repr__(self) -> str:
         head = f"{self.label} on {self.instance}: {self.status}"

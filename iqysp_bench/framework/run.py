@@ -16,7 +16,7 @@ from .instance import Instance
 from .numbers import same, slack
 from .problem import Bound, Problem
 from .sequences.choices import choices_of, items_of, jobs_of
-from .sequences.feasibility import INFEASIBLE
+from .sequences.feasibility import NO_CUTOFF, is_feasible, is_infeasible
 
 if TYPE_CHECKING:
     from .compiling.stepper import Stepper
@@ -109,7 +109,7 @@ class Run:
     @property
     def feasible(self) -> bool:
         """Whether a feasible sequence has been found."""
-        return self.objective < INFEASIBLE
+        return bool(is_feasible(self.objective))
 
     @property
     def seconds(self) -> float:
@@ -138,7 +138,7 @@ class Run:
     def cutoff(self) -> float:
         """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
         if not self.feasible:
-            return INFEASIBLE
+            return NO_CUTOFF
         below = self.objective - min(slack(self.objective), _MOST_SLACK)
         return min(self.objective, self.objective - 0.999 + slack(self.objective)) if self._integral else below
 
@@ -219,7 +219,7 @@ class Run:
 
     def prove(self, bound: Bound) -> None:
         """Record a lower bound on the optimum. An infinite one says that no sequence is feasible."""
-        value = math.inf if bound.value >= INFEASIBLE else float(bound.value)
+        value = math.inf if is_infeasible(bound.value) else float(bound.value)
         if math.isnan(value):
             raise ValueError(f"bound {bound.name!r} is {value}")
         if self._integral and math.isfinite(value) and not value.is_integer():
@@ -232,9 +232,9 @@ class Run:
     def _keep(self, sequence: Ints, objective: float) -> None:
         if math.isnan(objective):
             raise ValueError(f"{place_of(self.problem.step or self.problem.decode)}: the objective is nan")
-        if self._integral and -math.inf < objective < INFEASIBLE and not same(objective, round(objective)):
+        if self._integral and is_feasible(abs(objective)) and not same(objective, round(objective)):
             raise ValueError(f"{place_of(self.problem.integral)}: integral is true, but an objective is {objective}")
-        self.constrained |= objective >= INFEASIBLE
+        self.constrained |= is_infeasible(objective)
         with self._lock:
             if objective < self.objective or self._best is None:
                 self._best, self.objective = sequence.copy(), objective

@@ -25,8 +25,6 @@ class Schedule:
     objective: float
     activities: Sequence[Activity]
     rows: Sequence[Row] = ()
-    bays: Sequence[float] = ()
-    """By job number. With them, the outputs are those of `iqysp-ship`, and rows and activities must be like its."""
 
 
 def job_rows(schedule: Schedule, sequence: Sequence[int]) -> Sequence[Row]:

@@ -1,3 +1,3 @@
-"""The built-in problems. Importing this package registers them."""
+"""The built-in problems. Importing this package registers them. They use nothing but `toolkit`."""
 
-from . import terminal, ship, flowshop  # noqa: F401, I001 (in the order that `list` shows)
+from . import terminal, flowshop  # noqa: F401, I001 (in the order that `list` shows)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..framework.arrays import Floats, FloatView
+from ..toolkit import Floats, FloatView
 
 _BAND = 64
 

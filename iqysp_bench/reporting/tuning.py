@@ -9,10 +9,11 @@ import numpy as np
 from ..experiments.tuned import Tuning
 from ..files.output import json_bytes
 from ..framework.parameters import Value
+from ..framework.report import Chart, Table
 from .differences import settled
+from .formats.cells import number, percent, probability
 from .formats.documents import DOCUMENTS, csv_file, document
-from .formats.figures import COLOURS, Plot
-from .formats.grid import Grid, number, percent, probability
+from .formats.figures import COLOURS
 
 SUFFIXES = (".json", ".csv", *DOCUMENTS)
 _TRIALS_SHOWN = 5
@@ -28,28 +29,28 @@ def content(tuning: Tuning, suffix: str) -> bytes | Iterable[bytes]:
     return document(suffix, f"Tuning {tuning.algorithm} on {tuning.problem}", [*tables(tuning), *plots(tuning)])
 
 
-def plots(tuning: Tuning) -> list[Plot]:
-    return [Plot("Tuning history", partial(_history, tuning)), Plot("Parameters", partial(_slices, tuning))]
+def plots(tuning: Tuning) -> list[Chart]:
+    return [Chart("Tuning history", partial(_history, tuning)), Chart("Parameters", partial(_slices, tuning))]
 
 
 def _value(value: Value) -> str:
     return number(value, 4) if isinstance(value, float) else str(value)
 
 
-def tables(tuning: Tuning) -> list[Grid]:
+def tables(tuning: Tuning) -> list[Table]:
     names = list(tuning.importance)
     complete = [trial for trial in tuning.history if not trial.pruned]
     scores = settled([trial.score or 0 for trial in complete], shares=True)
     leaders = [complete[index] for index in np.argsort(scores, kind="stable")[:_TRIALS_SHOWN]]
     rows = [[str(t.number), *(_value(t.parameters[name]) for name in names), percent(t.score)] for t in leaders]
     note = f"{tuning.trials} trials, {tuning.trials - len(complete)} pruned. change: against the first trial."
-    best = Grid(f"Best trials of {tuning.algorithm} on {tuning.problem}", ["trial", *names, "change %"], rows, [note])
+    best = Table(f"Best trials of {tuning.algorithm} on {tuning.problem}", ["trial", *names, "change %"], rows, [note])
     rows = [
         [name, _value(tuning.default_parameters[name]), _value(value), percent(tuning.importance.get(name), 0)]
         for name, value in tuning.best_parameters.items()
     ]
-    parameters = Grid("Parameters", ["parameter", "default", "tuned", "importance %"], rows)
-    verdict = Grid("Verdict", notes=[tuning.verdict, *tuning.notes])
+    parameters = Table("Parameters", ["parameter", "default", "tuned", "importance %"], rows)
+    verdict = Table("Verdict", notes=[tuning.verdict, *tuning.notes])
     if not (test := tuning.test):
         return [best, parameters, verdict]
     interval = " to ".join(map(percent, test.interval)) if test.interval else "-"
@@ -63,7 +64,7 @@ def tables(tuning: Tuning) -> list[Grid]:
     }
     title = f"Test on {test.instances} unseen instances, {test.seeds} unseen seeds each"
     note = f"Tuned is better on {test.wins} and worse on {test.losses}. effect: rank-biserial, +1 if always better."
-    return [best, parameters, Grid(title, list(figures), [list(figures.values())], [note], words=0), verdict]
+    return [best, parameters, Table(title, list(figures), [list(figures.values())], [note], words=0), verdict]
 
 
 def _scatter(tuning: Tuning, axes: Any, name: str | None) -> None:

@@ -8,7 +8,7 @@ from ..framework.schedule import Activity
 
 
 def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
-    """The resources in natural order, so that truck 10 follows truck 9."""
+    """Group the activities by resource, in natural order: machine 10 follows machine 9."""
     grouped: dict[str, list[Activity]] = {}
     for activity in activities:
         grouped.setdefault(activity.resource, []).append(activity)

@@ -19,7 +19,7 @@ from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..experiments.keys import lasting_instance_key, outside_key
-from ..experiments.tasks import Outcome, Parcel, Task
+from ..experiments.tasks import Outcome, Pickled, Task
 from ..experiments.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from ..experiments.workers import Workers, collect
 from ..framework.algorithm import Algorithm, Configuration
@@ -44,7 +44,7 @@ _STORE_ERRORS = SQLAlchemyError, optuna.exceptions.StorageInternalError
 
 class Case(NamedTuple):
     instance: Instance
-    parcel: Parcel
+    pickled: Pickled
     seed: int
 
 
@@ -76,7 +76,7 @@ class Tuner:
 
     def __init__(self, campaign: Campaign, workers: Workers, progress: Callable[[int, int], None]) -> None:
         self._campaign, self._workers, self._progress = campaign, workers, progress
-        self._problem = Parcel.of(campaign.problem, campaign.problem.name)
+        self._problem = Pickled.of(campaign.problem, campaign.problem.name)
         self._seeds = math.ceil(_CASES / len(campaign.training))
         self._cases = _cases(campaign.training, campaign.seed, self._seeds)
 
@@ -138,14 +138,14 @@ class Tuner:
         """In the order of the cases, with the workers running a few ahead. None for a run without a schedule."""
         campaign = self._campaign
         configuration = Configuration.of(campaign.algorithm, {**campaign.space.defaults, **chosen})
-        method, waiting = Parcel.of(configuration, configuration.label), deque(cases)
+        method, waiting = Pickled.of(configuration, configuration.label), deque(cases)
         running: deque[tuple[Task, Future[Outcome]]] = deque()
         try:
             while waiting or running:
                 while waiting and len(running) <= self._workers.count:
                     case = waiting.popleft()
                     task = Task.of(case.instance, configuration, campaign.budget, case.seed)
-                    running.append((task, self._workers.submit(task, self._problem, case.parcel, method)))
+                    running.append((task, self._workers.submit(task, self._problem, case.pickled, method)))
                 result = collect(*running.popleft(), self._workers).result
                 if result.status == "error":
                     raise RunFailed(f"{result.label} on {result.instance}: {result.message}")
@@ -208,8 +208,8 @@ def _why_untested(stop: BaseException, store: Path | None) -> str:
 
 
 def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[Case]:
-    parcels = [(instance, Parcel.of(instance, instance.name)) for instance in instances]
-    return [Case(*pair, seed) for pair in parcels for seed in range(first_seed, first_seed + seeds)]
+    pickles = [(instance, Pickled.of(instance, instance.name)) for instance in instances]
+    return [Case(*pair, seed) for pair in pickles for seed in range(first_seed, first_seed + seeds)]
 
 
 def _finished(study: optuna.Study) -> list[FrozenTrial]:

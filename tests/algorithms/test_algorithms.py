@@ -19,7 +19,7 @@ from iqysp_bench.algorithms.ga.kernel import order_crossover
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
 from iqysp_bench.api.instances import gather, problem_of
 from iqysp_bench.framework import registry
-from iqysp_bench.framework.problem import interpret
+from iqysp_bench.framework.interpreting import interpret
 from iqysp_bench.problems import flowshop
 
 ALGORITHMS = ["auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup"]

@@ -11,9 +11,9 @@ from strangers import cost, least_cost, machine, probe
 import iqysp_bench as iq
 from iqysp_bench.algorithms.anneal.annealer import Annealer
 from iqysp_bench.algorithms.anneal.walker import ENERGY
-from iqysp_bench.algorithms.auto.lane import Lane
 from iqysp_bench.algorithms.auto.pool import Pool
 from iqysp_bench.algorithms.auto.proving import Descent, Prover
+from iqysp_bench.algorithms.auto.worker import Worker
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
 from iqysp_bench.algorithms.shared.starts import Found
 from iqysp_bench.algorithms.tree.learned import Rates, WindowSearch
@@ -114,15 +114,15 @@ def test_a_wide_window_search_finds_the_best_order_of_its_jobs(window):
 def test_windows_fit_the_shortest_sequence_that_gets_them(at_end, monkeypatch):
     windows = []
 
-    def spy(lane, sequence, window, *_):
+    def spy(worker, sequence, window, *_):
         windows.append(window)
-        return Found(lane._run.evaluate(sequence), sequence)
+        return Found(worker._run.evaluate(sequence), sequence)
 
     def reorder(run):
         run.evaluate(range(run.size))
-        return Lane(run, Pool(run, size=1), nearest_successors(run), run.rng, heat=1).reorder(1, at_end)
+        return Worker(run, Pool(run, size=1), nearest_successors(run), run.rng, heat=1).reorder(1, at_end)
 
-    monkeypatch.setattr(Lane, "_search", spy)
+    monkeypatch.setattr(Worker, "_search", spy)
     probe(machine(11), reorder, evaluations=5000)
     assert len(windows) > 500
     assert all(0 <= window.start < window.stop <= 11 for window in windows)

@@ -15,10 +15,10 @@ from iqysp_bench.algorithms.tree import shard
 from iqysp_bench.api.algorithms import configure
 from iqysp_bench.api.instances import problem_of
 from iqysp_bench.checking import problem as conformance
-from iqysp_bench.checking.result import checked_run
 from iqysp_bench.checking.samples import Sample
 from iqysp_bench.framework.run import Budget
-from iqysp_bench.problems import terminal
+from iqysp_bench.framework.running.checked import checked_run
+from iqysp_bench.problems.terminal import one_crane as terminal
 
 PROBLEMS = [*oracles.TERMINALS, *oracles.SHOPS]
 WITHOUT_BOUNDS = {

@@ -8,7 +8,7 @@ import pytest
 import typer
 
 import iqysp_bench as iq
-from iqysp_bench.cli.program import app
+from iqysp_bench.cli.program import program
 
 NAMES = {name: thing for name, thing in vars(promised).items() if isfunction(thing) or isclass(thing)}
 CALLS = {name: thing for name, thing in NAMES.items() if isfunction(thing)}
@@ -98,8 +98,8 @@ def spellings(option):
 
 @pytest.mark.parametrize("name", promised.FLAGS)
 def test_flags_and_arguments(name):
-    program = typer.main.get_command(app)
-    parameters = (program.commands[name] if name else program).params
+    commands = typer.main.get_command(program())
+    parameters = (commands.commands[name] if name else commands).params
     options = [parameter for parameter in parameters if parameter.param_type_name == "option"]
     assert set(promised.FLAGS[name].split()) <= {spelling for option in options for spelling in spellings(option)}
     assert not any(option.required for option in options)

@@ -12,7 +12,7 @@ import pytest
 from strangers import cost, machine, varied_times
 
 import iqysp_bench as iq
-from iqysp_bench.checking import varied_run
+from iqysp_bench.framework.running import varied as varied_run
 from iqysp_bench.reporting.schedule import files
 
 INTERRUPTING_IMPORT = """

@@ -14,7 +14,7 @@ import pytest
 from folders import ROOT
 
 import iqysp_bench as iq
-from iqysp_bench.problems.terminal import DISCHARGE
+from iqysp_bench.problems.terminal.one_crane import DISCHARGE
 
 BUILT_IN = [
     *("iqysp", "iqysp-load", "iqysp-yard", "iqysp-ship", "flowshop", "flowshop-blocking"),

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import iqysp_bench as iq
 from iqysp_bench.api.instances import gather, problem_of
-from iqysp_bench.checking.result import examine
 from iqysp_bench.framework.compiling.stepper import Stepper
+from iqysp_bench.framework.running.checked import examine
 
 
 def decode(instance, sequence):

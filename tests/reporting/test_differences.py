@@ -13,7 +13,7 @@ from iqysp_bench.reporting.comparison import files as comparison_files
 from iqysp_bench.reporting.comparison import plots as comparison_plots
 from iqysp_bench.reporting.comparison import tables as comparison_tables
 from iqysp_bench.reporting.comparison.analysis import Analysis
-from iqysp_bench.reporting.formats.grid import Best
+from iqysp_bench.reporting.formats.cells import Best
 from iqysp_bench.tuning.verdict import held_out_test, in_words
 
 NOISY_PAIRS = [

@@ -12,15 +12,15 @@ import numpy as np
 from ...framework.arrays import Floats, Ints, IntTable
 from ...framework.compiling.native import STAND_IN, WEIGHT
 from ...framework.run import Run
-from ...framework.sequences.choices import JOB_MASK
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.choices import job_of
+from ...framework.sequences.feasibility import is_feasible
 from ..shared.budget import Pace, phase
 from ..shared.neighbours import nearest_successors
 from ..shared.starts import Found, has_small_state, typical_change
 from ..shared.threads import apart, threads, together
 from .kernel import CHANGE, FEASIBLE, HOPELESS, TRIED, UPHILL, WORK, Menu, sweep
 from .moves import NEAR, NEW_CHOICE, OR_OPT, THREE_OPT
-from .walker import BEST, ENERGY, GUIDANCE, SIEVES, Walker
+from .walker import BEST, ENERGY, FILTERS, GUIDANCE, Walker
 
 _UPHILL_SHARE, _UPHILL_POWER, _MOST_UPHILL = 0.02, 1.5, 0.3
 """The share at a heat of 1, and the power of the heat by which it grows."""
@@ -169,8 +169,8 @@ def _walker(run: Run, rng: np.random.Generator) -> Walker:
         best=np.empty(run.size, np.int64),
         standing=np.zeros(GUIDANCE + 1),
         penalty=np.array([1.0, 0.0]),
-        meshes=np.vstack([np.zeros((_ZONES, SIEVES)), np.full(SIEVES, np.inf)]),
-        needs=np.zeros(SIEVES),
+        limits=np.vstack([np.zeros((_ZONES, FILTERS)), np.full(FILTERS, np.inf)]),
+        needs=np.zeros(FILTERS),
         seed=rng.integers(2**63, size=1),
         state=decoder.start,
         trial=np.empty(run.size, np.int64),
@@ -198,11 +198,11 @@ def _guidance(run: Run, sequence: Ints) -> float:
     problem, data = run.problem, run.instance.data
     if not (problem.guide and problem.value) or run.stepper.decoder.shifts:
         return 0.0
-    state, last = run.stepper.last_state(sequence), int(run.stepper.turn(sequence)[-1] & JOB_MASK)
+    state, last = run.stepper.last_state(sequence), int(job_of(run.stepper.turn(sequence)[-1]))
     try:
         with np.errstate(all="raise"):
             sizes = problem.value(data, state, last), problem.guide(data, state, last, np.empty(0, np.int64))
             weight = _GUIDE_WEIGHT * abs(sizes[0] / sizes[1])
     except (ArithmeticError, IndexError, ValueError):
         return 0.0
-    return weight if weight < INFEASIBLE else 0.0
+    return weight if is_feasible(weight) else 0.0

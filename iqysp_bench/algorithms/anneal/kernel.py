@@ -8,14 +8,14 @@ from ...framework.compiling.jit import kernel
 from ...framework.compiling.native import Decoder, below, broken, copy, uniform
 from ...framework.sequences.precedence import Precedence
 from .moves import NEW_CHOICE, REVERSAL, extra_setup, keeps_precedence, lay_out, propose, rechoose
-from .walker import BEST, CHECK_WORK, ENERGY, SETUP_SIEVE, VIOLATION, Walker, decode, judge, recache, refit
+from .walker import BEST, CHECK_WORK, ENERGY, SETUP_FILTER, VIOLATION, Walker, decode, judge, recache, refit
 
 TRIED, UPHILL, HOPELESS, FEASIBLE, CHANGE, WORK = range(6)
 
 _DRAWS_PER_MOVE = 20
 _DRAW_WORK = 4
 """In steps."""
-_UNSIEVED_SHARE = 0.05
+_UNFILTERED_SHARE = 0.05
 _RECHOOSING_SHARE = 0.75
 _ROUNDING = 1e-12
 _MOST_CHANGE = 4
@@ -47,7 +47,7 @@ def sweep(
     Draws that break precedence are free, within reason: some instances allow no move at all.
     """
     order, standing, seed, needs = walker.order, walker.standing, walker.seed, walker.needs
-    has_choices, zones = decoder.allowed.shape[1] > 0, len(walker.meshes) - 1
+    has_choices, zones = decoder.allowed.shape[1] > 0, len(walker.limits) - 1
     zones_per_job = zones / (len(order) + 1)
     recache(decoder, walker, 0, len(order))
     standing[ENERGY], standing[VIOLATION], scored = judge(decoder, walker, walker.states[-1], order[-1])
@@ -74,18 +74,18 @@ def sweep(
         ledger[TRIED] += 1
         ledger[FEASIBLE] += not standing[VIOLATION]
         allowed = -temperature * math.log(1 - uniform(seed))
-        meshes = walker.meshes[zones if uniform(seed) < _UNSIEVED_SHARE else zone]
+        limits = walker.limits[zones if uniform(seed) < _UNFILTERED_SHARE else zone]
         needs[:] = 0
         if len(setups) and not has_choices:
-            needs[SETUP_SIEVE] = extra_setup(setups, order, a, b, c, d, reverses) / (allowed + temperature)
-            if needs[SETUP_SIEVE] > meshes[SETUP_SIEVE]:
+            needs[SETUP_FILTER] = extra_setup(setups, order, a, b, c, d, reverses) / (allowed + temperature)
+            if needs[SETUP_FILTER] > limits[SETUP_FILTER]:
                 continue
         is_rechoosing = shape == NEW_CHOICE or (has_choices and uniform(seed) < _RECHOOSING_SHARE)
         if is_rechoosing or reverses:
             lay_out(walker, a, b, c, d, reverses)
         if is_rechoosing:
             rechoose(decoder, walker, a, b, c, d)
-        is_whole, work = decode(decoder, walker, (a, b, c, d), is_rechoosing or reverses, allowed, meshes)
+        is_whole, work = decode(decoder, walker, (a, b, c, d), is_rechoosing or reverses, allowed, limits)
         ledger[WORK] += work
         if not is_whole:
             ledger[HOPELESS] += broken(decoder, walker.state) > standing[VIOLATION]
@@ -102,6 +102,6 @@ def sweep(
             if abs(rise) > _ROUNDING * abs(trial):
                 ledger[UPHILL] += rise > 0 and not is_hopeless
                 ledger[CHANGE] += min(abs(rise) / temperature, _MOST_CHANGE)
-                refit(walker, walker.meshes[zone], temperature)
+                refit(walker, walker.limits[zone], temperature)
             standing[ENERGY], standing[VIOLATION] = trial, violation if trial < math.inf else 1.0
             scored = trial_score

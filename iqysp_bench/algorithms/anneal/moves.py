@@ -11,8 +11,7 @@ import math
 
 from ...framework.arrays import FloatView, Ints, IntTable
 from ...framework.compiling.jit import inline
-from ...framework.compiling.native import Decoder, below, copy, uniform
-from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.compiling.native import Decoder, below, choice_of, copy, item_of, job_of, uniform
 from ...framework.sequences.precedence import Precedence
 from .walker import Move, Walker
 
@@ -36,7 +35,7 @@ def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
     """A place within reach of the cut, or that of a job that would follow order[cut - 1] with a short setup."""
     if reach == NEAR and 0 < cut <= len(walker.order):
         rank = int(min(nearest.shape[1], _NEAREST_TRIED) * uniform(walker.seed) ** 3)
-        return int(walker.place[nearest[walker.order[cut - 1] & JOB_MASK, rank]])
+        return int(walker.place[nearest[job_of(walker.order[cut - 1]), rank]])
     reach = reach or len(walker.order)
     first, last = max(0, cut - reach), min(len(walker.order), cut + reach)
     place = first + below(walker.seed, last - first)
@@ -49,14 +48,14 @@ def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int
     order, third, least = walker.order, cut, math.inf
     if not (0 < cut < len(order) and 0 < source < len(order)):
         return third
-    loose, freed = order[source - 1] & JOB_MASK, order[cut] & JOB_MASK  # They lose a successor, and a predecessor.
+    loose, freed = job_of(order[source - 1]), job_of(order[cut])  # They lose a successor, and a predecessor.
     is_forward = below(walker.seed, 2)
     for k in range(min(2 + below(walker.seed, _LONGEST_SEGMENT), nearest.shape[1])):
         along = source + 1 + k if is_forward else cut - 1 - k
         place = walker.place[nearest[loose, k]] if shape == THREE_OPT else along
         is_in_turn = (cut < source) + (source < place) + (place < cut) == 2  # Else the exchange joins other jobs.
         if 0 < place < len(order) and is_in_turn:
-            before, after = order[place - 1] & JOB_MASK, order[place] & JOB_MASK
+            before, after = job_of(order[place - 1]), job_of(order[place])
             extra = setups[loose, after] + setups[before, freed] - setups[before, after]
             if extra < least:
                 third, least = place, extra
@@ -93,13 +92,13 @@ def keeps_precedence(graph: Precedence, walker: Walker, a: int, b: int, c: int, 
     """Only the two segments pass other jobs. Where they touch, the shorter one's pairs tell all."""
     if b < c or b - a <= d - c:
         for item in walker.order[a : d if reverses else b]:
-            job = item & JOB_MASK
+            job = job_of(item)
             for k in range(graph.after_start[job], graph.after_start[job + 1]):
                 if b <= walker.place[graph.after[k]] < d:
                     return False
     if b < c or b - a > d - c:
         for item in walker.order[c:d]:
-            job = item & JOB_MASK
+            job = job_of(item)
             for k in range(graph.before_start[job], graph.before_start[job + 1]):
                 if a <= walker.place[graph.before[k]] < c:
                     return False
@@ -131,10 +130,10 @@ def lay_out(walker: Walker, a: int, b: int, c: int, d: int, reverses: bool) -> N
 @inline
 def _choose(decoder: Decoder, walker: Walker, place: int, choice: int) -> None:
     """Give the trial's job at `place` this choice or, if it may not take it, the next that it may."""
-    job = walker.trial[place] & JOB_MASK
+    job = job_of(walker.trial[place])
     while not decoder.allowed[job, choice]:
         choice = (choice + 1) % decoder.allowed.shape[1]
-    walker.trial[place] = job + (choice << CHOICE_SHIFT)
+    walker.trial[place] = item_of(job, choice)
 
 
 @inline
@@ -142,7 +141,7 @@ def rechoose(decoder: Decoder, walker: Walker, a: int, b: int, c: int, d: int) -
     """Jobs that trade places trade choices too. A job that moves alone gets a random one."""
     order, seed, choices = walker.order, walker.seed, decoder.allowed.shape[1]
     if b < c:
-        _choose(decoder, walker, a, order[a] >> CHOICE_SHIFT)
-        _choose(decoder, walker, a + d - b, order[c] >> CHOICE_SHIFT if uniform(seed) < 0.5 else below(seed, choices))
+        _choose(decoder, walker, a, choice_of(order[a]))
+        _choose(decoder, walker, a + d - b, choice_of(order[c]) if uniform(seed) < 0.5 else below(seed, choices))
     else:
         _choose(decoder, walker, a if d - c <= b - a else d - 1, below(seed, choices))

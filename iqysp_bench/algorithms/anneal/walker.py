@@ -4,8 +4,8 @@ A neighbour is four *pieces* of the sequence, so decoding begins at the first ch
 plus a price for breaking hard constraints, plus the problem's guide, which gives a slope to the plateaus of an
 objective such as the makespan of parallel machines.
 
-*Sieves* drop a move early, when it looks worse than accepted moves have done: by the setup that it adds, or by its
-*lag*, which is what the jobs decoded so far cost more than they did. A sieve's *mesh* is the most that passes it.
+*Filters* drop a move early, when it looks worse than accepted moves have done: by the setup that it adds, or by its
+*lag*, which is what the jobs decoded so far cost more than they did. A filter's *limit* is the most that passes it.
 """
 
 import math
@@ -21,20 +21,20 @@ from ...framework.compiling.native import (
     energy,
     follow,
     guide,
+    job_of,
     score,
     shift,
     step,
     value,
     walk,
 )
-from ...framework.sequences.choices import JOB_MASK
 
 Move: TypeAlias = tuple[int, int, int, int]
 Judged: TypeAlias = tuple[float, float, float]
 """The energy, the violation and the score of a whole sequence."""
 
 ENERGY, VIOLATION, BEST, GUIDANCE = range(4)
-SETUP_SIEVE, SIEVES = 4, 5
+SETUP_FILTER, FILTERS = 4, 5
 """The first four are for the lag: within a move and after it, of a state that is nowhere ahead and of one that is."""
 CHECK_WORK = 3
 """Of a look at the value, in steps."""
@@ -55,15 +55,15 @@ class Walker(NamedTuple):
     """Of each job in `order`."""
     states: FloatTable
     values: Floats
-    """Of `states`; empty unless moves are sieved by their lag."""
+    """Of `states`; empty unless moves are filtered by their lag."""
     best: Ints
     standing: Floats
     """The ENERGY and VIOLATION of `order`, the score of the BEST, and the guide's weight in the energy, GUIDANCE."""
     penalty: Floats
-    meshes: FloatTable
-    """By stretch of the sequence, and sieve. The last row lets all pass."""
+    limits: FloatTable
+    """By stretch of the sequence, and filter. The last row lets all pass."""
     needs: Floats
-    """The meshes that the move in hand needs."""
+    """The limits that the move in hand needs."""
     seed: Ints
     state: Floats
     trial: Ints
@@ -85,7 +85,7 @@ def recache(decoder: Decoder, walker: Walker, first: int, end: int) -> int:
     """Bring the cache up to date after a change to order[first:end]. Returns the steps that it took."""
     order, states, state = walker.order, walker.states, walker.state
     for i in range(first, end):
-        walker.place[order[i] & JOB_MASK] = i
+        walker.place[job_of(order[i])] = i
     copy(states[first], state)
     for i in range(first, len(order)):
         previous = order[i - 1] if i else -1
@@ -105,19 +105,19 @@ def recache(decoder: Decoder, walker: Walker, first: int, end: int) -> int:
 
 
 @inline
-def _passes(walker: Walker, meshes: Floats, i: int, excess: float, left: int, is_tail: bool) -> bool:
+def _passes(walker: Walker, limits: Floats, i: int, excess: float, left: int, is_tail: bool) -> bool:
     """Whether a lag that exceeds what is allowed may yet be made up. A state that is ahead of `states[i]` may more."""
     ahead = 0.0
     for k in range(0, len(walker.state), 1 + len(walker.state) // _SAMPLED_ENTRIES):
         ahead += max(0.0, walker.states[i, k] - walker.state[k])
-    sieve, need = 2 * is_tail + (ahead > 0), excess / (left * (ahead or 1.0))
-    walker.needs[sieve] = max(walker.needs[sieve], need)
-    return bool(need <= meshes[sieve])
+    kind, need = 2 * is_tail + (ahead > 0), excess / (left * (ahead or 1.0))
+    walker.needs[kind] = max(walker.needs[kind], need)
+    return bool(need <= limits[kind])
 
 
 @inline
 def decode(
-    decoder: Decoder, walker: Walker, move: Move, is_laid_out: bool, allowed: float, meshes: Floats
+    decoder: Decoder, walker: Walker, move: Move, is_laid_out: bool, allowed: float, limits: Floats
 ) -> tuple[bool, int]:
     """Leave the move's last state in `walker.state`, or give up. Returns whether it did the first, and its work."""
     a, b, c, d = move
@@ -139,10 +139,11 @@ def decode(
                 stop = min(end, i + stride)
                 lag = walk(decoder, state, previous, order[i:stop]) - (before + values[stop] - values[first])
                 if decoder.reports:
-                    lag += walker.penalty[WEIGHT] * (state[-1] - (violation + states[stop, -1] - states[first, -1]))
+                    cached = violation + broken(decoder, states[stop]) - broken(decoder, states[first])
+                    lag += walker.penalty[WEIGHT] * (broken(decoder, state) - cached)
                 work += stop - i + CHECK_WORK
                 i, stride, previous = stop, 2 * stride, order[stop - 1]
-                if lag > allowed and not _passes(walker, meshes, i, lag - allowed, left - (i - first) + 1, first == d):
+                if lag > allowed and not _passes(walker, limits, i, lag - allowed, left - (i - first) + 1, first == d):
                     return False, work
         else:
             delay = allowed if first == d else math.inf
@@ -161,10 +162,10 @@ def decode(
 
 
 @inline
-def refit(walker: Walker, meshes: Floats, temperature: float) -> None:
-    """After an accepted move: a mesh widens if the move needed much of it, and otherwise narrows a little."""
-    for sieve, need in enumerate(walker.needs):
-        if _HEADROOM * need > meshes[sieve]:
-            meshes[sieve] = min(_HEADROOM * need, 2 * meshes[sieve] + (1 if sieve == SETUP_SIEVE else temperature))
+def refit(walker: Walker, limits: Floats, temperature: float) -> None:
+    """After an accepted move: a limit widens if the move needed much of it, and otherwise narrows a little."""
+    for kind, need in enumerate(walker.needs):
+        if _HEADROOM * need > limits[kind]:
+            limits[kind] = min(_HEADROOM * need, 2 * limits[kind] + (1 if kind == SETUP_FILTER else temperature))
         else:
-            meshes[sieve] *= _NARROWING
+            limits[kind] *= _NARROWING

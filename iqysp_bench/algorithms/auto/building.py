@@ -1,4 +1,4 @@
-"""The *builders*: ways to make new sequences, each on as many lanes as it is given."""
+"""The *builders*: ways to make new sequences, each on as many workers as it is given."""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,8 +16,8 @@ from ..shared.starts import Found, best_of, offered_start
 from ..shared.threads import together
 from ..tree.search import widest
 from ..tree.widening import Race
-from .lane import Lane
 from .proving import MEGABYTES
+from .worker import Worker
 
 _FIRST_HOT, _COOLING = 1.5, 12
 _TRIAL_SPREAD, _LAST_SPREAD = 3.2, 1.7
@@ -39,15 +39,15 @@ class Builder(ABC):
         self.gain = 0.0
         """Over the round before."""
 
-    def build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
-        built = self._build(lanes, until, is_last)
+    def build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        built = self._build(workers, until, is_last)
         score = best_of(built).score
         gain = (self.score - score) * (self._FIRST_GAIN_SHARE if self._is_first else 1)
         self.score, self.gain, self._is_first = score, gain if math.isfinite(gain) else 0.0, False
         return built
 
     @abstractmethod
-    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]: ...
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]: ...
 
 
 class Annealing(Builder):
@@ -57,23 +57,23 @@ class Annealing(Builder):
         super().__init__(run)
         self._start, self._hot = np.asarray(run.incumbent), _FIRST_HOT * heat
 
-    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
-        spread, count = (_LAST_SPREAD, len(lanes)) if is_last else (_TRIAL_SPREAD, max(2, len(lanes)))
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        spread, count = (_LAST_SPREAD, len(workers)) if is_last else (_TRIAL_SPREAD, max(2, len(workers)))
         hots = self._hot * spread ** np.linspace(0.5, -0.5, count) if count > 1 else np.array([self._hot])
         tasks = [
-            partial(self._cool, lane, own, until)
-            for lane, own in zip(lanes, np.array_split(hots, len(lanes)), strict=True)
+            partial(self._cool, worker, own, until)
+            for worker, own in zip(workers, np.array_split(hots, len(workers)), strict=True)
         ]
         built = [found for own in together(self._run, tasks) for found in own]
         self._hot = math.sqrt(self._hot * hots[np.argmin([found.score for found in built])])
         return built
 
-    def _cool(self, lane: Lane, hots: Sequence[float], until: float) -> list[Found]:
+    def _cool(self, worker: Worker, hots: Sequence[float], until: float) -> list[Found]:
         run = self._run
-        ample = max(_AMPLE_SHARE, _AMPLE_MOVES * run.size**2 * lane.annealer.move_cost)
+        ample = max(_AMPLE_SHARE, _AMPLE_MOVES * run.size**2 * worker.annealer.move_cost)
         ends = shares(run, len(hots), min(until, run.progress + ample))
         return [
-            lane.annealer.cool(self._start, hot=hot, cold=hot / _COOLING, until=end)
+            worker.annealer.cool(self._start, hot=hot, cold=hot / _COOLING, until=end)
             for hot, end in zip(hots, ends, strict=True)
         ]
 
@@ -81,17 +81,17 @@ class Annealing(Builder):
 class Inserting(Builder):
     """NEH, and iterated greedy from there. It takes the place of annealing where the problem accelerates it."""
 
-    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         if self._is_first:
-            Inserter(self._run, lanes[0].rng).construct()
-        return together(self._run, [partial(lane.reinsert, until) for lane in lanes])
+            Inserter(self._run, workers[0].rng).construct()
+        return together(self._run, [partial(worker.reinsert, until) for worker in workers])
 
 
 class Offered(Builder):
-    """The problem's own `starts`, afresh on each lane."""
+    """The problem's own `starts`, afresh on each worker."""
 
-    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
-        return together(self._run, [partial(offered_start, self._run, lane.rng, until) for lane in lanes])
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        return together(self._run, [partial(offered_start, self._run, worker.rng, until) for worker in workers])
 
 
 class Beams(Builder):
@@ -107,12 +107,12 @@ class Beams(Builder):
         super().__init__(run)
         self._race = Race(run, nearest, branching)
 
-    def _build(self, lanes: Sequence[Lane], until: float, is_last: bool) -> list[Found]:
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         run = self._run
         if self._race.leaders[0] is None:  # With no guide, a lead is mostly luck, and more width seldom keeps it.
-            return self._lap(len(lanes), min(until, run.progress + _AMPLE_SHARE), is_last)
-        built = self._lap(len(lanes), part(run, 1 - _MENDING_SHARE, until), is_last)
-        mendings = [partial(lane.mend, found, until) for lane, found in zip(lanes, cycle(built))]
+            return self._lap(len(workers), min(until, run.progress + _AMPLE_SHARE), is_last)
+        built = self._lap(len(workers), part(run, 1 - _MENDING_SHARE, until), is_last)
+        mendings = [partial(worker.mend, found, until) for worker, found in zip(workers, cycle(built))]
         return built + together(run, mendings)
 
     def _lap(self, workers: int, until: float, is_last: bool) -> list[Found]:

@@ -9,15 +9,15 @@ from ..shared.budget import phase
 from ..shared.starts import Found
 from ..tree.learned import can_learn
 from .credit import Credit
-from .lane import Lane
 from .pool import Pool
+from .worker import Worker
 
 _ACCELERATED_WEIGHT = 20
 """Where the problem steps back, iterated greedy tries a place in a tenth of the time or less."""
 
 
 class Method(NamedTuple):
-    work: Callable[[Lane, float], Found]
+    work: Callable[[Worker, float], Found]
     weight: float = 1
     """Of its share of the time, while nothing gains."""
     length: float = 1
@@ -26,18 +26,18 @@ class Method(NamedTuple):
 
 def _methods(run: Run) -> list[Method]:
     local = [
-        Method(partial(Lane.reheat, hot=0.07)),
-        Method(partial(Lane.reheat, hot=0.4), weight=1.5),
-        Method(partial(Lane.reheat, hot=2), length=4),
-        Method(partial(Lane.recombine, hot=0.1)),
-        Method(partial(Lane.recombine, hot=0.8), length=2),
-        Method(Lane.reinsert, weight=_ACCELERATED_WEIGHT if run.stepper.decoder.step_back else 1),
+        Method(partial(Worker.reheat, hot=0.07)),
+        Method(partial(Worker.reheat, hot=0.4), weight=1.5),
+        Method(partial(Worker.reheat, hot=2), length=4),
+        Method(partial(Worker.recombine, hot=0.1)),
+        Method(partial(Worker.recombine, hot=0.8), length=2),
+        Method(Worker.reinsert, weight=_ACCELERATED_WEIGHT if run.stepper.decoder.step_back else 1),
     ]
     beams = [
-        Method(Lane.reorder, weight=0.7),
-        Method(partial(Lane.reorder, at_end=True), weight=0.7),
-        Method(Lane.rebuild, weight=0.7, length=0.5),
-        Method(Lane.rebuild, weight=0.5, length=6),
+        Method(Worker.reorder, weight=0.7),
+        Method(partial(Worker.reorder, at_end=True), weight=0.7),
+        Method(Worker.rebuild, weight=0.7, length=0.5),
+        Method(Worker.rebuild, weight=0.5, length=6),
     ]
     return local + beams if can_learn(run) else local
 
@@ -48,13 +48,13 @@ class Improver:
         self._methods = methods = _methods(run)
         self._credit = Credit([method.weight for method in methods], [method.length for method in methods])
 
-    def take_turns(self, lane: Lane, turn: float, until: float) -> None:
+    def take_turns(self, worker: Worker, turn: float, until: float) -> None:
         """Turns of about `turn`, a share of the budget, until the run's progress is `until`."""
         run = self._run
         for _ in phase(run, until):
             chosen = self._credit.choose(turns_left=(until - run.progress) / turn)
             method, rivals = self._methods[chosen], self._pool.scores
             end = run.progress + turn * method.length
-            found = method.work(lane, end if end + turn / 2 < until else until)
+            found = method.work(worker, end if end + turn / 2 < until else until)
             if self._pool.admit(found):
                 self._credit.reward(chosen, found.score, rivals)

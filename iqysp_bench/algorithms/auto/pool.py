@@ -19,7 +19,7 @@ class Pool:
     def __init__(self, run: Run, size: int) -> None:
         self._run, self._size = run, size
         self._members: list[Found] = []
-        """Best first. The list is replaced and never changed, so lanes may read it at any time."""
+        """Best first. The list is replaced and never changed, so workers may read it at any time."""
         self._lock = threading.Lock()
 
     def admit(self, found: Found) -> bool:

@@ -15,9 +15,9 @@ from ..shared.threads import threads, together
 from ..tree.widening import has_time_for_beam
 from .building import Annealing, Beams, Builder, Inserting, Offered
 from .improving import Improver
-from .lane import Lane
 from .pool import Pool
 from .proving import Prover
+from .worker import Worker
 
 _GROWTH, _MOST_ROUNDS = 4, 3
 _SHORTEST_ROUND = 4000
@@ -59,7 +59,7 @@ class Rounds:
     def __init__(self, run: Run, prover: Prover, *, heat: float, pool: int, turn: float, branching: int) -> None:
         self._run, self._prover, self._turn_moves = run, prover, turn * run.size**2
         self._pool, nearest = Pool(run, pool), nearest_successors(run)
-        self._lanes = [Lane(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
+        self._workers = [Worker(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool)
         is_mean = run.stepper.parts > 1
         self.leans_on_starts = is_mean and bool(run.problem.starts) and moves_until(run, 1) < _MEAN_MOVES * run.size**2
@@ -70,22 +70,22 @@ class Rounds:
             self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
 
     def build(self, until: float, is_last: bool) -> None:
-        """The builders run side by side or, with too few lanes, one after the other."""
-        run, lanes, builders = self._run, self._lanes, self._builders
-        if len(lanes) < len(builders):
+        """The builders run side by side or, with too few workers, one after the other."""
+        run, workers, builders = self._run, self._workers, self._builders
+        if len(workers) < len(builders):
             for builder, end in zip(builders, shares(run, len(builders), until), strict=True):
-                self._build(builder, lanes, end, is_last)
+                self._build(builder, workers, end, is_last)
         else:
-            teams = [(builder, lanes[k :: len(builders)]) for k, builder in enumerate(builders)]
+            teams = [(builder, workers[k :: len(builders)]) for k, builder in enumerate(builders)]
             together(run, [partial(self._build, builder, team, until, is_last) for builder, team in teams])
         leading = min(builder.score for builder in builders)
         self._builders = [each for each in builders if each.score <= leading + _CATCHING_UP * max(0, each.gain)]
 
-    def _build(self, builder: Builder, lanes: Sequence[Lane], until: float, is_last: bool) -> None:
-        for found in builder.build(lanes, until, is_last):
+    def _build(self, builder: Builder, workers: Sequence[Worker], until: float, is_last: bool) -> None:
+        for found in builder.build(workers, until, is_last):
             self._pool.admit(found)
-        if 1 < len(self._builders) <= len(self._lanes):  # Early lanes should not wait for the other builder.
-            self._take_turns(lanes, until, longest=until - self._run.progress)
+        if 1 < len(self._builders) <= len(self._workers):  # Early workers should not wait for the other builder.
+            self._take_turns(workers, until, longest=until - self._run.progress)
 
     def building_share(self) -> float:
         """Of the last round: the more that the leading builder still changes, against how far it trails the pool."""
@@ -97,9 +97,9 @@ class Rounds:
     def improve(self, until: float, spells: int) -> None:
         for end in shares(self._run, spells, until):
             self._prover.advance()
-            self._take_turns(self._lanes, end, longest=(until - self._run.progress) / _FEWEST_TURNS)
+            self._take_turns(self._workers, end, longest=(until - self._run.progress) / _FEWEST_TURNS)
 
-    def _take_turns(self, lanes: Sequence[Lane], until: float, longest: float) -> None:
-        move_cost = min(lane.annealer.move_cost for lane in self._lanes)
+    def _take_turns(self, workers: Sequence[Worker], until: float, longest: float) -> None:
+        move_cost = min(worker.annealer.move_cost for worker in self._workers)
         turn = max(_SHORTEST_TURN, min(self._turn_moves * move_cost, longest))
-        together(self._run, [partial(self._improver.take_turns, lane, turn, until) for lane in lanes])
+        together(self._run, [partial(self._improver.take_turns, worker, turn, until) for worker in workers])

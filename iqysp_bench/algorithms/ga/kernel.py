@@ -2,7 +2,7 @@
 
 from ...framework.arrays import Ints, IntTable
 from ...framework.compiling.jit import kernel
-from ...framework.sequences.choices import JOB_MASK
+from ...framework.compiling.native import job_of
 
 
 @kernel
@@ -13,10 +13,10 @@ def order_crossover(donors: IntTable, others: IntTable, cuts: IntTable, taken: I
         taken[:] = 0
         for place in range(first, end):
             child[place] = donors[row, place]
-            taken[child[place] & JOB_MASK] = 1
+            taken[job_of(child[place])] = 1
         place = 0
         for item in others[row]:
-            if not taken[item & JOB_MASK]:
+            if not taken[job_of(item)]:
                 place = end if place == first else place
                 child[place] = item
                 place += 1

@@ -8,7 +8,7 @@ from ...framework.arrays import Ints
 from ...framework.compiling.native import WEIGHT
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of, with_first_choices
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.feasibility import PROHIBITIVE, is_feasible
 from .budget import Pace, phase
 from .insertion_kernel import (
     ACCEPTED,
@@ -30,7 +30,7 @@ REMOVED, TEMPERATURE = 4, 0.4
 """Iterated greedy's settings, as its authors tuned them."""
 
 _ACCELERATED_STEPS = 4
-_PROHIBITIVE = 1e9
+_NEH_PRICE = 1e9
 """NEH has no second chance, so it prices a unit of violation at this many times a lone job's objective."""
 
 
@@ -61,12 +61,12 @@ class Inserter:
     def construct(self) -> None:
         """NEH. Jobs come by falling objective when alone, which in a flow shop is their total time."""
         run, builder = self._run, self._builder
-        jobs, builder.penalty[WEIGHT] = np.arange(run.size), math.sqrt(INFEASIBLE)
+        jobs, builder.penalty[WEIGHT] = np.arange(run.size), PROHIBITIVE
         if run.problem.step:
             run.spend(1)
             alone = self._stepper.scores(with_first_choices(jobs, run.stepper.allowed)[:, None].copy(), relaxed=True)
             jobs = np.argsort(-alone, kind="stable")
-            builder.penalty[WEIGHT] = _PROHIBITIVE * (abs(alone[abs(alone) < INFEASIBLE]).max(initial=0) or 1)
+            builder.penalty[WEIGHT] = _NEH_PRICE * (abs(alone[is_feasible(abs(alone))]).max(initial=0) or 1)
         builder.queue[:] = jobs[::-1]
         builder.cursor[:] = 0
         builder.cursor[QUEUED] = run.size
@@ -95,7 +95,7 @@ class Inserter:
         builder.cursor[LENGTH] = run.size
         builder.energies[:] = 0
         start = run.offer(sequence)
-        builder.energies[[TRIAL, ACCEPTED, BEST]] = start if start < INFEASIBLE else math.inf
+        builder.energies[[TRIAL, ACCEPTED, BEST]] = start if is_feasible(start) else math.inf
         builder.energies[BEFORE_PASS] = math.inf
         # The original takes a tenth of the mean processing time; the objective per job stands in for that.
         self._unit = typical_change(run, sequence, parts=run.size + len(builder.state), of_zero=0)

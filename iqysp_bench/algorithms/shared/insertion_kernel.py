@@ -18,6 +18,8 @@ from ...framework.compiling.native import (
     copy,
     energy,
     follow,
+    item_of,
+    job_of,
     record,
     score,
     step,
@@ -26,7 +28,6 @@ from ...framework.compiling.native import (
     value,
     walk,
 )
-from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
 from ...framework.sequences.precedence import Precedence
 
 LENGTH, QUEUED, PLACE, END, CHOSEN_PLACE, CHOSEN_ITEM, TIES, PREFIX, SUFFIX = range(9)
@@ -88,7 +89,7 @@ def _span(builder: Builder, job: int, starts: Ints, links: Ints) -> tuple[int, i
     place[:] = -1
     seen[:] = 0
     for i in range(builder.cursor[LENGTH]):
-        place[builder.order[i] & JOB_MASK] = i
+        place[job_of(builder.order[i])] = i
     first, last = builder.cursor[LENGTH], -1
     stack[0], size = job, 1
     while size:
@@ -108,7 +109,7 @@ def _begin(decoder: Decoder, graph: Precedence, builder: Builder, job: int) -> N
     """Take the job out if it is in, and get ready to try each place that it may have."""
     order, cursor = builder.order, builder.cursor
     for place in range(cursor[LENGTH]):
-        if order[place] & JOB_MASK == job:
+        if job_of(order[place]) == job:
             _remove(builder, place)
             break
     length = cursor[LENGTH]
@@ -156,7 +157,7 @@ def _try_place(decoder: Decoder, builder: Builder, job: int, breaks_ties: bool) 
     for choice in range(max(1, decoder.allowed.shape[1])):
         if decoder.allowed.size and not decoder.allowed[job, choice]:
             continue
-        item = job + (choice << CHOICE_SHIFT)
+        item = item_of(job, choice)
         trial, violation = _energy(decoder, builder, cursor[PLACE], item)
         is_chosen = trial < energies[TRIAL] or not cursor[TIES]
         if is_chosen:
@@ -207,7 +208,7 @@ def _refill(builder: Builder, removed: int, temperature: float) -> None:
     cursor[PREFIX] = cursor[SUFFIX] = 0
     for i in range(cursor[QUEUED] - 1, -1, -1):
         place = below(seed, cursor[LENGTH])
-        builder.queue[i] = order[place] & JOB_MASK
+        builder.queue[i] = job_of(order[place])
         _remove(builder, place)
 
 

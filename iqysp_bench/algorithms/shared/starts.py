@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...framework.arrays import FloatTable, Ints
-from ...framework.problem import items_from, judged_starts
+from ...framework.interpreting import items_from, judged_starts
 from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.feasibility import is_feasible
 from ...framework.sequences.precedence import Precedence
 
 
@@ -80,4 +80,4 @@ def has_small_state(run: Run) -> bool:
 def typical_change(run: Run, sequence: Ints, parts: int, of_zero: float = 1.0) -> float:
     """A first guess at what a move does to the objective: a tenth of one part's share. 0 if there is no objective."""
     objective = float(run.stepper.scores(sequence[None], relaxed=True)[0])
-    return (abs(objective) / parts / 10 or of_zero) if abs(objective) < INFEASIBLE else 0.0
+    return (abs(objective) / parts / 10 or of_zero) if is_feasible(abs(objective)) else 0.0

@@ -17,7 +17,7 @@ _MARGIN = 16
 """Words: two cache lines."""
 
 
-class Crew(ThreadPoolExecutor):
+class ThreadTeam(ThreadPoolExecutor):
     """The calling thread and some more, which start when they are first needed."""
 
     def __init__(self, run: Run, workers: int) -> None:
@@ -50,7 +50,7 @@ def threads(run: Run) -> int:
 
 
 def together(run: Run, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
-    with Crew(run, len(tasks)) as crew:
+    with ThreadTeam(run, len(tasks)) as crew:
         return crew.run(tasks)
 
 

@@ -13,8 +13,18 @@ import numpy as np
 
 from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import inline, kernel
-from ...framework.compiling.native import Decoder, broken, copy, dominates, guide, partial_bound, step, value
-from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.compiling.native import (
+    Decoder,
+    broken,
+    copy,
+    dominates,
+    guide,
+    item_of,
+    job_of,
+    partial_bound,
+    step,
+    value,
+)
 from ...framework.sequences.precedence import Precedence
 
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
@@ -124,7 +134,7 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
     """Lists the jobs to try next in `tree.jobs[0]`. Returns their count, and whether any were left out."""
     jobs, count = tree.jobs[0], 0
     if last >= 0 and left > tree.branching:
-        for job in tree.nearest[last & JOB_MASK]:
+        for job in tree.nearest[job_of(last)]:
             jobs[count] = job
             if len(tree.graph.before):
                 count += not is_placed(placed, job) and is_ready(tree.graph, placed, job)
@@ -253,7 +263,7 @@ def expand(
             for choice in range(choices):
                 if choices > 1 and not decoder.allowed[job, choice]:
                     continue
-                item = job + (choice << CHOICE_SHIFT)
+                item = item_of(job, choice)
                 copy(layer.state[node], state)
                 step(decoder, state, last, item)
                 if broken(decoder, state):
@@ -287,7 +297,7 @@ def _same_jobs(layer: Layer, a: int, b: int) -> bool:
 
 @inline
 def _write(tree: Tree, layer: Layer, parent: int, item: int, rank: float, following: Layer, node: int) -> None:
-    job = item & JOB_MASK
+    job = job_of(item)
     copy(tree.state, following.state[node])
     copy(layer.placed[parent], following.placed[node])
     following.placed[node, job >> 6] |= 1 << (job & 63)
@@ -323,13 +333,13 @@ def select(
         copy(layer.state[parent], tree.state)
         step(decoder, tree.state, layer.last[parent], item)
         _write(tree, layer, parent, item, rank, following, size)
-        key = following.key[size] ^ (0 if any_last else tree.keys[1, item & JOB_MASK])
+        key = following.key[size] ^ (0 if any_last else tree.keys[1, job_of(item)])
         if not (has_rule or tree.crowd):  # Then only a twin dominates, and a hash finds it.
             key ^= _hash(tree.state)
         bucket = key & (len(buckets) - 1)
         rival, patience, room = buckets[bucket], _RIVALS, tree.crowd
         while rival >= 0:
-            is_alike = any_last or (following.last[rival] ^ item) & JOB_MASK == 0
+            is_alike = any_last or job_of(following.last[rival]) == job_of(item)
             if is_alike and following.key[rival] == following.key[size] and _same_jobs(following, rival, size):
                 if dominates(decoder, following.state[rival], tree.state):
                     break

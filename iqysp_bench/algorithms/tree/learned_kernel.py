@@ -5,8 +5,19 @@ from typing import NamedTuple
 
 from ...framework.arrays import Floats, FloatTable, Ints
 from ...framework.compiling.jit import inline, kernel
-from ...framework.compiling.native import Decoder, below, broken, copy, record, score, step, value, walk
-from ...framework.sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ...framework.compiling.native import (
+    Decoder,
+    below,
+    broken,
+    copy,
+    item_of,
+    job_of,
+    record,
+    score,
+    step,
+    value,
+    walk,
+)
 from ...framework.sequences.precedence import Precedence
 from .kernel import Children, Layer, Part, Tree, is_placed, is_ready
 
@@ -29,9 +40,9 @@ class Window(NamedTuple):
 
 @inline
 def _swap_neighbours(graph: Precedence, order: Ints, place: int) -> None:
-    job = order[place] & JOB_MASK
+    job = job_of(order[place])
     for successor in graph.after[graph.after_start[job] : graph.after_start[job + 1]]:
-        if successor == order[place + 1] & JOB_MASK:
+        if successor == job_of(order[place + 1]):
             return
     order[place], order[place + 1] = order[place + 1], order[place]
 
@@ -84,12 +95,12 @@ def appraise(decoder: Decoder, window: Window, states: FloatTable, state: Floats
         before = _worth(decoder, states[place], order[place], rates)
         prices[:] = math.inf
         for column, item in enumerate(order[first:end]):
-            job = item & JOB_MASK
+            job = job_of(item)
             for choice in range(max(1, decoder.allowed.shape[1]) if first + column + 1 != place else 0):
                 if decoder.allowed.size and not decoder.allowed[job, choice]:
                     continue
                 copy(states[place], state)
-                step(decoder, state, order[place - 1] if place else -1, job + (choice << CHOICE_SHIFT))
+                step(decoder, state, order[place - 1] if place else -1, item_of(job, choice))
                 if broken(decoder, state) == broken(decoder, states[place]):
                     prices[column] = min(prices[column], _worth(decoder, state, order[place], rates) - before)
 
@@ -119,15 +130,15 @@ def expand_window(
         placed, columns, found, owed = layer.placed[node], tree.jobs[0], 0, 0.0
         for column, item in enumerate(jobs):
             columns[found] = column
-            found += not is_placed(placed, item & JOB_MASK)
+            found += not is_placed(placed, job_of(item))
         for column in columns[:found]:
             owed += prices[column]
         for column in columns[part.first : min(part.end, found)]:
-            job = jobs[column] & JOB_MASK
+            job = job_of(jobs[column])
             for choice in range(choices if is_ready(tree.graph, placed, job) else 0):
                 if choices > 1 and not decoder.allowed[job, choice]:
                     continue
-                item = job + (choice << CHOICE_SHIFT)
+                item = item_of(job, choice)
                 copy(layer.state[node], state)
                 step(decoder, state, layer.last[node], item)
                 if broken(decoder, state):

@@ -12,9 +12,9 @@ from ...framework.arrays import Ints, IntTable
 from ...framework.compiling.native import Decoder
 from ...framework.problem import Bound, Estimate
 from ...framework.run import Run
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.feasibility import NO_CUTOFF
 from ..shared.starts import Found
-from ..shared.threads import Crew, apart
+from ..shared.threads import ThreadTeam, apart
 from .kernel import Forms, Layer, Tree, expand
 from .shard import SURPLUS, Growth, Shard
 
@@ -37,8 +37,9 @@ def estimates(run: Run) -> list[Estimate]:
 
 
 def padded(run: Run, estimate: Estimate) -> Estimate:
-    """With a weight of 0 for the entry of the state that sums violations."""
-    return estimate._replace(weights=np.append(estimate.weights, 0)) if run.stepper.decoder.reports else estimate
+    """Return the estimate with a weight of 0 for each entry of the state that is not the problem's own."""
+    decoder = run.stepper.decoder
+    return estimate._replace(weights=np.append(estimate.weights, np.zeros(len(decoder.start) - decoder.size)))
 
 
 def _item_type(run: Run) -> Any:
@@ -123,13 +124,13 @@ class TreeSearch:
         throttle = _throttle(run, width, until)
         size, self.cut, self.cut_layers, layer.rank[0] = 1, math.inf, 0, -math.inf
         begun = run.progress
-        with Crew(run, len(self._shards)) as crew:
+        with ThreadTeam(run, len(self._shards)) as crew:
             for left in range(jobs, 0, -1):
                 if narrowing and size == 1 and _is_hopeless(run.progress - begun, until - begun, 1 - left / jobs):
                     self.cut = min(self.cut, layer.rank[0])
                     return None
                 allowed = throttle(size, left) if narrowing else width
-                cutoff = run.cutoff if pruning else INFEASIBLE
+                cutoff = run.cutoff if pruning else NO_CUTOFF
                 growth = Growth(layer, size, left, cutoff, deadline=math.inf if narrowing else until)
                 kept, cut = self._grow(crew, growth, following, allowed)
                 run.stepper.raise_failure()
@@ -145,7 +146,7 @@ class TreeSearch:
                 history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(_item_type(run))))
         return _trace_back(history, int(layer.rank[:size].argmin()))
 
-    def _grow(self, crew: Crew, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
+    def _grow(self, crew: ThreadTeam, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
         """The size of the following layer, or None if time is up; and the least rank that it leaves out."""
         steps = growth.size * min(growth.left, self._tree.branching)
         share = width // len(self._shards)

@@ -9,7 +9,7 @@ import numpy as np
 from ...framework.arrays import IntTable
 from ...framework.problem import Estimate
 from ...framework.run import Run
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.sequences.feasibility import NO_CUTOFF
 from ..shared.budget import moves_until, shares
 from ..shared.starts import Found
 from ..shared.threads import together
@@ -122,7 +122,7 @@ def crews(workers: int, searches: int) -> list[int]:
 def _ranked(mixes: Sequence[int], entrants: Sequence[int], found: Sequence[Found]) -> list[int]:
     """Best first. One beam's objective is noisy, so a mix is judged together with those on either side."""
     mixes = [mix for mix in mixes if mix <= entrants[-1]]
-    scores = np.interp(mixes, entrants, np.minimum([each.score for each in found], INFEASIBLE))
+    scores = np.interp(mixes, entrants, np.minimum([each.score for each in found], NO_CUTOFF))
     smoothed = np.convolve(np.pad(scores, 1, mode="edge"), [1, 2, 1], mode="valid")
     return [mixes[k] for k in np.argsort(smoothed, kind="stable")]
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ...framework.errors import InputError, at, unknown
 from ..values import listed, shown, valid_name
 from .cells import Cell, Line, text_of
-from .table import Table, column_letter
+from .table import InputTable, column_letter
 from .titles import split_unit, title_key, unit_of
 
 Value = TypeVar("Value")
@@ -18,7 +18,7 @@ _MOST_LISTED = 60
 class Columns:
     """The body of a table. Columns count from 0, and `used` holds those that have been read."""
 
-    def __init__(self, table: Table, decimal: str | None = None) -> None:
+    def __init__(self, table: InputTable, decimal: str | None = None) -> None:
         self.table, self.notation = table, table.notation(decimal)
         self.lines = list(table.body())
         self.used: set[int] = set()

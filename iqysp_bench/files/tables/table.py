@@ -36,7 +36,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     sheet: Sheet
     delimiter: str
     header: Line
@@ -169,7 +169,7 @@ def _unwrapped(cell: str) -> str:
     return match[1] if (match := re.fullmatch(r'="([^"]*)"', cell)) else restored(cell)
 
 
-def find_table(sheet: Sheet, meaning: Callable[[str], Hashable], least: int = 1) -> Table | None:
+def find_table(sheet: Sheet, meaning: Callable[[str], Hashable], least: int = 1) -> InputTable | None:
     """The table under the first row with the most distinct known titles, if it has `least` of them.
 
     `meaning` gives None for a title that it does not know.
@@ -188,7 +188,7 @@ def find_table(sheet: Sheet, meaning: Callable[[str], Hashable], least: int = 1)
     return best
 
 
-def _headers(sheet: Sheet, delimiter: str) -> Iterator[Table]:
+def _headers(sheet: Sheet, delimiter: str) -> Iterator[InputTable]:
     """Each of the first rows as a header, with the row before as its upper half if that could be one."""
     previous = None
     first_lines: Iterable[Line] = islice(sheet.lines(delimiter), _TITLE_ROWS)
@@ -201,7 +201,7 @@ def _headers(sheet: Sheet, delimiter: str) -> Iterator[Table]:
         if previous and previous.number == line.number - 1 and not any(map(_is_fact, line.cells)):
             above = [text_of(cell) for cell in previous.unspread()]
         is_title = not any(above[1:]) or any(map(_is_fact, above))
-        yield Table(sheet, delimiter, line, above=() if is_title else above)
+        yield InputTable(sheet, delimiter, line, above=() if is_title else above)
         previous = line
 
 
@@ -210,7 +210,7 @@ def _is_fact(cell: Cell) -> bool:
     return bool(re.fullmatch(r"[\d\W]+|.*:", text_of(cell)))
 
 
-def visible_first(tables: Sequence[Table]) -> list[Table]:
+def visible_first(tables: Sequence[InputTable]) -> list[InputTable]:
     """Those on visible sheets, if there are any: a hidden sheet is often an old copy."""
     visible = [table for table in tables if not table.sheet.hidden]
     if visible and (hidden := [shown(table.sheet.name) for table in tables if table.sheet.hidden]):

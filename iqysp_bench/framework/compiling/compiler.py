@@ -23,10 +23,9 @@ from ..fingerprints.origins import is_library, is_own
 from ..fingerprints.reach import Reach, bytecode, cell_values, fingerprint, is_dispatcher
 from ..problem import Problem
 from ..sequences import feasibility
-from ..sequences.choices import JOB_MASK
 from . import entry_templates, machine_code, packing
-from .cloning import Cloner
-from .entry_templates import TEMPLATES, assembled, filled, offer_behind, report_numbers
+from .cloning import CompilingCloner
+from .entry_templates import TEMPLATES, assembled, filled, helpers, offer_behind, report_numbers
 from .jit import VERSION
 from .native import ENTRY
 
@@ -104,7 +103,7 @@ def _violation_of(returned: Any) -> float:
 @overload(_violation_of, jit_options={"forceinline": True})  # type: ignore[untyped-decorator]
 def _violation_by_type(returned: Any) -> Any:
     """A step may return a number on all of its paths, on some, or on none."""
-    violation = Cloner(_VERSION, check_indexes=False).compiled(feasibility.step_violation)
+    violation = CompilingCloner(_VERSION, check_indexes=False).copy(feasibility.step_violation)
 
     def of_number(returned: Any) -> Any:
         return 0.0 if returned is None else violation(returned + 0.0)
@@ -121,12 +120,12 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
     is_trusted = all(is_own(function) for function in (problem.step, *functions) if function)
     form = is_trusted, bool(problem.choices)
     reach = Reach(_VERSION, functions, form, data_type.fields, str(data_type.types), compiled=True)
-    cloner = Cloner(reach.key, check_indexes=not is_trusted)
+    cloner = CompilingCloner(reach.key, check_indexes=not is_trusted)
 
     def own(function: Any) -> Any:
-        compiled = cloner.compiled(function)
+        compiled = cloner.copy(function)
         if widening and function is problem.value:
-            return cloner.inlined(filled(entry_templates.narrowed, value=compiled, narrow=widening.narrow))
+            return cloner.finished(filled(entry_templates.narrowed, value=compiled, narrow=widening.narrow))
         return compiled
 
     entry = assembled(
@@ -134,7 +133,7 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
         name,
         may_doubt=not (is_trusted or widening),
         own=own,
-        ours=cloner.inlined,
+        ours=cloner.finished,
         unpack=packing.unpacker(data_type),
         array=packing.array_at(widening and widening.state),
         scratch=packing.scratch,
@@ -144,8 +143,8 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
         ignores_last_job=_constant(partial(_ignores_last_job, problem, data_type, cloner)),
     )
     if not is_trusted:
-        helpers = {"report": packing.report, "is_slight": own(feasibility.is_slight)}
-        entry = filled(entry_templates.guarded, entry=cloner.inlined(entry), **helpers, **report_numbers(name))
+        names = {"report": packing.report, **helpers(own), **report_numbers(name)}
+        entry = filled(entry_templates.guarded, entry=cloner.finished(entry), **names)
     entry.__qualname__ = f"{name}_{cloner.key}"  # Each version gets a cache file of its own.
     try:
         with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):  # That a large array is not cached.
@@ -168,11 +167,11 @@ def _constant(find: Callable[[], bool]) -> Any:
     return intrinsic(typed)
 
 
-def _ignores_last_job(problem: Problem, data_type: Any, cloner: Cloner) -> bool:
+def _ignores_last_job(problem: Problem, data_type: Any, cloner: CompilingCloner) -> bool:
     """Whether the optimised code of the step and the value has no use for the last job. In doubt, it has."""
-    step, value = map(cloner.compiled, (problem.step, problem.value))
+    step, value = map(cloner.copy, (problem.step, problem.value))
     if problem.choices:
-        step = cloner.inlined(filled(entry_templates.step_with_choice, offer=step, MASK=JOB_MASK))
+        step = cloner.finished(filled(entry_templates.step_with_choice, offer=step, **helpers(cloner.copy)))
     both = filled(entry_templates.step_and_value, offer=step, value=value, violation_of=_violation_of)
     signature = data_type, types.float64[::1], types.int64, types.int64
     try:
@@ -186,7 +185,7 @@ def _ignores_last_job(problem: Problem, data_type: Any, cloner: Cloner) -> bool:
 def never_writes_state(problem: Problem, data: Any) -> bool:
     """Whether no path through the step writes to the state: only then does it compile for a read-only one."""
     state = types.Array(types.float64, 1, "C", readonly=True)
-    step = Cloner(fingerprint(problem.step), check_indexes=False).compiled(problem.step)
+    step = CompilingCloner(fingerprint(problem.step), check_indexes=False).copy(problem.step)
     try:
         numbers = [types.int64] * (3 if problem.choices else 2)
         step.compile((packing.PackedData(problem.name, data, reporter=0).type, state, *numbers))

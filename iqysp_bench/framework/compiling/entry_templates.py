@@ -15,7 +15,7 @@ import numpy as np
 
 from ..fingerprints.origins import is_own
 from ..problem import Problem
-from ..sequences.choices import CHOICE_SHIFT, JOB_MASK
+from ..sequences.choices import choice_of, job_of, last_job_of
 from ..sequences.feasibility import is_rounding_error, is_slight, sound_bound
 
 unpack: Any = None
@@ -41,8 +41,6 @@ FAILED = SLIGHT = 0
 DOUBTED = 0
 """The number that reports a step's violation that looks like rounding error."""
 NEVER = -1.0
-MASK = -1
-"""`(item + 1 & MASK) - 1` is the item's job, or -1 for the -1 before the first. Without choices it is no work."""
 SIGNLESS = np.iinfo(np.int64).max
 """Changes no item. It shows the optimiser that none is negative, which spares each index its wrap-around."""
 
@@ -52,7 +50,7 @@ def _walk(address: int, state: int, size: int, previous: int, items: int, count:
     for item in array(items, count, np.int64):
         take_step(address, data, state, size, previous, item & SIGNLESS, before)
         previous = item
-    return value(data, array(state, size, np.float64), (previous + 1 & MASK) - 1)
+    return value(data, array(state, size, np.float64), last_job_of(previous))
 
 
 def _step(address: int, state: int, size: int, previous: int, item: int, _: int) -> Any:
@@ -87,17 +85,17 @@ def _step_back(address: int, tail: int, size: int, previous: int, item: int, _: 
 
 
 def _value(address: int, state: int, size: int, last: int, _: int, __: int) -> Any:
-    return offer(unpack(address), array(state, size, np.float64), (last + 1 & MASK) - 1)
+    return offer(unpack(address), array(state, size, np.float64), last_job_of(last))
 
 
 def _partial_bound(address: int, state: int, size: int, last: int, jobs: int, count: int) -> Any:
     current, remaining = array(state, size, np.float64), array(jobs, count, np.int64)
-    return sound_bound(offer(unpack(address), current, (last + 1 & MASK) - 1, remaining) * 1.0)
+    return sound_bound(offer(unpack(address), current, last_job_of(last), remaining) * 1.0)
 
 
 def _guide(address: int, state: int, size: int, last: int, jobs: int, count: int) -> Any:
     current, remaining = array(state, size, np.float64), array(jobs, count, np.int64)
-    rank = offer(unpack(address), current, (last + 1 & MASK) - 1, remaining)
+    rank = offer(unpack(address), current, last_job_of(last), remaining)
     return -np.inf if np.isnan(rank) else rank
 
 
@@ -115,11 +113,11 @@ def _forgets_last(_: int, __: int, ___: int, ____: int, _____: int, ______: int)
 
 
 def step_with_choice(data: Any, state: Any, previous: int, item: int) -> Any:
-    return offer(data, state, (previous + 1 & MASK) - 1, item & MASK, item >> CHOICE_SHIFT)
+    return offer(data, state, last_job_of(previous), job_of(item), choice_of(item))
 
 
 def _decode_with_choices(data: Any, items: Any) -> Any:
-    return offer(data, items & MASK, items >> CHOICE_SHIFT)
+    return offer(data, job_of(items), choice_of(items))
 
 
 def step_and_value(data: Any, state: Any, last_job: int, item: int) -> Any:
@@ -168,12 +166,17 @@ def offer_behind(problem: Problem, name: str) -> Any:
     return getattr(problem, "step" if name == "walk" else name)
 
 
+def helpers(own: Callable[[Any], Any]) -> dict[str, Any]:
+    """Return the plain functions that the templates call, each prepared by `own`."""
+    called = job_of, choice_of, last_job_of, is_rounding_error, is_slight, sound_bound
+    return {function.__name__: own(function) for function in called}
+
+
 def assembled(
     problem: Problem, name: str, *, may_doubt: bool, own: Callable[[Any], Any], ours: Callable[[Any], Any], **tools: Any
 ) -> Any:
     """An entry point. `own` prepares a plain function for being called, and `ours` a filled template."""
-    helpers = {"sound_bound": own(sound_bound), "is_rounding_error": own(is_rounding_error)}
-    names = {"MASK": JOB_MASK if problem.choices else -1, **helpers, **tools}
+    names = {**helpers(own), **tools}
     called = own(offer_behind(problem, name))
     if problem.choices and name in ("walk", "step", "step_back", "decode"):
         called = ours(filled(_decode_with_choices if name == "decode" else step_with_choice, offer=called, **names))

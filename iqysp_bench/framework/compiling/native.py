@@ -12,8 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Floats, FloatTable, Ints, IntTable
-from ..sequences import feasibility
-from ..sequences.feasibility import INFEASIBLE
+from ..sequences import choices, feasibility
 from .jit import inline
 
 ENTRY = types.float64(*[types.int64] * 6)
@@ -22,6 +21,8 @@ WEIGHT, STAND_IN = range(2)
 
 _SAME_SHIFT = 1e-13
 
+item_of, job_of, choice_of = inline(choices.item_of), inline(choices.job_of), inline(choices.choice_of)
+is_infeasible = inline(feasibility.is_infeasible)
 _infeasible, _violation = inline(feasibility.violation_score), inline(feasibility.violation)
 
 
@@ -100,7 +101,7 @@ def score(objective: float, violation: float) -> float:
 def energy(decoder: Decoder, state: Floats, objective: float, penalty: Floats) -> tuple[float, float]:
     """What a local search minimises, the objective plus the price of the violation; and that violation."""
     violation = broken(decoder, state)
-    if objective >= INFEASIBLE:
+    if is_infeasible(objective):
         objective, violation = penalty[STAND_IN], violation + _violation(objective)
     return (objective + penalty[WEIGHT] * violation if violation else objective), violation
 

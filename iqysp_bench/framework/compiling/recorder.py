@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..problem import Problem
-from ..sequences.choices import JOB_MASK
+from ..sequences.choices import job_of
 from ..sequences.precedence import Precedence
 from .native import call
 from .sequence_kernel import keep_precedence
@@ -39,7 +39,7 @@ def _value(recording: Recording, state: Floats, last: int) -> float:
     if count < len(items):
         is_placed = np.zeros(len(items), np.bool_)
         for item in items[:count]:
-            is_placed[item & JOB_MASK] = True
+            is_placed[job_of(item)] = True
         for job in range(len(items)):
             if not is_placed[job]:
                 items[count] = recording.spare_items[job]

@@ -1,11 +1,12 @@
 """A step's first trial, in plain Python, for the slips that compiled code would pass over in silence."""
 
-import dis
+import ast
+import inspect
 import sys
+import textwrap
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
 from types import CodeType, FrameType
 from typing import Any
 
@@ -14,7 +15,8 @@ import numpy as np
 from ..errors import PluginError, place_of
 from ..fingerprints.origins import is_own
 from ..instance import Instance
-from ..problem import Problem, advance, allowed_choices, final_state, interpret, start_state
+from ..interpreting import advance, allowed_choices, final_state, interpret, start_state
+from ..problem import Problem
 from ..sequences.choices import jobs_of, with_first_choices
 from ..sequences.feasibility import infeasible
 from .compiler import never_writes_state
@@ -90,14 +92,15 @@ def _writes_state(problem: Problem, data: Any, order: list[int]) -> bool:
 
 @lru_cache(maxsize=64)
 def _rebinding_line(code: CodeType) -> int | None:
-    """Where the code assigns to its second argument, other than by `+=` and the like."""
-    for before, step in pairwise(dis.get_instructions(code)) if len(code.co_varnames) > 1 else ():
-        names = step.argval if isinstance(step.argval, tuple) else (step.argval,)
-        stored = names[:1] if step.opname == "STORE_FAST_LOAD_FAST" else names
-        is_stored = step.opname.startswith(("STORE_FAST", "STORE_DEREF")) and code.co_varnames[1] in stored
-        if is_stored and not (before.opname == "BINARY_OP" and before.argrepr.endswith("=")):
-            return step.positions.lineno if step.positions else code.co_firstlineno
-    return None
+    """Find where the source assigns to its second argument, other than by `+=`. Without source, it may be anywhere."""
+    try:
+        nodes = list(ast.walk(ast.parse(textwrap.dedent(inspect.getsource(code)))))
+    except (OSError, SyntaxError):
+        return code.co_firstlineno if code.co_argcount > 1 else None
+    changed_in_place = [node.target for node in nodes if isinstance(node, ast.AugAssign)]
+    names = (node for node in nodes if isinstance(node, ast.Name) and node not in changed_in_place)
+    stores = (name for name in names if isinstance(name.ctx, ast.Store) and name.id in code.co_varnames[1:2])
+    return min((code.co_firstlineno + name.lineno - 1 for name in stores), default=None)
 
 
 def _loses_changes(problem: Problem, data: Any, order: list[int]) -> bool:

@@ -4,11 +4,10 @@ Repair is Kahn's (1962) topological sort, which of the jobs that are free to go 
 """
 
 from ..arrays import Floats, FloatView, Ints, IntTable
-from ..sequences.choices import CHOICE_SHIFT, JOB_MASK
 from ..sequences.precedence import Precedence
 from . import native
 from .jit import inline, kernel
-from .native import Decoder
+from .native import Decoder, choice_of, job_of
 
 _CACHED_JOBS = 300
 """A larger setup matrix misses the processor's cache at every step."""
@@ -19,7 +18,7 @@ def decode(decoder: Decoder, setups: FloatView, orders: IntTable, state: Floats,
     for row, order in enumerate(orders):
         ahead = 0.0
         for place in range(1, len(order) if len(setups) > _CACHED_JOBS else 0):  # Read ahead, the misses overlap.
-            ahead += setups[order[place - 1] & JOB_MASK, order[place] & JOB_MASK]
+            ahead += setups[job_of(order[place - 1]), job_of(order[place])]
         scores[row] = ahead  # Stored only so that the compiler keeps the reads.
         native.copy(decoder.start, state)
         objective = native.walk(decoder, state, -1, order)
@@ -53,7 +52,7 @@ def keep_precedence(graph: Precedence, sequence: Ints, scratch: IntTable) -> Non
     native.copy(sequence, given)
     size = 0
     for place, item in enumerate(given):
-        job = item & JOB_MASK
+        job = job_of(item)
         rank[job] = place
         waiting[job] = graph.before_start[job + 1] - graph.before_start[job]
         if not waiting[job]:
@@ -62,7 +61,7 @@ def keep_precedence(graph: Precedence, sequence: Ints, scratch: IntTable) -> Non
     for place in range(len(sequence)):
         sequence[place] = given[_pop(ready, size)]
         size -= 1
-        job = sequence[place] & JOB_MASK
+        job = job_of(sequence[place])
         for successor in graph.after[graph.after_start[job] : graph.after_start[job + 1]]:
             waiting[successor] -= 1
             if not waiting[successor]:
@@ -81,7 +80,7 @@ def are_valid(allowed: IntTable, sequences: IntTable, last_row: Ints) -> bool:
     """Whether each row holds each job once, with a choice that it may take. `last_row` starts as -1 for each job."""
     for row in range(len(sequences)):
         for item in sequences[row]:
-            job, choice = item & JOB_MASK, item >> CHOICE_SHIFT
+            job, choice = job_of(item), choice_of(item)
             if job >= len(last_row) or last_row[job] == row or not 0 <= choice < max(1, allowed.shape[1]):
                 return False
             if allowed.size and not allowed[job, choice]:

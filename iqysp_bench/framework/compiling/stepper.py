@@ -14,10 +14,11 @@ import numpy as np
 from ..arrays import Floats, FloatView, Ints, IntTable
 from ..errors import PluginError, explain, place_of
 from ..instance import Instance
+from ..interpreting import advance, allowed_choices, interpret, score_from, start_state, violation_of
 from ..numbers import TOLERANCE
-from ..problem import Problem, advance, allowed_choices, interpret, score_from, start_state, violation_of
-from ..sequences.choices import jobs_of, with_first_choices
-from ..sequences.feasibility import INFEASIBLE, NOISE, violation
+from ..problem import Problem
+from ..sequences.choices import last_job_of, with_first_choices
+from ..sequences.feasibility import NOISE, is_feasible, violation
 from . import sequence_kernel
 from .compiler import entry_points, refresh_helpers
 from .entry_templates import DOUBTED, TEMPLATES, assembled, offer_behind
@@ -96,7 +97,7 @@ class Stepper:
         return scores
 
     def is_feasible(self, sequence: Ints) -> bool:
-        return bool(self.scores(sequence[None])[0] < INFEASIBLE)
+        return bool(is_feasible(self.scores(sequence[None])[0]))
 
     def last_state(self, sequence: Ints) -> Floats:
         """As the problem's own functions see it."""
@@ -215,7 +216,7 @@ class Stepper:
     def _stepped_again(self, address: int, size: int, previous: int, item: int, before: int) -> float:
         """That is slow, so it ends once it has often changed nothing. The result's check is the last resort."""
         state, exact = (_array_at(place, size, np.float64) for place in (address, before))
-        amount = advance(self._problem, self._data, exact, _job_of(previous), item)
+        amount = advance(self._problem, self._data, exact, last_job_of(previous), item)
         self._patience -= 1
         if amount or not np.allclose(state, exact, rtol=TOLERANCE, atol=0):
             self._patience, state[:] = math.inf, exact
@@ -235,7 +236,7 @@ class Stepper:
         assert problem.value
         if name == "walk" and count:
             last = _array_at(items, count, np.int64)[-1]
-        score = score_from(problem.value, self._data, _array_at(address, size, np.float64), _job_of(last))
+        score = score_from(problem.value, self._data, _array_at(address, size, np.float64), last_job_of(last))
         if 0 < (amount := violation(score)) <= NOISE and not self.doubts:
             self.doubts.append(f"{place_of(problem.value)}: a violation of {amount:.2g} may be rounding error")
         return score
@@ -248,10 +249,6 @@ class Stepper:
         except BaseException as error:
             self._failures.append(error)
             return math.inf
-
-
-def _job_of(item: int) -> int:
-    return int(jobs_of([item])[0]) if item >= 0 else -1
 
 
 def _array_at(address: int, length: int, dtype: type[np.generic]) -> Any:

@@ -22,12 +22,13 @@ from uuid import uuid4
 
 import numpy as np
 
+from ..problem import OFFERS, Problem
 from . import origins
 
 _MOST_OBJECTS = 500_000
 _SCALARS = {bool, int, float, complex, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
-_NO_EFFECT_ON_RUNS = ("summary", "objective", "generate", "read", "write", "suites", "tidy_plan", "base")
+_NO_EFFECT_ON_RUNS = {"base", *(name for name, offer in OFFERS.items() if not offer.affects_runs)}
 _REFLECTION = {"getattr", "vars", "globals", "eval", "exec", "__dict__"}
 """Code that uses one of these may read any attribute of a module."""
 _READING = {"read_text", "read_bytes", "read_csv", "read_excel", "read_json", "loadtxt", "genfromtxt", "fromfile"}
@@ -130,7 +131,7 @@ class Reach:
             yield thing.__func__, getattr(thing, "__self__", None)
         elif isinstance(thing, property | cached_property):
             yield thing.fget if isinstance(thing, property) else thing.func
-        elif origins.is_own(type(thing)) and hasattr(thing, "suites"):  # A `Problem`, as a variant's base.
+        elif type(thing) is Problem:  # A variant's base.
             yield thing.name, [part for part in offers(thing).values() if not self._lasting or _is_outside_code(part)]
         elif is_dispatcher(thing):
             yield thing.py_func

@@ -1,7 +1,10 @@
 """Choices. An *item* is a job with its choice in one integer, so that a search moves the two together.
 
 The item of choice 0 is the job's own number: for a problem without choices, items are just jobs.
+Only this module knows how the two are packed. Kernels get compiled copies of its functions from `native`.
 """
+
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +12,29 @@ from numpy.typing import ArrayLike
 from ..arrays import Ints, IntTable, Order
 from ..errors import InputError
 
-CHOICE_SHIFT = 16
-JOB_MASK = (1 << CHOICE_SHIFT) - 1
 MAX_CHOICES = 1_000
+
+_CHOICE_SHIFT = 16
+_JOB_MASK = (1 << _CHOICE_SHIFT) - 1
+
+Items = TypeVar("Items", int, Ints)
+
+
+def item_of(job: Items, choice: Items) -> Items:
+    return job + (choice << _CHOICE_SHIFT)
+
+
+def job_of(item: Items) -> Items:
+    return item & _JOB_MASK
+
+
+def choice_of(item: Items) -> Items:
+    return item >> _CHOICE_SHIFT
+
+
+def last_job_of(item: int) -> int:
+    """Like `job_of`, but the -1 that comes before the first job stays -1."""
+    return (item + 1 & _JOB_MASK) - 1
 
 
 def items_of(sequence: ArrayLike, choices: ArrayLike | None) -> Ints:
@@ -20,15 +43,15 @@ def items_of(sequence: ArrayLike, choices: ArrayLike | None) -> Ints:
         return jobs
     if np.shape(choices) != jobs.shape:
         raise ValueError("there must be one choice for each job of the sequence")
-    return jobs + (np.asarray(choices, dtype=np.int64) << CHOICE_SHIFT)
+    return item_of(jobs, np.asarray(choices, dtype=np.int64))
 
 
 def jobs_of(items: Order) -> Ints:
-    return np.asarray(items, dtype=np.int64) & JOB_MASK
+    return job_of(np.asarray(items, dtype=np.int64))
 
 
 def choices_of(items: Order) -> Ints:
-    return np.asarray(items, dtype=np.int64) >> CHOICE_SHIFT
+    return choice_of(np.asarray(items, dtype=np.int64))
 
 
 def allowed_table(offered: ArrayLike, jobs: int) -> IntTable:

@@ -13,8 +13,12 @@ import numpy as np
 from ..arrays import Floats
 from ..numbers import plain
 
-INFEASIBLE = 2.0**640
+_INFEASIBLE = 2.0**640
 """The least score of an infeasible sequence: about 1e192."""
+NO_CUTOFF = _INFEASIBLE
+"""A cutoff that every feasible sequence passes, and no other."""
+PROHIBITIVE = math.sqrt(_INFEASIBLE)
+"""A price for a unit of violation that no objective can outweigh, and that still leaves an objective."""
 SLIGHT = 1e-5
 """A violation up to this may be rounding error, depending on the size of the times."""
 NOISE = 1e-10
@@ -48,18 +52,27 @@ def violation_score(by: float = 1.0) -> float:
     """`infeasible` for compiled code, where the sign tells its 0 from other zeros."""
     if by <= 0:
         return -0.0
-    return max(INFEASIBLE, min(_MOST_VIOLATION, by) * _SCALE)
+    return max(_INFEASIBLE, min(_MOST_VIOLATION, by) * _SCALE)
+
+
+def is_feasible(score: Any) -> Any:
+    """Whether a score, or each of an array, is an objective. NaN is neither this nor infeasible."""
+    return score < _INFEASIBLE
+
+
+def is_infeasible(score: Any) -> Any:
+    return score >= _INFEASIBLE
 
 
 def violation(score: float) -> float:
     """The inverse of `infeasible`. Infinity does not say how much, and counts as 1."""
     if score == math.inf:
         return 1.0
-    return score / _SCALE if score >= INFEASIBLE else 0.0
+    return score / _SCALE if score >= _INFEASIBLE else 0.0
 
 
 def is_slight(score: float) -> bool:
-    return INFEASIBLE <= score <= SLIGHT * _SCALE
+    return _INFEASIBLE <= score <= SLIGHT * _SCALE
 
 
 def is_rounding_error(amount: float, state: Floats) -> bool:
@@ -71,7 +84,7 @@ def is_rounding_error(amount: float, state: Floats) -> bool:
 
 
 def step_violation(returned: float) -> float:
-    if not (returned >= INFEASIBLE or returned == 0 or math.isnan(returned)):
+    if not (returned >= _INFEASIBLE or returned == 0 or math.isnan(returned)):
         raise ValueError("a step must change `state` in place, and return nothing or `infeasible(by)`")
     return violation(returned)
 
@@ -88,6 +101,6 @@ def scored(objective: float, broken: float) -> float:
 
 
 def shown_score(score: float) -> str:
-    if score < INFEASIBLE or math.isnan(score):
+    if score < _INFEASIBLE or math.isnan(score):
         return str(plain(score))
     return "infeasible" if score == math.inf else f"infeasible by {violation(score):.10g}"

@@ -1,26 +1,25 @@
 """A base's schedule for a variant, whose step may have changed the times.
 
-The variant's step runs in plain Python, and each call that it makes to the base's step is watched. If those calls
+The variant's step runs in plain Python, and each call that it makes to the base's step is recorded. If those calls
 are just what the base would make, the base's schedule holds. If they only hold clocks back, it holds where it
 takes `states`, the state that each step began from. Otherwise there is none.
 """
 
 import inspect
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from ..problem import Problem, advance, final_state, interpret, schedule_of, start_state
+from ..interpreting import advance, final_state, interpret, schedule_of, start_state
+from ..problem import Problem
 from ..schedule import Schedule
-from ..sequences.choices import JOB_MASK, items_of, jobs_of
+from ..sequences.choices import items_of, job_of, jobs_of
 
 
 class _Call(NamedTuple):
@@ -73,22 +72,23 @@ def _keeps_the_states(base: Problem, variant: Problem, data: Any, items: Ints) -
         advance(variant, data, ours, previous, item)
         if not np.array_equal(theirs, ours[: len(theirs)]):
             return False
-        previous = item & JOB_MASK
+        previous = job_of(item)
     return True
 
 
 def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> list[_Call]:
-    code, calls = getattr(base.step, "__code__", None), []
+    """Run a copy of the variant's step, in which a recorder stands in for the base's."""
+    from ..compiling.cloning import Cloner
 
-    def watch(frame: FrameType, event: str, _: object) -> None:
-        if event == "call" and frame.f_code is code:
-            given, state, *arguments = (frame.f_locals[name] for name in code.co_varnames[: code.co_argcount])
-            calls.append(_Call(given, state.copy(), arguments))
+    calls: list[_Call] = []
+    base_step: Any = getattr(base.step, "py_func", base.step)
+    signature = inspect.signature(base_step)
 
-    profiler = sys.getprofile()
-    sys.setprofile(watch)
-    try:
-        final_state(variant, data, items)
-    finally:
-        sys.setprofile(profiler if callable(profiler) else None)
+    def recorded(*arguments: Any, **keywords: Any) -> Any:
+        given, state, *jobs = signature.bind(*arguments, **keywords).args
+        if type(state) is np.ndarray:  # Or it is the repeat, in decimals, of a step that rounding error has upset.
+            calls.append(_Call(given, state.copy(), jobs))
+        return base_step(*arguments, **keywords)
+
+    final_state(replace(variant, step=Cloner({base_step: recorded}).copy(variant.step)), data, items)
     return calls

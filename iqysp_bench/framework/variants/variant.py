@@ -1,7 +1,7 @@
 """`variant`: what carries over from a base, and what is dropped unless the author says that it still holds."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -9,18 +9,15 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import PluginError, unknown
 from ..instance import Instance
+from ..interpreting import interpret, schedule_of
 from ..numbers import all_whole, exceeds, plain
-from ..problem import Bound, Problem, interpret, schedule_of
+from ..problem import OFFERS, Bound, Problem, without
 from ..schedule import Row, job_rows
 from .extras import Extra, extra_values
 from .instances import instance_offers
 from .schedules import carried_schedule
 
-_DECODER = ("decode", "start", "step", "value", "backward", "choices")
-_READ_THE_STATE = ("partial_bound", "dominates", "step_back", "guide")
-_CLAIMS = ("bounds", "partial_bound", "dominates", "clocks", "step_back", "integral", "formulation", "audit")
-"""A change to the decoder could make any of these false."""
-_DEFAULTS = {field.name: field.default for field in fields(Problem) if field.name not in ("name", "base")}
+_CLAIMS = [name for name, offer in OFFERS.items() if offer.is_claim]
 
 
 def variant(
@@ -29,8 +26,9 @@ def variant(
     """`base` with more data, and with `offers` in place of its own. `keep` names its claims that still hold."""
     keep = [keep] if isinstance(keep, str) else keep
     _check(base, name, extras, keep, offers)
-    is_changed = any(part in offers for part in _DECODER)
+    is_changed = any(OFFERS[part].is_decoder for part in offers)
     carried: dict[str, Any] = {"summary": f"A variant of {base.name}"}
+    carried |= without(*(tied for tied, offer in OFFERS.items() if offer.tied_to in ("name", *offers)))
     if is_changed or extras:
         carried |= instance_offers(base, dict(extras))
     if is_changed:
@@ -53,7 +51,7 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
         raise PluginError(f"variant takes a Problem, such as problem('iqysp'), not {base!r}")
     if not isinstance(extras, Mapping):
         raise PluginError(f"variant {name!r}: extras must map names to Extra(...), as in {{'due': Extra(default=0)}}")
-    causes = [unknown("offer", offer, _DEFAULTS) for offer in offers if offer not in _DEFAULTS]
+    causes = [unknown("offer", offer, OFFERS) for offer in offers if offer not in OFFERS]
     causes += (f"keep: {unknown('claim', claim, _CLAIMS)}" for claim in keep if claim not in (*_CLAIMS, "schedule"))
     causes += (
         f"the extra {key!r} must be an Extra, under a name that a field can have"
@@ -63,8 +61,8 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
     if "start" in offers and base.step:
         causes += (
             f"with its own start it needs its own {part}, which may call the base's on that part of the state"
-            for part in ("step", "value", *(claim for claim in keep if claim in _READ_THE_STATE))
-            if part not in offers
+            for part, offer in OFFERS.items()
+            if offer.is_compiled and (offer.is_decoder or part in keep) and part not in offers
         )
     if causes:
         raise PluginError(f"variant {name!r}: {causes[0]}")
@@ -72,16 +70,13 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
 
 def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) -> dict[str, Any]:
     """Besides the claims: the other form of the decoder, which would no longer agree."""
-    names = [claim for claim in _CLAIMS if claim not in keep]
+    other_form = None
     if "decode" in offers and not offers.keys() & {"step", "value"}:
-        names += "start", "step", "value", "backward", "clocks", *_READ_THE_STATE
+        other_form = "step"
     elif base.step or "step" in offers:
-        names += "decode", "compiled"
-    if "start" in offers:
-        names.append("guide")
-    if "choices" in offers:
-        names += "starts", "baselines", "sequence_of", "tidy_plan"
-    return {name: _DEFAULTS[name] for name in names}
+        other_form = "decode"
+    of_other_form = (name for name, offer in OFFERS.items() if other_form and offer.form == other_form)
+    return without(*(claim for claim in _CLAIMS if claim not in keep), *of_other_form)
 
 
 def _kept(base: Problem, keep: Collection[str], extras: Mapping[str, Extra], offers: Any) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from ..compiling.native import Decoder, call
 from ..compiling.packing import PackedData, Retyped
 from ..compiling.stepper import Stepper
 from ..instance import Instance
-from ..problem import Problem, start_state
-from ..sequences.feasibility import INFEASIBLE
+from ..interpreting import start_state
+from ..problem import Problem
+from ..sequences.feasibility import is_infeasible
 from . import lanes
 from .scenarios import scenario_cells, stratified
 
@@ -48,7 +49,7 @@ def _value(parts: Parts, state: Floats, last: int) -> float:
         total += objective
         objective = call(part[VALUE], part[DATA], state.ctypes.data + part[OFFSET], part[SIZE], last, 0, 0)
         worst = max(worst, objective)
-    return worst if worst >= INFEASIBLE else total / (len(parts.table) - 1)
+    return worst if is_infeasible(worst) else total / (len(parts.table) - 1)
 
 
 def _guide(parts: Parts, state: Floats, last: int, remaining: Ints) -> float:

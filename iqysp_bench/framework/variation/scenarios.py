@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError, PluginError, blaming, place_of
 from ..instance import Instance
-from ..problem import Problem, derived, start_state
+from ..interpreting import derived, start_state
+from ..problem import Problem
 
 Factors = Callable[[int, tuple[int, ...]], Floats]
 """For a scenario's k-th call of `vary`, of this shape."""

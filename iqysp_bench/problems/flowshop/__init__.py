@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from ...framework.problem import Problem
-from ...framework.registry import register
+from ...toolkit import Problem, register
 from . import bounds, data, decoders, files, generator, rules, schedules
 
 FLOWSHOP = register(

@@ -8,9 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...framework.arrays import Floats, FloatTable, Ints
-from ...framework.instance import Instance
-from ...framework.problem import Bound, Estimate
+from ...toolkit import Bound, Estimate, Floats, FloatTable, Instance, Ints
 from ..setups import least_into
 from .data import Shop
 

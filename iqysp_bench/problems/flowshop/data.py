@@ -5,10 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...framework.arrays import FloatTable
-from ...framework.errors import InputError
-from ...framework.numbers import all_whole
-from ...framework.problem import Vary
+from ...toolkit import FloatTable, InputError, Vary, all_whole
 
 MAX_MACHINES = 1_000
 MAX_SETUPS = 25_000_000

@@ -6,7 +6,7 @@ the time from when each machine is free for the jobs that follow until the end.
 
 import numpy as np
 
-from ...framework.arrays import Floats
+from ...toolkit import Floats
 from .data import Shop
 
 

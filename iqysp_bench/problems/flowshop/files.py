@@ -7,12 +7,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ...files import json_values as doc
-from ...files.instance_json import finish_instance, job_records, open_instance, plain_list
-from ...files.text import read_text
-from ...framework.errors import InputError
-from ...framework.instance import Instance
-from ...framework.parameters import Parameter
+from ...toolkit import InputError, Instance, Parameter
+from ...toolkit.readers import finish_instance, job_records, open_instance, plain_list, read_text
+from ...toolkit.readers import json_values as doc
 from . import layouts
 from .data import Shop, check_shop_size, shop
 

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ...framework.instance import Instance
-from ...framework.parameters import Parameter
+from ...toolkit import Instance, Parameter
 from .data import MAX_MACHINES, Shop, check_shop_size, shop
 
 Machines = Annotated[int, Parameter("machines", 1, MAX_MACHINES, tune=(1, 5))]

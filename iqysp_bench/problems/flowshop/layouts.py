@@ -13,12 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...files.tables.cells import Notation
-from ...files.text import check_lines, lines
-from ...files.values import MAX_TIME, counted, shown, valid_time
-from ...framework.arrays import FloatTable
-from ...framework.errors import InputError, at
-from ...framework.instance import check_size
+from ...toolkit import FloatTable, InputError, at, check_size
+from ...toolkit.readers import MAX_TIME, Notation, check_lines, counted, lines, shown, valid_time
 from .data import Shop, check_shop_size, shop
 
 _COUNT = r"(?:number of |no\.? of |n(?:b|um)?_?)?"

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...framework.arrays import Floats, FloatTable
-from ...framework.instance import Instance
+from ...toolkit import Floats, FloatTable, Instance
 from .data import Shop
 
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from ...checking.rows import Inspection
-from ...framework.arrays import Floats
-from ...framework.instance import Instance
-from ...framework.schedule import Activity, Row, Schedule
+from ...toolkit import Activity, Floats, Instance, Row, Schedule
+from ..terminal.inspection import Inspection
 from .data import Shop
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...framework.arrays import Floats, FloatTable, Ints
+from ...toolkit import Floats, FloatTable, Ints
 
 DECK_TIER = 70
 

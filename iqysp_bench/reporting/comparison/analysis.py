@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, stdev
@@ -12,11 +11,11 @@ import numpy as np
 
 from ...experiments.record import Record
 from ...framework.arrays import FloatTable
+from ...framework.report import Report
 from ...framework.result import Result, Status
-from ...framework.sequences.feasibility import INFEASIBLE, infeasible
+from ...framework.sequences.feasibility import infeasible, is_feasible
 from .. import statistics
 from ..differences import excess, is_zero, settled, tied
-from ..formats.grid import rounded
 
 _UNSOLVED = "no feasible sequence was found"
 _PRINTED_PRECISION = 1e-4
@@ -159,25 +158,6 @@ class Standing:
     """Of the `failed` runs, those that found no feasible sequence."""
 
 
-@dataclass(frozen=True)
-class FleetSize:
-    instance: str
-    trucks: int
-    makespan: float
-    """The objective, also where a variant has another."""
-    lower_bound: float | None
-    crane_idle: float
-    idle_share: float
-    cranes: int | None = None
-    """Of a ship, whose idle time is a crane's mean."""
-    variation: Mapping[str, Any] | None = None
-    """The plan's forecast, if times vary. The other figures are for nominal times."""
-
-    @property
-    def expected(self) -> float:
-        return rounded(self.variation["mean"]) if self.variation else self.makespan
-
-
 def judged(run: Result) -> Result:
     """Where times vary, a run counts by its mean. Its bounds and its trace say nothing of that."""
     if not run.variation.get("cv"):
@@ -190,8 +170,8 @@ def judged(run: Result) -> Result:
 class Analysis:
     def __init__(self, record: Record) -> None:
         self.record = record
-        self.fleets: list[FleetSize] = []
-        """Filled in where the instances differ only in their trucks and cranes."""
+        self.sizing = Report()
+        """It is filled in where the instances differ only in the sizes of some resources."""
         cases: dict[str, Case] = {}
         self.variation: float = record.settings.get("variation", 0)
         self.objective: str = "mean " * bool(self.variation) + record.settings["objective"]
@@ -234,7 +214,7 @@ class Analysis:
     def _standing(self, column: int, label: str) -> Standing:
         cells = [case.cells[label] for case in self.cases if label in case.cells]
         own = self.scores[:, column]
-        complete = (own < INFEASIBLE).all()
+        complete = is_feasible(own).all()
         gaps = [case.gap(label) for case in self.shared if case.bound is not None]
         return Standing(
             label,
@@ -245,7 +225,7 @@ class Analysis:
             mean_gap=mean_of(gaps) if complete else None,
             mean_deviation=mean_of([case.deviation(label) for case in self.shared]),
             mean_seconds=mean_of([case.cells[label].seconds for case in self.shared]),
-            wins=int(((own == self.scores.min(axis=1)) & (own < INFEASIBLE)).sum()),
+            wins=int(((own == self.scores.min(axis=1)) & is_feasible(own)).sum()),
             mean_rank=mean_of(statistics.ranks(self.scores)[:, column].tolist()),
             unsolved=sum(cell.unsolved for cell in cells),
         )
@@ -265,7 +245,7 @@ class Analysis:
     def overview(self) -> dict[str, Any]:
         """The JSON document of a comparison, all but its runs."""
         proofs = [proof.to_dict(schedule=False) for proof in self.record.proofs]
-        return {
+        document = {
             "format": 1,
             "settings": self.record.settings,
             "planned": self.record.planned,
@@ -273,13 +253,13 @@ class Analysis:
             "summary": [asdict(standing) for standing in self.standings],
             "coverage": asdict(self.coverage),
             **({"proofs": proofs} if proofs else {}),
-            **({"fleets": [asdict(fleet) for fleet in self.fleets]} if self.fleets else {}),
             "statistics": {
                 "instances": len(self.shared),
                 "friedman": self.friedman and asdict(self.friedman),
                 "pairwise": [asdict(pair) for pair in self.pairs],
             },
         }
+        return document | {key: value for key, value in self.sizing.figures.items() if key not in (*document, "runs")}
 
 
 def mean_of(values: list[float | None]) -> float | None:

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from ...framework.report import Chart, Table
 from ...framework.result import Result
+from ..formats.cells import written
 from ..formats.documents import DOCUMENTS, csv_file, document
-from ..formats.figures import Plot
-from ..formats.grid import Grid
 from . import tables
 from .analysis import Analysis
 from .plots import plots
@@ -31,9 +31,10 @@ def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
         return csv_file(chain([[*_COLUMNS, *forecast]], rows), names)
     fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
     instances = [tables.side_by_side(analysis)] if fits_a_page else []
-    parts: list[Grid | Plot] = [
+    parts: list[Table | Chart] = [
         *tables.overview(analysis),
-        *([tables.summary(analysis)] if analysis.fleets else []),
+        *([tables.summary(analysis)] if analysis.sizing.tables else []),
+        *map(written, analysis.sizing.lists),
         *plots(analysis),
         *instances,
         tables.per_instance(analysis),

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...framework.sequences.feasibility import INFEASIBLE
+from ...framework.report import Chart
+from ...framework.sequences.feasibility import is_feasible
 from ..differences import change
-from ..formats.figures import Plot, line_style, plain_ticks
+from ..formats.figures import line_style, plain_ticks
 from ..statistics import ALPHA
-from . import fleets
 from .analysis import Analysis
 
 _MOST_SIZE_TICKS = 12
@@ -21,21 +21,21 @@ _SHORTEST_SECONDS = 1e-4
 """Shorter times are drawn at this one, since a logarithmic axis has no 0."""
 
 
-def plots(analysis: Analysis) -> list[Plot]:
-    """One algorithm on a ship's fleets is a planner's question, which the fleets' plot answers."""
-    by_fleet = fleets.plots(analysis)
-    return by_fleet if by_fleet and len(analysis.labels) == 1 else [*by_fleet, *_of_algorithms(analysis)]
+def plots(analysis: Analysis) -> list[Chart]:
+    """With one algorithm, the question is one of sizes, which their own charts answer."""
+    by_size = list(analysis.sizing.charts)
+    return by_size if by_size and len(analysis.labels) == 1 else [*by_size, *_of_algorithms(analysis)]
 
 
-def _of_algorithms(analysis: Analysis) -> list[Plot]:
+def _of_algorithms(analysis: Analysis) -> list[Chart]:
     found = [
-        Plot("Convergence", partial(_convergence, analysis)),
-        Plot("Performance profiles", partial(_profiles, analysis)),
-        Plot("Time against size", partial(_times, analysis)),
+        Chart("Convergence", partial(_convergence, analysis)),
+        Chart("Performance profiles", partial(_profiles, analysis)),
+        Chart("Time against size", partial(_times, analysis)),
     ]
     if analysis.pairs:
         height = 1.5 + 0.3 * len(analysis.labels)
-        found.insert(2, Plot("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
+        found.insert(2, Chart("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
     return found[1:] if analysis.variation else found  # A search's trace is not of the fresh scenarios.
 
 
@@ -76,7 +76,7 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
 def _profiles(analysis: Analysis, figure: Any) -> None:
     """Dolan and Moré's, on the objective."""
     excess = np.full(analysis.scores.shape, np.inf)
-    for row, column in np.argwhere(analysis.scores < INFEASIBLE):
+    for row, column in np.argwhere(is_feasible(analysis.scores)):
         excess[row, column] = 100 * change(analysis.scores[row, column], analysis.scores[row].min())
     edge = 1.05 * excess[np.isfinite(excess)].max(initial=0) or 1
     axes, lines = figure.subplots(), []

@@ -1,22 +1,24 @@
 """The tables of a comparison."""
 
 import math
+from dataclasses import replace
 
 from ...files.values import counted
+from ...framework.report import Table
 from ..differences import excess, shares_tied
-from ..formats.grid import Best, Grid, number, percent, probability, seconds
+from ..formats.cells import Best, number, percent, probability, seconds, written
 from ..statistics import ALPHA, instances_needed
-from . import fleets
 from .analysis import Analysis, Case
 
 BASELINE = "min-setup"
 """The paper's benchmark strategy, over which its Figure 7 shows the gain."""
 
 
-def overview(analysis: Analysis) -> list[Grid]:
+def overview(analysis: Analysis) -> list[Table]:
     """What a reader wants first: all but the figures of each instance."""
-    if analysis.fleets:
-        grids = fleets.tables(analysis)
+    if analysis.sizing.tables:
+        grids = [written(table) for table in analysis.sizing.tables]
+        grids[-1] = replace(grids[-1], notes=[*grids[-1].notes, *analysis.sizing.lines])
     else:
         grids = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
     return [*grids, failures(analysis)] if analysis.failed else grids
@@ -57,7 +59,7 @@ def _gap_note(analysis: Analysis, measure: str) -> str:
     return "" if analysis.variation else f"gap: {measure} above {base}. "
 
 
-def _as_known(analysis: Analysis, grid: Grid) -> Grid:
+def _as_known(analysis: Analysis, grid: Table) -> Table:
     """Of a mean over scenarios, nothing is proved."""
     return grid.without("bound", "gap", "gap %", "proved") if analysis.variation else grid
 
@@ -74,7 +76,7 @@ def _proof_notes(analysis: Analysis) -> list[str]:
     return notes
 
 
-def per_instance(analysis: Analysis) -> Grid:
+def per_instance(analysis: Analysis) -> Table:
     rows = []
     for case in analysis.cases:
         for label, cell in case.cells.items():
@@ -94,10 +96,10 @@ def per_instance(analysis: Analysis) -> Grid:
             )
     columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
     note = f"{_gap_note(analysis, 'the mean')}dev: the mean above the best known or found value."
-    return _as_known(analysis, Grid(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2))
+    return _as_known(analysis, Table(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2))
 
 
-def side_by_side(analysis: Analysis) -> Grid:
+def side_by_side(analysis: Analysis) -> Table:
     """The layout of the paper's Table 1: a row per instance."""
     labels = [label for label in analysis.labels if label != BASELINE] or analysis.labels
     gains = len(labels) < len(analysis.labels)
@@ -122,10 +124,10 @@ def side_by_side(analysis: Analysis) -> Grid:
     notes += _proof_notes(analysis)
     columns = ["instance", _bound_title(analysis), *["obj", "gap", "s"] * len(labels), *["obj", "gain"] * gains]
     groups = ["", "", *(label for label in labels for _ in range(3)), *[BASELINE] * 2 * gains]
-    return _as_known(analysis, Grid(caption(analysis), columns, rows, notes, groups=groups))
+    return _as_known(analysis, Table(caption(analysis), columns, rows, notes, groups=groups))
 
 
-def summary(analysis: Analysis) -> Grid:
+def summary(analysis: Analysis) -> Table:
     top = min((s.mean_rank for s in analysis.standings if s.mean_rank), default=None)
     has_unsolved = any(s.unsolved for s in analysis.standings)
     rows = []
@@ -156,7 +158,7 @@ def summary(analysis: Analysis) -> Grid:
         "wins",
         "rank",
     ]
-    return _as_known(analysis, Grid("Summary", columns, rows, notes))
+    return _as_known(analysis, Table("Summary", columns, rows, notes))
 
 
 def _coverage_notes(analysis: Analysis) -> list[str]:
@@ -199,10 +201,10 @@ def _disagreements(analysis: Analysis) -> list[str]:
     return notes
 
 
-def tests(analysis: Analysis) -> Grid:
+def tests(analysis: Analysis) -> Table:
     count = len(analysis.shared)
     if count < 2:
-        return Grid("Statistical tests", [], [], ["None: the unit is the instance, and they need at least two."])
+        return Table("Statistical tests", [], [], ["None: the unit is the instance, and they need at least two."])
     rows = []
     for pair in analysis.pairs:
         adjusted = Best(probability(pair.p_holm)) if pair.p_holm < ALPHA else probability(pair.p_holm)
@@ -220,10 +222,10 @@ def tests(analysis: Analysis) -> Grid:
     if count < (needed := instances_needed(len(rows))):
         notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
     columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
-    return Grid(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
+    return Table(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
 
 
-def failures(analysis: Analysis) -> Grid:
+def failures(analysis: Analysis) -> Table:
     """A line for each algorithm and cause."""
     causes: dict[tuple[str, str], list[str]] = {}
     for case in analysis.cases:
@@ -236,11 +238,11 @@ def failures(analysis: Analysis) -> Grid:
     ]
     title = "Failed or unsolved runs" if any(standing.unsolved for standing in analysis.standings) else "Failed runs"
     rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
-    return Grid(title, [], [], lines[:20] + rest)
+    return Table(title, [], [], lines[:20] + rest)
 
 
-def machines(analysis: Analysis) -> Grid:
+def machines(analysis: Analysis) -> Table:
     described = [
         ", ".join(f"{key} {value}" for key, value in machine.items()) for machine in analysis.record.environments
     ]
-    return Grid("Hardware and versions", [], [], described)
+    return Table("Hardware and versions", [], [], described)

@@ -5,21 +5,22 @@ import re
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, Group, RenderableType
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
-from .grid import Best, Grid
+from ...framework.report import Table
+from .cells import Best
 
 _USUAL_COLUMNS = 80
 
 
-def render(grid: Grid) -> RenderableType:
+def render(grid: Table) -> RenderableType:
     parts: list[RenderableType] = [safe_text(grid.title, "bold")]
     if grid.groups:
         parts.append(_group_headings(grid))
     if grid.columns:
         is_tight = grid.groups or natural_width(grid) + len(grid.columns) > _USUAL_COLUMNS
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0 if is_tight else (0, 1, 0, 0))
+        table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0 if is_tight else (0, 1, 0, 0))
         for index, (column, width) in enumerate(zip(grid.columns, _widths(grid), strict=True)):
             # Where the terminal is narrow, words fold and numbers stay whole.
             if index < grid.words:
@@ -33,14 +34,14 @@ def render(grid: Grid) -> RenderableType:
     return Group(*parts, *(safe_text(note, "dim" if grid.columns else "") for note in grid.notes), Text())
 
 
-def as_text(grid: Grid) -> str:
+def as_text(grid: Table) -> str:
     console = Console(width=120, color_system=None, force_jupyter=False)
     with console.capture() as captured:
         console.print(render(grid))
     return "\n".join(map(str.rstrip, captured.get().splitlines())).rstrip()
 
 
-def natural_width(grid: Grid) -> int:
+def natural_width(grid: Table) -> int:
     return sum(_widths(grid)) + len(grid.columns) - 1
 
 
@@ -48,7 +49,7 @@ def safe_text(text: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text), style)
 
 
-def _widths(grid: Grid) -> list[int]:
+def _widths(grid: Table) -> list[int]:
     widths = [max(map(cell_len, column)) for column in zip(grid.columns, *grid.rows, strict=True)]
     first = 0
     for group, span in grid.spans():
@@ -57,7 +58,7 @@ def _widths(grid: Grid) -> list[int]:
     return widths
 
 
-def _group_headings(grid: Grid) -> Text:
+def _group_headings(grid: Table) -> Text:
     widths, headings = iter(_widths(grid)), Text(style="bold")
     for group, span in grid.spans():
         heading = safe_text(f" {group} " if group else "")

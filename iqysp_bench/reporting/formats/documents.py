@@ -8,23 +8,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...files.output import printable
 from ...files.values import defused
 from ...framework.numbers import plain
-from .figures import PICTURES, Plot, picture
-from .grid import Best, Grid
+from ...framework.report import Chart, Table
+from .cells import Best
+from .figures import PICTURES, picture
 from .markup import latex, markdown
 
 DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
 
 
-def document(suffix: str, title: str, parts: Sequence[Grid | Plot]) -> bytes:
+def document(suffix: str, title: str, parts: Sequence[Table | Chart]) -> bytes:
     """HTML takes all parts; Markdown and LaTeX the tables; a picture the plots."""
     if suffix == ".html":
         return _page(title, parts).encode()
     if suffix in PICTURES:
-        return picture([part for part in parts if isinstance(part, Plot)], suffix)
-    return (markdown if suffix == ".md" else latex)([part for part in parts if isinstance(part, Grid)]).encode()
+        return picture([part for part in parts if isinstance(part, Chart)], suffix)
+    return (markdown if suffix == ".md" else latex)([part for part in parts if isinstance(part, Table)]).encode()
 
 
-def html_tables(grids: Sequence[Grid]) -> str:
+def html_tables(grids: Sequence[Table]) -> str:
     """For a notebook, whose classes here keep a $ in a name from being read as maths."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=grids, heading="h4")}</div>'
 
@@ -37,14 +38,14 @@ def _rendered(template: str, **values: object) -> str:
     return printable(environment.get_template(template).render(values))
 
 
-def _page(title: str, parts: Sequence[Grid | Plot]) -> str:
+def _page(title: str, parts: Sequence[Table | Chart]) -> str:
     shown = [
         {"title": part.title, "picture": base64.b64encode(picture([part], ".svg")).decode()}
-        if isinstance(part, Plot)
+        if isinstance(part, Chart)
         else part
         for part in parts
     ]
-    width = 6 * max((part.width for part in parts if isinstance(part, Plot)), default=9) + 2
+    width = 6 * max((part.width for part in parts if isinstance(part, Chart)), default=9) + 2
     return _rendered("page.html", title=title, parts=shown, width=width, heading="h2")
 
 

@@ -1,11 +1,11 @@
 """Drawing without a display, and in one style."""
 
 import io
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...files.output import printable
+from ...framework.report import Chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,22 +16,12 @@ COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7
 _DASHES = ("-", "--", "-.", ":")
 
 
-@dataclass(frozen=True)
-class Plot:
-    """`draw` gets a figure, or its part of one, of this size in inches."""
-
-    title: str
-    draw: Callable[[Any], None]
-    width: float = 9
-    height: float = 3.6
-
-
 def line_style(index: int) -> dict[str, Any]:
     lap, colour = divmod(index, len(COLOURS))  # A colour that comes again has another dash.
     return {"color": COLOURS[colour], "linestyle": _DASHES[(index + lap) % len(_DASHES)]}
 
 
-def picture(plots: Sequence[Plot], suffix: str) -> bytes:
+def picture(plots: Sequence[Chart], suffix: str) -> bytes:
     """The plots, one above the other; in a PDF, one to a page."""
     from matplotlib.backends.backend_pdf import PdfPages
 
@@ -47,7 +37,7 @@ def picture(plots: Sequence[Plot], suffix: str) -> bytes:
     return content.getvalue()
 
 
-def figure(plots: Sequence[Plot]) -> "Figure":
+def figure(plots: Sequence[Chart]) -> "Figure":
     """The figure belongs to no window, and shows in a notebook even where pyplot has not been imported."""
     from matplotlib.text import Text
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ...files.output import printable
-from .grid import Best, Grid
+from ...framework.report import Table
+from .cells import Best
 
 
 def _markdown_text(text: str) -> str:
@@ -17,7 +18,7 @@ def _markdown_row(cells: Sequence[str]) -> str:
     return f"| {' | '.join(texts)} |"
 
 
-def markdown(grids: Sequence[Grid]) -> str:
+def markdown(grids: Sequence[Table]) -> str:
     lines = []
     for grid in grids:
         lines.append(f"## {_markdown_text(grid.title)}\n")
@@ -68,7 +69,7 @@ def _latex_row(cells: Sequence[str]) -> str:
     return " & ".join(texts) + r" \\"
 
 
-def latex(grids: Sequence[Grid]) -> str:
+def latex(grids: Sequence[Table]) -> str:
     """A whole document, from which each table can be copied."""
     lines = []
     for grid in grids:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from ...files.output import printable
-from .grid import Grid
+from ...framework.report import Table
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 
@@ -27,14 +27,14 @@ def workbook(sheets: Iterable[tuple[str, Rows]]) -> bytes:
     return saved.getvalue()
 
 
-def as_numbers(grid: Grid) -> Rows:
-    """The rows of a table of figures, with a number for each cell such as "75" or "75.5 (0:01)"."""
-    return [list(map(_number, row)) for row in grid.rows]
+def as_numbers(table: Table) -> Rows:
+    """Return the table's rows, with a number for each figure such as "75" or "75.5 (0:01)"."""
+    return [[*row[: table.words], *map(_number, row[table.words :])] for row in table.rows]
 
 
-def _number(text: str) -> float | str:
-    match = re.fullmatch(r"(-?\d+(\.\d+)?(e[+-]\d+)?)( \(.*\))?", text)
-    return float(match[1]) if match else text
+def _number(cell: Any) -> Any:
+    match = isinstance(cell, str) and re.fullmatch(r"(-?\d+(\.\d+)?(e[+-]\d+)?)( \(.*\))?", cell)
+    return float(match[1]) if match else cell
 
 
 def _fill(sheet: Any, rows: Rows) -> None:

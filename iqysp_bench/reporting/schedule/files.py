@@ -8,13 +8,12 @@ from typing import Any
 from ...files.output import json_bytes
 from ...framework.errors import InputError
 from ...framework.problem import Problem
+from ...framework.report import Chart, Table
 from ...framework.result import Result
+from ..formats.cells import clock, written
 from ..formats.documents import DOCUMENTS, csv_file, document
-from ..formats.figures import PICTURES, Plot
-from ..formats.grid import Grid, clock
+from ..formats.figures import PICTURES
 from ..formats.workbook import Rows, as_numbers, workbook
-from ..quay import tables as quay
-from ..quay.charts import charts as quay_charts
 from ..usage import by_resource
 from . import spread, tables
 from .gantt import gantt
@@ -32,39 +31,34 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
         return csv_file([header, *rows], names=(cell for row in rows for cell in row if isinstance(cell, str)))
     if suffix == ".xlsx":
         return _workbook(result)
-    parts: list[Grid | Plot] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
-    if result.bays:
-        lists = Grid("Work lists", notes=["The time is h:mm:ss from the start: of the lift, or of a truck's handover."])
-        parts += quay.cranes(result), tables.bounds(result), lists, *quay.work_list_grids(result)
-    else:
-        parts += tables.bounds(result), tables.utilisation(result), tables.schedule(result)
-    return document(suffix, _title(result), parts)
+    parts: list[Table | Chart] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
+    parts += *map(written, result.report.tables), tables.bounds(result)
+    parts += (
+        map(written, result.report.lists)
+        if result.report.lists
+        else (tables.utilisation(result), tables.schedule(result))
+    )
+    return document(suffix, tables.title_of(result), parts)
 
 
 def check_drawable(problem: Problem, paths: Sequence[Path]) -> None:
-    if not problem.schedule and any(path.suffix.lower() in PICTURES for path in paths):
+    if not (problem.schedule or problem.report) and any(path.suffix.lower() in PICTURES for path in paths):
         raise InputError(f"{problem.name} offers no schedule, so there is no chart to draw")
 
 
-def charts(result: Result, *, required: bool) -> list[Plot]:
-    is_timed = any(row.keys() - {"job", "choice"} for row in result.schedule[:1])
-    if required and not is_timed:
+def charts(result: Result, *, required: bool) -> list[Chart]:
+    drawn = result.report.charts
+    if not drawn and any(row.keys() - {"job", "choice"} for row in result.schedule[:1]):
+        drawn = gantt(tables.title_of(result), result.activities, result.job_ids)
+    if required and not drawn:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
-    title, histogram = _title(result), spread.plots(result, partial(tables.amount, result))
-    if not is_timed:
-        return histogram
-    timeline = quay_charts(title, result) if result.bays else gantt(title, result.activities, result.job_ids)
-    return [*timeline, *histogram]
-
-
-def _title(result: Result) -> str:
-    when = " at nominal times" if result.variation.get("cv") else ""
-    return f"{result.instance}: {result.objective_name} {tables.amount(result, result.objective)}{when}"
+    return [*drawn, *spread.plots(result, partial(tables.amount, result))]
 
 
 def _workbook(result: Result) -> bytes:
-    lists = quay.work_lists(result) if result.bays else _work_lists(result)
-    return workbook([("Schedule", tables.work_list(result)), *lists.items(), ("Summary", _summary(result))])
+    own = [(table.title, [table.columns, *table.rows]) for table in result.report.lists if table.columns]
+    lists = own or _work_lists(result).items()
+    return workbook([("Schedule", tables.work_list(result)), *lists, ("Summary", _summary(result))])
 
 
 def _summary(result: Result) -> Rows:
@@ -76,11 +70,10 @@ def _summary(result: Result) -> Rows:
         *([f"variation {name}", value] for name, value in result.variation.items() if name != "baselines"),
         *([line] for line in tables.baselines(result)[:1]),
     ]
-    if result.bays:
-        cranes = quay.cranes(result)
-        rows += [["h:mm", clock(result.objective or 0)], [], cranes.columns, *as_numbers(cranes), []]
-        rows += ([note.replace(" (h:mm)", "")] for note in cranes.notes)
-    return [*rows, *([note] for note in result.notes)]
+    rows += [["h:mm", clock(result.objective or 0)]] * result.in_seconds
+    for table in result.report.tables:
+        rows += [[], table.columns, *as_numbers(table), [], *([note.replace(" (h:mm)", "")] for note in table.notes)]
+    return [*rows, *([note] for note in (*result.report.lines, *result.notes))]
 
 
 def _work_lists(result: Result) -> dict[str, list[list[Any]]]:

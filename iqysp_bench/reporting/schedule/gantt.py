@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from ...files.output import printable
+from ...framework.report import Chart
 from ...framework.schedule import Activity
-from ..formats.figures import Plot
 from ..usage import by_resource
 
 _WIDTH = 15
@@ -20,14 +20,14 @@ _USUAL_KINDS = ("setup", "handling", "loaded", "yard", "empty")
 _WAITING = ("#d1342f", "#8e1b5a")
 
 
-def gantt(title: str, activities: Sequence[Activity], ids: Sequence[str]) -> list[Plot]:
+def gantt(title: str, activities: Sequence[Activity], ids: Sequence[str]) -> list[Chart]:
     resources = by_resource(activities)
     if len(resources) > _MOST_LANES:
         title += f" (the first {_MOST_LANES} of {len(resources)} resources)"
         resources = dict(list(resources.items())[:_MOST_LANES])
     strips = max(1, min(math.ceil(len(ids) / _JOBS_PER_STRIP), _MOST_STRIPS, 2 * _MOST_LANES // max(1, len(resources))))
     height = 0.8 + strips * (0.9 + 0.27 * len(resources))
-    return [Plot(title, partial(_draw, resources, ids, strips), width=_WIDTH, height=height)]
+    return [Chart(title, partial(_draw, resources, ids, strips), width=_WIDTH, height=height)]
 
 
 def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int, figure: Any) -> None:

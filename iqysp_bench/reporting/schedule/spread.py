@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from ...framework.report import Chart
 from ...framework.result import Result
-from ..formats.figures import COLOURS, Plot
-from ..formats.grid import percent, rounded
+from ..formats.cells import percent, rounded
+from ..formats.figures import COLOURS
 
 _BINS = 50
 
@@ -22,11 +23,11 @@ def lines(variation: Mapping[str, Any], objective: str, amount: Callable[[float]
     return found
 
 
-def plots(result: Result, amount: Callable[[float], str]) -> list[Plot]:
+def plots(result: Result, amount: Callable[[float], str]) -> list[Chart]:
     if not (result.outcomes and result.variation["cv"]):
         return []
     title = f"The spread with {100 * result.variation['cv']:g}% variation"
-    return [Plot(title, partial(_draw, result, amount), height=2.8)]
+    return [Chart(title, partial(_draw, result, amount), height=2.8)]
 
 
 def _draw(result: Result, amount: Callable[[float], str], figure: Any) -> None:

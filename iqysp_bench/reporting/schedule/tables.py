@@ -5,23 +5,22 @@ from typing import Any
 
 from ...checking.plan import Verdict
 from ...framework.numbers import same
+from ...framework.report import Table
 from ...framework.result import Result, gap
-from ..formats.grid import Best, Grid, duration, number, percent, rounded, seconds
-from ..quay import tables as quay
+from ..formats.cells import DIGITS, Best, duration, number, percent, rounded, seconds, written
 from ..usage import busy_time, by_resource, horizon
 from . import spread
 
-_DIGITS = 10
 _ROWS_AT_EACH_END = 10
 _NOMINAL = "at nominal times"
 
 
-def brief(result: Result) -> list[Grid]:
-    cranes = [quay.cranes(result)] if result.bays else []
-    return [summary(result), *cranes, schedule(result, shortened=True)] if result.sequence else [summary(result)]
+def brief(result: Result) -> list[Table]:
+    own = map(written, result.report.tables)
+    return [summary(result), *own, schedule(result, shortened=True)] if result.sequence else [summary(result)]
 
 
-def summary(result: Result) -> Grid:
+def summary(result: Result) -> Table:
     outcome = f"{result.objective_name} {amount(result, result.objective)}, "
     outcome += "proved optimal" if result.status == "optimal" else "feasible"
     if result.gap:
@@ -33,18 +32,23 @@ def summary(result: Result) -> Grid:
         lines = [*forecast, *baselines(result), *lines]
     else:
         lines += baselines(result)
-    lines += quay.trucks(result) if result.bays else []
+    lines += result.report.lines
     if result.limited_by:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
     effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
     lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
-    return Grid(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
+    return Table(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
 
 
 def amount(result: Result | Verdict, objective: float | None) -> str:
-    """For a ship, also in hours and minutes."""
-    is_time = objective and result.bays and result.objective_name == "makespan"
-    return number(objective, _DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
+    """Write a value of the objective; if it is a time in seconds, also in hours and minutes."""
+    is_time = objective and result.in_seconds
+    return number(objective, DIGITS) + (f" s ({duration(objective or 0)})" if is_time else "")
+
+
+def title_of(result: Result) -> str:
+    when = f" {_NOMINAL}" if result.variation.get("cv") else ""
+    return f"{result.instance}: {result.objective_name} {amount(result, result.objective)}{when}"
 
 
 def standing(result: Result) -> tuple[float | None, dict[str, float]]:
@@ -73,40 +77,40 @@ def _against(own: float, baseline: float) -> str:
     return f"{percent(abs(1 - own / baseline), 1)}% {word}" if baseline > 0 else word
 
 
-def verdict(verdict: Verdict, plan: str) -> Grid:
+def verdict(verdict: Verdict, plan: str) -> Table:
     lines = list(verdict.faults)
     if verdict.objective is not None:
         lines.append(f"{verdict.objective_name} {amount(verdict, verdict.objective)}")
         if verdict.lower_bound is not None and not verdict.faults:
             share = gap(verdict.objective, verdict.lower_bound)
-            lines[-1] += f", lower bound {number(verdict.lower_bound, _DIGITS)}, gap {percent(share)}%"
+            lines[-1] += f", lower bound {number(verdict.lower_bound, DIGITS)}, gap {percent(share)}%"
     if verdict.variation:
         lines[-1] = f"{_NOMINAL}: {lines[-1]}"
         lines[:0] = spread.lines(verdict.variation, verdict.objective_name, partial(amount, verdict))
     state = "not valid" if verdict.faults else "valid"
-    return Grid(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
+    return Table(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
 
 
-def bounds(result: Result) -> Grid:
+def bounds(result: Result) -> Table:
     top = max(result.bounds.values(), default=None)
-    rows = [[name, (Best if value == top else str)(number(value, _DIGITS))] for name, value in result.bounds.items()]
-    return Grid("Lower bounds" + " at nominal times" * bool(result.variation.get("cv")), ["bound", "value"], rows)
+    rows = [[name, (Best if value == top else str)(number(value, DIGITS))] for name, value in result.bounds.items()]
+    return Table("Lower bounds" + " at nominal times" * bool(result.variation.get("cv")), ["bound", "value"], rows)
 
 
-def utilisation(result: Result) -> Grid:
+def utilisation(result: Result) -> Table:
     end = horizon(result) or 1
     busy = {name: busy_time(work, name, end) for name, work in by_resource(result.activities).items()}
-    rows = [[name, number(time, _DIGITS), percent(time / end, 1)] for name, time in busy.items()]
-    return Grid("Utilisation", ["resource", "busy", "%"], rows, [f"Of the time from 0 to {number(end, _DIGITS)}."])
+    rows = [[name, number(time, DIGITS), percent(time / end, 1)] for name, time in busy.items()]
+    return Table("Utilisation", ["resource", "busy", "%"], rows, [f"Of the time from 0 to {number(end, DIGITS)}."])
 
 
-def schedule(result: Result, *, shortened: bool = False) -> Grid:
+def schedule(result: Result, *, shortened: bool = False) -> Table:
     header, *rows = work_list(result)
-    cells = [[cell if isinstance(cell, str) else number(cell, _DIGITS) for cell in row] for row in rows]
+    cells = [[cell if isinstance(cell, str) else number(cell, DIGITS) for cell in row] for row in rows]
     if not shortened or len(cells) <= 2 * _ROWS_AT_EACH_END:
-        return Grid("Schedule", header, cells, words=2)
+        return Table("Schedule", header, cells, words=2)
     cells[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["...", *[""] * (len(header) - 1)]]
-    return Grid("Schedule", header, cells, ["For all of it: --full, or save it as .csv, .xlsx or .html."], words=2)
+    return Table("Schedule", header, cells, ["For all of it: --full, or save it as .csv, .xlsx or .html."], words=2)
 
 
 def work_list(result: Result) -> list[list[Any]]:

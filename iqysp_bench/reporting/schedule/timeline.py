@@ -7,8 +7,8 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from ...framework.schedule import Activity
+from ..formats.cells import number
 from ..formats.console import safe_text
-from ..formats.grid import number
 from ..usage import by_resource
 
 _TIMELINE_ROWS = 24

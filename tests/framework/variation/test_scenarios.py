@@ -10,7 +10,7 @@ from strangers import machine, varied_times
 
 import iqysp_bench as iq
 from iqysp_bench.framework.compiling.stepper import Stepper
-from iqysp_bench.framework.problem import interpret
+from iqysp_bench.framework.interpreting import interpret
 from iqysp_bench.framework.sequences.choices import items_of
 from iqysp_bench.framework.variation.mean import MeanStepper
 from iqysp_bench.framework.variation.scenarios import independent, stratified

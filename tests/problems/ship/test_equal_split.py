@@ -9,8 +9,8 @@ from folders import ROOT
 from hypothesis import given
 
 import iqysp_bench as iq
-from iqysp_bench.problems.ship.data import Equipment, Job, ship
-from iqysp_bench.problems.ship.hatches import with_covers
+from iqysp_bench.problems.terminal.ship.data import Equipment, Job, ship
+from iqysp_bench.problems.terminal.ship.hatches import with_covers
 
 SHIP = iq.problem("iqysp-ship")
 

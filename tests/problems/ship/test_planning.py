@@ -9,10 +9,10 @@ import ship_oracle
 from hypothesis import given
 
 import iqysp_bench as iq
-from iqysp_bench.framework.problem import interpret, items_from, judged_starts
+from iqysp_bench.framework.interpreting import interpret, items_from, judged_starts
 from iqysp_bench.framework.sequences.choices import choices_of, jobs_of
-from iqysp_bench.problems.ship.data import Equipment, Job, ship
-from iqysp_bench.problems.ship.planning.beams import Dispatcher
+from iqysp_bench.problems.terminal.ship.data import Equipment, Job, ship
+from iqysp_bench.problems.terminal.ship.planning.beams import Dispatcher
 
 SHIP = iq.problem("iqysp-ship")
 

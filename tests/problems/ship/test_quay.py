@@ -79,7 +79,7 @@ def test_every_output_and_its_way_back(command, quay):
 
 
 def test_the_cranes_figures(quay):
-    from iqysp_bench.reporting.quay.tables import cranes
+    from iqysp_bench.problems.terminal.reports.quay import cranes
 
     result = iq.solve(quay, iq.Algorithm("fixed", lambda run: run.evaluate([0, 2, 1], [0, 1, 0]), choices=True))
     assert cranes(result).rows == [

@@ -10,7 +10,7 @@ from ship_oracle import ships
 import iqysp_bench as iq
 from iqysp_bench.checking import problem as checks
 from iqysp_bench.checking.samples import Sample
-from iqysp_bench.problems.ship.data import Equipment, Job, ship
+from iqysp_bench.problems.terminal.ship.data import Equipment, Job, ship
 
 SHIP = iq.problem("iqysp-ship")
 

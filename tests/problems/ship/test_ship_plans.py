@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from ship_oracle import ships
 
 import iqysp_bench as iq
-from iqysp_bench.problems.ship.data import Equipment, Job, ship
+from iqysp_bench.problems.terminal.ship.data import Equipment, Job, ship
 
 SHIP = iq.problem("iqysp-ship")
 LIST = "container,position,crane_time,travel_time\nD,0020082,90,40\nH,0020002,90,40\nE,0220082,70,40\nF,0220282,70,40\n"

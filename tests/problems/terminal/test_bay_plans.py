@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import iqysp_bench as iq
 from iqysp_bench.experiments.keys import instance_key
-from iqysp_bench.problems.ship.hatches import hatches
+from iqysp_bench.problems.terminal.ship.hatches import hatches
 
 BOXES = [
     ("0020184", "ABCU0000001", "DEHAM"),

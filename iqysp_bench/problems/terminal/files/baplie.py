@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ....files.edifact import Segment, message
-from ....files.values import listed, shown, valid_name
-from ....framework.errors import InputError, at
+from ....toolkit import InputError, at
+from ....toolkit.readers import listed, shown, valid_name
 from ..stowage import Slot
 from .call import Box, code_of
+from .edifact import Segment, message
 from .slots import slots_in
 
 MAX_ON_BOARD = 50_000

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ....files.values import counted
-from ....framework.errors import InputError
-from ....framework.instance import MAX_JOBS
+from ....toolkit import MAX_JOBS, InputError
+from ....toolkit.readers import counted
 from ..stowage import Slot, overlapping_bays
 from .baplie import REMAINS_ON_BOARD, SHIFTER, OnBoard, Unit, read_baplie
 from .call import Box, Call, discharged, named, overstowed, tally

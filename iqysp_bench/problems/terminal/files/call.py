@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ....files.values import listed, shown
-from ....framework.errors import InputError
+from ....toolkit import InputError
+from ....toolkit.readers import listed, shown
 from ..stowage import Slot, overlapping_bays
 
 _MOST_NAMED = 100

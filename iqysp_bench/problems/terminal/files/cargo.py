@@ -9,28 +9,34 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from ....files.edifact import is_edifact
-from ....files.tables.table import Sheet, read_sheets, text_sheet
-from ....files.values import MAX_TIME, counted, listed, shown
-from ....framework.errors import InputError, at, unknown
-from ....framework.instance import Instance
-from ....framework.numbers import plain
-from ....framework.parameters import Parameter, declarations
-from ....framework.variants.extras import wanted
+from ....toolkit import InputError, Instance, Parameter, at, declarations, plain, unknown
+from ....toolkit.readers import MAX_TIME, Sheet, counted, json_values, listed, read_sheets, shown, text_sheet, wanted
+from ..reports import fleets
 from ..stowage import Slot
 from .bay_plan import read_bay_plan
 from .call import Call, codes_in
+from .edifact import is_edifact
 from .job_list import JobList, read_job_list
 from .job_titles import find_job_table
 from .times_table import Times, read_times
 
 log = logging.getLogger(__name__)
 
+MOST_RATE = 1e6
+
 USUAL_TIMES = {"crane_time": 110.0, "travel_time": 200.0}
 """Cranes average 22 to 28 boxes an hour with their waits. The drive is our own guess."""
 _COLUMNS = ("container", "crane_time", "travel_time", "initial_setup", "block", "position")
 _SET_ONLY = ("port_column", "terminal", "also_discharge")
 _NOT_FOR_JSON = (*_COLUMNS, *_SET_ONLY, "port", "times", "default_crane_time", "default_travel_time")
+
+
+Trucks = Annotated[int | None, Parameter("yard trucks", low=1, flag="--trucks N", sizing=fleets.report)]
+YardTime = Annotated[float | None, Parameter("seconds to stack a container", 0, MAX_TIME, flag="--yard-time S")]
+BayTime = Annotated[
+    float | None, Parameter("setup per bay moved; 10 s, on a ship 5", 0, MOST_RATE, flag="--bay-time S")
+]
+RowTime = Annotated[float | None, Parameter("setup per row moved; 4 s", 0, MOST_RATE, flag="--row-time S")]
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,18 @@ class Source:
     position: Annotated[str | None, Parameter("the column of the ship's slots, or none")] = None
     hidden_rows: Annotated[Literal["read", "skip"], Parameter("rows hidden by a filter or by hand")] = "read"
     totals: Annotated[Literal["skip", "keep"], Parameter("rows that look like totals")] = "skip"
-    port: Annotated[str | None, Parameter("the port codes to discharge for; a bay plan's next port")] = None
-    times: Annotated[str | None, Parameter("a table of crane_time, travel_time or block by container")] = None
-    default_crane_time: Annotated[float | None, Parameter("where no file has one: --crane-time", 0, MAX_TIME)] = None
-    default_travel_time: Annotated[float | None, Parameter("where no file has one: --travel-time", 0, MAX_TIME)] = None
+    port: Annotated[str | None, Parameter("the ports to discharge for; a bay plan's next", flag="--port CODE...")] = (
+        None
+    )
+    times: Annotated[
+        str | None, Parameter("a table of crane_time, travel_time or block by container", flag="--times FILE")
+    ] = None
+    default_crane_time: Annotated[
+        float | None, Parameter("a lift where no file has one; 110 s", 0, MAX_TIME, flag="--crane-time S")
+    ] = None
+    default_travel_time: Annotated[
+        float | None, Parameter("a drive where no file has one; 200 s", 0, MAX_TIME, flag="--travel-time S")
+    ] = None
     port_column: Annotated[str | None, Parameter("the column of ports of discharge, or none")] = None
     terminal: Annotated[str | None, Parameter("the terminal codes to discharge for; all")] = None
     also_discharge: Annotated[
@@ -113,6 +127,10 @@ class Cargo:
         for warning in self.warnings:
             log.warning("%s: %s", path, warning)
         return [*self.notes, *self.warnings]
+
+
+def is_json(path: Path, text: str | None) -> bool:
+    return bool(text and (path.suffix.lower() == ".json" or json_values.looks_like_json(text)) and not is_edifact(text))
 
 
 def read_cargo(path: Path, text: str | None, source: Source, *, needs_times: bool) -> Cargo:

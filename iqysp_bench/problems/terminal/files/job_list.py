@@ -4,17 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....files.extra_columns import find_extra_columns, read_extra
-from ....files.tables.cells import Line, defect
-from ....files.tables.columns import Columns
-from ....files.tables.table import Table
-from ....files.tables.titles import split_unit, title_key
-from ....files.values import shown
-from ....framework.errors import InputError, at
-from ....framework.instance import MAX_JOBS
+from ....toolkit import MAX_JOBS, InputError, at
+from ....toolkit.readers import Columns, InputTable, Line, defect, shown, split_unit, title_key
 from ..stowage import Slot
 from . import positions
 from .call import Box, Call, overstowed
+from .extra_columns import find_extra_columns, read_extra
 from .job_titles import TIMES, misspelling, titled_columns
 from .port_columns import keep_call
 from .summary_rows import pass_over_summaries
@@ -39,7 +34,7 @@ class JobList:
 
 
 def read_job_list(
-    table: Table,
+    table: InputTable,
     named: Mapping[str, str],
     needed: Sequence[str],
     supplied: Sequence[str],
@@ -108,7 +103,7 @@ def _kinds(columns: Columns, named: Mapping[str, str], needed: Sequence[str]) ->
     return kinds
 
 
-def _require(table: Table, kinds: Mapping[str, int], kind: str, advice: str) -> None:
+def _require(table: InputTable, kinds: Mapping[str, int], kind: str, advice: str) -> None:
     if kind not in kinds:
         table.check_header()
         others = [column for column in range(len(table.titles)) if column not in kinds.values()]

@@ -4,10 +4,19 @@ import difflib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from ....files.tables.table import Sheet, Table, column_letter, find_table, visible_first
-from ....files.tables.titles import CONTAINER_TITLES, phrases, split_unit, title_key
-from ....files.values import shown
-from ....framework.errors import InputError
+from ....toolkit import InputError
+from ....toolkit.readers import (
+    CONTAINER_TITLES,
+    InputTable,
+    Sheet,
+    column_letter,
+    find_table,
+    phrases,
+    shown,
+    split_unit,
+    title_key,
+    visible_first,
+)
 from ..stowage import Slot
 
 TIMES = ("crane_time", "travel_time", "initial_setup")
@@ -60,7 +69,7 @@ def is_of_yard(group: str) -> bool:
     return title_key(group) in _YARD_GROUPS
 
 
-def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Sequence[str]) -> Table:
+def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Sequence[str]) -> InputTable:
     """`named` holds the titles that the user gave, by kind of column. The fullest table is the list."""
     given = {title_key(title): kind for kind, title in named.items() if title != "none"}
 
@@ -83,7 +92,7 @@ def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Se
     return (complete or tables)[0]
 
 
-def titled_columns(table: Table, settled: Sequence[str]) -> dict[str, int]:
+def titled_columns(table: InputTable, settled: Sequence[str]) -> dict[str, int]:
     """The best column for each kind but the `settled` ones. Of two with like titles, a hidden one gives way."""
     candidates = defaultdict(list)
     for column, title in enumerate(table.titles):
@@ -100,7 +109,7 @@ def titled_columns(table: Table, settled: Sequence[str]) -> dict[str, int]:
     return {kind: ranked[0][1] for kind, ranked in candidates.items()}
 
 
-def misspelling(table: Table, kind: str, among: Sequence[int]) -> str | None:
+def misspelling(table: InputTable, kind: str, among: Sequence[int]) -> str | None:
     """A title among these columns that is nearly this kind's."""
     titles = {title_key(table.titles[column]): table.titles[column] for column in among}
     close = difflib.get_close_matches(title_key(kind), titles, n=1, cutoff=0.75)

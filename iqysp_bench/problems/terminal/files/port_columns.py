@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from ....files.tables.cells import Line, defect, text_of
-from ....files.tables.columns import Columns
-from ....files.tables.titles import phrases, title_key
-from ....framework.errors import InputError, at
+from ....toolkit import InputError, at
+from ....toolkit.readers import Columns, Line, defect, phrases, text_of, title_key
 from .call import Box, Call, code_of, discharged
 
 _DISCHARGE = "discharge disch dis disc discharging unloading"

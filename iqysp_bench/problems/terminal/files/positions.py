@@ -6,12 +6,8 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from ....files.tables.cells import Cell, Line, defect, text_of
-from ....files.tables.columns import Columns
-from ....files.tables.table import column_letter
-from ....files.tables.titles import phrases, title_key
-from ....files.values import shown
-from ....framework.errors import InputError
+from ....toolkit import InputError
+from ....toolkit.readers import Cell, Columns, Line, column_letter, defect, phrases, shown, text_of, title_key
 from ..stowage import DECK_TIER, Slot, overlapping_bays
 from .job_titles import is_of_yard
 from .slots import fits_a_ship, slot_in, slots_in

@@ -8,12 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....files.tables.cells import Line, Notation, text_of
-from ....files.tables.table import Sheet, Table, find_table, visible_first
-from ....files.tables.titles import SUMMARY_LABEL, split_unit, title_key, unit_of
-from ....files.values import MAX_TIME, IdFinder, shown
-from ....framework.arrays import Floats, FloatTable
-from ....framework.errors import InputError, at
+from ....toolkit import Floats, FloatTable, InputError, at
+from ....toolkit.readers import (
+    MAX_TIME,
+    SUMMARY_LABEL,
+    IdFinder,
+    InputTable,
+    Line,
+    Notation,
+    Sheet,
+    find_table,
+    shown,
+    split_unit,
+    text_of,
+    title_key,
+    unit_of,
+    visible_first,
+)
 
 _FIRST_ROWS = 3
 """The first job's row may follow one of units and one of totals."""
@@ -25,7 +36,7 @@ class SetupMatrix(NamedTuple):
     warnings: list[str]
 
 
-def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool) -> Table | None:
+def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool) -> InputTable | None:
     """The sheet whose header is job ids. One that is called "setup" must be such a sheet."""
     finder = IdFinder(ids)
     named = [sheet for sheet in sheets if "setup" in title_key(sheet.name)]
@@ -39,7 +50,7 @@ def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool
     return tables[0] if tables else None
 
 
-def read_setups(table: Table, ids: Sequence[str], decimal: str | None, source: str) -> SetupMatrix:
+def read_setups(table: InputTable, ids: Sequence[str], decimal: str | None, source: str) -> SetupMatrix:
     """Rows and columns of anything but these jobs, such as totals, are passed over."""
     finder, notation = IdFinder(ids), table.notation(decimal)
     id_column = _id_column(table, finder)
@@ -67,7 +78,7 @@ def read_setups(table: Table, ids: Sequence[str], decimal: str | None, source: s
     return SetupMatrix(setups, source, [f"setups from {source}: {warning}" for warning in table.warnings])
 
 
-def _id_column(table: Table, finder: IdFinder) -> int:
+def _id_column(table: InputTable, finder: IdFinder) -> int:
     strangers = [index for index, title in enumerate(table.titles) if finder.find(title) is None]
     for line in islice(table.body(), _FIRST_ROWS):
         for index in strangers:
@@ -76,7 +87,7 @@ def _id_column(table: Table, finder: IdFinder) -> int:
     return min(strangers, default=0)
 
 
-def _job_columns(table: Table, id_column: int, ids: Sequence[str], finder: IdFinder) -> list[int]:
+def _job_columns(table: InputTable, id_column: int, ids: Sequence[str], finder: IdFinder) -> list[int]:
     places: dict[int, int] = {}
     with at(table.place(table.header)):
         for index, title in enumerate(table.titles):
@@ -89,7 +100,7 @@ def _job_columns(table: Table, id_column: int, ids: Sequence[str], finder: IdFin
     return [places[job] for job in range(len(ids))]
 
 
-def _unit(table: Table, id_column: int, finder: IdFinder) -> float:
+def _unit(table: InputTable, id_column: int, finder: IdFinder) -> float:
     """In seconds, going by the sheet's name, a title above the matrix, its corner or a row of units.
 
     A lone capital, as in "Block H", is no unit.
@@ -120,7 +131,7 @@ def _require_all(places: dict[int, int], ids: Sequence[str], kind: str) -> None:
         raise InputError(f"the setup matrix has no {kind} for job {shown(missing)}")
 
 
-def _times(table: Table, line: Line, columns: Sequence[int], notation: Notation, unit: float) -> Floats:
+def _times(table: InputTable, line: Line, columns: Sequence[int], notation: Notation, unit: float) -> Floats:
     cells = [line.cells[index] for index in columns]
     with suppress(ValueError):  # Most rows are plain numbers, and a matrix may have 25 million.
         times: Floats = np.array(list(map(float, cells))) * unit

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from ....files.values import listed
+from ....toolkit.readers import listed
 from ..stowage import DECK_TIER, Slot
 
 _LAST_BAY, _LAST_ROW, _LAST_HOLD_TIER, _LAST_TIER = 120, 30, 30, 130

@@ -10,11 +10,8 @@ from itertools import compress, islice
 
 import numpy as np
 
-from ....files.tables.cells import Cell, Line, defect, text_of
-from ....files.tables.columns import Columns
-from ....files.tables.titles import SUM_LABEL, SUMMARY_LABEL
-from ....framework.arrays import Floats, FloatTable
-from ....framework.errors import InputError
+from ....toolkit import Floats, FloatTable, InputError
+from ....toolkit.readers import SUM_LABEL, SUMMARY_LABEL, Cell, Columns, Line, defect, text_of
 from .slots import fits_a_ship, slots_in
 
 _FORMULA = re.compile(r"=.*\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\([^,;]*[,;]?[^,;]*[:\[]", re.I)

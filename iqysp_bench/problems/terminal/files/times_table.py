@@ -6,12 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ....files.extra_columns import find_extra_columns, read_extra
-from ....files.tables.cells import Line, text_of
-from ....files.tables.columns import Columns
-from ....files.tables.table import read_sheets
-from ....files.values import IdFinder, counted, listed, shown, valid_name
-from ....framework.errors import InputError
+from ....toolkit import InputError
+from ....toolkit.readers import Columns, IdFinder, Line, counted, listed, read_sheets, shown, text_of, valid_name
+from .extra_columns import find_extra_columns, read_extra
 from .job_titles import find_job_table, misspelling, titled_columns
 
 _TIMES = ("crane_time", "travel_time")

@@ -1,0 +1,220 @@
+"""The only way from a run to a `Result`: a check that runs nothing compiled and trusts no algorithm."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..algorithm import Configuration
+from ..arrays import Order
+from ..errors import PluginError, blaming, explain, place_of
+from ..fingerprints.origins import is_own
+from ..instance import Instance
+from ..interpreting import allowed_choices, derived, interpret, items_from, schedule_of
+from ..numbers import exceeds, plain, same
+from ..problem import Problem
+from ..result import Result
+from ..run import Budget, Run
+from ..schedule import Activity, Schedule, job_rows
+from ..sequences.choices import choices_of, job_of, jobs_of
+from ..sequences.feasibility import is_feasible, shown_score, violation
+from ..sequences.precedence import in_order
+from .execution import execute
+
+NO_SEQUENCE = "the algorithm found no sequence"
+
+_TRACE_POINTS = 200
+_FAULTS_SHOWN = 3
+_NO_TIMES = "no times or chart: the base's schedule does not fit this decoder, so give the variant a `schedule`"
+_HIDDEN_CONSTRAINT = ". If rounding error has hidden a constraint, return the sum of them all at the step's end"
+_GREEDY = "The greedy decoder reaches nothing better, but it does not reach every schedule."
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` is the checked best so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def checked_run(
+    problem: Problem, instance: Instance, configuration: Configuration, budget: Budget, seed: int = 0, **options: Any
+) -> Result:
+    """Run an algorithm, with the `options` of `execute`. One that crashes, or fails the check, gives an `error`."""
+    run = execute(problem, instance, configuration, budget, seed=seed, **options)
+    result = concluded(run, configuration, seed)
+    if run.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def concluded(run: Run, configuration: Configuration, seed: int) -> Result:
+    result = replace(
+        Result.blank(run.problem.name, run.instance, configuration, seed),
+        message=run.failure,
+        evaluations=run.evaluations,
+        seconds=run.seconds,
+        loading_seconds=run.loading_seconds,
+        objective_name=run.problem.objective,
+        in_seconds=run.problem.times_in_seconds and run.problem.objective == "makespan",
+    )
+    try:
+        return result if run.failure else _checked(run, result)
+    except Exception as error:
+        return replace(result, message=explain(error))
+
+
+def _checked(run: Run, result: Result) -> Result:
+    """A search says nothing of the schedules that a decoder misses, so then only the problem's bounds count."""
+    problem, items = run.problem, run.incumbent
+    doubts = [_GREEDY] if problem.greedy else [f"Nothing is proved: {doubt}." for doubt in run.stepper.doubts]
+    bounds = list((run.own_bounds if doubts else run.bounds).values())
+    finite = [bound for bound in bounds if math.isfinite(bound.value)]
+    limit = max((bound for bound in finite if bound.resource), key=lambda bound: bound.value, default=None)
+    is_proved = run.proved and not doubts
+    known = replace(
+        result,
+        lower_bound=max((bound.value for bound in finite), default=None),
+        bounds={bound.name: bound.value for bound in finite},
+        limited_by=limit.resource if limit else "",
+        message="" if is_proved else doubts[0] if run.proved else run.explanation,
+    )
+    if items is None or not run.feasible:
+        return _unsolved(run, known) if not is_proved else _infeasible(run, result)
+    schedule, faults = examine(problem, run.instance, items, run.objective)
+    for bound in run.bounds.values():
+        if exceeds(bound.value, run.objective):
+            faults.append(f"bound {bound.name!r} is {plain(bound.value)}, above the objective {plain(run.objective)}")
+    if faults:
+        return replace(result, message=f"the result failed its check: {first_few(faults)}")
+    return replace(
+        known,
+        notes=(*known.notes, _NO_TIMES) if problem.schedule and not schedule else known.notes,
+        status="optimal" if is_proved else "feasible",
+        objective=run.objective,
+        lower_bound=run.objective if is_proved else known.lower_bound,
+        trace=[*run.trace[: -1 : len(run.trace) // _TRACE_POINTS + 1], run.trace[-1]],
+        **plan_fields(problem, run.instance, items, schedule),
+    )
+
+
+def plan_fields(problem: Problem, instance: Instance, items: Order, schedule: Schedule | None) -> dict[str, Any]:
+    """Return the fields of a `Result` that describe its plan."""
+    sequence, ids = jobs_of(items).tolist(), instance.jobs
+    choices = choices_of(items).tolist() if problem.choices else []
+    heads: list[dict[str, Any]] = [{"job": ids[job]} for job in sequence]
+    for head, choice in zip(heads, () if problem.sequence_of else choices, strict=False):
+        head["choice"] = choice
+    rows = job_rows(schedule, sequence) if schedule else [{}] * len(sequence)
+    return {
+        "sequence": [ids[job] for job in sequence],
+        "choices": choices or (),
+        "schedule": [{**head, **row} for head, row in zip(heads, rows, strict=True)],
+        "job_ids": ids,
+        "activities": schedule.activities if schedule else (),
+    }
+
+
+def _unsolved(run: Run, known: Result) -> Result:
+    cause = NO_SEQUENCE
+    if run.incumbent is not None:
+        cause = "no feasible sequence was found, and none is proved impossible"
+        if run.objective < math.inf:
+            cause += f"; the nearest breaks the constraints by {violation(run.objective):.10g}"
+    return replace(known, status="no-solution", message=f"{cause}. {known.message}" if known.message else cause)
+
+
+def _infeasible(run: Run, result: Result) -> Result:
+    """Plain Python must at least agree on the sequence that came nearest."""
+    if run.incumbent is not None and is_feasible(interpret(run.problem, run.instance.data, run.incumbent)):
+        place = place_of(run.problem.step or run.problem.decode)
+        return replace(result, message=f"{place}: compiled, a sequence is infeasible that is not in plain Python")
+    prover = next(name for name, bound in run.bounds.items() if bound.value == math.inf)
+    return replace(
+        result, status="infeasible", message=f"proved infeasible by {prover}: no sequence keeps the constraints"
+    )
+
+
+def baseline_plans(problem: Problem, instance: Instance) -> dict[str, tuple[float, list[int]]]:
+    """The objective and the items of those that are feasible, once their precedence is repaired."""
+    if not problem.baselines:
+        return {}
+    plans = {}
+    with blaming(problem.name):
+        instance = derived(problem, instance)
+        for name, start in problem.baselines(instance).items():
+            given = items_from(problem, start).tolist()
+            if sorted(jobs_of(given)) != list(range(instance.size)):
+                raise PluginError(f"{place_of(problem.baselines)}: {name!r} must hold each job once")
+            items = {job_of(item): item for item in given}
+            repaired = [items[job] for job in in_order(instance.graph, list(items))]
+            if faults := choice_faults(problem, instance, repaired):
+                raise PluginError(f"{place_of(problem.baselines)}: {name!r}: {first_few(faults)}")
+            plans[name] = interpret(problem, instance.data, repaired), repaired
+    return {name: plan for name, plan in plans.items() if is_feasible(plan[0])}
+
+
+def first_few(faults: Sequence[str]) -> str:
+    more = len(faults) - _FAULTS_SHOWN
+    return "; ".join(faults[:_FAULTS_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+
+
+def sequence_faults(instance: Instance, sequence: Sequence[int]) -> list[str]:
+    """Missing and repeated jobs, and broken precedence."""
+    ids, counts = instance.jobs, Counter(sequence)
+    faults = [f"job {ids[job]!r} is missing" for job in range(instance.size) if job not in counts]
+    faults += [f"job {ids[job]!r} comes {count} times" for job, count in counts.items() if count > 1]
+    place = np.full(instance.size, -1)
+    place[list(sequence)] = range(len(sequence))
+    first, second = place[instance.precedence].T
+    broken = instance.precedence[(first > second) & (second >= 0)]
+    return faults + [f"job {ids[a]!r} must come before job {ids[b]!r}" for a, b in broken]
+
+
+def choice_faults(problem: Problem, instance: Instance, items: Order) -> list[str]:
+    if not problem.choices:
+        return []
+    allowed = allowed_choices(problem, instance)
+    return [
+        f"job {instance.jobs[job]!r} cannot take the choice {choice}, only {np.flatnonzero(allowed[job]).tolist()}"
+        for job, choice in zip(jobs_of(items), choices_of(items), strict=True)
+        if not (0 <= choice < allowed.shape[1] and allowed[job, choice])
+    ]
+
+
+def examine(problem: Problem, instance: Instance, items: Order, objective: float) -> tuple[Schedule | None, list[str]]:
+    """The sequence's schedule, if the problem offers one, and all that is wrong with it or with `objective`."""
+    sequence = jobs_of(items).tolist()
+    if faults := sequence_faults(instance, sequence) or choice_faults(problem, instance, items):
+        return None, faults
+    schedule = schedule_of(problem, instance, items)
+    witnesses = {}
+    if schedule:
+        witnesses["its schedule"] = schedule.objective
+        faults += _overlaps(instance, schedule.activities)
+        if problem.audit:
+            witnesses["the audit"], faults_found = problem.audit(instance, sequence, job_rows(schedule, sequence))
+            faults += faults_found
+    if not (schedule and is_own(problem.step) and is_own(problem.value)) or problem.decode:
+        witnesses["plain Python"] = interpret(problem, instance.data, items)
+    for witness, value in witnesses.items():
+        if not same(value, objective):
+            decoder = place_of(problem.step or problem.decode)
+            fault = f"{decoder}: the decoder gives {shown_score(objective)}, but {witness} gives {shown_score(value)}"
+            faults.append(fault + _HIDDEN_CONSTRAINT * (violation(value) > 0))
+    return schedule, faults
+
+
+def _overlaps(instance: Instance, activities: Sequence[Activity]) -> Iterator[str]:
+    lasting = sorted((a.resource, a.start, a.end, a.job) for a in activities if not same(a.start, a.end))
+    for resource, start, end, job in lasting:
+        if end < start:
+            yield f"{resource} ends job {instance.jobs[job]!r} before it starts"
+    for (resource, _, end, job), (other, start, _, following) in pairwise(lasting):
+        if resource == other and exceeds(end, start):
+            yield f"{resource} has jobs {instance.jobs[job]!r} and {instance.jobs[following]!r} at once"

@@ -1,0 +1,123 @@
+"""One run, from loading the plugins to the end of its search. `checking.result` then judges what it found."""
+
+import math
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..algorithm import Algorithm, Configuration, require_fit
+from ..errors import InputError, blaming, explain
+from ..instance import Instance
+from ..interpreting import derived, start_state
+from ..interruption import on_interrupt, raise_interrupt
+from ..problem import Bound, Problem
+from ..run import Budget, BudgetSpent, Run
+
+if TYPE_CHECKING:
+    from ..compiling.stepper import Stepper
+
+_BOUND_SHARE = 0.25
+_AHEAD_SHARE, _AHEAD_SECONDS = 0.01, 0.1
+"""Children that compile ahead may take a core from the search for so much of its time, and for so long at most."""
+
+
+def execute(
+    problem: Problem,
+    instance: Instance,
+    configuration: Configuration,
+    budget: Budget,
+    *,
+    seed: int = 0,
+    workers: int = 1,
+    start: Sequence[int] | None = None,
+    watch: Callable[[Run], None] | None = None,
+    stepper: Callable[[Problem, Instance], "Stepper"] | None = None,
+) -> Run:
+    """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
+    from ..compiling.ahead import Ahead
+    from ..compiling.rehearsal import require_effect
+    from ..compiling.stepper import Stepper
+
+    begun = time.perf_counter()
+    require_fit(configuration.algorithm, problem)
+    if seed < 0 or workers < 1:
+        raise InputError("the seed must not be negative, and there must be at least one worker")
+    _prepare(problem)
+    prepared = _prepare(configuration.algorithm)
+    ahead = prepared if isinstance(prepared, Ahead) else Ahead()
+    with on_interrupt(raise_interrupt), closing(ahead):
+        ahead.start()
+        with blaming(problem.name):
+            instance = _rehearsed(problem, instance)
+            compiled = (stepper or Stepper)(problem, instance)
+            if not compiled.decoder.reports:
+                require_effect(problem, instance)
+        run = Run(problem, instance, compiled, budget, seed=seed, workers=workers)
+        overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
+        ahead.end_when(lambda: run.seconds > overlap)
+        if watch:
+            watch(run)
+        run.failure = _search(run, configuration, start)
+    run.loading_seconds = time.perf_counter() - begun - run.seconds
+    if run.stepper.compiled:
+        run.stepper.raise_failure()
+    return run
+
+
+def _prepare(plugin: Problem | Algorithm) -> object:
+    with blaming(plugin.name):
+        return plugin.prepare() if plugin.prepare else None
+
+
+def _rehearsed(problem: Problem, instance: Instance) -> Instance:
+    from ..compiling.rehearsal import rehearse
+
+    instance = derived(problem, instance)
+    if problem.step or problem.compiled:
+        rehearse(problem, instance)
+    return instance
+
+
+def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:
+    """Returns what went wrong, if anything did."""
+    try:
+        with on_interrupt(partial(_ask_to_stop, run)):
+            if start is not None:
+                run.offer(start)
+            for bound in root_bounds(run.problem, run.instance, run.stepper):
+                run.prove(bound)
+                run.own_bounds |= {bound.name: run.bounds[bound.name]} if run.problem.bounds else {}
+                if run.interrupted or run.seconds > _BOUND_SHARE * (run.budget.time_limit or math.inf):
+                    break
+            configuration.algorithm.search(run, **configuration.parameters)
+    except BudgetSpent:
+        pass
+    except KeyboardInterrupt:
+        run.interrupted = True
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        return explain(error)
+    return ""
+
+
+def root_bounds(problem: Problem, instance: Instance, stepper: "Stepper | None" = None) -> Iterator[Bound]:
+    """The problem's bounds, or else its partial bound on the empty sequence: compiled, if there is a stepper."""
+    if problem.bounds:
+        yield from problem.bounds(instance)
+    elif problem.partial_bound and stepper:
+        yield Bound("root", stepper.root_bound())
+    elif problem.partial_bound:
+        state = start_state(problem, instance.data)
+        yield Bound("root", problem.partial_bound(instance.data, state, -1, np.arange(instance.size)))
+
+
+def _ask_to_stop(run: Run, *_: object) -> None:
+    """The first Ctrl-C asks the run to stop at its next visit. A second one stops it wherever it is."""
+    run.interrupted = True
+    signal.signal(signal.SIGINT, raise_interrupt)

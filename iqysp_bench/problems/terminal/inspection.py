@@ -1,0 +1,55 @@
+"""A vocabulary for audits: tests on the cells of a schedule, which collect readable faults."""
+
+import math
+
+from ...toolkit import Instance, Row, exceeds, plain, same
+
+
+class Inspection:
+    """Each test returns the cell's value, or what it should be if it is unreadable, so the audit can go on."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.faults: list[str] = []
+        self.unreadable = False
+        """Whether a cell was missing or made no sense, so that tests of rows against each other would mislead."""
+        self._ids = instance.jobs
+        self._job = 0
+        self._row: Row = {}
+        self._scale = 0.0
+
+    def focus(self, job: int, row: Row) -> None:
+        self._job, self._row = job, row
+
+    def not_before(self, column: str, earliest: float, event: str) -> float:
+        time = self._number(column, earliest)
+        self._scale = max(self._scale, time)
+        if exceeds(earliest, time):
+            self._fault(f"{column} is {plain(time)}, before {event} at {plain(earliest)}")
+        return time
+
+    def equals(self, column: str, expected: float, meaning: str) -> None:
+        """For a derived column, which a schedule may leave out. It is as exact as the times it comes from."""
+        if column in self._row:
+            found = self._number(column, expected)
+            if not same(self._scale + found, self._scale + expected):
+                self._fault(f"{column} is {plain(found)}, but {meaning} is {plain(expected)}")
+
+    def whole_number(self, column: str, low: int, high: int) -> float:
+        number = self._number(column, low)
+        if not (number.is_integer() and low <= number <= high):
+            self._fault(f"{column} is {plain(number)}, not a whole number from {low} to {high}")
+            self.unreadable = True
+        return number
+
+    def _number(self, column: str, fallback: float) -> float:
+        cell = self._row.get(column)
+        if isinstance(cell, int | float) and not isinstance(cell, bool) and -math.inf < cell < 1e300:
+            return float(cell)
+        self._fault(f"{column} is missing" if cell in (None, "") else f"{column} is {cell!r}, not a number")
+        self.unreadable = True
+        return float(fallback)
+
+    def _fault(self, text: str) -> None:
+        fault = f"job {self._ids[self._job]!r}: {text}"
+        if fault not in self.faults[-2:]:
+            self.faults.append(fault)

@@ -1,0 +1,54 @@
+"""Discharge and loading in one form, that of their steps, so that one set of bounds serves both."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .....toolkit import Floats, FloatView, Instance, Precedence
+from ..data import Terminal, round_trips
+
+
+class Chain(NamedTuple):
+    """Handovers follow each other by at least `setup + work`. Each takes a truck away for `trip`."""
+
+    setup: FloatView
+    least_setup: Floats
+    work: Floats
+    trip: Floats
+    first: Floats
+    """The setup of a job that is first."""
+    tail: Floats
+    """The least time from a job's handover to the end. It grows with `trip`, and no faster."""
+    close: Floats
+    """The same for a job that is last."""
+    graph: Precedence
+
+
+def discharge_chain(instance: Instance) -> Chain:
+    data: Terminal = instance.data
+    tail = data.travel_time + data.yard_time
+    return Chain(
+        setup=data.setup[:-1],
+        least_setup=data.least_into,
+        work=data.crane_time,
+        trip=round_trips(data),
+        first=data.setup[-1],
+        tail=tail,
+        close=tail,
+        graph=instance.graph,
+    )
+
+
+def load_chain(instance: Instance) -> Chain:
+    data: Terminal = instance.data
+    trip = round_trips(data)
+    return Chain(
+        setup=data.setup[:-1].T,
+        least_setup=data.least_from,
+        work=data.crane_time,
+        trip=trip,
+        first=np.zeros(instance.size),
+        tail=trip,
+        close=np.maximum(trip, data.setup[-1]),
+        graph=instance.graph.flipped(),
+    )

@@ -1,0 +1,119 @@
+"""A ship's plan as planners check it: each crane's path through the bays, and the use of the trucks, over time."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....toolkit import Activity, Chart, Floats, Result
+from ....toolkit.reports import COLOURS, HOUR, by_resource, clock
+
+_WIDTH = 13
+_BAY_HEIGHT, _LEAST_HEIGHT, _MOST_HEIGHT = 0.06, 3.5, 7.5
+"""In inches."""
+_LIFT_BAYS = 0.9
+"""The height of a lift's bar."""
+_MOST_BAY_TICKS, _MOST_TIME_TICKS = 30, 13
+_MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720
+_PERIODS = 150
+_LABEL_ROOM, _HEADROOM = 0.06, 1.1
+_BLOCKED, _IN_USE = "#d1342f", "#8a939c"
+_NAMED_JOBS = 40
+
+
+def crane_work(result: Result) -> dict[str, list[Activity]]:
+    return {name: work for name, work in by_resource(result.activities).items() if name.startswith("crane")}
+
+
+def truck_work(result: Result) -> list[Activity]:
+    return [activity for activity in result.activities if activity.resource.startswith("truck")]
+
+
+def chart(title: str, result: Result, bays: Sequence[int]) -> Chart:
+    """`bays` has each job's, by its number."""
+    height = min(_LEAST_HEIGHT + _BAY_HEIGHT * (max(bays) - min(bays)), _MOST_HEIGHT)
+    return Chart(title, partial(_draw, result, bays), width=_WIDTH, height=height + 2 * bool(truck_work(result)))
+
+
+def _draw(result: Result, bays: Sequence[int], figure: Any) -> None:
+    end, has_trucks = result.objective or 1, bool(truck_work(result))
+    ratios = [4, 1][: 1 + has_trucks]
+    panels = figure.subplots(len(ratios), sharex=True, height_ratios=ratios, squeeze=False)[:, 0]
+    _paths(panels[0], result, bays, end)
+    if has_trucks:
+        _trucks(panels[1], result, end)
+    _time_axes(panels[0], panels[-1], end)
+
+
+def _paths(axes: Any, result: Result, bays: Sequence[int], end: float) -> None:
+    from matplotlib.collections import PolyCollection
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    height = _LIFT_BAYS * max(1, (max(bays) - min(bays)) / 60)
+    for name, work in crane_work(result).items():
+        colour = COLOURS[(int(name.split()[-1]) - 1) % (len(COLOURS) - 1)]  # Black is for the covers.
+        lifts = [activity for activity in work if activity.kind in ("handling", "cover")]
+        path = [bays[lift.job] for lift in lifts]
+        axes.plot([t for lift in lifts for t in (lift.start, lift.end)], np.repeat(path, 2), color=colour, lw=0.7)
+        for kind, fill in (("handling", colour), ("cover", "black")):
+            bars = [_bar(lift, bays[lift.job], height) for lift in lifts if lift.kind == kind]
+            edge = "white" if len(bays) <= _NAMED_JOBS else fill
+            axes.add_collection(PolyCollection(bars, facecolors=fill, edgecolors=edge, linewidths=0.5, zorder=3))
+        axes.annotate(name, (lifts[-1].end, path[-1]), (5, 0), textcoords="offset points", va="center", color=colour)
+        for lift in lifts if len(bays) <= _NAMED_JOBS else ():
+            _name(axes, result.job_ids[lift.job], lift, bays[lift.job], end)
+    ticks = sorted(set(bays))
+    ticks = ticks if len(ticks) <= _MOST_BAY_TICKS else [bay for bay in ticks if bay % 2 == 0] or ticks
+    axes.set_yticks(ticks[:: len(ticks) // (_MOST_BAY_TICKS + 1) + 1])
+    axes.set(ylabel="bay", ylim=(min(bays) - 2 * height, max(bays) + 2 * height))
+    axes.grid(alpha=0.2)
+    keys = {"lifting boxes": Patch(color=COLOURS[0]), "moving or waiting": Line2D([], [], color=COLOURS[0], lw=0.7)}
+    keys |= {"hatch cover": Patch(color="black")} if any(a.kind == "cover" for a in result.activities) else {}
+    if truck_work(result):
+        keys |= {"trucks away": Patch(color=_IN_USE), "cranes waiting for a truck": Patch(color=_BLOCKED)}
+    axes.figure.legend(keys.values(), keys, loc="outside lower center", ncols=len(keys))
+
+
+def _bar(lift: Activity, bay: float, height: float) -> list[tuple[float, float]]:
+    low, high = bay - height / 2, bay + height / 2
+    return [(lift.start, low), (lift.end, low), (lift.end, high), (lift.start, high)]
+
+
+def _name(axes: Any, job: str, lift: Activity, bay: float, end: float) -> None:
+    """Where it fits. A letter is about a two-hundredth of the chart wide."""
+    if len(job) + 1 < 200 * (lift.end - lift.start) / end:
+        middle = (lift.start + lift.end) / 2
+        axes.text(middle, bay, job, size=6, color="white", ha="center", va="center_baseline", in_layout=False)
+
+
+def _trucks(axes: Any, result: Result, end: float) -> None:
+    """As means over short periods. The waiting cranes stand on top, as the trucks that were lacking."""
+    edges = np.linspace(0, end, _PERIODS + 1)
+    away = _mean_count(truck_work(result), edges)
+    waiting = _mean_count([activity for activity in result.activities if activity.kind == "blocked"], edges)
+    axes.stairs(away, edges, fill=True, color=_IN_USE)
+    axes.stairs(away + waiting, edges, baseline=away, fill=True, color=_BLOCKED)
+    fleet = len({activity.resource for activity in truck_work(result)})
+    axes.axhline(fleet, color="black", lw=0.6, ls=":")
+    axes.set(ylabel="trucks", yticks=[0, fleet], ylim=(0, _HEADROOM * max(fleet, (away + waiting).max())))
+
+
+def _mean_count(activities: Sequence[Activity], edges: Floats) -> Floats:
+    starts, ends = np.array([(activity.start, activity.end) for activity in activities]).reshape(-1, 2).T
+    before = [(np.minimum(ends, edge) - np.minimum(starts, edge)).sum() for edge in edges]
+    return np.diff(before) / np.diff(edges)
+
+
+def _time_axes(top: Any, bottom: Any, end: float) -> None:
+    """Hours and minutes below, and seconds above."""
+    from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+    steps = (60 * minutes for minutes in _MINUTES if 60 * minutes * _MOST_TIME_TICKS > end)
+    bottom.xaxis.set_major_locator(MultipleLocator(next(steps, HOUR * (end // HOUR // _MOST_TIME_TICKS + 1))))
+    bottom.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(time)))
+    bottom.set(xlabel="hours and minutes from the start", xlim=(0, end * (1 + _LABEL_ROOM)))
+    seconds = top.secondary_xaxis("top")
+    seconds.set_xlabel("seconds")
+    seconds.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{time:,.10g}"))

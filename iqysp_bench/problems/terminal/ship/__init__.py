@@ -1,0 +1,39 @@
+"""A whole ship: several quay cranes on one rail, and one pool of trucks. A job's choice is its crane."""
+
+from ....toolkit import Problem, register
+from ..one_crane.data import scenario
+from ..reports import quay
+from . import audit, bounds, data, decoder, files, generator, planning, plans, schedules
+
+SHIP = register(
+    Problem(
+        "iqysp-ship",
+        summary="Quay cranes on one rail discharge a ship onto one pool of trucks",
+        objective="makespan",
+        start=decoder.start,
+        step=decoder.step,
+        value=decoder.makespan,
+        choices=lambda ship: ship.cranes,
+        scenario=scenario,
+        guide=decoder.guide,
+        starts=planning.starts,
+        bounds=bounds.bounds,
+        partial_bound=bounds.partial_bound,
+        dominates=decoder.dominates,
+        integral=lambda ship: ship.integral,
+        derive=data.derive,
+        times_in_seconds=True,
+        schedule=schedules.schedule,
+        report=quay.report,
+        audit=audit.audit,
+        sequence_of=plans.sequence_of,
+        tidy_plan=plans.tidy_plan,
+        baselines=planning.baselines,
+        generate=generator.generate,
+        read=files.read,
+        recognises=files.is_of_ship,
+        write=files.write,
+        suites={"ships": generator.ships_suite},
+        prepare=planning.prepare,
+    )
+)

@@ -1,0 +1,16 @@
+"""All that the built-in problems import from the core. An outside plugin can import the same.
+
+The names that `iqysp_bench` itself exports are promised to stay. The others are helpers, which may change.
+"""
+
+from ..framework.arrays import Floats, FloatTable, FloatView, Ints, IntTable
+from ..framework.errors import InputError, at, unknown
+from ..framework.instance import MAX_JOBS, Instance, altered, check_size
+from ..framework.numbers import all_whole, exceeds, plain, same
+from ..framework.parameters import Parameter, declarations
+from ..framework.problem import Bound, Estimate, Problem, Search, Spend, Start, Vary
+from ..framework.registry import register
+from ..framework.report import Chart, Report, Table
+from ..framework.result import Result
+from ..framework.schedule import Activity, Row, Schedule
+from ..framework.sequences.precedence import Precedence, in_order
