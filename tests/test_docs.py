@@ -1,6 +1,5 @@
-"""The manual's commands and code run, its links lead somewhere, and the API page is complete."""
+"""The manual's commands and code run, its links lead somewhere, and the API page is current."""
 
-import dataclasses
 import glob
 import re
 import shlex
@@ -10,9 +9,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import write_api
 from folders import ROOT
 
 import iqysp_bench as iq
+from iqysp_bench.framework.offers import Offer
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "tune": "--trials 3 --evaluations 100"}
@@ -52,7 +53,19 @@ def test_links(page):
             assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower().replace("`", "")
 
 
-def test_the_api_page_names_every_public_name_and_offer():
-    text = (ROOT / "docs/api.md").read_text("utf-8")
-    for name in [*iq.__all__, *(field.name for field in dataclasses.fields(iq.Problem)[1:])]:
-        assert re.search(rf"`{name}\b", text), name
+def test_the_api_page_names_every_public_name():
+    text = write_api.PAGE.read_text("utf-8")
+    assert [name for name in iq.__all__ if not re.search(rf"`{name}[`(]", text)] == []
+
+
+def test_the_api_page_is_current():
+    text = write_api.PAGE.read_text("utf-8")
+    assert write_api.written(text) == text, "run: python docs/write_api.py"
+
+
+def test_a_new_offer_reaches_the_api_page_from_its_declaration_alone(monkeypatch):
+    declared = Offer("For the weather", "Says if it rains.", "data, day", is_compiled=True, tied_to="scenario")
+    monkeypatch.setitem(write_api.OFFERS, "rains", declared)
+    text = write_api.written(write_api.PAGE.read_text("utf-8"))
+    assert "| For the weather | Meaning |\n|---|---|\n| `rains(data, day)` ⚙ | Says if it rains. |" in text
+    assert "| `rains` | Carried over, unless the variant gives `scenario` |" in text

@@ -28,7 +28,7 @@ def configure(choice: Choice, parameters: Mapping[str, object] = {}) -> Configur
 
 
 def configure_all(choices: Sequence[Choice]) -> list[Configuration]:
-    """Tuned files that share a name go by their paths."""
+    """Configure each algorithm. Tuned files that share a name are labelled by their paths."""
     configurations = list(map(configure, choices))
     labels = Counter(configuration.label for configuration in configurations)
     return [
@@ -38,7 +38,7 @@ def configure_all(choices: Sequence[Choice]) -> list[Configuration]:
 
 
 def resolve(choice: Choice) -> tuple[Algorithm, dict[str, object], Path | None]:
-    """The algorithm, the parameters that come with it, not yet validated, and the file that they came from."""
+    """Return the algorithm, the parameters that come with it, not yet validated, and the file that they came from."""
     if isinstance(choice, Algorithm):
         return choice, {}, None
     name, _, inline = str(choice).partition(":")

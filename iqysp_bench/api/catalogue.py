@@ -12,12 +12,23 @@ from ..framework.problem import Problem
 
 
 def problem(name: str) -> Problem:
-    """The registered problem of this name."""
+    """Return the registered `Problem` of a name.
+
+    Parameters
+    ----------
+    name
+        A built-in problem's name, or one that was given to `register`.
+
+    Examples
+    --------
+    >>> iq.problem("flowshop").objective
+    'makespan'
+    """
     return registry.find(Problem, name)
 
 
 def load_plugins(paths: Iterable[Path]) -> None:
-    """The installed plugins, and then these files."""
+    """Load the installed plugins, and then these files."""
     registry.broken()
     for path in paths:
         registry.load_file(path)
@@ -28,7 +39,7 @@ def is_taken(name: str) -> bool:
 
 
 def catalogue() -> dict[str, Any]:
-    """The document that `list --json` prints."""
+    """Return the document that `list --json` prints."""
     problems, algorithms = registry.registered(Problem).values(), registry.registered(Algorithm).values()
     return {
         "format": 1,

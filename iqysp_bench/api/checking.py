@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ..checking import problem as problem_checks
 from ..checking.algorithm import Examination, Findings
@@ -19,13 +19,11 @@ from ..reporting.progress import progress
 from .algorithms import configure
 from .instances import Sources, read_all
 
-Options: TypeAlias = Mapping[str, object]
-
 _READABLE_JOBS = 8
 
 
 class Outcome(NamedTuple):
-    """`fault` is None if the check passed. Otherwise `counterexample` is the smallest instance found."""
+    """A check passed if its `fault` is None. Otherwise `counterexample` is the smallest instance found."""
 
     check: str
     fault: str | None = None
@@ -38,10 +36,30 @@ class Outcome(NamedTuple):
 
 
 def check(plugin: str | Problem | Algorithm, problem: str | None = None, *, instances: Sources = ()) -> list[str]:
-    """Check a problem or an algorithm, and return the checks passed. A failure raises `AssertionError`.
+    """Test that a problem or an algorithm keeps its contract, and return the names of the checks that it passed.
 
-    An algorithm is checked on `problem`, or else on each registered problem that it fits. A problem is checked
-    on its generator's instances, and on `instances`.
+    Parameters
+    ----------
+    plugin
+        A `Problem`, an `Algorithm`, or the name of a registered one.
+    problem
+        The name of the problem to check an algorithm on. By default it is checked on each that it fits and that has a
+        generator.
+    instances
+        Instances or paths to check a problem on, besides those from its generator.
+
+    Raises
+    ------
+    AssertionError
+        If a check fails. Its message has each fault, and the smallest counterexample found.
+
+    Examples
+    --------
+    >>> def decode(time, sequence):
+    ...     return time[sequence].cumsum().sum()
+    >>> queue = iq.Problem("queue", decode=decode, generate=lambda jobs, rng: rng.integers(1, 10, jobs))
+    >>> iq.check(queue)[0]
+    '?'
     """
     found = outcomes(plugin, problem, instances)
     if failures := [str(outcome) for outcome in found if outcome.fault]:
@@ -60,7 +78,7 @@ def outcomes(
 
 
 def _outcomes(
-    plugin: str | Problem | Algorithm, problem: str | None, sources: Sources, options: Options
+    plugin: str | Problem | Algorithm, problem: str | None, sources: Sources, options: Mapping[str, object]
 ) -> Iterator[Outcome]:
     problems = registry.registered(Problem)
     if isinstance(plugin, str):
@@ -82,19 +100,19 @@ def _outcomes(
         raise InputError(f"{configuration.label} fits no problem that has a generator")
     for subject in fitting:
         for name, examine in Examination(configuration, subject, run_apart).checks().items():
-            yield (outcome := _first(f"{subject.name}: {name}", subject, examine))
+            yield (outcome := _first_fault(f"{subject.name}: {name}", subject, examine))
             if outcome.fault:
                 return
 
 
 def _problem_outcomes(problem: Problem, instances: list[Instance]) -> Iterator[Outcome]:
-    """Each fault is named once: a check that could only repeat an earlier one's is left out."""
+    """Run a problem's checks, but for those that could only repeat an earlier one's fault."""
     cases = list(samples(problem, instances))
     failed: set[str] = set()
     for check in problem_checks.checks(problem):
         if check.follows in failed or (failed and check.level == "solver"):
             continue
-        yield (outcome := _first(check.name, problem, partial(_on_each, check.test, cases)))
+        yield (outcome := _first_fault(check.name, problem, partial(_on_each, check.test, cases)))
         if outcome.fault and check.level == "decoder":
             return
         if outcome.fault:
@@ -109,14 +127,14 @@ def _on_each(test: Callable[[Sample], Iterator[str]], cases: list[Sample]) -> Fi
             yield sample.instance, explain(error)
 
 
-def _first(name: str, problem: Problem, findings: Callable[[], Findings]) -> Outcome:
+def _first_fault(name: str, problem: Problem, findings: Callable[[], Findings]) -> Outcome:
     for instance, fault in findings():
-        return Outcome(name, fault, _shown(problem, instance))
+        return Outcome(name, fault, _counterexample(problem, instance))
     return Outcome(name)
 
 
-def _shown(problem: Problem, instance: Instance) -> object:
-    """As an instance file if it is small enough to read."""
+def _counterexample(problem: Problem, instance: Instance) -> object:
+    """Show a counterexample as an instance file if it is small enough to read, and otherwise say where to get it."""
     if instance.size > _READABLE_JOBS:
         is_generated = instance.name == f"{problem.name}-{instance.size}-s0"
         return (

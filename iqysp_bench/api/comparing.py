@@ -34,7 +34,7 @@ _PROOF_SECONDS = 120.0
 
 
 class ComparisonCutShort(KeyboardInterrupt):
-    """Ctrl-C during a comparison. `comparison` has the finished runs."""
+    """Ctrl-C during a comparison raises this, with the finished runs as its `comparison`."""
 
     def __init__(self, comparison: Comparison) -> None:
         super().__init__()
@@ -59,10 +59,57 @@ def compare(
     best_known: BestKnown | None = None,
     variation: float | None = None,
 ) -> Comparison:
-    """Run each algorithm on each instance, for 1 s unless a limit is given. With no instances, the default suite.
+    """Run each algorithm on each instance with the same budget, and return the `Comparison`.
 
-    `options` go to the reader of files. A range for a count of some resource compares its sizes.
-    With a `variation`, runs are judged by their mean on the same scenarios, in which times vary by that fraction.
+    Each run has one core and happens in a worker process. One that fails becomes a `Result` with the status `error`.
+
+    Parameters
+    ----------
+    instances
+        One or several instances or paths, all of one problem. Without these and `suite`, the problem's default suite.
+    algorithms
+        One or several, each as `solve` takes it. By default they are the paper's four where the problem has a MIP, no
+        instance has over 15 jobs and no times vary; `auto` for a range of sizes; and otherwise whichever fit of `auto`,
+        `iterated-greedy`, `ga`, `neh`, `mjrha` and `min-setup`.
+    problem
+        The name of the problem. By default it is that of the instances or the suite, or else `iqysp`.
+    suite
+        The name of a suite, whose instances join those given.
+    options
+        The reader's parameters, which apply only to paths. One that has a `sizing` also takes several values, such as
+        `range(2, 9)`, to compare those sizes.
+    time_limit
+        The seconds for each run. With neither this nor `evaluations`, it is 1.
+    evaluations
+        The most evaluations for each run. With no time limit, the results are repeatable.
+    runs
+        How often each algorithm runs on each instance. A deterministic one runs once.
+    seed
+        The seed of the first run. Each further run takes the next number.
+    workers
+        The number of worker processes, up to one for each core.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the runs.
+    store
+        The path of a SQLite file that keeps each run as it ends. A later call does only the runs that it lacks.
+    retry_failed
+        Whether to repeat the store's failed runs.
+    best_known
+        Best-known objectives, in place of the instances' own: a mapping from instance names, or a table's path.
+    variation
+        The fraction by which times vary, from 0 to 1. Runs are then judged by their mean on the same scenarios.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        At Ctrl-C during the runs. Its `comparison` has those that are finished.
+
+    Examples
+    --------
+    >>> shops = [iq.generate("flowshop", jobs=8, seed=seed) for seed in range(3)]
+    >>> comparison = iq.compare(shops, ["neh", "anneal"], evaluations=200, runs=2)
+    >>> {row["algorithm"]: row["runs"] for row in comparison.summary}
+    {'neh': 3, 'anneal': 6}
     """
     chosen = [algorithms] if isinstance(algorithms, str | PathLike | Algorithm) else list(algorithms)
     instances, options = as_list(instances), options or {}
@@ -97,7 +144,23 @@ def compare(
 
 
 def report(store: File, comparison: int | None = None, *, best_known: BestKnown | None = None) -> Comparison:
-    """A stored comparison by its number; by default the one last run."""
+    """Return a stored `Comparison`, without running anything.
+
+    Parameters
+    ----------
+    store
+        The path that `compare` was given as its `store`.
+    comparison
+        Its number in the store, from 1. By default it is the one last run.
+    best_known
+        Best-known objectives for this report only: a mapping from instance names, or a table's path.
+
+    Examples
+    --------
+    >>> _ = iq.compare(iq.generate("flowshop", jobs=6), "neh", store="study.db")
+    >>> [run.algorithm for run in iq.report("study.db").runs]
+    ['neh']
+    """
     opened = Store(Path(store), writing=False)
     if not (numbers := opened.comparisons()):
         raise InputError(f"{store}: the store holds no comparison yet")
@@ -109,14 +172,14 @@ def report(store: File, comparison: int | None = None, *, best_known: BestKnown 
 
 
 def stored_comparisons(store: File) -> list[int]:
-    """Their numbers, the one last run last."""
+    """Return the numbers of a store's comparisons, ending with the one last run."""
     return Store(Path(store), writing=False).comparisons()
 
 
 def _experiment(
     problem: Problem, instances: Sequence[Instance], algorithms: Sequence[Choice], budget: Budget, **settings: Any
 ) -> Experiment:
-    """Without algorithms: the paper's, with proved optima, where the problem has a MIP and the instances are small."""
+    """Plan the runs. Small instances with a MIP get the paper's algorithms by default, and proofs of their optima."""
 
     def fits(algorithm: str) -> bool:
         return not mismatch(registry.find(Algorithm, algorithm), problem)

@@ -22,7 +22,27 @@ Sources: TypeAlias = Instance | File | Iterable[Instance | File]
 
 
 def read(path: File, problem: str | None = None, **options: object) -> Instance:
-    """The instance in a file. `problem` overrides the file's own; `options` are the reader's."""
+    """Read the `Instance` in a file.
+
+    Parameters
+    ----------
+    path
+        A JSON instance, or any other file that the problem's reader takes.
+    problem
+        The name of the problem to read it as. By default it is the one that the file names, or that recognises the
+        file, or whose flags are among `options`; failing those, `iqysp`.
+    **options
+        The reader's parameters, which `iqysp-bench list` shows. Of a file with several instances, `instance` picks
+        one by its name, or by its number from 1.
+
+    Examples
+    --------
+    >>> iq.write(iq.generate("flowshop", jobs=6), "shop.json")
+    >>> iq.read("shop.json").size
+    6
+    >>> iq.read("shop.json", "flowshop-blocking").problem
+    'flowshop-blocking'
+    """
     instances = _read(path, problem, options)
     if len(instances) > 1:
         raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
@@ -34,13 +54,27 @@ def _read(path: File, problem: str | Problem | None, options: Mapping[str, objec
 
 
 def _printably_named(instance: Instance) -> Instance:
-    """An instance may be named after its file, whose name may hold any bytes."""
+    """Escape an instance's name, which may be its file's and so hold any bytes."""
     name = printable(instance.name)
     return instance if name == instance.name else altered(instance, name=name)
 
 
 def write(instance: Instance, path: File) -> None:
-    """Write the instance as JSON, which `read` takes."""
+    """Write an instance as a JSON file, which `read` and the command line take.
+
+    Parameters
+    ----------
+    instance
+        An instance of a registered problem.
+    path
+        A name that ends in `.json`, in a folder that exists. A file of that name is replaced.
+
+    Examples
+    --------
+    >>> iq.write(iq.generate("flowshop", jobs=6), "shop.json")
+    >>> iq.read("shop.json").name
+    'flowshop-6-s0'
+    """
     check_output(path := Path(path), [".json"])
     write_file(path, json_bytes(document(instance)))
 
@@ -76,7 +110,25 @@ def document(instance: Instance) -> dict[str, object]:
 
 
 def generate(problem: str = DEFAULT_PROBLEM, *, jobs: int, seed: int = 0, **options: object) -> Instance:
-    """A random instance. `options` are the generator's."""
+    """Draw a random `Instance` from a problem's generator.
+
+    Parameters
+    ----------
+    problem
+        The name of a problem that offers `generate`.
+    jobs
+        The number of jobs, from 1 to 5,000.
+    seed
+        A whole number from 0. The same arguments give the same instance.
+    **options
+        The generator's parameters, which `iqysp-bench list` shows.
+
+    Examples
+    --------
+    >>> shop = iq.generate("flowshop", jobs=6, seed=1, machines=3)
+    >>> shop.name, shop.data.time.shape
+    ('flowshop-6-s1', (6, 3))
+    """
     return generation.generate(registry.find(Problem, problem), jobs, seed, options)
 
 
@@ -97,7 +149,7 @@ def problem_of(instance: Instance) -> Problem:
 
 
 def choose_problem(name: str | None, suite: str | None = None) -> Problem:
-    """The named problem, or else the first that has the suite."""
+    """Return the named problem, or else the first that has the suite, or else the default."""
     if name or not suite:
         return registry.find(Problem, name or DEFAULT_PROBLEM)
     problems = registry.registered(Problem).values()
@@ -112,7 +164,7 @@ def as_list(sources: Sources) -> list[Instance | File]:
 
 
 def read_all(sources: Sources, problem: str | Problem | None, options: Mapping[str, object]) -> list[Instance]:
-    """A `Problem` reads with its own reader, so it need not be registered."""
+    """Read the sources that are paths. A `Problem` reads with its own reader, so it need not be registered."""
     instances: list[Instance] = []
     for source in as_list(sources):
         instances += [_printably_named(source)] if isinstance(source, Instance) else _read(source, problem, options)
@@ -122,7 +174,7 @@ def read_all(sources: Sources, problem: str | Problem | None, options: Mapping[s
 def gather(
     sources: Sources, problem: str | None, suite: str | None, options: Mapping[str, object] = {}
 ) -> tuple[Problem, list[Instance]]:
-    """The instances given, and the suite's. With neither, the problem's default suite."""
+    """Return the problem, and the instances given with the suite's. With neither, they are its default suite's."""
     given = as_list(sources)
     instances = read_all(given, problem, options)
     plugin = problem_of(instances[0]) if instances and not problem else choose_problem(problem, suite)

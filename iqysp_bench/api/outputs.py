@@ -21,7 +21,7 @@ def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Iter
 
 
 def save(path: File, suffixes: Collection[str], content: Callable[[str], bytes | Iterable[bytes]]) -> None:
-    """`content` takes the extension."""
+    """Check the path, and write what `content` returns for its extension."""
     check_output(path := Path(path), suffixes)
     with writing(path):  # A workbook is made in temporary files, whose disk may be full too.
         write_file(path, content(path.suffix.lower()))

@@ -27,18 +27,80 @@ if TYPE_CHECKING:
 
 
 class Result(result.Result):
-    """One algorithm's checked answer to one instance. `optimal` means proved."""
+    """A result is one algorithm's checked answer to one instance, as `solve` returns it.
+
+    Attributes
+    ----------
+    status
+        `optimal` or `infeasible` if that is proved; otherwise `feasible`, `no-solution` or `error`.
+    message
+        Why there is no sequence, or why the search ended early.
+    objective
+        The objective of `sequence`, or None if there is none.
+    sequence
+        The job ids, in order.
+    choices
+        Where jobs have choices: each one's, from 0, in the order of `sequence`.
+    schedule
+        A mapping for each job in that order: its id under `job`, then the problem's own columns.
+    activities
+        The `Activity` of each bar of the Gantt chart.
+    lower_bound, gap
+        The highest bound, and how far the objective is above it, as a fraction of it. Each is None if it is not known.
+    bounds, limited_by
+        Each bound by name, and the resource behind the highest that names one.
+    baselines
+        The objectives of common practice by name, if the problem offers any.
+    variation
+        If times vary, the forecast: `cv`, `mean`, `p90` and `scenarios`. All else is for the nominal times.
+    problem, instance, jobs, best_known
+        The names of the problem and the instance, the number of jobs, and the instance's best-known objective.
+    notes
+        What the reader read and assumed, and remarks on the plan.
+    algorithm, parameters, seed, label
+        The algorithm's name, all its parameters, the seed, and what tables call this configuration.
+    evaluations, seconds, loading_seconds
+        What the search spent, and the time for loading and compiling, which is off the clock.
+    trace
+        The seconds, evaluations and objective at improvements, thinned to about 200 at most.
+
+    Examples
+    --------
+    >>> result = iq.solve(iq.generate("flowshop", jobs=6))
+    >>> result.status, result.objective, result.gap
+    ('optimal', 544.0, 0.0)
+    >>> result.schedule[-1]["completion"]
+    544.0
+    """
 
     @classmethod
     def of(cls, record: result.Result) -> Self:
         return cls(**vars(record))
 
     def save(self, path: File) -> None:
-        """Write the schedule, in the format that the extension names."""
+        """Write the result to a file.
+
+        Parameters
+        ----------
+        path
+            Its extension is the format: `.json`, `.csv`, `.xlsx`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`.
+
+        Examples
+        --------
+        >>> shop = iq.generate("flowshop", jobs=6)
+        >>> iq.solve(shop).save("plan.csv")
+        >>> iq.verify(shop, "plan.csv").objective
+        544.0
+        """
         save(path, schedule_files.SUFFIXES, partial(schedule_files.content, self))
 
     def plot(self) -> "Figure":
-        """The schedule's chart."""
+        """Return a matplotlib figure of the Gantt chart, or of the problem's own charts.
+
+        Examples
+        --------
+        >>> iq.solve(iq.generate("flowshop", jobs=6)).plot().savefig("gantt.png")
+        """
         return figure(schedule_files.charts(self, required=True))
 
     def _repr_html_(self) -> str:
@@ -51,14 +113,67 @@ class Verdict(plan.Verdict):
 
 
 class Tuning(tuned.Tuning):
-    """The best parameters found, and how they fared against the defaults on unseen instances."""
+    """A tuning has the best parameters that `tune` found, and how they fared against the defaults on unseen instances.
+
+    Attributes
+    ----------
+    best_parameters, default_parameters
+        Every parameter of the algorithm by name, the fixed ones too: in the best trial, and at its default.
+    verdict
+        Whether tuning helped, in words.
+    test
+        The figures behind the verdict: `default`, `tuned`, `improvement`, `interval`, `p_value`, `effect`, `wins` and
+        `losses`. It is None if tuning was cut short.
+    trials
+        The number of trials, complete or pruned.
+    history
+        The trials in order, each with its `number`, `parameters`, `score`, `cases` and `pruned`.
+    importance
+        Each tuned parameter's importance, or None where the trials are too few or too alike to tell.
+    notes
+        Remarks, such as that a best value lies on the edge of its range.
+
+    Examples
+    --------
+    >>> tuning = iq.tune(algorithm="ga:population_size=10", problem="flowshop", jobs=8, trials=2, evaluations=50)
+    >>> tuning.trials, tuning.best_parameters["population_size"], tuning.test.instances
+    (2, 10, 20)
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON document that `tune --json` prints.
+
+        Examples
+        --------
+        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).to_dict()["trials"]
+        2
+        """
+        return super().to_dict()
 
     def save(self, path: File) -> None:
-        """Write a report, in the format that the extension names. A `.json` file can stand for the algorithm."""
+        """Write a report on the tuning to a file.
+
+        Parameters
+        ----------
+        path
+            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`. The path of a
+            `.json` file can then stand for the tuned algorithm.
+
+        Examples
+        --------
+        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).save("tuned.json")
+        >>> iq.solve(iq.generate("flowshop", jobs=8), "tuned.json", evaluations=50).label
+        'ga:tuned'
+        """
         save(path, tuning_report.SUFFIXES, partial(tuning_report.content, self))
 
     def plot(self) -> "Figure":
-        """The trials in their order, and against each parameter."""
+        """Return a matplotlib figure of the trials' scores, in their order and against each parameter.
+
+        Examples
+        --------
+        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).plot().savefig("trials.png")
+        """
         return figure(tuning_report.plots(self))
 
     def _repr_html_(self) -> str:
@@ -66,27 +181,59 @@ class Tuning(tuned.Tuning):
 
 
 class Comparison:
-    """Algorithms compared on instances. It prints as its summary table."""
+    """A comparison has the runs of algorithms on instances, as `compare` and `report` return them.
+
+    It prints as its summary table.
+
+    Attributes
+    ----------
+    runs
+        Each run's `Result`, without its schedule. It has a length, and is read as you iterate over it.
+    summary
+        A mapping for each `algorithm`, with its `runs`, `failed`, `unsolved`, `proved`, `wins`, `mean_objective`,
+        `mean_gap`, `mean_deviation`, `mean_seconds` and `mean_rank`.
+
+    Examples
+    --------
+    >>> comparison = iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"])
+    >>> len(comparison.runs), [row["proved"] for row in comparison.summary]
+    (2, [0, 1])
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
 
     @property
     def runs(self) -> "_Results":
-        """Each run's `Result`, without its schedule. They are read as you iterate."""
+        """Each run's `Result` is read as you iterate, without its schedule."""
         return _Results(self.analysis.record.runs)
 
     @property
     def summary(self) -> list[dict[str, Any]]:
-        """A row per algorithm."""
+        """The summary has a mapping of figures for each algorithm."""
         return [asdict(standing) for standing in self.analysis.standings]
 
     def save(self, path: File) -> None:
-        """Write a report, in the format that the extension names."""
+        """Write a report on the comparison to a file.
+
+        Parameters
+        ----------
+        path
+            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`.
+
+        Examples
+        --------
+        >>> iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).save("tables.md")
+        """
         save(path, comparison_files.SUFFIXES, partial(comparison_files.content, self.analysis))
 
     def plot(self) -> "Figure":
-        """Convergence, performance profiles, ranks and times, one above the other."""
+        """Return a matplotlib figure of convergence, performance profiles, ranks and times, as far as they apply.
+
+        Examples
+        --------
+        >>> iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).plot().savefig("plots.png")
+        """
         return figure(plots(self.analysis))
 
     def __repr__(self) -> str:

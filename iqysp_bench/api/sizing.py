@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from ..files.instances import shared_options
@@ -26,23 +27,24 @@ from ..reporting.comparison.analysis import Analysis, judged
 from .instances import Sources, gather
 
 Sizes: TypeAlias = dict[str, int]
-"""A value for each option that has a range."""
+"""Each option that has a range gets one value from it."""
 
 log = logging.getLogger(__name__)
 
 _MOST_SIZES, _MOST_COMBINATIONS = 200, 1000
+_objective = attrgetter("objective")
 
 
 class Case(NamedTuple):
     instance: Instance
     source: str
-    """The name of the instance before it got its sizes."""
+    """The instance had this name before it got its sizes."""
     sizes: Sizes
 
 
 class _Plan(NamedTuple):
     objective: float
-    """Its mean, where times vary."""
+    """Where times vary, the objective is the forecast's mean."""
     items: Ints
     forecast: Mapping[str, object]
 
@@ -114,7 +116,7 @@ def _best_results(problem: Problem, cases: Sequence[Case], analysis: Analysis) -
         instance, run = case.instance, best[case.instance.name]
         items = items_of(job_numbers(instance, run.sequence), run.choices or None)
         plan = _Plan(run.objective or 0, items, run.variation if analysis.variation else {})
-        smaller = min([plan, *(theirs for other, theirs in earlier if _fits(other, case))], key=_objective)
+        smaller = min([plan, *(theirs for other, theirs in earlier if _is_within(other, case))], key=_objective)
         if smaller is not plan:
             plan = min(plan, _replayed(problem, instance, smaller.items, analysis.variation), key=_objective)
         earlier.append((case, plan))
@@ -122,11 +124,7 @@ def _best_results(problem: Problem, cases: Sequence[Case], analysis: Analysis) -
         yield instance, replace(run, **_outcome(problem, instance, plan.items))
 
 
-def _objective(plan: _Plan) -> float:
-    return plan.objective
-
-
-def _fits(smaller: Case, larger: Case) -> bool:
+def _is_within(smaller: Case, larger: Case) -> bool:
     return smaller.source == larger.source and all(size <= larger.sizes[name] for name, size in smaller.sizes.items())
 
 

@@ -50,10 +50,48 @@ def solve(
     start: AnyPlan | None = None,
     variation: float | None = None,
 ) -> Result:
-    """Run one algorithm, for 10 s unless a limit is given. The result is never worse than the plan `start`.
+    """Run one algorithm on one instance, and return its checked `Result`.
 
     The result of `auto` is never worse than the problem's baselines. Any other algorithm's has a note if it is.
-    With a `variation`, it seeks the least mean when times vary by that fraction, and forecasts its plan.
+    A run that fails gives a result with the status `error`.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or the path of a file that `read` takes without options.
+    algorithm
+        A name that `iqysp-bench list` shows; a name with parameters, as in `"ga:population_size=20"`; the path of a
+        `.json` file that `tune` wrote; or an `Algorithm`.
+    parameters
+        Values for the algorithm's parameters, by name. They override those that come with `algorithm`.
+    time_limit
+        The seconds to search for; loading and compiling do not count. With neither this nor `evaluations`, it is 10.
+    evaluations
+        The most evaluations to spend. The run ends at whichever limit comes first, or once it has a proof.
+    seed
+        The seed of all random numbers. With one worker and only `evaluations`, the same seed gives the same result.
+    workers
+        The most threads that the algorithm may use.
+    start
+        A plan to start from, as `verify` takes it. The result is never worse.
+    variation
+        The fraction by which times vary, from 0 to 1. The run then seeks the least mean, and forecasts its plan.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is bad, or the algorithm does not fit the problem.
+    KeyboardInterrupt
+        At Ctrl-C during the search. Its `result` is the best so far.
+
+    Examples
+    --------
+    >>> shop = iq.generate("flowshop", jobs=6)
+    >>> result = iq.solve(shop)
+    >>> result.status, result.objective
+    ('optimal', 544.0)
+    >>> iq.solve(shop, "ga", parameters={"population_size": 20}, evaluations=100, start=result).objective
+    544.0
     """
     instance = _as_instance(instance)
     problem = problem_of(instance)
@@ -80,11 +118,11 @@ def solve(
                 falls_back=falls_back,
                 workers=workers,
                 start=first,
-                watch=lambda run: bar.follow(lambda: _standing(run)),
+                watch=lambda run: bar.follow(lambda: _progress_line(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(_presented(problem, instance, interruption.result, baselines)) from None
-    return _presented(problem, instance, result, baselines)
+            raise Interrupted(_with_report(problem, instance, interruption.result, baselines)) from None
+    return _with_report(problem, instance, result, baselines)
 
 
 def _best_start(
@@ -94,7 +132,7 @@ def _best_start(
     baselines: Iterable[tuple[float, list[int]]],
     variation: float | None,
 ) -> list[int]:
-    """The user's start gives way to a better baseline, unless times vary: it may then still have the least mean."""
+    """Choose the user's start unless a baseline is better. If times vary it stays, since it may have the least mean."""
     least, baseline = min(baselines)
     if given is None:
         return baseline
@@ -103,7 +141,7 @@ def _best_start(
     return given if is_kept else baseline
 
 
-def _presented(problem: Problem, instance: Instance, record: Record, baselines: Mapping[str, float]) -> Result:
+def _with_report(problem: Problem, instance: Instance, record: Record, baselines: Mapping[str, float]) -> Result:
     """Add the baselines, with a note if the best of them beats the plan, and the problem's own report."""
     result = Result.of(replace(record, baselines=baselines))
     own, usual = standing(result)
@@ -119,10 +157,32 @@ def _presented(problem: Problem, instance: Instance, record: Record, baselines: 
 
 
 def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:
-    """The `objective` and the `faults` of a plan: job ids, a `Result`, or a file with a schedule or a sequence.
+    """Check anyone's plan for an instance, and return a verdict. This is also how to evaluate a sequence of your own.
 
-    Where jobs have choices, give a mapping from each id to its choice, in sequence order.
-    With a `variation`, a valid plan gets a forecast for times that vary by that fraction.
+    Parameters
+    ----------
+    instance
+        An `Instance`, or the path of a file that `read` takes without options.
+    plan
+        Job ids in order, a `Result`, or the path of a file with a schedule or a sequence. Where jobs have choices, a
+        mapping from each id to its choice takes the place of the ids.
+    variation
+        The fraction by which times vary, from 0 to 1. A valid plan then gets a forecast.
+
+    Returns
+    -------
+    verdict
+        Its `faults` are sentences, and a valid plan has none. Its `objective` and the instance's `lower_bound` are None
+        if the plan cannot be evaluated. `variation` is the forecast, and `to_dict()` is what `verify --json` prints.
+
+    Examples
+    --------
+    >>> shop = iq.generate("flowshop", jobs=3)
+    >>> verdict = iq.verify(shop, ["3", "1", "2"])
+    >>> verdict.faults, verdict.objective
+    ([], 531.0)
+    >>> iq.verify(shop, ["3", "1"]).faults
+    ["job '2' is missing"]
     """
     if isinstance(instance, str | PathLike):
         instance = read(instance, problem_of_plan(Path(instance), plan))
@@ -133,7 +193,7 @@ def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None 
 
 
 def problem_of_plan(file: Path, plan: AnyPlan) -> str | None:
-    """A result names its problem, which `solve -p` may have made another than its file's."""
+    """Return the problem that a saved result names, which `solve -p` may have made another than its instance file's."""
     planned = plan.problem if isinstance(plan, Result) else None
     if isinstance(plan, str | PathLike):
         with at(plan):
@@ -166,6 +226,6 @@ def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
     return Plan([str(job) for job in plan])
 
 
-def _standing(run: Run) -> tuple[float, str]:
+def _progress_line(run: Run) -> tuple[float, str]:
     best, bound = (value if math.isfinite(value) else None for value in (run.objective, run.lower_bound))
     return run.progress, f"best {number(best, 8)}  bound {number(bound, 8)}  gap {percent(gap(best, bound))}%"

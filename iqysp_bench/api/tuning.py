@@ -41,10 +41,54 @@ def tune(
     store: File | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Tuning:
-    """Search the parameters on training instances, then test the best against the defaults on others.
+    """Search an algorithm's parameters, test the best against the defaults on other instances, and return the `Tuning`.
 
-    With no instances or suite, both sets are generated, with `jobs` jobs (50). `options` go to the generator,
-    or to the reader of files. `progress` is called with the trials done and wanted.
+    Parameters
+    ----------
+    instances
+        Instances or paths, which are split into a training set and a test set. Without these and `suite`, both sets are
+        generated; a problem that has no generator gives its default suite.
+    algorithm
+        The algorithm, as `solve` takes it. After its name and a colon, `key=value` fixes a parameter, and
+        `key=low..high` or `key=a|b` narrows it.
+    problem
+        The name of the problem. By default it is that of the instances or the suite, or else `iqysp`.
+    suite
+        The name of a suite, whose instances join those given.
+    jobs
+        The number of jobs of each generated instance; by default 50.
+    options
+        The parameters of the generator, or of the reader of paths.
+    trials
+        The number of settings to try, counting those in the store.
+    time_limit
+        The seconds for each run.
+    evaluations
+        The most evaluations for each run. With neither this nor `time_limit`, it is 4,000.
+    seed
+        The seed of the instances or their split, the trials and the runs.
+    workers
+        The number of worker processes, up to one for each core.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the runs.
+    store
+        The path of a SQLite file that keeps the Optuna study. The same call resumes it.
+    progress
+        A function to call as `progress(done, total)` after each trial, in place of the progress bar.
+
+    Raises
+    ------
+    RuntimeError
+        If a run of the defaults, or of the test, fails.
+    KeyboardInterrupt
+        At Ctrl-C during the trials. Its `tuning` has those that are finished.
+
+    Examples
+    --------
+    >>> tuning = iq.tune(algorithm="ga", problem="flowshop", jobs=8, trials=2, evaluations=50)
+    >>> result = iq.solve(iq.generate("flowshop", jobs=8), "ga", parameters=tuning.best_parameters, evaluations=50)
+    >>> result.parameters == tuning.best_parameters
+    True
     """
     # In a notebook, Optuna's own progress bar asks for widgets.
     with interrupt_deferred(), warnings.catch_warnings(action="ignore"):

@@ -10,21 +10,43 @@ from .problem import OFFERS, Problem
 
 @dataclass(frozen=True, eq=False)
 class Algorithm:
-    """`search(run, ...)` looks for good sequences through the `Run`. Its keyword arguments are its parameters."""
+    """An algorithm is a named function that searches for good sequences through a `Run`, which keeps the best.
+
+    Parameters
+    ----------
+    name
+        What `-a`, `solve` and `compare` call it, once it is registered.
+    search
+        The function, which is called as `search(run, **parameters)`. Its arguments that have defaults are the
+        algorithm's parameters.
+    summary
+        A line for `iqysp-bench list`.
+    needs
+        The offers of `Problem` that it cannot do without, such as `["setups"]`.
+    deterministic
+        Whether it uses no random numbers, so that a comparison runs it once.
+    prepare
+        A function without arguments for slow imports and the like, which is called before the clock starts.
+    choices
+        Whether it searches the jobs' choices too. If not, it does not fit a problem that has them.
+
+    Examples
+    --------
+    >>> def shuffle(run):
+    ...     while not run.done:
+    ...         run.evaluate(run.rng.permutation(run.size))
+    >>> iq.solve(iq.generate("flowshop", jobs=20), iq.Algorithm("shuffle", shuffle), evaluations=100).evaluations
+    100
+    """
 
     name: str
     search: Callable[..., object]
     _: KW_ONLY
     summary: str = ""
     needs: Sequence[str] = ()
-    """The fields of `Problem` that it cannot do without."""
     deterministic: bool = False
-    """It uses no random numbers, so a comparison runs it once."""
     prepare: Callable[[], object] | None = None
-    """Slow imports and the like, called before the clock starts."""
-
     choices: bool = False
-    """It searches the jobs' choices too, where a problem has them."""
 
     def __post_init__(self) -> None:
         for need in set(self.needs) - {"name", *OFFERS}:
@@ -34,7 +56,7 @@ class Algorithm:
 
 
 def mismatch(algorithm: Algorithm, problem: Problem) -> str | None:
-    """Why the algorithm cannot solve the problem, if it cannot."""
+    """Say why the algorithm cannot solve the problem, or return None if it can."""
     missing = [OFFERS[need].noun or need for need in algorithm.needs if not getattr(problem, need)]
     if missing:
         return f"{algorithm.name} needs {' and '.join(missing)}, which {problem.name} does not offer"
@@ -50,7 +72,7 @@ def require_fit(algorithm: Algorithm, problem: Problem) -> None:
 
 @dataclass(frozen=True)
 class Configuration:
-    """An algorithm, all its parameters, and what tables call the two together."""
+    """A configuration is an algorithm, all its parameters, and what tables call the two together."""
 
     algorithm: Algorithm
     parameters: Mapping[str, Value]

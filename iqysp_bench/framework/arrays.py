@@ -11,7 +11,7 @@ Ints: TypeAlias = Annotated[NDArray[np.int64], "int64", 1, "C"]
 FloatTable: TypeAlias = Annotated[NDArray[np.float64], "float64", 2, "C"]
 IntTable: TypeAlias = Annotated[NDArray[np.int64], "int64", 2, "C"]
 FloatView: TypeAlias = Annotated[NDArray[np.float64], "float64", 2, "A"]
-"""In any layout, and only to be read."""
+"""A view may have any layout, and is only to be read."""
 
 Order: TypeAlias = Sequence[int] | Ints
-"""Job numbers, counted from 0."""
+"""An order holds job numbers, counted from 0."""

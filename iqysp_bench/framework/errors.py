@@ -11,11 +11,20 @@ _LIBRARIES = (str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), "<fr
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the place and the cause."""
+    """This `ValueError` is raised for bad input or usage. Its message names the place and the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     iq.generate("flowshop", jobs=6, machines=0)
+    ... except iq.InputError as error:
+    ...     print(error)
+    the generator of flowshop: machines must be a whole number from 1 to 1,000, not 0
+    """
 
 
 class PluginError(InputError):
-    """A plugin that cannot be loaded, compiled or used as it is written."""
+    """A plugin cannot be loaded, compiled or used as it is written."""
 
 
 class RunFailed(RuntimeError):
@@ -23,7 +32,7 @@ class RunFailed(RuntimeError):
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """A message for an unknown name, with the nearest known one if it looks like a misspelling."""
+    """Return a message for an unknown name, with the nearest known one if it looks like a misspelling."""
     choices = list(known)
     lowered = {choice.lower(): choice for choice in choices}
     if close := difflib.get_close_matches(str(name).lower(), lowered, n=1):
@@ -39,7 +48,7 @@ def place_of(function: object) -> str:
 
 
 def explain(error: BaseException) -> str:
-    """One line for an exception from a plugin, pointing at the deepest line that its author wrote."""
+    """Describe a plugin's exception in one line, which points at the deepest line that its author wrote."""
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -59,7 +68,7 @@ def at(place: object) -> Iterator[None]:
 
 @contextmanager
 def blaming(plugin: str) -> Iterator[None]:
-    """Around a call into a plugin: whatever goes wrong is told as its fault, with its line."""
+    """Turn any unexpected exception from a call into a plugin into a `PluginError`, with the plugin's line."""
     try:
         yield
     except InputError:

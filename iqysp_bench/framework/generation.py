@@ -11,12 +11,12 @@ from .problem import Problem
 
 
 def labelled(instance: Instance, problem: Problem, name: str = "") -> Instance:
-    """The instance, marked as one of `problem` and optionally renamed."""
+    """Return the instance, marked as one of `problem` and optionally renamed."""
     return altered(instance, problem=problem.name, name=name or instance.name)
 
 
 def distinctly_named(problem: Problem, instances: Sequence[Instance]) -> list[Instance]:
-    """Two files may share a name, but two rows of a table may not."""
+    """Number the instances whose names repeat, since two files may share a name but two rows of a table may not."""
     named: dict[str, Instance] = {}
     for instance in instances:
         name, count = instance.name, 1
@@ -40,7 +40,7 @@ def generate(problem: Problem, jobs: int, seed: int, options: Mapping[str, objec
 
 
 def suites(problem: Problem) -> Mapping[str, Callable[[], Iterable[Instance]]]:
-    """The problem's suites. One that has only a generator gets `sample`."""
+    """Return the problem's suites. One that has only a generator gets `sample`."""
     if problem.suites or not problem.generate:
         return problem.suites
     return {"sample": lambda: (generate(problem, jobs, seed) for jobs in (10, 20, 50) for seed in (1, 2))}

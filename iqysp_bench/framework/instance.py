@@ -26,10 +26,36 @@ def check_size(jobs: int) -> None:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Instance:
-    """`data` belongs to the problem. `jobs` is the jobs' ids, or their count for the ids "1", "2" and so on.
+    """An instance is one case of a problem: the problem's own data, the jobs, and the precedence between them.
 
-    A pair `(a, b)` in `precedence` puts job number `a` before job number `b`, counting from 0.
-    `notes` are a reader's remarks on what it read and assumed. They are shown, and are no part of any key or file.
+    Parameters
+    ----------
+    data
+        Whatever the problem's functions take as `data`, usually a `NamedTuple` of arrays and numbers.
+    jobs
+        The jobs' distinct ids, or their count for the ids "1", "2" and so on. There may be up to 5,000.
+    precedence
+        Pairs `(a, b)` of job numbers from 0, each of which puts `a` before `b`. They must form no cycle.
+    name
+        What tables call the instance.
+    problem
+        The name of its registered problem, which `solve` needs. A reader or a generator can leave it out.
+    best_known
+        The best objective known, which comparisons measure deviations from.
+    notes
+        Lines for the summary on what a reader read and assumed. They are no part of a store's key or an instance file.
+
+    Attributes
+    ----------
+    size
+        The number of jobs. Each parameter is an attribute too.
+
+    Examples
+    --------
+    >>> data = iq.generate("flowshop", jobs=3).data
+    >>> instance = iq.Instance(data, ["A", "B", "C"], precedence=[(2, 0), (0, 1)], problem="flowshop")
+    >>> iq.solve(instance).sequence
+    ['C', 'A', 'B']
     """
 
     data: Any = field(repr=False)
@@ -66,12 +92,12 @@ class Instance:
 
     @property
     def size(self) -> int:
-        """The number of jobs."""
+        """The size of an instance is its number of jobs."""
         return len(self.jobs)
 
 
 def altered(instance: Instance, **changes: object) -> Instance:
-    """A copy with another name, data or the like, which is not validated again."""
+    """Return a copy with another name, data or the like, without validating it again."""
     changed = copy.copy(instance)
     vars(changed).update(changes)
     return changed

@@ -17,7 +17,7 @@ from .sequences.feasibility import SLIGHT, Unbroken, is_rounding_error, is_sligh
 
 
 def allowed_choices(problem: Problem, instance: Instance) -> IntTable:
-    """By job and choice; no columns if the problem has no choices."""
+    """Return a table by job and choice, with 1 where it is allowed. It has no columns if the problem has no choices."""
     if not problem.choices:
         return np.empty((instance.size, 0), np.int64)
     with at(place_of(problem.choices)):
@@ -29,7 +29,7 @@ def derived(problem: Problem, instance: Instance) -> Instance:
 
 
 def items_from(problem: Problem, start: Any) -> Ints:
-    """Of what `starts`, `baselines` or `sequence_of` gives."""
+    """Return the items of a sequence that `starts`, `baselines` or `sequence_of` gave."""
     if problem.choices and not (len(start) == 2 and np.ndim(start[0]) == 1):
         raise PluginError(f"the jobs of {problem.name} have choices, so its offers must give (sequence, choices)")
     return items_of(*start) if problem.choices else items_of(start, None)
@@ -38,7 +38,7 @@ def items_from(problem: Problem, start: Any) -> Ints:
 def judged_starts(
     starts: Iterable[Start], problem: Problem, judge: Callable[[Ints], float]
 ) -> Iterator[tuple[float, Ints]]:
-    """The score and the items of each. A generator hears that score."""
+    """Yield the score and the items of each start, and send the score back to a generator."""
     offered, score = iter(starts), None
     while True:
         try:
@@ -81,7 +81,7 @@ def violation_of(problem: Problem, returned: Any, state: Floats | None = None) -
 
 
 def final_state(problem: Problem, data: Any, items: Order) -> tuple[Floats, int, float]:
-    """The state after every step, the job that was stepped last, and the sum of the steps' violations."""
+    """Return the state after every step, the job that was stepped last, and the sum of the steps' violations."""
     state, previous, broken = start_state(problem, data), -1, 0.0
     for item in map(int, items[::-1] if problem.backward else items):
         broken += advance(problem, data, state, previous, item)
@@ -90,7 +90,7 @@ def final_state(problem: Problem, data: Any, items: Order) -> tuple[Floats, int,
 
 
 def interpret(problem: Problem, data: Any, items: Order) -> float:
-    """The score of a sequence, with nothing compiled."""
+    """Return the score of a sequence, with nothing compiled."""
     if problem.decode:
         return score_from(problem.decode, data, jobs_of(items), *([choices_of(items)] if problem.choices else []))
     assert problem.value

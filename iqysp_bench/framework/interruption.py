@@ -12,7 +12,7 @@ _RETRY_SECONDS = 0.01
 
 
 def raise_interrupt(_: int, frame: FrameType | None) -> None:
-    """Like Python's own handler, but it waits for llvmlite, whose callbacks would print the exception and drop it."""
+    """Raise `KeyboardInterrupt`, but not within llvmlite, whose callbacks would print the exception and drop it."""
     modules = (str(caller.f_globals.get("__name__")) for caller, _ in traceback.walk_stack(frame))
     if not any(module.startswith("llvmlite.binding") for module in modules):
         raise KeyboardInterrupt
@@ -21,7 +21,7 @@ def raise_interrupt(_: int, frame: FrameType | None) -> None:
 
 @contextmanager
 def on_interrupt(handler: Callable[..., None]) -> Iterator[None]:
-    """Handle Ctrl-C so within the block, unless the calling program does that itself."""
+    """Give Ctrl-C to `handler` within the block, unless the calling program has a handler of its own."""
     previous = signal.getsignal(signal.SIGINT)
     is_main = threading.current_thread() is threading.main_thread()
     ours = is_main and previous in (signal.default_int_handler, raise_interrupt)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 TOLERANCE = 1e-11
-"""Relative. Far above the rounding error of a sum of 5,000 times, far below any real difference."""
-_BAND_CELLS = 65_536
+"""This relative error is far above the rounding of a sum of 5,000 times, and far below any real difference."""
+_CHUNK_CELLS = 65_536
 
 
 def slack(value: float) -> float:
-    """The rounding error to allow around `value`."""
+    """Return the rounding error to allow around `value`."""
     return TOLERANCE * abs(value) if math.isfinite(value) else 0.0
 
 
@@ -20,17 +20,17 @@ def same(a: float, b: float) -> bool:
 
 
 def exceeds(a: float, b: float) -> bool:
-    """Whether `a` is above `b` by more than rounding error."""
+    """Return whether `a` is above `b` by more than rounding error."""
     return a > b and not same(a, b)
 
 
 def all_whole(*values: ArrayLike) -> bool:
-    """In bands, so that a large matrix is never copied whole."""
+    """Return whether all are whole numbers. It goes in chunks, so that a large matrix is never copied whole."""
     flat = (np.ravel(value) for value in values)
-    bands = (cells[first : first + _BAND_CELLS] for cells in flat for first in range(0, len(cells), _BAND_CELLS))
-    return all((band == np.floor(band)).all() for band in bands)
+    chunks = (cells[first : first + _CHUNK_CELLS] for cells in flat for first in range(0, len(cells), _CHUNK_CELLS))
+    return all((chunk == np.floor(chunk)).all() for chunk in chunks)
 
 
 def plain(value: float) -> int | float:
-    """`value` as files should hold it: 470 rather than 470.0, and 0.3 rather than 0.30000000000000004."""
+    """Return `value` as files should hold it: 470 rather than 470.0, and 0.3 rather than 0.30000000000000004."""
     return int(value) if float(value).is_integer() else float(f"{value:.15g}")

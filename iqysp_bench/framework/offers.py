@@ -1,7 +1,7 @@
 """How a field of `Problem` declares itself. Every list of offers in the project follows from these declarations."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Literal
@@ -9,17 +9,17 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Offer:
-    """What the framework knows of one field of `Problem`."""
+    """An offer's declaration holds all that the framework knows of one field of `Problem`."""
 
     group: str
-    """The heading under which the help lists it."""
+    """The help and the API page list the offer under this heading."""
     meaning: str
     arguments: str | None = None
-    """The arguments that it is called with, if it is a function."""
+    """An offer that is a function is called with these arguments."""
     choice_argument: str = ""
-    """The argument that it gets besides those where jobs have choices."""
+    """Where jobs have choices, it gets this argument too."""
     form: Literal["step", "decode"] | None = None
-    """The form of decoder that it belongs to, and cannot do without."""
+    """The offer belongs to this form of decoder, and cannot do without it."""
     is_compiled: bool = False
     is_decoder: bool = False
     """A variant that replaces it has another decoder."""
@@ -32,7 +32,7 @@ class Offer:
     affects_runs: bool = True
     """A change to it makes stored runs stale."""
     noun: str = ""
-    """What a message calls it, if not by its name."""
+    """A message calls the offer this, if not by its name."""
 
 
 def offer(group: str, meaning: str, arguments: str | None = None, *, default: Any = None, **properties: Any) -> Any:
@@ -43,13 +43,19 @@ def offer(group: str, meaning: str, arguments: str | None = None, *, default: An
     return field(default=default, metadata=metadata)
 
 
-def described(offers: Mapping[str, Offer]) -> str:
-    """Return a section of a docstring for each group, in NumPy's style."""
-    lines: list[str] = []
-    for group, members in groupby(offers.items(), key=lambda member: member[1].group):
-        lines += "", group, "-" * len(group)
-        for name, declared in members:
-            call = name if declared.arguments is None else f"{name}({declared.arguments})"
-            lines.append(call + " : compiled" * declared.is_compiled)
+def grouped(offers: Mapping[str, Offer]) -> dict[str, dict[str, Offer]]:
+    return {group: dict(members) for group, members in groupby(offers.items(), key=lambda member: member[1].group)}
+
+
+def call_of(name: str, declared: Offer) -> str:
+    return name if declared.arguments is None else f"{name}({declared.arguments})"
+
+
+def described(offers: Mapping[str, Offer]) -> Iterator[str]:
+    """Yield a section of a docstring for each group, in NumPy's style."""
+    for group, members in grouped(offers).items():
+        lines = ["", group, "-" * len(group)]
+        for name, declared in members.items():
+            lines.append(call_of(name, declared) + " : compiled" * declared.is_compiled)
             lines += textwrap.wrap(declared.meaning, 108, initial_indent="    ", subsequent_indent="    ")
-    return "\n".join(lines)
+        yield "\n".join(lines)

@@ -20,9 +20,32 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 @dataclass(frozen=True)
 class Parameter:
-    """Describes a keyword argument: `rate: Annotated[float, Parameter("what it does", 0, 1)] = 0.5`.
+    """A parameter's meaning and range go in its `Annotated` type, where they serve validation, `list` and tuning.
 
-    Tuning searches from `low` to `high`, or the range that `tune` gives; `tune=False` leaves it alone.
+    Parameters
+    ----------
+    help
+        What the parameter does, for `iqysp-bench list`.
+    low, high
+        The least and the greatest value allowed.
+    tune
+        True to tune from `low` to `high` if both are finite, a pair to tune within that narrower range, or False.
+    log
+        Whether to tune on a logarithmic scale, if the range is above 0.
+    flag
+        For a reader or a generator: a flag of its own on the command line, with a placeholder, as in `"--depots N"`.
+        If it ends in `...`, it may be repeated.
+    sizing
+        For a reader's count of some resource, of which `compare` then takes a range: a function that returns the
+        `Report` on those sizes. It gets a pair for each file and size: the `Instance`, and its best `Result`.
+
+    Examples
+    --------
+    >>> def sample(run, count: Annotated[int, iq.Parameter("sequences to try", 1, 1000, log=True)] = 10):
+    ...     run.evaluate_all([run.rng.permutation(run.size) for _ in range(count)])
+    >>> iq.solve(iq.generate("flowshop", jobs=20), iq.Algorithm("sample", sample), parameters={"count": 0})
+    Traceback (most recent call last):
+    iqysp_bench.framework.errors.InputError: sample: count must be a whole number from 1 to 1,000, not 0
     """
 
     help: str = ""
@@ -32,9 +55,7 @@ class Parameter:
     log: bool = False
     _: KW_ONLY
     flag: str = ""
-    """For a reader or a generator: a flag and its placeholder, as in "--depots N". With "..." it may be repeated."""
     sizing: Callable[[Iterable[tuple[Any, Any]]], Report] | None = None
-    """For a reader's count of some resource, of which `compare` then takes a range: the report on those sizes."""
 
     def __post_init__(self) -> None:
         if self.flag and not re.fullmatch(r"--[a-z][a-z0-9-]*( \S+)?", self.flag):
@@ -43,7 +64,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Declaration:
-    """A keyword argument, as read from its annotation and default."""
+    """A declaration is a keyword argument, as read from its annotation and default."""
 
     name: str
     kind: type
@@ -63,7 +84,7 @@ class Declaration:
 
     @property
     def domain(self) -> str:
-        """The values allowed, in words."""
+        """Describe the values allowed, in words."""
         if self.choices:
             return " or ".join(str(c).lower() if isinstance(c, bool) else str(c) for c in self.choices)
         noun = {int: "a whole number", float: "a number"}.get(self.kind, "text")
@@ -75,7 +96,7 @@ class Declaration:
         return f"{noun}, at most {plain(high):,}" if math.isfinite(high) else noun
 
     def parse(self, given: object) -> Value:
-        """`given`, which may be text from a command line, as a valid value."""
+        """Return `given`, which may be text from a command line, as a valid value."""
         if given is None and self.default is None:
             return None
         text = str(given).strip()
@@ -98,7 +119,7 @@ class Declaration:
 
 
 def declarations(function: Callable[..., Any]) -> Mapping[str, Declaration]:
-    """The arguments of `function` that have a default."""
+    """Return a declaration for each argument of `function` that has a default."""
     arguments = inspect.signature(function).parameters.values()
     return {a.name: _declare(a, function) for a in arguments if a.default is not a.empty}
 
@@ -131,7 +152,7 @@ def check_arguments(function: Callable[..., Any], role: str, arguments: str) -> 
 
 
 def bind(function: Callable[..., Any], given: Mapping[str, object], owner: str) -> dict[str, Value]:
-    """Every parameter of `function`, with the `given` ones validated and the rest at their defaults."""
+    """Return every parameter of `function`, with the `given` ones validated and the rest at their defaults."""
     declared = declarations(function)
     with at(owner):
         for name in given.keys() - declared.keys():
@@ -141,7 +162,7 @@ def bind(function: Callable[..., Any], given: Mapping[str, object], owner: str) 
 
 
 def parse_assignments(text: str) -> dict[str, str]:
-    """`"a=1,b=2"` as a dictionary."""
+    """Read `"a=1,b=2"` into a dictionary."""
     values: dict[str, str] = {}
     for part in filter(str.strip, text.split(",")):
         name, equals, value = map(str.strip, part.partition("="))

@@ -19,21 +19,43 @@ from .report import Report
 from .schedule import Row, Schedule
 
 Start: TypeAlias = Order | tuple[Order, Order]
-"""A sequence or, where jobs have choices, a sequence and its choices."""
+"""A start is a sequence or, where jobs have choices, a sequence and its choices."""
 Search: TypeAlias = Generator[Start, float, None]
-"""Each `yield` gives back the score of its sequence."""
+"""A search yields starts, and each `yield` gives back the score of its sequence."""
 Spend: TypeAlias = Callable[[int], float]
-"""Pays for so many of the decoder's steps, and returns the share of the search's effort that is spent."""
+"""A search calls this to pay for so many of the decoder's steps, and learns the share of its effort that is spent."""
 Vary: TypeAlias = Callable[[ArrayLike], Floats]
-"""Multiplies each time by a random factor of its own."""
+"""A scenario calls this to multiply each time by a random factor of its own."""
 
 
 class Estimate(NamedTuple):
-    """A lower bound, linear in the state, on every way to finish a sequence with `horizon` or more jobs left:
+    """An estimate is a lower bound, linear in the state, on every way to finish a partial sequence.
 
-        weights @ state + prices[jobs left].sum() + exits[last job] + closings[jobs left].min()
+    It is `weights @ state + prices[left].sum() + exits[last] + closings[left].min()`, where `left` is the jobs that are
+    left. Tree search prunes with each estimate, and `beam` ranks by mixes of two resources' estimates.
 
-    Tree search prunes with each estimate, and ranks by mixes of them.
+    Parameters
+    ----------
+    weights
+        A factor for each entry of the state.
+    prices
+        By job, what it adds if it is still to be placed.
+    exits
+        By job, what it adds if it is the one placed last so far.
+    closings
+        By job, what it adds if it ends the sequence.
+    horizon
+        The estimate holds only while this many jobs or more are left.
+
+    Examples
+    --------
+    A flow shop's first machine has all the jobs left to do, and the last of them must then pass the other machines.
+
+    >>> time = np.array([[4.0, 2.0], [1.0, 5.0], [3.0, 3.0]])
+    >>> first = iq.Estimate(np.array([1.0, 0.0]), prices=time[:, 0], exits=np.zeros(3), closings=time[:, 1])
+    >>> bound = iq.Bound("first machine", first.prices.sum() + first.closings.min(), estimate=first)
+    >>> float(bound.value)
+    10.0
     """
 
     weights: Floats
@@ -44,7 +66,27 @@ class Estimate(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """No sequence is better than `value`. `resource` says what limits the schedule if this bound is tight."""
+    """A bound says that no sequence has an objective below some value.
+
+    Parameters
+    ----------
+    name
+        What tables call it. A name may be given again, with a better value.
+    value
+        The lower bound. Infinity says that no sequence is feasible.
+    resource
+        What limits the schedule if the bound is tight.
+    estimate
+        An `Estimate`, which extends the bound to partial sequences.
+
+    Examples
+    --------
+    >>> def bounds(instance):
+    ...     yield iq.Bound("busiest machine", instance.data.time.sum(axis=0).max(), resource="machine")
+    >>> _ = iq.register(iq.variant(iq.problem("flowshop"), "simple", bounds=bounds))
+    >>> iq.solve(iq.generate("simple", jobs=6), "neh").bounds
+    {'busiest machine': 362.0}
+    """
 
     name: str
     value: float
@@ -57,19 +99,27 @@ _kind = partial(offer, "For more kinds of problem")
 _speed = partial(offer, "For faster searches")
 _proof = partial(offer, "For gaps and proofs", is_claim=True, is_nominal=True)
 _algorithms = partial(offer, "For more algorithms")
-_outputs = partial(offer, "For tables, charts and verify")
+_outputs = partial(offer, "For tables, charts and `verify`")
 _instances = partial(offer, "For instances", affects_runs=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A permutation problem to minimise. It needs a `name` and three functions: `start`, `step` and `value`.
+    """A problem is a way to score a sequence of jobs, lowest best. It needs a `name`, `start`, `step` and `value`.
 
-    All else is optional, and is listed below by what it unlocks. Jobs are numbers from 0, and `data` is the
-    instance's own. numba compiles the functions that are marked as compiled.
+    Jobs are numbers from 0, and `data` is the instance's own. numba compiles the functions that are marked as compiled.
+    All the other keywords are optional *offers*, which are listed after the example by what they unlock.
+
+    Parameters
+    ----------
+    name
+        What `-p` and `Instance` call it, once it is registered.
+    {decoder}
 
     Examples
     --------
+    One machine does the jobs in turn, and the objective is the sum of the times at which they end.
+
     >>> class Data(NamedTuple):
     ...     time: np.ndarray
     >>> def step(data, state, previous, job):
@@ -79,13 +129,12 @@ class Problem:
     >>> instance = iq.Instance(Data(np.array([4, 1, 2])), 3, problem=iq.register(queue).name)
     >>> iq.solve(instance).sequence
     ['2', '3', '1']
+    {others}
 
-    Parameters
-    ----------
-    name
-        What `-p` and `Instance` call it.
+    Other Parameters
+    ----------------
     base
-        The problem that this one is a variant of. `variant` sets it.
+        The problem that this one is a variant of, which `variant` sets. It is not public, and may change.
     """
 
     name: str
@@ -107,8 +156,8 @@ class Problem:
     )
 
     decode: Callable[..., float] | None = _kind(
-        "The objective of a whole sequence: in place of those three, without `beam` and `exact`, or beside them as "
-        "a second opinion.",
+        "The objective of a whole sequence: in place of `start`, `step` and `value`, without `beam` and `exact`, or "
+        "beside them as a second opinion.",
         "data, sequence",
         choice_argument="choices",
         form="decode",
@@ -164,10 +213,10 @@ class Problem:
         tied_to="start",
     )
     starts: Callable[[Instance, np.random.Generator, Spend], Iterable[Start]] | None = _speed(
-        "Yields good sequences from the problem's own rules or search, the quickest first, on all workers at once. A "
-        "search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns the share of "
-        "its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's objective, or "
-        "with `--variation` its mean.",
+        "Yields good sequences for `auto` from the problem's own rules or search, the quickest first, on all workers "
+        "at once. A search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns "
+        "the share of its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's "
+        "objective, or with `--variation` its mean.",
         "instance, rng, spend",
         tied_to="choices",
     )
@@ -214,7 +263,7 @@ class Problem:
         noun="a Pyomo formulation",
     )
 
-    summary: str = _outputs("A line for `list`.", default="", affects_runs=False)
+    summary: str = _outputs("A line for `list`.", default="", tied_to="name", affects_runs=False)
     objective: str = _outputs("What tables call the objective.", default="objective", affects_runs=False)
     times_in_seconds: bool = _outputs(
         "Summaries give a makespan in hours and minutes too.", default=False, affects_runs=False
@@ -298,7 +347,9 @@ class Problem:
 
 STEP_PARTS = ("start", "step", "value")
 OFFERS: Mapping[str, Offer] = {each.name: each.metadata["offer"] for each in fields(Problem) if each.metadata}
-Problem.__doc__ = inspect.cleandoc(Problem.__doc__ or "") + "\n" + described(OFFERS)
+_first, *_others = described(OFFERS)
+Problem.__doc__ = inspect.cleandoc(Problem.__doc__ or "").format(decoder=_first, others="\n".join(_others))
+Problem.__init__.__annotations__ = {}  # In `help`, the types would fill the first screen. Each field keeps its own.
 
 
 def without(*names: str) -> dict[str, Any]:

@@ -33,7 +33,21 @@ class NameClash(PluginError):
 
 
 def register(plugin: Plugin, *, replace: bool = False) -> Plugin:
-    """Make a problem or an algorithm known by its name. `replace=True` lets a notebook cell run again."""
+    """Make a problem or an algorithm known by its name, and return it.
+
+    Parameters
+    ----------
+    plugin
+        A `Problem` or an `Algorithm`. Its name may hold no colon or comma, and no space at either end.
+    replace
+        Whether it may take the place of a plugin of that name, as when a notebook's cell runs again.
+
+    Examples
+    --------
+    >>> as_listed = iq.register(iq.Algorithm("as-listed", lambda run: run.evaluate(range(run.size))))
+    >>> iq.solve(iq.generate("flowshop", jobs=3), "as-listed").sequence
+    ['1', '2', '3']
+    """
     if not isinstance(plugin, Problem | Algorithm):
         raise PluginError(f"register takes a Problem or an Algorithm, not {plugin!r}")
     if not re.fullmatch(r"[^:,\s]([^:,]*[^:,\s])?", plugin.name):
@@ -50,7 +64,7 @@ def registered(kind: type[Plugin]) -> dict[str, Plugin]:
 
 
 def broken() -> dict[str, str]:
-    """The plugins that failed to load, with the reasons."""
+    """Return the names of the plugins that failed to load, with the reasons."""
     _load_entry_points()
     return dict(_broken)
 
@@ -65,7 +79,7 @@ def find(kind: type[Plugin], name: str) -> Plugin:
 
 
 class _FreshLoader(SourceFileLoader):
-    """Skips Python's bytecode cache, which misses an edit of equal length made within a second."""
+    """This loader skips Python's bytecode cache, which misses an edit of equal length made within a second."""
 
     def get_code(self, fullname: str) -> CodeType:
         return self.source_to_code(self.get_data(self.path), self.path)
@@ -95,7 +109,7 @@ def _load_entry_points() -> None:
 
 
 def _load_entry_point(entry: metadata.EntryPoint) -> None:
-    """It names a module that registers plugins, or a plugin itself."""
+    """Load an entry point, which names either a module that registers plugins or a plugin itself."""
     if isinstance(target := entry.load(), Problem | Algorithm) and target not in _plugins.values():
         register(target)  # type: ignore[type-var]
 

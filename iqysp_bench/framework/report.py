@@ -1,7 +1,7 @@
 """What a problem can add to the console and to saved files: lines, tables and charts, as plain data."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import compress, groupby
 from typing import Any
 
@@ -10,18 +10,42 @@ from .errors import PluginError, blaming, place_of
 
 @dataclass(frozen=True)
 class Table:
-    """A table that the console and every kind of file can show."""
+    """A table is a part of a `Report`, which the console and the saved files each lay out in their own way.
+
+    Parameters
+    ----------
+    title
+        The heading above it.
+    columns
+        The columns' titles.
+    rows
+        The rows, each with a text, a number or None for each column.
+    notes
+        Lines to show below it.
+    words
+        How many columns, from the left, hold text. The others hold numbers, and are aligned right.
+    folded
+        Whether a page shows only its title, until that is clicked.
+
+    Other Parameters
+    ----------------
+    groups
+        For each column, a heading that it shares with its neighbours. It is not public, and may change.
+
+    Examples
+    --------
+    >>> loads = iq.Table("Loads", ["machine", "busy"], [["lathe", 310], ["mill", 275]], notes=["In minutes."])
+    >>> report = iq.Report(tables=[loads])
+    """
 
     title: str
     columns: Sequence[str] = ()
     rows: Sequence[Sequence[Any]] = ()
     notes: Sequence[str] = ()
     words: int = 1
-    """How many columns hold words, at the left. The others hold numbers."""
+    _: KW_ONLY
     groups: Sequence[str] = ()
-    """For each column, a heading that it shares with its neighbours."""
     folded: bool = False
-    """A page shows only its title, until that is clicked."""
 
     def without(self, *titles: str) -> "Table":
         kept = [column not in titles for column in self.columns]
@@ -34,7 +58,26 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A picture. `draw` gets a matplotlib figure, or its part of one, of this size in inches."""
+    """A chart is a picture in a `Report`, which is drawn only when an output needs it.
+
+    Parameters
+    ----------
+    title
+        The heading above it.
+    draw
+        A function that draws on the matplotlib figure, or the part of one, that it is given.
+    width, height
+        The size in inches.
+
+    Examples
+    --------
+    >>> def report(instance, result):
+    ...     ends = [row["completion"] for row in result.schedule]
+    ...     return iq.Report(charts=[iq.Chart("Ends", lambda figure: figure.subplots().plot(ends), height=2)])
+    >>> _ = iq.register(iq.variant(iq.problem("flowshop"), "charted", report=report))
+    >>> len(iq.solve(iq.generate("charted", jobs=6)).plot().axes[0].lines)
+    1
+    """
 
     title: str
     draw: Callable[[Any], object]
@@ -44,20 +87,39 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """A problem's own parts of the outputs."""
+    """A report has a problem's own parts of the outputs. A problem's `report` returns one, as does a `sizing`.
+
+    Parameters
+    ----------
+    lines
+        Lines for the summary.
+    tables
+        Short `Table`s, for the console and the saved reports.
+    lists
+        Long `Table`s, for files alone, with a sheet each in a workbook. They replace the schedule and its work lists.
+    charts
+        `Chart`s, which replace the Gantt chart.
+    timeline
+        The resources that the console's timeline shows; by default all.
+    figures
+        Further keys of the JSON document, with their values. They cannot replace its own.
+
+    Examples
+    --------
+    >>> def report(instance, result):
+    ...     rate = round(60 * instance.size / result.objective, 2)
+    ...     return iq.Report(lines=[f"{rate} jobs an hour"], figures={"rate": rate})
+    >>> _ = iq.register(iq.variant(iq.problem("flowshop"), "rated", report=report))
+    >>> iq.solve(iq.generate("rated", jobs=6)).to_dict()["rate"]
+    0.66
+    """
 
     lines: Sequence[str] = ()
-    """For the summary."""
     tables: Sequence[Table] = ()
-    """Short ones, for the console and every file."""
     lists: Sequence[Table] = ()
-    """Long ones, for files alone, and a sheet each in a workbook. They replace the schedule and its work lists."""
     charts: Sequence[Chart] = ()
-    """They replace the Gantt chart."""
     timeline: Sequence[str] = ()
-    """The resources that the console's timeline shows; by default all."""
     figures: Mapping[str, Any] = field(default_factory=dict)
-    """Further keys of the JSON document. They cannot replace its own."""
 
 
 def checked_report(function: Callable[..., Any], *arguments: object) -> Report:

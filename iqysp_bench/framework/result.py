@@ -20,53 +20,44 @@ Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """One algorithm's checked answer to one instance. `optimal` means proved."""
+    """A result is one algorithm's checked answer to one instance. Its public subclass in `api` explains the fields."""
 
     problem: str
     instance: str
     jobs: int
     notes: Sequence[str] = ()
-    """What the instance's reader read and assumed."""
     algorithm: str
     label: str
-    """The algorithm as the user named it, which tells configurations of one algorithm apart."""
     parameters: Mapping[str, Value]
     seed: int
     status: Status
     message: str = ""
-    """What went wrong, if anything did."""
     objective: float | None = None
     lower_bound: float | None = None
     bounds: Mapping[str, float] = field(default_factory=dict)
     limited_by: str = ""
-    """The resource behind the highest bound that names one."""
     best_known: float | None = None
     baselines: Mapping[str, float] = field(default_factory=dict)
-    """The objectives of common practice, if the problem offers any."""
     variation: Mapping[str, Any] = field(default_factory=dict)
-    """The forecast for times that vary, if one was asked for. All else is for the nominal times."""
     evaluations: int = 0
     seconds: float = 0.0
     loading_seconds: float = 0.0
     trace: Sequence[tuple[float, int, float]] = ()
-    """Seconds, evaluations and objective at improvements, thinned to a few hundred at most."""
     sequence: Sequence[str] = ()
     choices: Sequence[int] = ()
-    """For a problem with choices: each job's, counted from 0, in the order of `sequence`."""
     schedule: Sequence[Row] = ()
-    """One row per job in sequence order: its id under `job`, then the problem's own columns."""
     activities: Sequence[Activity] = ()
     job_ids: Sequence[str] = ()
-    """By job number, as activities count them."""
+    """The ids are listed by job number, as activities count them."""
     report: Report = field(default_factory=Report, compare=False)
     outcomes: Sequence[float] = ()
-    """The objective in each of the forecast's scenarios."""
+    """Each of the forecast's scenarios has its objective here."""
     objective_name: str = "objective"
     in_seconds: bool = False
 
     @classmethod
     def blank(cls, problem: str, instance: Instance, configuration: Configuration, seed: int) -> Self:
-        """What is known before the run. Until it has passed its check, its status is `error`."""
+        """Return a result with what is known before the run. Until it has passed its check, its status is `error`."""
         return cls(
             problem=problem,
             instance=instance.name,
@@ -82,11 +73,22 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How far the objective can be above the optimum, as a fraction of the lower bound."""
+        """The gap is how far the objective can be above the optimum, as a fraction of the lower bound."""
         return gap(self.objective, self.lower_bound)
 
     def to_dict(self, *, schedule: bool = True) -> dict[str, Any]:
-        """The JSON document that `solve --json` prints."""
+        """Return the JSON document that `solve --json` prints.
+
+        Other Parameters
+        ----------------
+        schedule
+            Whether to include the schedule's rows. It is not public, and may change.
+
+        Examples
+        --------
+        >>> iq.solve(iq.generate("flowshop", jobs=6)).to_dict()["objective"]
+        544
+        """
         document: dict[str, Any] = {"format": FORMAT}
         for name in (f.name for f in fields(self) if f.name not in _FOR_DISPLAY and (schedule or f.name != "schedule")):
             document[name] = dict(self.parameters) if name == "parameters" else _tidy(getattr(self, name))

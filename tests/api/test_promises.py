@@ -1,4 +1,4 @@
-"""Programs written for an earlier release keep working: a break of promised.py fails here, and an addition passes."""
+"""Programs written for an earlier release keep working: a break of promised.py fails here, and a new keyword passes."""
 
 import json
 from inspect import Parameter, isclass, isfunction, signature
@@ -54,7 +54,7 @@ def test_an_addition_is_told_from_a_break(actual, broken):
 
 
 def test_names():
-    assert set(NAMES) <= set(iq.__all__)
+    assert set(NAMES) == set(iq.__all__)
     assert issubclass(iq.InputError, ValueError)
 
 

@@ -33,7 +33,7 @@ def choice_of(item: Items) -> Items:
 
 
 def last_job_of(item: int) -> int:
-    """Like `job_of`, but the -1 that comes before the first job stays -1."""
+    """Return an item's job, or -1 for the -1 that comes before the first job."""
     return (item + 1 & _JOB_MASK) - 1
 
 
@@ -55,7 +55,7 @@ def choices_of(items: Order) -> Ints:
 
 
 def allowed_table(offered: ArrayLike, jobs: int) -> IntTable:
-    """1 where a job may take a choice. From a count for all jobs, a count for each, or such a table."""
+    """Return a table with 1 where a job may take a choice, from a count for all jobs, a count for each, or a table."""
     given = np.asarray(offered)
     is_counts = given.shape in ((), (jobs,)) and given.dtype.kind in "iuf" and not (given % 1).any()
     if not is_counts and not (given.ndim == 2 and len(given) == jobs and np.isin(given, (0, 1)).all()):
@@ -74,6 +74,6 @@ def with_first_choices(sequence: Order, allowed: IntTable) -> Ints:
 
 
 def with_random_choices(jobs: Ints, allowed: IntTable, rng: np.random.Generator) -> Ints:
-    """For jobs in an array of any shape."""
+    """Return the items of jobs in an array of any shape, each with one of its allowed choices at random."""
     options = np.argsort(-allowed, axis=1, kind="stable")
     return items_of(jobs, options[jobs, rng.integers(allowed.sum(axis=1)[jobs])])

@@ -17,13 +17,13 @@ _LEAST_SIZE = 1e-290
 
 
 class _Decimals(np.ndarray[Any, Any]):
-    """Floats that are rounded before and after each operation. A single one is an array without dimensions."""
+    """These floats are rounded before and after each operation. A single one is an array without dimensions."""
 
     def __getitem__(self, key: Any) -> Any:
         return in_decimals(super().__getitem__(key))
 
     def __gt__(self, other: Any) -> Any:
-        """Lets `Unbroken` decide, as it does against any other number."""
+        """Let `Unbroken` decide the comparison, as it does against any other number."""
         return other < float(self) if isinstance(other, Unbroken) and not self.ndim else super().__gt__(other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = None, **options: Any) -> Any:

@@ -29,14 +29,14 @@ class Precedence(NamedTuple):
 
     @classmethod
     def listing(cls, pairs: IntTable, jobs: int) -> Self:
-        """Of just these pairs."""
+        """Return the graph of exactly these pairs, without looking for cycles or implied ones."""
         return cls(*_grouped(pairs, jobs), *_grouped(pairs[:, ::-1], jobs))
 
     def successors(self, job: int) -> Ints:
         return self.after[self.after_start[job] : self.after_start[job + 1]]
 
     def flipped(self) -> "Precedence":
-        """The same constraints on the reversed sequence."""
+        """Return the same constraints on the reversed sequence."""
         return Precedence(self.before_start, self.before, self.after_start, self.after)
 
     def pairs(self) -> IntTable:
@@ -50,7 +50,7 @@ def _grouped(pairs: IntTable, jobs: int) -> tuple[Ints, Ints]:
 
 
 def in_order(graph: Precedence, jobs: Sequence[int]) -> list[int]:
-    """Each job waits for its predecessors. This is the kernels' repair, for code that runs nothing compiled."""
+    """Reorder jobs so that each waits for its predecessors, as the kernels' repair does, but with nothing compiled."""
     waiting, place = np.diff(graph.before_start), {job: place for place, job in enumerate(jobs)}
     ready, ordered = [place[job] for job in jobs if not waiting[job]], []
     while ready:
@@ -63,7 +63,7 @@ def in_order(graph: Precedence, jobs: Sequence[int]) -> list[int]:
 
 
 def _direct_successors(pairs: IntTable, jobs: Sequence[str]) -> list[list[int]]:
-    """The transitive reduction, with one Python integer as each job's set of descendants."""
+    """Return the transitive reduction. One Python integer serves as each job's set of descendants."""
     after: list[list[int]] = [[] for _ in jobs]
     if not len(pairs):
         return after

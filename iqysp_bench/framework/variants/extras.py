@@ -16,10 +16,25 @@ from ..errors import InputError, PluginError
 
 @dataclass(frozen=True)
 class Extra:
-    """A number for each job, or with `per_job=False` one for the instance.
+    """An extra is a field of floats that a `variant` adds to its base's data, which must be a `NamedTuple` or a dict.
 
-    `default` stands in where a file has none: a number, or a function of the base's data. Without one, files must
-    have it. `draw(data, rng)` makes it for generated instances and suites, which otherwise get the default.
+    Parameters
+    ----------
+    default
+        What stands in where no value is given: a number, or a function of the base's data. Without one, that is an
+        error.
+    draw
+        A function `draw(data, rng)` that makes the values for generated instances and suites.
+    per_job
+        Whether there is a number for each job, or else one for the instance.
+
+    Examples
+    --------
+    >>> extras = {"weight": iq.Extra(default=1), "shift": iq.Extra(draw=lambda data, rng: 480, per_job=False)}
+    >>> _ = iq.register(iq.variant(iq.problem("flowshop"), "weighted", extras=extras))
+    >>> data = iq.generate("weighted", jobs=3).data
+    >>> data.weight, data.shift
+    (array([1., 1., 1.]), 480.0)
     """
 
     default: float | Callable[[Any], ArrayLike] | None = None
@@ -29,28 +44,28 @@ class Extra:
 
 @dataclass
 class Wanted:
-    """What a variant asks of its base's reader, and what that reader has found."""
+    """A variant asks its base's reader for these extras, and the reader fills in what it has found."""
 
     extras: dict[str, Extra] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
-    """The titles or letters that the user has named."""
+    """The user has named these columns for extras, by title or letter."""
     found: dict[str, Any] = field(default_factory=dict)
-    """A number or one for each job, in which NaN is a gap."""
+    """Each extra that was found has one number, or one for each job. NaN is a gap."""
     problem: str | None = None
-    """The one that the file names."""
+    """The file names this problem as its own."""
 
 
 _wanted: ContextVar[Wanted | None] = ContextVar("wanted", default=None)
 
 
 def wanted() -> Wanted:
-    """For a reader, whose signature is the user's flags and so has no room for this."""
+    """Return the extras that a reader is asked for. They cannot be its arguments, since those are the user's flags."""
     return _wanted.get() or Wanted()
 
 
 @contextmanager
 def asking(extras: Mapping[str, Extra], columns: Mapping[str, str]) -> Iterator[Wanted]:
-    """A variant of a variant adds to the request that is under way."""
+    """Ask the readers that the block calls for these extras. A variant of a variant adds to the request under way."""
     request = wanted()
     request.extras.update(extras)
     request.columns.update(columns)
@@ -62,7 +77,7 @@ def asking(extras: Mapping[str, Extra], columns: Mapping[str, str]) -> Iterator[
 
 
 def extended(data: Any, extras: Mapping[str, Extra], values: Mapping[str, Any], jobs: int) -> Any:
-    """The base's data with the extras as further fields. Defaults fill what `values` lacks."""
+    """Return the base's data with the extras as further fields. Defaults fill what `values` lacks."""
     added = {name: _completed(name, extra, values.get(name, np.nan), data, jobs) for name, extra in extras.items()}
     if not added:
         return data
@@ -74,7 +89,7 @@ def extended(data: Any, extras: Mapping[str, Extra], values: Mapping[str, Any], 
 
 
 def extra_values(data: Any, extras: Mapping[str, Extra]) -> dict[str, Any]:
-    """Those of the extras that the data has."""
+    """Return the values of the extras that the data has."""
     fields = data if isinstance(data, dict) else getattr(data, "_asdict", dict)()
     return {name: fields[name] for name in extras if name in fields}
 
@@ -94,5 +109,5 @@ def _completed(name: str, extra: Extra, given: Any, data: Any, jobs: int) -> Any
 
 @cache
 def _data_class(*fields: str) -> Any:
-    """In no module, so that it travels to workers by value."""
+    """Make a named tuple's class that is in no module, so that it travels to workers by value."""
     return namedtuple("Data", fields, module="<variant>")

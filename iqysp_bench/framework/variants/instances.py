@@ -31,7 +31,7 @@ def instance_offers(base: Problem, extras: Extras) -> dict[str, Any]:
 
 
 def _with_parameters(function: Any, model: Callable[..., Any], extras: Extras) -> Any:
-    """The base's flags, and one for each extra. An extra hides a flag of its name, so a base may gain flags."""
+    """Give `function` the parameters of `model`, and one for each extra, which hides any of the same name."""
     arguments = inspect.signature(model).parameters.values()
     parameters = [argument for argument in arguments if argument.default is argument.empty]
     declared = [(d.name, d.default, _annotation(d)) for d in declarations(model).values() if d.name not in extras]
@@ -57,13 +57,13 @@ def _drawn(instance: Instance, extras: Extras, rng: np.random.Generator, given: 
     return altered(instance, data=extended(instance.data, extras, values, instance.size), best_known=None)
 
 
-def _taken(options: dict[str, Any], extras: Extras) -> dict[str, Any]:
-    """Those that set an extra leave `options`, and the rest are the base's."""
+def _pop_extras(options: dict[str, Any], extras: Extras) -> dict[str, Any]:
+    """Remove from `options` those that set an extra, and return them. The rest are the base's."""
     return {name: value for name in extras if (value := options.pop(name, None)) is not None}
 
 
 def _generate(base: Any, extras: Extras, jobs: int, rng: np.random.Generator, /, **options: object) -> Instance:
-    given = _taken(options, extras)
+    given = _pop_extras(options, extras)
     made = base(jobs, rng, **options)
     return _drawn(made if isinstance(made, Instance) else Instance(made, jobs), extras, rng, given)
 
@@ -73,7 +73,7 @@ def _suite(base: Callable[[], Iterable[Instance]], extras: Extras) -> Iterator[I
 
 
 def _read(base: Any, extras: Extras, path: Path, /, **options: Any) -> list[Instance]:
-    given = _taken(options, extras)
+    given = _pop_extras(options, extras)
     columns = {name: given.pop(name) for name, extra in extras.items() if extra.per_job and name in given}
     with asking(extras, columns) as request:
         read = base.read(path, **options)
@@ -100,7 +100,7 @@ def _note(name: str, found: Any) -> str:
 
 
 def _json_keys(path: Path, extras: Extras) -> dict[str, Any]:
-    """For a base whose own reader knows nothing of extras."""
+    """Read the extras from the top of a JSON file, for a base whose own reader knows nothing of them."""
     with suppress(ValueError, TypeError, KeyError, AttributeError):
         document = json.loads(path.read_bytes()) if extras and path.suffix.lower() == ".json" else {}
         return {name: document[name] for name in extras if name in document}

@@ -31,13 +31,16 @@ class _Call(NamedTuple):
 def carried_schedule(
     base: Problem, variant: Problem, instance: Instance, *plan: Sequence[int], is_kept: bool
 ) -> Schedule | None:
-    """`plan` is the sequence, and its choices if it has any. `is_kept` is the author's word that no time changes."""
+    """Return the base's schedule with the variant's objective, or None if its times may not hold.
+
+    `plan` is the sequence, and its choices if it has any. `is_kept` is the author's word that no time changes.
+    """
     items = items_of(plan[0], plan[1] if variant.choices else None)
-    schedule = schedule_of(base, instance, items) if is_kept else _timed(base, variant, instance, items)
+    schedule = schedule_of(base, instance, items) if is_kept else _base_schedule(base, variant, instance, items)
     return schedule and replace(schedule, objective=interpret(variant, instance.data, items))
 
 
-def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> Schedule | None:
+def _base_schedule(base: Problem, variant: Problem, instance: Instance, items: Ints) -> Schedule | None:
     while isinstance(base.schedule, partial) and base.schedule.func is carried_schedule:
         base = base.schedule.args[0]  # The base is a variant too, so the step to watch is its own base's.
     if not (base.step and variant.step):  # A whole decoder gives no times to compare: the author has to vouch.
@@ -63,7 +66,7 @@ def _timed(base: Problem, variant: Problem, instance: Instance, items: Ints) -> 
 
 
 def _keeps_the_states(base: Problem, variant: Problem, data: Any, items: Ints) -> bool:
-    """Whether a step of the variant's own making leaves the first entries of its state as the base's would be."""
+    """Return whether a step of the variant's own leaves the first entries of its state as the base's would be."""
     if (base.backward, bool(base.choices)) != (variant.backward, bool(variant.choices)):
         return False
     theirs, ours, previous = start_state(base, data), start_state(variant, data), -1

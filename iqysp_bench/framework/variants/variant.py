@@ -23,24 +23,48 @@ _CLAIMS = [name for name, offer in OFFERS.items() if offer.is_claim]
 def variant(
     base: Problem, name: str, *, extras: Mapping[str, Extra] = {}, keep: Collection[str] = (), **offers: Any
 ) -> Problem:
-    """`base` with more data, and with `offers` in place of its own. `keep` names its claims that still hold."""
+    """Return a `Problem` that is built on another, with more data and with some offers in place of the base's.
+
+    The base's other offers carry over. But if the decoder changes, those that it could make false are dropped, such as
+    bounds. The variant is not yet registered.
+
+    Parameters
+    ----------
+    base
+        The `Problem` to build on, such as `problem("flowshop")`.
+    name
+        The variant's name.
+    extras
+        The further fields of the data: an `Extra` for each name.
+    keep
+        The names of the base's offers that still hold with the new decoder. `check` tests that claim.
+    **offers
+        Any keywords of `Problem`. Compiled functions can call the base's.
+
+    Examples
+    --------
+    >>> shop = iq.problem("flowshop")
+    >>> def step(data, state, previous, job):
+    ...     state[0] = max(state[0], data.release[job])
+    ...     shop.step(data, state, previous, job)
+    >>> extras = {"release": iq.Extra(default=100)}
+    >>> _ = iq.register(iq.variant(shop, "released", extras=extras, step=step, keep=["bounds"]))
+    >>> iq.solve(iq.generate("released", jobs=6)).objective - iq.solve(iq.generate("flowshop", jobs=6)).objective
+    100.0
+    """
     keep = [keep] if isinstance(keep, str) else keep
     _check(base, name, extras, keep, offers)
     is_changed = any(OFFERS[part].is_decoder for part in offers)
-    carried: dict[str, Any] = {"summary": f"A variant of {base.name}"}
-    carried |= without(*(tied for tied, offer in OFFERS.items() if offer.tied_to in ("name", *offers)))
+    carried = without(*(tied for tied, offer in OFFERS.items() if offer.tied_to in ("name", *offers)))
+    carried["summary"] = f"A variant of {base.name}"
     if is_changed or extras:
         carried |= instance_offers(base, dict(extras))
     if is_changed:
         carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
     problem = replace(base, name=name, base=base, **carried | offers)
     if is_changed and base.schedule and "schedule" not in offers:
-        problem = replace(
-            problem,
-            schedule=partial(
-                carried_schedule, base, problem, is_kept="schedule" in keep and not (base.step and problem.step)
-            ),
-        )
+        is_kept = "schedule" in keep and not (base.step and problem.step)
+        problem = replace(problem, schedule=partial(carried_schedule, base, problem, is_kept=is_kept))
     if is_changed and "audit" in keep and "audit" not in offers and not problem.choices:
         problem = replace(problem, audit=partial(_kept_audit, base.audit, problem))
     return problem
@@ -69,7 +93,7 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
 
 
 def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) -> dict[str, Any]:
-    """Besides the claims: the other form of the decoder, which would no longer agree."""
+    """Drop the claims that are not kept, and the other form of the decoder, which would no longer agree."""
     other_form = None
     if "decode" in offers and not offers.keys() & {"step", "value"}:
         other_form = "step"
@@ -80,7 +104,7 @@ def _dropped(base: Problem, keep: Collection[str], offers: Mapping[str, Any]) ->
 
 
 def _kept(base: Problem, keep: Collection[str], extras: Mapping[str, Extra], offers: Any) -> dict[str, Any]:
-    """The claims that need some adapting."""
+    """Adapt the kept claims that cannot carry over as they are."""
     kept: dict[str, Any] = {}
     if "dominates" in keep and base.clocks and not base.dominates:
         kept["dominates"] = _is_no_later
@@ -92,7 +116,7 @@ def _kept(base: Problem, keep: Collection[str], extras: Mapping[str, Extra], off
 
 
 def _is_no_later(data: Any, a: Floats, b: Floats) -> bool:
-    """The dominance that `clocks` gives."""
+    """Return whether no clock of `a` is later than in `b`, which is the dominance that `clocks` gives."""
     k = 0
     while k < len(a) and a[k] <= b[k]:
         k += 1
@@ -104,14 +128,14 @@ def _is_integral(base: Any, extras: Mapping[str, Extra], data: Any) -> bool:
 
 
 def _without_estimates(bounds: Any, instance: Instance) -> Iterator[Bound]:
-    """They weigh the base's state."""
+    """Yield the base's bounds without their estimates, which weigh a state that the variant does not have."""
     return (bound._replace(estimate=None) for bound in bounds(instance))
 
 
 def _kept_audit(
     audit: Any, problem: Problem, instance: Instance, sequence: Sequence[int], rows: Sequence[Row]
 ) -> tuple[float, list[str]]:
-    """The base's audit knows none of the variant's constraints.
+    """Run the base's audit, and add the faults that it cannot see, since it knows none of the variant's constraints.
 
     A plan that beats the decoder breaks one. And hard constraints have been tested only at the decoder's own times.
     """
