@@ -59,7 +59,7 @@ def check(plugin: str | Problem | Algorithm, problem: str | None = None, *, inst
     ...     return time[sequence].cumsum().sum()
     >>> queue = iq.Problem("queue", decode=decode, generate=lambda jobs, rng: rng.integers(1, 10, jobs))
     >>> iq.check(queue)[0]
-    '?'
+    'the generator and the decoder repeat'
     """
     found = outcomes(plugin, problem, instances)
     if failures := [str(outcome) for outcome in found if outcome.fault]:

@@ -99,11 +99,6 @@ def compare(
     variation
         The fraction by which times vary, from 0 to 1. Runs are then judged by their mean on the same scenarios.
 
-    Raises
-    ------
-    KeyboardInterrupt
-        At Ctrl-C during the runs. Its `comparison` has those that are finished.
-
     Examples
     --------
     >>> shops = [iq.generate("flowshop", jobs=8, seed=seed) for seed in range(3)]

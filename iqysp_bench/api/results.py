@@ -156,8 +156,8 @@ class Tuning(tuned.Tuning):
         Parameters
         ----------
         path
-            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`. The path of a
-            `.json` file can then stand for the tuned algorithm.
+            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`. The path of
+            a `.json` file can then stand for the tuned algorithm.
 
         Examples
         --------
@@ -228,7 +228,7 @@ class Comparison:
         save(path, comparison_files.SUFFIXES, partial(comparison_files.content, self.analysis))
 
     def plot(self) -> "Figure":
-        """Return a matplotlib figure of convergence, performance profiles, ranks and times, as far as they apply.
+        """Return a matplotlib figure of convergence, performance profiles, ranks and times, where they apply.
 
         Examples
         --------

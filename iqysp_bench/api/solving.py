@@ -172,7 +172,7 @@ def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None 
     Returns
     -------
     verdict
-        Its `faults` are sentences, and a valid plan has none. Its `objective` and the instance's `lower_bound` are None
+        It lists the `faults`, of which a valid plan has none. `objective` and the instance's `lower_bound` are None
         if the plan cannot be evaluated. `variation` is the forecast, and `to_dict()` is what `verify --json` prints.
 
     Examples

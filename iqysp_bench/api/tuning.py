@@ -80,8 +80,6 @@ def tune(
     ------
     RuntimeError
         If a run of the defaults, or of the test, fails.
-    KeyboardInterrupt
-        At Ctrl-C during the trials. Its `tuning` has those that are finished.
 
     Examples
     --------
