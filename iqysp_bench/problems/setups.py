@@ -8,7 +8,7 @@ _BAND = 64
 
 
 def least_into(setup: FloatView) -> Floats:
-    """The smallest setup before each job from another job; infinite if there is no other."""
+    """Return each job's smallest setup from another job, which is infinite if there is no other."""
     least = np.full(len(setup), np.inf)
     for first in range(0, len(setup), _BAND):  # In bands, so that masking the diagonal copies little.
         band = setup[first : first + _BAND].copy(order="K")

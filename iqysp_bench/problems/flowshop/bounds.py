@@ -36,7 +36,7 @@ def bounds(instance: Instance) -> Iterator[Bound]:
 
 
 def blocking_bounds(instance: Instance) -> Iterator[Bound]:
-    """A machine releases jobs no faster than it and the next one both work; sorted times pair up best."""
+    """Add that a machine releases jobs no faster than it and the next one both work. Sorted times pair up best."""
     data: Shop = instance.data
     yield from bounds(instance)
     if data.time.shape[1] > 1:
@@ -47,13 +47,13 @@ def blocking_bounds(instance: Instance) -> Iterator[Bound]:
 
 
 def _heads_and_tails(time: FloatTable) -> tuple[Floats, Floats]:
-    """The least time that any job needs before each machine, and after it."""
+    """Return the least time that any job needs before each machine, and after it."""
     before, after = time[:, :-1].cumsum(axis=1), time[:, :0:-1].cumsum(axis=1)[:, ::-1]
     return np.append(0, before.min(axis=0)), np.append(after.min(axis=0), 0)
 
 
 def _johnson_with_lags(time: FloatTable, finish: FloatTable, machine: int) -> Floats:
-    """The optimum on this machine and each later one, if the machines between them only delay (Mitten, 1959)."""
+    """Return the optimum on this machine and each later one, if the machines between them only delay (Mitten, 1959)."""
     second = time[:, machine + 1 :]
     first = np.broadcast_to(time[:, [machine]], second.shape)
     lag = finish[:, machine:-1] - finish[:, [machine]]

@@ -12,12 +12,12 @@ MAX_SETUPS = 25_000_000
 
 
 class Shop(NamedTuple):
-    """Build it with `shop`."""
+    """A flow shop's times. Build it with `shop`."""
 
     time: FloatTable
-    """By job and machine."""
+    """The processing times have a row for each job and a column for each machine."""
     setup: NDArray[np.float64]
-    """By previous job, job and machine; empty if the shop has no setups."""
+    """The setups are indexed by previous job, job and machine. The array is empty if the shop has none."""
 
 
 def check_shop_size(jobs: int, machines: int, setups: bool) -> None:

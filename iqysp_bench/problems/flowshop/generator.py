@@ -27,7 +27,10 @@ def generate_blocking(jobs: int, rng: np.random.Generator, machines: Machines = 
 
 
 def taillard_suite(best_column: str) -> Iterator[Instance]:
-    """From Taillard (1993). `best_column` is the column of taillard.csv with the best-known makespans."""
+    """Rebuild the instances of Taillard (1993).
+
+    `best_column` is the column of taillard.csv with their best makespans.
+    """
     table = files(__package__).joinpath("taillard.csv").read_text(encoding="utf-8")
     for row in csv.DictReader(table.splitlines()):
         jobs, machines = int(row["jobs"]), int(row["machines"])
@@ -37,7 +40,7 @@ def taillard_suite(best_column: str) -> Iterator[Instance]:
 
 
 def _taillard_times(seed: int) -> Iterator[int]:
-    """Lehmer's generator with the multiplier 16807, scaled to 1..99."""
+    """Yield times from 1 to 99, by Lehmer's generator with the multiplier 16807."""
     modulus = 2**31 - 1
     while True:
         seed = seed * 16807 % modulus

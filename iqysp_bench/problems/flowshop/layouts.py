@@ -28,13 +28,13 @@ _ANSWER = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_HEADER = 5
-"""Taillard's: jobs, machines, a seed and two bounds."""
+"""Taillard's header has the jobs, the machines, a seed and two bounds."""
 
 
 class Parsed(NamedTuple):
     shop: Shop
     name: str | None
-    """If a label gives one."""
+    """An instance has a name only if a label gives one."""
     note: str
     warning: str | None
 
@@ -43,13 +43,13 @@ class _Row(NamedTuple):
     line: int
     cells: list[str]
     labels: str
-    """The words since the row before."""
+    """The labels are the words since the row before."""
     caption: str
-    """The last line of those words, or a comment."""
+    """The caption is the last line of the labels, or a comment."""
 
 
 class _Rows:
-    """The rows of numbers, read no further than needed."""
+    """Reads the rows of numbers, no further than needed."""
 
     def __init__(self, text: str) -> None:
         self._source = _number_rows(text)

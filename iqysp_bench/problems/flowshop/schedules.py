@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...toolkit import Activity, Floats, Instance, Row, Schedule
-from ..terminal.inspection import Inspection
+from ..inspection import Inspection
 from .data import Shop
 
 
@@ -50,7 +50,7 @@ def audit(
     free = [0.0] * data.time.shape[1]
     previous, makespan = -1, 0.0
     for job, row in zip(sequence, rows, strict=True):
-        check.focus(job, row)
+        check.look_at(job, row)
         finished = 0.0
         for machine, time in enumerate(data.time[job].tolist()):
             column = f"start_{machine + 1}"
@@ -62,7 +62,3 @@ def audit(
             finished = free[machine] = start + time
         previous, makespan = (job, max(makespan, check.not_before("completion", finished, "the job is finished")))
     return makespan, check.faults
-
-
-def blocking_audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
-    return audit(instance, sequence, rows, blocking=True)

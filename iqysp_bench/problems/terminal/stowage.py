@@ -27,6 +27,10 @@ def overlapping_bays(bay: int) -> range:
     return range(bay - 1, bay + 2)
 
 
+def overlapping_slots(slot: Slot) -> list[Slot]:
+    return [slot._replace(bay=bay) for bay in overlapping_bays(slot.bay)]
+
+
 def laterals(rows: Floats | Ints) -> Floats:
     """Rows count outward from the centre line, odd to starboard and even to port."""
     return np.where(rows % 2, (rows + 1) / 2, -rows / 2)
@@ -52,7 +56,7 @@ def discharge_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
 
 
 def _slot_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
-    """Between overlapping slots: the higher before the lower in one row, and deck before hold in any row.
+    """Pair overlapping slots: the higher before the lower in one row, and deck before hold in any row.
 
     Only neighbours are paired, which implies the rest and keeps a full bay from making millions of pairs.
     """

@@ -1,1 +1,1 @@
-"""Instance files of the terminal problems: JSON, or a job list from a spreadsheet."""
+"""The files that both terminal problems read. `reading` leads from a job list or a bay plan to its `Cargo`."""

@@ -20,7 +20,7 @@ REMAINS_ON_BOARD, SHIFTER = "4", "5"
 
 _CELL, _LAST_PORT, _NEXT_PORT = "147", "5", "61"
 _DISCHARGE_PORTS = ("11", "12")
-"""The first is that of versions 2 and 3, and the second that of 1.5."""
+"""Versions 2 and 3 mark the port of discharge with 11, and version 1.5 with 12."""
 _TRANSHIPMENT_PORTS = ("13", "152")
 _OPTIONAL_PORTS = ("63", "64", "68", "70", "97")
 _AMENDMENTS = {"1": "cancels", "2": "adds to", "3": "deletes from", "4": "changes"}

@@ -1,26 +1,17 @@
 """One call's boxes out of a bay plan, with notes and warnings on the rest."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from ....toolkit import MAX_JOBS, InputError
 from ....toolkit.readers import counted
-from ..stowage import Slot, overlapping_bays
+from ..stowage import overlapping_slots
 from .baplie import REMAINS_ON_BOARD, SHIFTER, OnBoard, Unit, read_baplie
-from .call import Box, Call, discharged, named, overstowed, tally
+from .call import Call, discharged, overstowed, port_error, warning_on
+from .cargo import Cargo
 
 
-class Discharge(NamedTuple):
-    ids: list[str]
-    slots: list[Slot]
-    other_bays: set[int]
-    """These bays hold cargo that stays on board."""
-    notes: list[str]
-    warnings: list[str]
-
-
-def read_bay_plan(text: str, call: Call) -> Discharge:
+def read_bay_plan(text: str, call: Call) -> Cargo:
     on_board = read_baplie(text)
     boxes = [unit for unit in on_board.units if not (unit.is_break_bulk or unit.is_ro_ro)]
     call, why = _with_port(call, boxes, on_board.next_port)
@@ -39,9 +30,9 @@ def read_bay_plan(text: str, call: Call) -> Discharge:
         notes.append(f"planned like any other box: {', '.join(f'{count} {kind}' for kind, count in care.items())}")
     warnings += overstowed(slots, others, call, on_board.next_port, on_board.last_port)
     for remark, units in _remarks(on_board, ours, others, call).items():
-        warnings += named(remark, units)
+        warnings += warning_on(remark, units)
     other_bays = {box.slot.bay for box in others if box.slot}
-    return Discharge([box.id for box in ours], slots, other_bays, notes, warnings)
+    return Cargo([box.id for box in ours], slots, other_bays, notes, warnings)
 
 
 def _with_port(call: Call, boxes: Sequence[Unit], next_port: str) -> tuple[Call, str]:
@@ -55,8 +46,7 @@ def _with_port(call: Call, boxes: Sequence[Unit], next_port: str) -> tuple[Call,
         return call._replace(ports=[next_port]), "the next port"
     if len(set(ports)) == 1:
         return call._replace(ports=ports[:1]), "the only port"
-    cause = "the message names no next port"
-    raise InputError(f"{cause}; choose with --port. Boxes are bound for the {tally('port', ports)}")
+    raise port_error("the message names no next port", boxes)
 
 
 def _name_by_cell(boxes: Sequence[Unit]) -> set[str]:
@@ -76,6 +66,8 @@ def _name_by_cell(boxes: Sequence[Unit]) -> set[str]:
 
 def _remarks(on_board: OnBoard, ours: Sequence[Unit], others: Sequence[Unit], call: Call) -> dict[str, list[Unit]]:
     elsewhere = [box for box in others if not call.is_port_of(box)]
+    taken = Counter(box.slot for box in (*ours, *others))
+    sharing = [box for box in ours if sum(taken[slot] for slot in overlapping_slots(box.checked_slot())) > 1]
     return {
         "transhipped here, but left on board; --set also_discharge=transhipments plans them": [
             box for box in elsewhere if box.transhipment_ports.intersection(call.ports)
@@ -90,15 +82,5 @@ def _remarks(on_board: OnBoard, ours: Sequence[Unit], others: Sequence[Unit], ca
         "break-bulk, which is not planned": [unit for unit in on_board.units if unit.is_break_bulk],
         "in ro-ro positions, which no crane works": [unit for unit in on_board.units if unit.is_ro_ro],
         "staying on board in cells that cannot be read": [box for box in others if not box.slot],
-        "in a shared cell; each is planned as a lift of its own, with the last listed on top": list(
-            _sharing(ours, others)
-        ),
+        "in a shared cell; each is planned as a lift of its own, with the last listed on top": sharing,
     }
-
-
-def _sharing(ours: Sequence[Unit], others: Sequence[Box]) -> Iterator[Unit]:
-    taken = Counter(box.slot for box in (*ours, *others))
-    for box in ours:
-        slot = box.checked_slot()
-        if sum(taken[slot._replace(bay=bay)] for bay in overlapping_bays(slot.bay)) > 1:
-            yield box

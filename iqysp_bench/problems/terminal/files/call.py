@@ -54,13 +54,18 @@ def codes_in(option: str | None) -> list[str]:
     return list(dict.fromkeys(filter(None, codes)))
 
 
-def tally(noun: str, codes: Sequence[str]) -> str:
+def _tally(noun: str, codes: Sequence[str]) -> str:
     """List the codes with their counts, as in "ports DEHAM (4), BEANR (1)"."""
     counts = Counter(filter(None, codes)).most_common()
     return listed(noun, [f"{code} ({count:,})" for code, count in counts], _MOST_NAMED)
 
 
-def named(remark: str, boxes: Sequence[object]) -> list[str]:
+def port_error(cause: str, boxes: Sequence[Box]) -> InputError:
+    ports = _tally("port", [box.port for box in boxes])
+    return InputError(f"{cause}; choose with --port. Boxes are bound for the {ports}")
+
+
+def warning_on(remark: str, boxes: Sequence[object]) -> list[str]:
     """Make a warning of the remark, if it applies to any box."""
     return [f"{remark}: {listed('unit', boxes, _MOST_NAMED)}"] if boxes else []
 
@@ -72,37 +77,30 @@ def discharged(boxes: Sequence[Box], call: Call, warnings: list[str], why: str =
         cause = f"no box is bound for {' or '.join(map(shown, call.ports))}{why}"
         if any(map(call._replace(takes_transhipments=True, takes_options=True).is_port_of, boxes)):
             cause += ", though some may leave there, which --set also_discharge=both plans"
-        raise InputError(f"{cause}; choose with --port. Boxes are bound for the {tally('port', _ports(boxes))}")
+        raise port_error(cause, boxes)
     for port in call.ports:
         if not any(map(call._replace(ports=[port]).is_port_of, ours)):
             warnings.append(f"no box is bound for {shown(port)}")
     if call.ports:
-        warnings += named("with no port of discharge, and so left on board", _portless(boxes, call))
-    elif len(set(_ports(ours)) - {""}) > 1:
-        warnings.append(f"the boxes are for the {tally('port', _ports(ours))}, and all are planned; --port chooses")
+        portless = [box for box in boxes if not box.port and not call.is_port_of(box)]
+        warnings += warning_on("with no port of discharge, and so left on board", portless)
+    elif len(set(ports := [box.port for box in ours if box.port])) > 1:
+        warnings.append(f"the boxes are for the {_tally('port', ports)}, and all are planned; --port chooses")
     return _for_terminals(ours, call.terminals, warnings)
-
-
-def _ports(boxes: Sequence[Box]) -> list[str]:
-    return [box.port for box in boxes]
-
-
-def _portless(boxes: Sequence[Box], call: Call) -> list[Box]:
-    return [box for box in boxes if not box.port and not call.is_port_of(box)]
 
 
 def _for_terminals(boxes: list[Box], chosen: Sequence[str], warnings: list[str]) -> list[Box]:
     terminals = [box.terminal for box in boxes if box.terminal]
     for terminal in chosen:
         if terminal not in terminals:
-            known = f"boxes are for the {tally('terminal', terminals)}" if terminals else "none names a terminal"
+            known = f"boxes are for the {_tally('terminal', terminals)}" if terminals else "none names a terminal"
             raise InputError(f"no box is for the terminal {shown(terminal)}; {known}")
     if not chosen:
         if len(set(terminals)) > 1:
             remark = "and all are planned; --set terminal=CODE chooses"
-            warnings.append(f"the boxes are for the {tally('terminal', terminals)}, {remark}")
+            warnings.append(f"the boxes are for the {_tally('terminal', terminals)}, {remark}")
         return boxes
-    warnings += named("with no terminal, and planned here", [box for box in boxes if not box.terminal])
+    warnings += warning_on("with no terminal, and planned here", [box for box in boxes if not box.terminal])
     return [box for box in boxes if box.terminal in ("", *chosen)]
 
 
@@ -129,7 +127,7 @@ def overstowed(
     for box, covered in _on_top(ours, others):
         groups[remark(box)].append(f"{box} ({box.port or 'no port'}, over {covered})")
     for text, boxes in groups.items():
-        yield from named(text, boxes)
+        yield from warning_on(text, boxes)
 
 
 def _on_top(ours: Sequence[Slot], others: Sequence[Box]) -> Iterator[tuple[Box, Slot]]:

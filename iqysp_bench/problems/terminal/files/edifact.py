@@ -9,11 +9,11 @@ from ....toolkit.readers import shown
 
 _MAX_CHARACTERS, _MAX_SEGMENTS, _MAX_SEGMENT = 40_000_000, 1_000_000, 5_000
 _HEAD = 50_000
-"""The characters within which an interchange must begin. Mail and transfer programs put lines before it."""
+"""An interchange must begin within this many characters. Mail and transfer programs put lines before it."""
 _OPENING = re.compile(r"^[ \t\ufeff]*(?=UNA[^\w \t\r\n]{2}.{4}\s*U\s*N\s*[BH]|UN[BH][+\x1d])", re.MULTILINE | re.DOTALL)
 _MESSAGE_HEADER = re.compile(r"UNH[^\w ]")
 _STAND_INS = "\ufdd0\ufdd1\ufdd2\ufdd3"
-"""For released separators. Unicode keeps these characters out of any text."""
+"""These characters stand in for released (escaped) separators. Unicode keeps them out of any text."""
 _ENVELOPE = ("UNB", "UNG", "UNE", "UNZ")
 
 
@@ -30,13 +30,13 @@ _LEVEL_B = Separators(release=_NO_RELEASE, component="\x1f", element="\x1d", ter
 
 class Segment(NamedTuple):
     number: int
-    """In the file, from 1."""
+    """Segments are numbered from 1, in the order of the file."""
     tag: str
     text: str
     separators: Separators
 
     def get(self, element: int, component: int = 1) -> str:
-        """Both count from 1 after the tag. Empty if there is no such part."""
+        """Return a component of an element, or "" if there is none. Both count from 1 after the tag."""
         elements = self.text.split(self.separators.element)
         components = elements[element].split(self.separators.component) if element < len(elements) else []
         return self._restored(components[component - 1]).strip() if component <= len(components) else ""
@@ -54,7 +54,7 @@ def is_edifact(text: str) -> bool:
 
 
 def message(text: str, kind: str, warnings: list[str]) -> Iterator[Segment]:
-    """The segments between UNH and UNT. It raises at the end if there is not just one whole message of this kind."""
+    """Yield the segments between UNH and UNT, and raise unless there is just one whole message of this kind."""
     header = trailer = None
     for segment in _segments(text, warnings):
         if segment.tag == "UNH":
@@ -115,7 +115,7 @@ def _segments(text: str, warnings: list[str]) -> Iterator[Segment]:
 
 
 def _separators(text: str) -> tuple[Separators, str]:
-    """And the text after their announcement."""
+    """Return the separators, and the text after the UNA that announces them."""
     if text.startswith("UNA"):
         component, element, _, release, _, terminator = list(text[3:9])
         separators = Separators(release, component, element, terminator)

@@ -1,10 +1,12 @@
 """One quay crane and its yard trucks: discharge, loading, and discharge with yard cranes."""
 
 from dataclasses import replace
+from functools import partial
 
 from ....toolkit import Problem, register
-from . import audits, data, decoders, files, formulations, generator, plans, rules, schedules
-from .bounds import partial, root
+from ..trucks import scenario
+from . import audit, data, decoders, files, formulations, generator, plans, rules, schedules
+from .bounds import prefix, root
 
 DISCHARGE = register(
     Problem(
@@ -14,17 +16,17 @@ DISCHARGE = register(
         start=decoders.start,
         step=decoders.discharge,
         value=decoders.makespan,
-        scenario=data.scenario,
+        scenario=scenario,
         clocks=True,
         integral=lambda terminal: terminal.integral,
         derive=data.derive,
-        partial_bound=partial.discharge_bound,
+        partial_bound=prefix.discharge_bound,
         bounds=root.discharge_bounds,
         stages=rules.discharge_stages,
         setups=rules.setups,
         formulation=formulations.discharge,
         schedule=schedules.discharge_schedule,
-        audit=audits.audit_discharge,
+        audit=audit.discharge,
         tidy_plan=plans.tidy_discharge,
         generate=generator.generate,
         read=files.reader(),
@@ -42,12 +44,12 @@ LOAD = register(
         step=decoders.load,
         value=decoders.load_makespan,
         backward=True,
-        partial_bound=partial.load_bound,
+        partial_bound=prefix.load_bound,
         bounds=root.load_bounds,
         stages=rules.load_stages,
         formulation=formulations.load,
         schedule=schedules.load_schedule,
-        audit=audits.audit_load,
+        audit=audit.load,
         tidy_plan=plans.tidy_load,
         read=files.reader(loading=True),
     )
@@ -60,12 +62,12 @@ YARD = register(
         summary="Discharge, where trucks queue for one yard crane per block",
         start=decoders.yard_start,
         step=decoders.yard_discharge,
-        partial_bound=partial.yard_bound,
+        partial_bound=prefix.yard_bound,
         bounds=root.yard_bounds,
         formulation=formulations.yard,
         schedule=schedules.yard_schedule,
-        audit=audits.audit_yard,
-        tidy_plan=plans.tidy_yard,
+        audit=partial(audit.discharge, yard_cranes=True),
+        tidy_plan=partial(plans.tidy_discharge, yard_cranes=True),
         read=files.reader(yard_cranes=True),
     )
 )

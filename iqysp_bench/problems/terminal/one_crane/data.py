@@ -1,16 +1,13 @@
 """The data that the three terminal problems share."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ....toolkit import Floats, FloatTable, Ints, Vary, all_whole
+from ....toolkit import Floats, FloatTable, Ints, all_whole
 from ...setups import least_into
-
-YARD_TIME = 60.0
-"""Where nothing gives one. It is our own guess."""
 
 
 class Terminal(NamedTuple):
@@ -19,20 +16,20 @@ class Terminal(NamedTuple):
     crane_time: Floats
     travel_time: Floats
     setup: FloatTable
-    """From job to job. The extra last row holds the initial setups, so that "job -1" is the start."""
+    """Setups go from the row's job to the column's. An extra last row has the initial ones, so job -1 is the start."""
     trucks: int
     yard_time: float
     block: Ints
-    """Indexes `block_names`; -1 for a job that has a block to itself."""
+    """A job's block is an index into `block_names`, or -1 if the job has a block to itself."""
     block_names: NDArray[np.str_]
     least_into: Floats
-    """The smallest setup before each job from another job; infinite if there is no other."""
+    """Each job has a smallest setup from another job, which is infinite if there is no other."""
     least_from: Floats
     integral: bool
     position: NDArray[np.str_]
-    """Each container's slot on the ship, as BBBRRTT; empty where it is not known."""
+    """A position is a slot on the ship as BBBRRTT, or empty if it is not known."""
     return_time: Floats = np.empty(0)
-    """Only in a scenario. At nominal times a truck drives back as long as it drove out."""
+    """Only a scenario has return times. At nominal times a truck drives back as long as it drove out."""
 
 
 def terminal(
@@ -45,7 +42,7 @@ def terminal(
     blocks: Sequence[str | None] | None = None,
     positions: Sequence[str] | None = None,
 ) -> Terminal:
-    """The data from times that a reader or generator has already found finite and not negative."""
+    """Build the data from times that a reader or generator has already found finite and not negative."""
     crane, travel = np.array(crane_time, dtype=np.float64), np.array(travel_time, dtype=np.float64)
     setups = np.empty((len(crane) + 1, len(crane)))
     setups[:-1], setups[-1] = setup, initial_setup
@@ -70,7 +67,7 @@ def terminal(
 
 
 def derive(data: Terminal) -> Terminal:
-    """Bounds rest on these fields, so they must follow a change that a user makes to the times."""
+    """Recompute the fields that bounds rest on, which must follow a change that a user makes to the times."""
     if len(data.return_time):  # A scenario has no bounds, and thousands of them are drawn.
         return data
     return data._replace(
@@ -80,27 +77,17 @@ def derive(data: Terminal) -> Terminal:
     )
 
 
-def scenario(data: Any, vary: Vary) -> Any:
-    """Each lift, drive out and drive back varies by itself. Setups and yard times stay."""
-    lifts, out, back = vary(data.crane_time), vary(data.travel_time), vary(data.travel_time)
-    return data._replace(crane_time=lifts, travel_time=out, return_time=back, integral=False)
-
-
-def drive_back(data: Any, job: int) -> float:
-    return float(data.return_time[job] if len(data.return_time) else data.travel_time[job])
-
-
 def round_trips(data: Terminal) -> Floats:
-    """How long each job takes its truck, without waiting."""
+    """Return how long each job takes its truck, without waiting."""
     return data.travel_time + (data.return_time if len(data.return_time) else data.travel_time) + data.yard_time
 
 
 def fleet(data: Terminal) -> int:
-    """The trucks that can get a job."""
+    """Count the trucks that can get a job."""
     return min(data.trucks, len(data.crane_time))
 
 
 def useful_fleet(data: Terminal) -> int:
-    """The trucks that can be away at once, if none waits in the yard. More would change no time."""
+    """Count the trucks that can be away at once, if none waits in the yard. More would change no time."""
     quickest, longest = float(data.crane_time.min()), float(round_trips(data).max())
     return int(longest / quickest) + 1 if longest < quickest * (fleet(data) - 1) else fleet(data)

@@ -7,18 +7,10 @@ more states be recognised as equal or dominated.
 import numpy as np
 
 from ....toolkit import Floats
-from .data import Terminal, drive_back, fleet, useful_fleet
+from ..trucks import dispatch, drive_back
+from .data import Terminal, fleet, useful_fleet
 
 CRANE, MAKESPAN, TRUCKS = 0, 1, 2
-
-
-def dispatch(trucks: Floats, now: float, back: float) -> None:
-    """The first truck leaves `now` and is `back` later. Sorted insertion, with no branch to mispredict."""
-    later = back
-    for k in range(len(trucks) - 1):
-        trucks[k] = max(now, min(trucks[k + 1], later))
-        later = max(trucks[k + 1], back)
-    trucks[len(trucks) - 1] = later
 
 
 def start(data: Terminal) -> Floats:

@@ -1,38 +1,22 @@
 """Instance files of the one-crane problems: JSON, a job list from a spreadsheet, or a bay plan."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from ....toolkit import FloatTable, InputError, Instance, Parameter, at, plain
-from ....toolkit.readers import (
-    Sheet,
-    finish_instance,
-    is_workbook,
-    job_records,
-    open_instance,
-    plain_list,
-    read_sheets,
-    read_text,
-    shown,
-)
+from numpy.typing import ArrayLike
+
+from ....toolkit import FloatTable, InputError, Instance, Parameter, plain
+from ....toolkit.readers import finish_instance, is_workbook, job_records, open_instance, plain_list, read_text
 from ....toolkit.readers import json_values as doc
 from .. import stowage
-from ..files.cargo import (
-    BayTime,
-    Cargo,
-    RowTime,
-    Source,
-    Trucks,
-    YardTime,
-    contents,
-    is_json,
-    read_cargo,
-    with_source_options,
-)
-from ..files.setup_matrix import SetupMatrix, find_setup_table, read_setups
-from .data import YARD_TIME, Terminal, terminal
+from ..files.cargo import Cargo
+from ..files.options import BayTime, FileOptions, RowTime, Trucks, YardTime, with_file_options
+from ..files.reading import is_json, read_cargo
+from ..files.tables.setup_matrix import read_setups
+from ..trucks import YARD_TIME
+from .data import Terminal, terminal
 
 log = logging.getLogger(__name__)
 
@@ -40,39 +24,35 @@ BAY_TIME, ROW_TIME = 10.0, 4.0
 
 
 def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[..., Instance]:
-    @with_source_options
+    @with_file_options
     def read(
         path: Path,
-        source: Source,
+        options: FileOptions,
         trucks: Trucks = None,
         yard_time: YardTime = None,
         bay_time: BayTime = None,
         row_time: RowTime = None,
         setup: Annotated[str | None, Parameter("a setup matrix for a job list, by id", flag="--setup PATH")] = None,
     ) -> Instance:
-        text = None if is_workbook(path) else read_text(path, source.encoding)
+        text = None if is_workbook(path) else read_text(path, options.encoding)
         if is_json(path, text):
             if (bay_time, row_time, setup) != (None, None, None):
                 raise InputError("a JSON instance has its own setups: bay_time, row_time and setup are for job lists")
-            source.check_for_json()
+            options.check_for_json()
             instance = _from_json(path, text or "", trucks, yard_time)
         else:
-            cargo = read_cargo(path, text, source, needs_times=True)
-            if loading and not cargo.job_list:
+            cargo = read_cargo(path, text, options, needs_times=True)
+            if loading and not cargo.is_job_list:
                 raise InputError("a bay plan says what to discharge; for loading, give a job list")
             fleet = _fleet(cargo, trucks, yard_time)
-            matrix = _matrix(setup, cargo.other_sheets, cargo.ids, source.decimal, source.encoding)
+            matrix, setup_source = read_setups(cargo, setup, options)
             setups = _setups(cargo, matrix, bay_time, row_time)
             pairs = [pair[::-1] if loading else pair for pair in stowage.discharge_pairs(cargo.slots or [])]
-            times, initial = (
-                (cargo.values["crane_time"], cargo.values["travel_time"]),
-                cargo.values.get("initial_setup"),
-            )
-            positions = [str(slot) for slot in cargo.slots or ()]
-            data = terminal(*times, *fleet, setups, initial or 0, cargo.values.get("block"), positions)
-            cargo.warnings.extend(matrix.warnings if matrix else [])
-            read = contents(cargo, len(pairs), *([f"setups from {matrix.source}"] if matrix else []))
-            instance = Instance(data, cargo.ids, pairs, name=path.stem, notes=[*read, *cargo.remarks(path)])
+            times = cargo.values["crane_time"], cargo.values["travel_time"]
+            initial, blocks = cargo.values.get("initial_setup", 0), cargo.values.get("block")
+            data = terminal(*times, *fleet, setups, initial, blocks, [str(slot) for slot in cargo.slots or ()])
+            notes = cargo.remarks(path, len(pairs), setup_source)
+            instance = Instance(data, cargo.ids, pairs, name=path.stem, notes=notes)
         if yard_cranes and (alone := int((instance.data.block < 0).sum())):
             log.warning("%s: %d jobs have no block, so each gets a yard crane to itself.", path, alone)
         return instance
@@ -81,7 +61,7 @@ def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[...,
 
 
 def _fleet(cargo: Cargo, trucks: int | None, yard_time: float | None) -> tuple[int, float]:
-    if cargo.job_list and (trucks is None or yard_time is None):
+    if cargo.is_job_list and (trucks is None or yard_time is None):
         raise InputError("a job list needs the number of trucks and the yard time: pass --trucks and --yard-time")
     if trucks is None:
         raise InputError("a bay plan needs the number of trucks: pass --trucks, and for several cranes --cranes")
@@ -90,31 +70,16 @@ def _fleet(cargo: Cargo, trucks: int | None, yard_time: float | None) -> tuple[i
     return trucks, YARD_TIME if yard_time is None else yard_time
 
 
-def _matrix(
-    file: str | None, other_sheets: Sequence[Sheet], ids: list[str], decimal: str | None, encoding: str | None
-) -> SetupMatrix | None:
-    """The explicit setups, from a second file or else a second sheet."""
-    if file is None:
-        table = find_setup_table(other_sheets, ids, required=False)
-        return read_setups(table, ids, decimal, source=f"sheet {shown(table.sheet.name)}") if table else None
-    with at(f"setup file {file}"):
-        table = find_setup_table(read_sheets(Path(file), encoding), ids, required=True)
-        return read_setups(table, ids, decimal, source=Path(file).name) if table else None
-
-
-def _setups(
-    cargo: Cargo, matrix: SetupMatrix | None, bay_time: float | None, row_time: float | None
-) -> FloatTable | float:
+def _setups(cargo: Cargo, matrix: FloatTable | None, bay_time: float | None, row_time: float | None) -> ArrayLike:
     if matrix is None and cargo.slots:
         rates = BAY_TIME if bay_time is None else bay_time, ROW_TIME if row_time is None else row_time
-        if not cargo.job_list:
-            cargo.notes.append(
-                "one crane, with no hatch covers, and setups of {:g} s a bay and {:g} s a row".format(*rates)
-            )
+        if not cargo.is_job_list:
+            note = "one crane, with no hatch covers, and setups of {:g} s a bay and {:g} s a row"
+            cargo.notes.append(note.format(*rates))
         return stowage.setups(cargo.slots, *rates)
     if (bay_time, row_time) != (None, None):
         raise InputError("bay_time and row_time apply only where setups come from positions")
-    return matrix.times if matrix else 0
+    return 0 if matrix is None else matrix
 
 
 def _from_json(path: Path, text: str, trucks: int | None, yard_time: float | None) -> Instance:
@@ -129,12 +94,8 @@ def _from_json(path: Path, text: str, trucks: int | None, yard_time: float | Non
     setup = document.pop("setup", 0)
     setups = 0 if type(setup) is int and setup == 0 else doc.matrix(setup, len(ids), "setup")
     del setup  # The lists are several times the size of the array.
-    return finish_instance(
-        document,
-        path,
-        ids,
-        terminal(crane_time, travel_time, trucks, yard_time, setups, initial_setup, blocks, positions),
-    )
+    data = terminal(crane_time, travel_time, trucks, yard_time, setups, initial_setup, blocks, positions)
+    return finish_instance(document, path, ids, data)
 
 
 def _job(job: dict[str, Any]) -> tuple[Any, ...]:

@@ -15,7 +15,7 @@ from .schedules import discharge_schedule, load_schedule, yard_schedule
 Formulation = tuple[Any, Callable[[], list[int]]]
 
 MAX_VARIABLES = 1_500_000
-"""Pyomo and HiGHS need some gigabytes for this many."""
+"""Pyomo and HiGHS need some gigabytes for this many variables."""
 
 
 def discharge(instance: Instance, start: Sequence[int]) -> Formulation:
@@ -65,7 +65,7 @@ def load(instance: Instance, start: Sequence[int]) -> Formulation:
 
 
 class _Model:
-    """The crane's path and the trucks' routes. Times are in the model's own unit."""
+    """Models the crane's path and the trucks' routes. Times are in the model's own unit."""
 
     def __init__(self, instance: Instance, start: Sequence[int], schedule: Schedule) -> None:
         import pyomo.environ as pyo
@@ -136,7 +136,7 @@ class _Model:
                 self.model.z[i, j, truck].value = 1
 
     def tighten(self, tail: Sequence[float], overhang: Sequence[float]) -> None:
-        """Two sums that the big-M rows imply but their relaxation loses: the crane's path, and each truck's work.
+        """Add two sums that the big-M rows imply but their relaxation loses: the crane's path, and each truck's work.
 
         `tail` is the time from the crane's last job to the end, and `overhang` a truck's time after the end.
         """
@@ -148,7 +148,7 @@ class _Model:
             self.add(model.makespan >= trips - sum(overhang[j] * model.z[j, -1, k] for j in self.jobs))
 
     def same_truck(self, i: int, j: int) -> Any:
-        """Whether some truck takes j right after i."""
+        """Return an expression that is 1 if some truck takes j right after i."""
         return sum(self.model.z[i, j, k] for k in self.trucks)
 
     def orders(self, chosen: Any, first: int, second: int) -> None:

@@ -11,7 +11,7 @@ from .data import Terminal, terminal
 Regime = Literal["truck", "balanced", "crane"]
 
 _TRUCK_WORK: dict[Regime, float] = {"truck": 240, "balanced": 150, "crane": 90}
-"""Seconds of work that an average job adds to each truck. The crane needs about 120 s in a good order."""
+"""An average job adds so many seconds of work to each truck. The crane needs about 120 s in a good order."""
 
 _TABLE_1 = [(jobs, trucks) for jobs in range(5, 10) for trucks in (1, 2, 3)]
 _TABLE_1 += [(10, 3), (10, 4), (10, 5), (15, 3), (15, 4)]
@@ -42,14 +42,14 @@ def generate(
 
 
 def paper_suite() -> Iterator[Instance]:
-    """The 20 sizes of the paper's Table 1. The paper gives no data, so the instances are ours."""
+    """Yield the 20 sizes of the paper's Table 1. The paper gives no data, so the instances are ours."""
     for jobs, trucks in _TABLE_1:
         data = generate(jobs, np.random.default_rng([2010, jobs, trucks]), trucks=trucks, regime="truck")
         yield Instance(data, jobs, name=f"{jobs}x{trucks}")
 
 
 def regimes_suite() -> Iterator[Instance]:
-    """Each regime at 50, 200 and 1,000 jobs."""
+    """Yield each regime at 50, 200 and 1,000 jobs."""
     for jobs in (50, 200, 1000):
         for number, regime in enumerate(_TRUCK_WORK):
             data = generate(jobs, np.random.default_rng([2010, jobs, number]), trucks=5, regime=regime)

@@ -1,203 +1,15 @@
-"""A planner's plan in the terms of our schedules: the usual titles, named trucks, and times that are left out."""
+"""A planner's plan for one crane, put into the terms of our schedules."""
 
-import heapq
-import re
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any
 
-from ....toolkit import Floats, Instance, Row
-from ....toolkit.readers import HOUR, MINUTE, SHEET, Clock, IdFinder, is_numbered, listed, phrases, shown, title_key
+from ....toolkit import Instance, Row
+from ....toolkit.readers import is_numbered
+from ..files.draft_plan import Draft, cell_text, is_time, name_key
 from .data import round_trips
-
-_WORDS = {
-    "crane": "crane qc sts gantry cr gc qgc kran kraan grue grua portique 岸桥 桥吊",
-    "truck": "truck yt tt itv utr tractor vehicle lkw 集卡",
-}
-_OWNERS = {"crane": "- quay gantry assigned planned sts qc", "truck": "- yard terminal assigned planned"}
-_LABELS = "- id no nr num number name code"
-_EVENT = "- planned plan est estimated crane qc lift move"
-_TITLES = {kind: phrases(_OWNERS[kind], words, _LABELS) for kind, words in _WORDS.items()}
-_START_TITLES = phrases(_EVENT, "start begin", "- time")
-_END_TITLES = phrases(_EVENT, "end finish handover", "- time")
-_LATEST = 1e300
-_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
-_DAY = 24 * HOUR
-
-
-def is_time(cell: object) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < _LATEST
-
-
-def name_in(text: str, kind: str) -> str | None:
-    """Find a crane's or a truck's own name in a heading or a sheet's name, such as the 2 of "Work list QC-2"."""
-    words = "|".join(_WORDS[kind].split())
-    found = re.search(rf"(?<![^\W_])(?:{words})[\W_]*(?:n[or]\W*)?(\d{{1,9}}|(?<=[\W_])[a-z])(?![^\W_])", text, re.I)
-    return found[0] if found else None
-
-
-def is_name(text: str, kind: str) -> bool:
-    return name_in(text, kind) == text
-
-
-def ordinal(name: str, kind: str) -> int | str:
-    """Return the number in a name such as "QC 01" or "T-7", or else the name without its spelling."""
-    words = "|".join(sorted(_WORDS[kind].split(), key=len, reverse=True))
-    key = re.sub(
-        rf"^(?:quay|yard)?(?:{words})+(?:no|nr)?(?=.)|^{'[cqg]' if kind == 'crane' else 't'}(?=\d)", "", title_key(name)
-    )
-    return int(key) if re.fullmatch(r"[0-9]{1,9}", key) else key or name
-
-
-class Draft:
-    """A plan's rows while they are put into our terms, and the notes on what that has assumed."""
-
-    def __init__(self, instance: Instance, rows: Sequence[Row]) -> None:
-        self.instance = instance
-        self.rows: list[dict[str, Any]] = [dict(row) for row in rows]
-        self.notes: list[str] = []
-        self._finder = IdFinder(instance.jobs)
-
-    def job(self, row: Row) -> int | None:
-        return self._finder.find(str(row["job"]))
-
-    def by_job(self) -> dict[int, dict[str, Any]]:
-        """Return each job's row, or nothing if a row is no job or repeats one."""
-        rows = {job: row for row in self.rows if (job := self.job(row)) is not None}
-        return rows if len(rows) == len(self.rows) else {}
-
-    def has(self, column: str) -> bool:
-        return any(row.get(column) not in (None, "") for row in self.rows)
-
-    def has_times(self, *columns: str) -> bool:
-        return all(is_time(row.get(column)) for row in self.rows for column in columns)
-
-    def drop(self, column: str) -> None:
-        for row in self.rows:
-            row.pop(column, None)
-
-    def blank(self, *columns: str) -> None:
-        for row in self.rows:
-            row.update({column: "" for column in columns if column in row})
-
-    def columns(self) -> list[str]:
-        return [column for column in dict.fromkeys(key for row in self.rows for key in row) if self.has(column)]
-
-    def titled(self, titles: set[str]) -> str | None:
-        return next((column for column in self.columns() if title_key(column) in titles), None)
-
-    def rename(self, title: str, column: str) -> None:
-        for row in self.rows:
-            row[column] = row.pop(title, "")
-
-    def find_resource(self, kind: str) -> None:
-        """Fill the column `crane` or `truck` from one with a like title or such names, or else from the sheets."""
-        others = (column for column in self.columns() if column not in ("job", SHEET))
-        named = (title for title in others if all(is_name(label(row.get(title)), kind) for row in self.rows))
-        if not self.has(kind) and (title := self.titled(_TITLES[kind]) or next(named, None)):
-            self.rename(title, kind)
-        for row in self.rows:
-            if row.get(kind) in (None, "") and (name := name_in(str(row.get(SHEET, "")), kind)):
-                row[kind] = name
-
-    def find_times(self, start: str, end: str) -> None:
-        """Fill our columns for a lift's start and end from those with the usual titles, but not with times of day."""
-        wanted = {start: _START_TITLES, end: _END_TITLES}
-        found = {
-            column: title
-            for column, titles in wanted.items()
-            if not self.has(column) and (title := self.titled(titles))
-        }
-        cells = [row.get(title) for row in self.rows for title in found.values()]
-        clocks = [cell for cell in cells if isinstance(cell, Clock)]
-        is_from_zero = any(not clock and clock.text.count(":") > 1 for clock in clocks)
-        if all(map(is_time, cells)) and (is_from_zero or not clocks):
-            for column, title in found.items():
-                self.rename(title, column)
-                self.notes.append(f"column {shown(title)}: read as {column}, counted from the start of work")
-        elif not any(map(self.has, ("order", start, end))):
-            self._order_by_clock(next(iter(found.values())))
-        for column in wanted:
-            if not self.has(column):
-                self.drop(column)
-
-    def _order_by_clock(self, title: str) -> None:
-        cells = [row.get(title) for row in self.rows]
-        texts = [cell.text if isinstance(cell, Clock) else str(cell) for cell in cells]
-        are_dates = all(map(_DATE.match, texts))
-        keys: Sequence[Any] = texts if are_dates else _since_the_start(texts)
-        if keys:
-            self.rows = [self.rows[place] for place in sorted(range(len(keys)), key=keys.__getitem__)]
-            self.drop(title)
-            reading = "dates" if are_dates else "times of day"
-            self.notes.append(f"column {shown(title)}: read as {reading}, which give the order and are not checked")
-
-    def number_trucks(self, needs_truck: Sequence[bool]) -> None:
-        """Trucks are all alike, so any numbering serves. If there are too many, the audit says so."""
-        rows = [row for job, row in self.by_job().items() if needs_truck[job] and row.get("truck") not in (None, "")]
-        count = self.instance.data.trucks
-        if all(isinstance(row["truck"], int | float) and 1 <= row["truck"] <= count for row in rows):
-            return
-        names = [ordinal(label(row["truck"]), "truck") for row in rows]
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(names), 1)}
-        if all(isinstance(name, int) and 1 <= name <= count for name in names):
-            numbers = {name: int(name) for name in names}
-        elif len(numbers) <= count:
-            self.notes.append(f"{listed('truck', [shown(name) for name in numbers])}: numbered from 1 in that order")
-        elif all(isinstance(row["truck"], int | float) for row in rows):
-            return
-        for row, name in zip(rows, names, strict=True):
-            row["truck"] = numbers[name]
-
-    def complete_discharge(self, trips: Floats, needs_truck: Sequence[bool]) -> None:
-        """Work out what a timed plan leaves out of `crane_start`, `handover` and `truck`."""
-        rows, lifts = self.by_job(), self.instance.data.crane_time
-        given = [column for column in ("crane_start", "handover") if self.has(column)]
-        lacking = [column for column in ("crane_start", "handover") if column not in given]
-        lacking += ["truck"] if any(needs_truck) and not self.has("truck") else []
-        if not (rows and given and lacking and self.has_times(*given)):
-            return
-        for job, row in rows.items():
-            row.setdefault("handover", row.get("crane_start", 0) + float(lifts[job]))
-            row.setdefault("crane_start", row["handover"] - float(lifts[job]))
-        idle = [(0.0, truck) for truck in range(1, min(self.instance.data.trucks, len(rows)) + 1)]
-        backs: dict[str, float] = {}
-        boxes = [job for job in rows if needs_truck[job]]
-        for job in sorted(boxes, key=lambda job: (rows[job]["handover"], trips[job], job)):
-            row = rows[job]
-            if "truck" in lacking:
-                row["truck"] = idle[0][1]
-            if "handover" in lacking:
-                row["handover"] = max(row["handover"], backs.get(label(row.get("truck")), 0))
-            backs[label(row.get("truck"))] = back = row["handover"] + float(trips[job])
-            heapq.heapreplace(idle, (back, idle[0][1]))
-        self.notes.append(f"worked out {' and '.join(lacking)}, which the plan leaves out")
-
-    def pass_over_trucks(self) -> None:
-        if self.has("truck"):
-            self.notes.append(
-                "passed over column 'truck', since the plan has no times: each box gets the first idle one"
-            )
-        self.blank("truck")
-
-
-def _since_the_start(texts: Sequence[str]) -> list[int]:
-    """Work may run past midnight, so it is taken to start after the longest lull. Other texts than times give none."""
-    found = [match.groups("0") for text in texts if (match := _TIME_OF_DAY.fullmatch(text))]
-    times = [HOUR * int(hours) + MINUTE * int(minutes) + int(seconds) for hours, minutes, seconds in found]
-    if len(times) < len(texts):
-        return []
-    _, start = max(pairwise([max(times) - _DAY, *sorted(times)]), key=lambda lull: lull[1] - lull[0])
-    return [(time - start) % _DAY for time in times]
-
-
-def label(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def tidy_discharge(instance: Instance, rows: Sequence[Row], yard_cranes: bool = False) -> tuple[list[Row], list[str]]:
-    draft = _one_crane(instance, rows, "crane_start", "handover")
+    draft = _draft(instance, rows, "crane_start", "handover")
     if not yard_cranes:  # There, a truck's return depends on the queue in its block.
         draft.complete_discharge(round_trips(instance.data), [True] * instance.size)
     by_job, data = draft.by_job(), instance.data
@@ -205,34 +17,25 @@ def tidy_discharge(instance: Instance, rows: Sequence[Row], yard_cranes: bool = 
         for job, row in by_job.items():
             served = row["yard_start"] if is_time(row.get("yard_start")) else row["handover"] + data.travel_time[job]
             row["completion"] = float(served + data.yard_time)
-    return _in_turn(draft, "crane_start", "handover", *(["yard_start", "truck"] if yard_cranes else []))
-
-
-def tidy_yard(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
-    return tidy_discharge(instance, rows, yard_cranes=True)
+    return _ordered_by_times(draft, "crane_start", "handover", *(["yard_start", "truck"] if yard_cranes else []))
 
 
 def tidy_load(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
-    draft = _one_crane(instance, rows, "handover", "completion")
-    return _in_turn(draft, "handover", "completion", "departure", "truck")
+    draft = _draft(instance, rows, "handover", "completion")
+    return _ordered_by_times(draft, "handover", "completion", "departure", "truck")
 
 
-def _one_crane(instance: Instance, rows: Sequence[Row], start: str, end: str) -> Draft:
+def _draft(instance: Instance, rows: Sequence[Row], start: str, end: str) -> Draft:
     draft = Draft(instance, rows)
     draft.find_resource("crane")
-    if len(cranes := {ordinal(label(row["crane"]), "crane") for row in draft.rows if row.get("crane")}) > 1:
+    if len(cranes := {name_key(cell_text(row["crane"]), "crane") for row in draft.rows if row.get("crane")}) > 1:
         draft.notes.append(f"the plan names {len(cranes)} cranes, but is checked for one; for several, pass --cranes")
     draft.drop("crane")
-    draft.find_resource("truck")
-    draft.find_times(start, end)
-    if draft.has(start) or draft.has(end):
-        draft.number_trucks([True] * instance.size)
-    else:
-        draft.pass_over_trucks()
+    draft.find_trucks_and_times(start, end, [True] * instance.size)
     return draft
 
 
-def _in_turn(draft: Draft, start: str, end: str, *others: str) -> tuple[list[Row], list[str]]:
+def _ordered_by_times(draft: Draft, start: str, end: str, *others: str) -> tuple[list[Row], list[str]]:
     """Times give the crane's order. If the plan lacks one of these columns, that is all they do."""
     times = [column for column in (start, end) if draft.has(column)]
     if times and draft.has_times(*times):

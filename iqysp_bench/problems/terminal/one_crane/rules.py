@@ -10,7 +10,7 @@ def setups(instance: Instance) -> FloatTable:
 
 
 def discharge_stages(instance: Instance) -> tuple[Floats, Floats]:
-    """Equations (21) to (23)."""
+    """Return the two stages' times by equations (21) to (23) of the paper."""
     data: Terminal = instance.data
     setup = data.least_into if instance.size > 1 else data.setup[-1]
     return data.crane_time + setup, round_trips(data) / data.trucks

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Sequence
 
 from ....toolkit import Activity, Floats, Instance, Row, Schedule
+from ..trucks import trip
 from . import decoders
 from .data import Terminal, fleet, round_trips
 
@@ -36,15 +37,11 @@ def discharge_schedule(
         yard = {"yard_start": served} if yard_cranes else {}
         times = {"crane_start": start, "handover": handover, **yard, "completion": completion}
         rows.append({**_whereabouts(data, job), "truck": truck, **times, "blocked": handover - lifted})
-        name = f"truck {truck}"
         activities += [
             Activity(job, CRANE, "setup", crane_free, start),
             Activity(job, CRANE, "handling", start, lifted),
             Activity(job, CRANE, "blocked", lifted, handover, idle=True),
-            Activity(job, name, "loaded", handover, arrival),
-            Activity(job, name, "queueing", arrival, served, idle=True),
-            Activity(job, name, "yard", served, completion),
-            Activity(job, name, "empty", completion, completion + travel),
+            *trip(job, truck, handover, travel, served, completion),
         ]
         if block >= 0:
             block_free[block] = completion
@@ -58,7 +55,7 @@ def yard_schedule(instance: Instance, sequence: Sequence[int], states: Sequence[
 
 
 def load_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
-    """Everything as early as the best truck assignment allows."""
+    """Time everything as early as the best truck assignment allows."""
     data: Terminal = instance.data
     truck_free = [0.0] * (fleet(data) + 1)
     rows: list[Row] = []
@@ -87,13 +84,13 @@ def load_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
 
 
 def _whereabouts(data: Terminal, job: int) -> dict[str, str]:
-    """What the drivers need, as far as the input says it."""
+    """Return the job's position and block, which the drivers need, as far as the input has them."""
     block = data.block_names[data.block[job]] if data.block[job] >= 0 else ""
     return {column: str(text) for column, text in (("position", data.position[job]), ("block", block)) if text}
 
 
 def _loading_trucks(data: Terminal, sequence: Sequence[int]) -> list[int]:
-    """First-idle dispatch backward in time, with trucks then numbered in order of first use."""
+    """Give each job the first idle truck, backward in time, and number the trucks in order of first use."""
     trucks = [(0.0, truck) for truck in range(fleet(data))]
     trips, chosen = round_trips(data), []
     following, clock = -1, 0.0

@@ -11,9 +11,9 @@ from ....toolkit.reports import COLOURS, HOUR, by_resource, clock
 
 _WIDTH = 13
 _BAY_HEIGHT, _LEAST_HEIGHT, _MOST_HEIGHT = 0.06, 3.5, 7.5
-"""In inches."""
+"""The chart grows by so many inches a bay, from its least height to its most."""
 _LIFT_BAYS = 0.9
-"""The height of a lift's bar."""
+"""A lift's bar is so many bays high."""
 _MOST_BAY_TICKS, _MOST_TIME_TICKS = 30, 13
 _MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720
 _PERIODS = 150
@@ -31,7 +31,7 @@ def truck_work(result: Result) -> list[Activity]:
 
 
 def chart(title: str, result: Result, bays: Sequence[int]) -> Chart:
-    """`bays` has each job's, by its number."""
+    """Make the chart. `bays` has each job's bay, by the job's number."""
     height = min(_LEAST_HEIGHT + _BAY_HEIGHT * (max(bays) - min(bays)), _MOST_HEIGHT)
     return Chart(title, partial(_draw, result, bays), width=_WIDTH, height=height + 2 * bool(truck_work(result)))
 
@@ -82,14 +82,14 @@ def _bar(lift: Activity, bay: float, height: float) -> list[tuple[float, float]]
 
 
 def _name(axes: Any, job: str, lift: Activity, bay: float, end: float) -> None:
-    """Where it fits. A letter is about a two-hundredth of the chart wide."""
+    """Write a job's id on its bar, if it fits. A letter is about a two-hundredth of the chart wide."""
     if len(job) + 1 < 200 * (lift.end - lift.start) / end:
         middle = (lift.start + lift.end) / 2
         axes.text(middle, bay, job, size=6, color="white", ha="center", va="center_baseline", in_layout=False)
 
 
 def _trucks(axes: Any, result: Result, end: float) -> None:
-    """As means over short periods. The waiting cranes stand on top, as the trucks that were lacking."""
+    """Draw the trucks that are away, as means over short periods. Waiting cranes stand on top, as trucks lacking."""
     edges = np.linspace(0, end, _PERIODS + 1)
     away = _mean_count(truck_work(result), edges)
     waiting = _mean_count([activity for activity in result.activities if activity.kind == "blocked"], edges)
@@ -107,7 +107,7 @@ def _mean_count(activities: Sequence[Activity], edges: Floats) -> Floats:
 
 
 def _time_axes(top: Any, bottom: Any, end: float) -> None:
-    """Hours and minutes below, and seconds above."""
+    """Show hours and minutes below, and seconds above."""
     from matplotlib.ticker import FuncFormatter, MultipleLocator
 
     steps = (60 * minutes for minutes in _MINUTES if 60 * minutes * _MOST_TIME_TICKS > end)

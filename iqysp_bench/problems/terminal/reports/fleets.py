@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from ....toolkit import Chart, Instance, Report, Result, Table
-from ....toolkit.reports import HOUR, Best, busy_time, by_resource, clock, excess, line_style, number, percent, rounded
+from ....toolkit.reports import HOUR, Best, busy_time, clock, excess, line_style, number, percent, rounded
+from .crane_paths import crane_work
 
 _ENOUGH = 0.02
 """Trucks are enough once the most of them would save no more than this share."""
@@ -21,14 +22,14 @@ class FleetSize:
     instance: str
     trucks: int
     makespan: float
-    """It is the objective, also where a variant has another."""
+    """The makespan stands for the objective, also where a variant has another."""
     lower_bound: float | None
     crane_idle: float
     idle_share: float
     cranes: int | None = None
-    """Only a ship has them. Its idle time is a crane's mean."""
+    """Only a ship has a count of cranes. Its idle time is the mean of theirs."""
     variation: Mapping[str, Any] | None = None
-    """The plan's forecast, if times vary. The other figures are for nominal times."""
+    """If times vary, this is the plan's forecast. The other figures are for nominal times."""
 
     @property
     def expected(self) -> float:
@@ -58,7 +59,7 @@ def report(results: Iterable[tuple[Instance, Result]]) -> Report:
 def _size(instance: Instance, result: Result) -> FleetSize:
     cranes: int | None = getattr(instance.data, "cranes", None)
     end = max(float(row.get("completion", row.get("end", 0))) for row in result.schedule)
-    work = by_resource([activity for activity in result.activities if activity.resource.startswith("crane")])
+    work = crane_work(result)
     idle = end - sum(busy_time(own, crane, end) for crane, own in work.items()) / (cranes or 1)
     return FleetSize(
         instance=instance.name,

@@ -1,8 +1,8 @@
 """A whole ship: several quay cranes on one rail, and one pool of trucks. A job's choice is its crane."""
 
 from ....toolkit import Problem, register
-from ..one_crane.data import scenario
-from ..reports import quay
+from ..reports import ship_report
+from ..trucks import scenario
 from . import audit, bounds, data, decoder, files, generator, planning, plans, schedules
 
 SHIP = register(
@@ -24,7 +24,7 @@ SHIP = register(
         derive=data.derive,
         times_in_seconds=True,
         schedule=schedules.schedule,
-        report=quay.report,
+        report=ship_report.report,
         audit=audit.audit,
         sequence_of=plans.sequence_of,
         tidy_plan=plans.tidy_plan,

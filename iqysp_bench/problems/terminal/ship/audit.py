@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....toolkit import Instance, Row, exceeds, plain, same
-from ..inspection import Inspection
+from ...inspection import Inspection
 from .data import Ship, round_trips
 
 _MOST_CLASHES = 200
@@ -19,7 +19,7 @@ class Lift(NamedTuple):
     handover: float
     crane: int
     truck: int
-    """0 for none."""
+    """A lift without a truck has truck 0."""
     job: int
     row: Row
 
@@ -30,7 +30,7 @@ def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> t
     check = Inspection(instance)
     lifts, makespan = [], 0.0
     for job, row in zip(sequence, rows, strict=True):
-        check.focus(job, row)
+        check.look_at(job, row)
         crane = check.whole_number("crane", 1, data.cranes)
         truck = check.whole_number("truck", 1, data.trucks) if data.needs_truck[job] else 0
         start = check.not_before("crane_start", 0, "work begins")
@@ -41,15 +41,15 @@ def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> t
         makespan = max(makespan, check.not_before("completion", done, "it can end") if "completion" in row else done)
         lifts.append(Lift(start, handover, int(crane), int(truck), job, row))
     if not check.unreadable:
-        lifts = sorted(without_noise(lifts), key=lambda lift: lift[:2])
+        lifts = sorted(without_rounding_error(lifts), key=lambda lift: lift[:2])
         _check_setups(check, data, lifts)
         _check_trucks(check, data, lifts)
         _check_precedence(check, instance, lifts)
         check.faults += _first_clashes(instance, lifts)
-    return makespan, check.faults or _circles(instance, lifts)
+    return makespan, check.faults or _cycles(instance, lifts)
 
 
-def without_noise(lifts: Sequence[Lift]) -> list[Lift]:
+def without_rounding_error(lifts: Sequence[Lift]) -> list[Lift]:
     """Make times equal that differ only by rounding error, so that the error decides no order."""
     instants: dict[float, float] = {}
     instant = -np.inf
@@ -58,7 +58,7 @@ def without_noise(lifts: Sequence[Lift]) -> list[Lift]:
     return [lift._replace(start=instants[lift.start], handover=instants[lift.handover]) for lift in lifts]
 
 
-def turns(data: Ship, lifts: Sequence[Lift]) -> Iterator[tuple[int, int]]:
+def simultaneous_pairs(data: Ship, lifts: Sequence[Lift]) -> Iterator[tuple[int, int]]:
     """Yield the pairs of jobs that are handed over at one instant, and yet must be so in that order.
 
     A trip of no time goes before the truck leaves for longer. A lift of no time follows one that was in its way.
@@ -80,9 +80,9 @@ def _are_in_the_way(data: Ship, one: Lift, other: Lift) -> bool:
     return not above or bool(data.clearance * abs(above) > np.sign(above) * (data.bay[other.job] - data.bay[one.job]))
 
 
-def _circles(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
+def _cycles(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
     """Where times are 0, each pair of jobs can keep the rules though no order of them all does."""
-    if not (pairs := list(turns(instance.data, lifts))):
+    if not (pairs := list(simultaneous_pairs(instance.data, lifts))):
         return []
     order = TopologicalSorter[int]()
     for first, second in [*pairs, *instance.data.precedence.tolist()]:
@@ -108,7 +108,7 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
             ready = before.handover + data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * rows
         elif len(data.start_bays):
             ready = data.bay_time * abs(data.bay[lift.job] - data.start_bays[lift.crane - 1])
-        check.focus(lift.job, lift.row)
+        check.look_at(lift.job, lift.row)
         check.not_before("crane_start", ready, f"crane {lift.crane} is set up")
         latest[lift.crane] = lift
 
@@ -116,7 +116,7 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
 def _check_trucks(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
     back: dict[int, float] = {}
     for lift in sorted((lift for lift in lifts if lift.truck), key=lambda x: (x.handover, data.travel_time[x.job])):
-        check.focus(lift.job, lift.row)
+        check.look_at(lift.job, lift.row)
         check.not_before("handover", back.get(lift.truck, 0), f"truck {lift.truck} is back")
         travel = data.travel_time[lift.job]
         back[lift.truck] = lift.handover + travel + data.yard_time + travel
@@ -125,7 +125,7 @@ def _check_trucks(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
 def _check_precedence(check: Inspection, instance: Instance, lifts: Sequence[Lift]) -> None:
     by_job = {lift.job: lift for lift in lifts}
     for first, second in instance.data.precedence.tolist():
-        check.focus(second, by_job[second].row)
+        check.look_at(second, by_job[second].row)
         event = f"job {instance.jobs[first]!r}, which must come first, is handed over"
         check.not_before("crane_start", by_job[first].handover, event)
 
@@ -136,7 +136,7 @@ def _first_clashes(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
 
 
 def _clashes(instance: Instance, lifts: Sequence[Lift]) -> Iterator[str]:
-    """Each lift against the next by start, then against the one after that, as long as any is near enough in time."""
+    """Test each lift against the next by start, then against the one after, as long as any is near enough in time."""
     data: Ship = instance.data
     start, handover, crane, _, job = np.array([lift[:-1] for lift in lifts]).T
     bay = data.bay[job.astype(int)]

@@ -8,21 +8,21 @@ import numpy as np
 
 from ....toolkit import Bound, Floats, FloatTable, Instance, Ints
 from .data import NONE, Ship, deliveries, round_trips
-from .decoder import MAKESPAN, mean_finish, track
+from .decoder import MAKESPAN, mean_finish, offset
 
 _STRETCHES_SPANNED = 3
 
 
 class Chains(NamedTuple):
-    """What precedence says of each job."""
+    """Holds what precedence says of each job."""
 
     head: Floats
-    """The earliest start."""
+    """A job's head is its earliest start."""
     tail: Floats
-    """The least time from the handover to the makespan."""
+    """A job's tail is the least time from its handover to the makespan."""
     cover_before: Ints
     cover_after: Ints
-    """A job without a truck that it follows, and one that it precedes; or NONE."""
+    """Each job has a job without a truck that it follows, and one that it precedes, or else NONE."""
 
 
 def bounds(instance: Instance) -> Iterator[Bound]:
@@ -71,12 +71,12 @@ def _truck_work(data: Ship, chains: Chains) -> float:
 
 
 def _shared(data: Ship, chains: Chains, jobs: Ints, cranes: int, moves: float = 0) -> float:
-    """If at most this many cranes can work on these jobs at once."""
+    """Bound the makespan, given that at most this many cranes can work on these jobs at once."""
     return float(chains.head[jobs].min() + (data.crane_time[jobs].sum() + moves) / cranes + chains.tail[jobs].min())
 
 
 def _fullest_stretches(data: Ship, length: int) -> Iterator[Ints]:
-    """The jobs of the few stretches of so many bays that hold the most work."""
+    """Yield the jobs of the few stretches of so many bays that hold the most work."""
     by_bay = np.argsort(data.bay)
     bays, firsts = np.unique(data.bay[by_bay], return_index=True)
     ends = np.searchsorted(data.bay[by_bay], bays + length)
@@ -86,7 +86,7 @@ def _fullest_stretches(data: Ship, length: int) -> Iterator[Ints]:
 
 
 def _spanning_tree(data: Ship, chains: Chains, jobs: Ints, may_swap: bool) -> Floats:
-    """The edges of a least tree over the jobs' places, by Prim's method. Cranes' paths are such a tree, cut up.
+    """Return the edges of a least tree over the jobs' places, by Prim's method. Cranes' paths are such a tree, cut up.
 
     An edge is the least time between two lifts. Between a deck and its hold there is the cover's, whoever lifts it.
     With `may_swap`, the second lift may be another crane's, once the first crane has made way.
@@ -112,9 +112,9 @@ def _spanning_tree(data: Ship, chains: Chains, jobs: Ints, may_swap: bool) -> Fl
 
 
 def partial_bound(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
-    """The cranes' mean finish, and the trucks'."""
+    """Bound the makespan by the cranes' mean finish, and by the trucks'."""
     bound = max(state[MAKESPAN], mean_finish(data, state, last, remaining))
-    trucks, driving, boxes, longest = track(data, data.cranes), 0.0, 0, 0.0
+    trucks, driving, boxes, longest = offset(data, data.cranes), 0.0, 0, 0.0
     for job in remaining:
         if data.needs_truck[job]:
             driving += 2 * data.travel_time[job] + data.yard_time

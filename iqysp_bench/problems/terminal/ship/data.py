@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ....toolkit import Floats, Ints, IntTable, all_whole
-from ..one_crane.data import YARD_TIME
-from ..stowage import Slot, laterals
+from ..stowage import laterals
+from ..trucks import YARD_TIME
 
 NONE = -1
 _DRIFT_VISITS = 3
-"""The bays of one hatch."""
+"""In a scenario the decoder keeps so many more visits, which are the bays of one hatch."""
 MOST_CRANES = 100
 
 
@@ -32,7 +32,7 @@ class Equipment(NamedTuple):
     trucks: int
     yard_time: float = YARD_TIME
     clearance: int = 6
-    """In bays. This leaves one 40 ft hatch between two cranes."""
+    """The clearance is in bays. The default leaves one 40 ft hatch between two cranes."""
     bay_time: float = 5.0
     """A gantry runs at 45 to 50 m a minute, and a bay number is about 3.6 m."""
     gantry_time: float = 30.0
@@ -40,7 +40,7 @@ class Equipment(NamedTuple):
 
 
 class Ship(NamedTuple):
-    """Build it with `ship`. The fields after `precedence` follow from the others."""
+    """A ship's data. Build it with `ship`. The fields after `precedence` follow from the others."""
 
     cranes: int
     trucks: int
@@ -50,7 +50,7 @@ class Ship(NamedTuple):
     gantry_time: float
     row_time: float
     start_bays: Ints
-    """For each crane; empty if they may start anywhere."""
+    """Each crane has a bay to start from. The array is empty if they may start anywhere."""
     bay: Ints
     row: Ints
     tier: Ints
@@ -59,24 +59,24 @@ class Ship(NamedTuple):
     travel_time: Floats
     needs_truck: NDArray[np.bool_]
     precedence: IntTable
-    """The instance's pairs. Here they order times too: the second starts after the first's handover."""
+    """The instance's pairs order times too: the second job starts after the first's handover."""
     lateral: Floats = np.empty(0)
     fleet: int = 0
-    """The trucks that can be away at once. More would change no time."""
+    """The fleet is the trucks that can be away at once. More would change no time."""
     memory: int = 0
-    """How many of a crane's last bays the decoder keeps."""
+    """The decoder keeps so many of a crane's last bays."""
     signal: Ints = np.empty(0, np.int64)
-    """Where the decoder notes a job's handover, if a successor lies too far off for clearance to hold it back."""
+    """A job's signal is where the decoder notes its handover, for a successor that clearance cannot hold back."""
     awaited_start: Ints = np.empty(0, np.int64)
     awaited: Ints = np.empty(0, np.int64)
     """Job j waits for the signals `awaited[awaited_start[j]:awaited_start[j + 1]]`."""
     integral: bool = False
     return_time: Floats = np.empty(0)
-    """Only in a scenario."""
+    """Only a scenario has return times."""
 
 
 def ship(jobs: Sequence[Job], pairs: ArrayLike, equipment: Equipment, start_bays: Sequence[int] = ()) -> Ship:
-    """The data from values that a reader or generator has already found to be in range."""
+    """Build the data from values that a reader or generator has already found to be in range."""
     data = Ship(
         cranes=equipment.cranes,
         trucks=min(equipment.trucks, 2**62),
@@ -100,7 +100,8 @@ def ship(jobs: Sequence[Job], pairs: ArrayLike, equipment: Equipment, start_bays
 
 def derive(data: Ship) -> Ship:
     if len(data.return_time):
-        return _for_a_scenario(data)
+        # In a scenario the cranes drift apart and handovers lose their order, so any truck and older visits may count.
+        return data._replace(fleet=_fleet(data), memory=data.memory + _DRIFT_VISITS * (data.cranes > 1))
     first, second = data.precedence.T
     is_far = (abs(data.bay[first] - data.bay[second]) >= data.clearance) & (data.cranes > 1)
     senders, signals = np.unique(first[is_far], return_inverse=True)
@@ -118,11 +119,6 @@ def derive(data: Ship) -> Ship:
     )
 
 
-def _for_a_scenario(data: Ship) -> Ship:
-    """The cranes drift apart, and a sequence no longer goes by handover. So any truck, and older visits, may count."""
-    return data._replace(fleet=_fleet(data), memory=data.memory + _DRIFT_VISITS * (data.cranes > 1))
-
-
 def _fleet(data: Ship) -> int:
     return min(data.trucks, int(data.needs_truck.sum()))
 
@@ -134,7 +130,7 @@ def _useful_fleet(data: Ship) -> int:
 
 
 def _memory(data: Ship) -> int:
-    """The most bays that a crane can work in during another's longest lift. See `decoder` for why."""
+    """Count the most bays that a crane can work in during another's longest lift. See `decoder` for why."""
     if data.cranes == 1 or not data.needs_truck.any():
         return 1
     visits = np.sort(data.crane_time) + data.gantry_time + data.bay_time
@@ -143,15 +139,9 @@ def _memory(data: Ship) -> int:
 
 
 def deliveries(data: Ship) -> Floats:
-    """From each job's handover to its completion."""
+    """Return the time from each job's handover to its completion."""
     return np.where(data.needs_truck, data.travel_time + data.yard_time, 0)
 
 
 def round_trips(data: Ship) -> Floats:
     return np.where(data.needs_truck, 2 * data.travel_time + data.yard_time, 0)
-
-
-def position(data: Ship, job: int) -> str:
-    """As BBBRRTT; empty if the job has no row or no tier."""
-    slot = Slot(data.bay[job], data.row[job], data.tier[job])
-    return "" if NONE in slot else str(slot)

@@ -6,7 +6,7 @@ and the last handover in it, and one time at which the cranes had left all the b
 No schedule is missed. List the jobs of any schedule by handover or, if there are no trucks, by start. `Ship.memory`
 visits take so long that no job of that list waits for the forgotten ones, and so none ends later than it did.
 
-The state is a count of hatch moves, the makespan, that time, each crane's *track* (its lateral position, then its
+The state is a count of hatch moves, the makespan, that time, each crane's record (its lateral position, then its
 visits from the latest), the trucks' clocks in rising order, and the signals.
 """
 
@@ -15,21 +15,20 @@ from typing import Any
 import numpy as np
 
 from ....toolkit import Floats, Ints
-from ..one_crane.data import drive_back
-from ..one_crane.decoders import dispatch
+from ..trucks import dispatch, drive_back
 from .data import NONE, Ship
 from .hatches import BAYS_PER_HATCH
 
-HATCH_MOVES, MAKESPAN, FORGOTTEN, TRACKS = range(4)
+HATCH_MOVES, MAKESPAN, FORGOTTEN, CRANES = range(4)
 LATERAL, BAY, HANDOVER = range(3)
 VISIT = 2
 HATCH_MOVE_PRICE = 3
-"""In gantry times. Planners count a hatch move against a plan even where it costs no time."""
+"""A hatch move costs so many gantry times. Planners count it against a plan even where it loses no time."""
 
 
-def track(data: Ship, crane: int) -> int:
-    """Where it begins in the state. The trucks begin where one more crane would."""
-    return TRACKS + crane * (1 + VISIT * data.memory)
+def offset(data: Ship, crane: int) -> int:
+    """Return where a crane's record begins in the state. The trucks begin where one more crane would."""
+    return CRANES + crane * (1 + VISIT * data.memory)
 
 
 def bay_of(state: Floats, visit: int) -> float:
@@ -38,9 +37,9 @@ def bay_of(state: Floats, visit: int) -> float:
 
 
 def start(data: Ship) -> Floats:
-    state = np.zeros(track(data, data.cranes) + data.fleet + data.signal.max() + 1)
+    state = np.zeros(offset(data, data.cranes) + data.fleet + data.signal.max() + 1)
     for crane in range(data.cranes):
-        state[track(data, crane) + BAY : track(data, crane + 1) : VISIT] = NONE
+        state[offset(data, crane) + BAY : offset(data, crane + 1) : VISIT] = NONE
     return state
 
 
@@ -48,20 +47,20 @@ def setup_time(rates: Any, bays: float, rows: float) -> float:
     return float(rates.bay_time * abs(bays) + (rates.gantry_time if bays else 0.0) + rates.row_time * abs(rows))
 
 
-def set_up(data: Ship, state: Floats, job: int, crane: int) -> float:
-    """When the crane is over the job."""
-    own = track(data, crane)
+def ready_time(data: Ship, state: Floats, job: int, crane: int) -> float:
+    """Return when the crane is over the job."""
+    own = offset(data, crane)
     if bay_of(state, own) == NONE:
         return float(data.bay_time * abs(data.start_bays[crane] - data.bay[job])) if len(data.start_bays) else 0.0
     setup = setup_time(data, bay_of(state, own) - data.bay[job], state[own + LATERAL] - data.lateral[job])
     return float(state[own + HANDOVER] + setup)
 
 
-def cleared(data: Ship, state: Floats, job: int, crane: int) -> float:
-    """When the other cranes are out of the way, and have done the job's predecessors."""
+def clear_time(data: Ship, state: Floats, job: int, crane: int) -> float:
+    """Return when the other cranes are out of the way, and have done the job's predecessors."""
     time, bay = state[FORGOTTEN], float(data.bay[job])
     for other in range(data.cranes):
-        visit, end = track(data, other), track(data, other + 1)
+        visit, end = offset(data, other), offset(data, other + 1)
         needed, side = data.clearance * abs(other - crane), 1 if other < crane else -1
         while other != crane and visit + BAY < end:
             visited = bay_of(state, visit)
@@ -72,15 +71,15 @@ def cleared(data: Ship, state: Floats, job: int, crane: int) -> float:
                 time = max(time, state[visit + HANDOVER] + data.bay_time * lacking)
                 break
             visit += VISIT
-    signals = track(data, data.cranes) + data.fleet
+    signals = offset(data, data.cranes) + data.fleet
     for k in range(data.awaited_start[job], data.awaited_start[job + 1]):
         time = max(time, state[signals + data.awaited[k]])
     return float(time)
 
 
-def remember(data: Ship, state: Floats, job: int, crane: int, handover: float) -> None:
+def record_visit(data: Ship, state: Floats, job: int, crane: int, handover: float) -> None:
     """The visit goes to the front, and pushes back the others up to an earlier one to its bay."""
-    own, bay = track(data, crane), data.bay[job]
+    own, bay = offset(data, crane), data.bay[job]
     visit, oldest = own, own + VISIT * (data.memory - 1)
     while visit < oldest and bay_of(state, visit) != bay:
         visit += VISIT
@@ -92,20 +91,20 @@ def remember(data: Ship, state: Floats, job: int, crane: int, handover: float) -
         state[entry] = state[entry - VISIT]
     state[own + LATERAL], state[own + BAY], state[own + HANDOVER] = data.lateral[job], bay, handover
     if data.signal[job] != NONE:
-        state[track(data, data.cranes) + data.fleet + data.signal[job]] = handover
+        state[offset(data, data.cranes) + data.fleet + data.signal[job]] = handover
 
 
 def step(data: Ship, state: Floats, previous: int, job: int, crane: int) -> None:
-    begin = max(set_up(data, state, job, crane), cleared(data, state, job, crane))
+    begin = max(ready_time(data, state, job, crane), clear_time(data, state, job, crane))
     completion = handover = begin + data.crane_time[job]
     if data.needs_truck[job]:
-        trucks = track(data, data.cranes)
+        trucks = offset(data, data.cranes)
         handover = max(handover, state[trucks])
         completion = handover + data.travel_time[job] + data.yard_time
         dispatch(state[trucks : trucks + data.fleet], 0.0, completion + drive_back(data, job))
     state[MAKESPAN] = max(state[MAKESPAN], completion)
-    state[HATCH_MOVES] += int(bay_of(state, track(data, crane))) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
-    remember(data, state, job, crane, handover)
+    state[HATCH_MOVES] += int(bay_of(state, offset(data, crane))) // BAYS_PER_HATCH != data.bay[job] // BAYS_PER_HATCH
+    record_visit(data, state, job, crane, handover)
 
 
 def makespan(data: Ship, state: Floats, last: int) -> float:
@@ -113,30 +112,30 @@ def makespan(data: Ship, state: Floats, last: int) -> float:
 
 
 def dominates(data: Ship, a: Floats, b: Floats) -> bool:
-    """The cranes have been to the same places, and no clock is later."""
+    """Tell whether the cranes have been to the same places in both states, and no clock is later in `a`."""
     for k in range(MAKESPAN, len(a)):
         if a[k] > b[k]:
             return False
     for crane in range(data.cranes):
-        own = track(data, crane)
+        own = offset(data, crane)
         if a[own + LATERAL] != b[own + LATERAL]:
             return False
-        for bay in range(own + BAY, track(data, crane + 1), VISIT):
+        for bay in range(own + BAY, offset(data, crane + 1), VISIT):
             if a[bay] != b[bay]:
                 return False
     return True
 
 
 def mean_finish(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
-    """Of the cranes, if they lose no more time."""
+    """Return the cranes' mean finish, if they lose no more time."""
     total = 0.0
     for crane in range(data.cranes):
-        total += state[track(data, crane) + HANDOVER]
+        total += state[offset(data, crane) + HANDOVER]
     for job in remaining:
         total += data.crane_time[job]
     return float(total / data.cranes)
 
 
 def guide(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
-    """It keeps cranes with time to spare from wandering."""
+    """Add a price for hatch moves to the mean finish, which keeps cranes with time to spare from wandering."""
     return float(mean_finish(data, state, last, remaining) + HATCH_MOVE_PRICE * data.gantry_time * state[HATCH_MOVES])

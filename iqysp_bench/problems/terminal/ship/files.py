@@ -21,18 +21,8 @@ from ....toolkit.readers import (
     wanted,
 )
 from ....toolkit.readers import json_values as doc
-from ..files.cargo import (
-    MOST_RATE,
-    BayTime,
-    RowTime,
-    Source,
-    Trucks,
-    YardTime,
-    contents,
-    is_json,
-    read_cargo,
-    with_source_options,
-)
+from ..files.options import MOST_RATE, BayTime, FileOptions, RowTime, Trucks, YardTime, with_file_options
+from ..files.reading import is_json, read_cargo
 from ..reports import fleets
 from .data import MOST_CRANES, NONE, Equipment, Job, Ship, ship
 from .hatches import COVER_TIME, with_covers
@@ -40,7 +30,7 @@ from .hatches import COVER_TIME, with_covers
 log = logging.getLogger(__name__)
 
 _LAST_PLACE = 9_999
-"""Of a bay, a row, a tier and the clearance."""
+"""No bay, row, tier or clearance may be greater than this."""
 _HEAD_BYTES = 4096
 _USUAL = Equipment._field_defaults
 _UNITS = {"clearance": "bays", "bay_time": "s a bay", "row_time": "s a row"}
@@ -51,10 +41,10 @@ def is_of_ship(path: Path) -> bool:
     return doc.looks_like_json(head) and bool(re.search(r'"cranes"\s*:', head))
 
 
-@with_source_options
+@with_file_options
 def read(
     path: Path,
-    source: Source,
+    options: FileOptions,
     cranes: Annotated[
         int | None,
         Parameter("quay cranes; this selects iqysp-ship", 1, MOST_CRANES, flag="--cranes N", sizing=fleets.report),
@@ -67,26 +57,26 @@ def read(
     row_time: RowTime = None,
     cover_time: Annotated[float | None, Parameter("seconds to open a hatch; 240", 0, MAX_TIME)] = None,
 ) -> Instance:
-    options = cranes, trucks, yard_time, clearance, bay_time, gantry_time, row_time
-    given = {name: value for name, value in zip(Equipment._fields, options, strict=True) if value is not None}
-    text = None if is_workbook(path) else read_text(path, source.encoding)
+    equipment = cranes, trucks, yard_time, clearance, bay_time, gantry_time, row_time
+    given = {name: value for name, value in zip(Equipment._fields, equipment, strict=True) if value is not None}
+    text = None if is_workbook(path) else read_text(path, options.encoding)
     if not is_json(path, text):
-        return _from_cargo(path, text, source, given, cover_time)
-    source.check_for_json()
+        return _from_cargo(path, text, options, given, cover_time)
+    options.check_for_json()
     if cover_time is not None:
         raise InputError("a JSON instance states its covers itself: cover_time is for other files")
     return _from_json(path, text or "", given)
 
 
 def _from_cargo(
-    path: Path, text: str | None, source: Source, given: dict[str, Any], cover_time: float | None
+    path: Path, text: str | None, options: FileOptions, given: dict[str, Any], cover_time: float | None
 ) -> Instance:
-    cargo = read_cargo(path, text, source, needs_times=False)
+    cargo = read_cargo(path, text, options, needs_times=False)
     if missing := [name for name in ("cranes", "trucks") if name not in given]:
         raise InputError(f"a ship needs the number of {' and '.join(missing)}: pass --{' and --'.join(missing)}")
     if not cargo.slots:
         raise InputError("several cranes need each container's position; name its column with --set position=TITLE")
-    if cargo.job_list and "initial_setup" in cargo.values:
+    if "initial_setup" in cargo.values:
         cargo.warnings.append("the initial setups are passed over: on a ship, each crane starts at its first box")
     blocks = cargo.values.get("block", [None] * len(cargo.ids))
     columns = cargo.slots, cargo.values["crane_time"], cargo.values["travel_time"], blocks
@@ -100,7 +90,7 @@ def _from_cargo(
     if len(work.jobs) > MAX_JOBS:
         raise InputError(f"{len(boxes):,} boxes and {covers} are past the limit of {MAX_JOBS:,} jobs")
     assumed = _USUAL | ({"cover_time": COVER_TIME} if cover_time is None and work.jobs[len(boxes) :] else {})
-    notes = [*contents(cargo, len(work.pairs)), *cargo.remarks(path), f"added {covers}", *_assumed(assumed, given)]
+    notes = [*cargo.remarks(path, len(work.pairs)), f"added {covers}", *_assumed(assumed, given)]
     data = ship(work.jobs, work.pairs, Equipment(**given))
     return Instance(data, work.ids, work.pairs, name=path.stem, notes=notes)
 
@@ -190,6 +180,6 @@ def write(instance: Instance) -> dict[str, object]:
             "travel_time": plain(data.travel_time[job]) if data.needs_truck[job] else NONE,
         }
         jobs.append({key: value for key, value in facts.items() if value != NONE})
-    settings = {name: getattr(data, name) for name in Equipment._fields}
+    settings = {name: plain(getattr(data, name)) for name in Equipment._fields}
     starts = {"start_bays": data.start_bays.tolist()} if len(data.start_bays) else {}
-    return {**{name: plain(value) for name, value in settings.items()}, **starts, "jobs": jobs}
+    return {**settings, **starts, "jobs": jobs}

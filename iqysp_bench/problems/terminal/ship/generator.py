@@ -14,13 +14,13 @@ from .hatches import COVER_TIME, with_covers
 
 _MOST_HATCHES = 24
 _UNEVENNESS = 0.7
-"""Of the logarithm of a deck's or a hold's share of the boxes."""
+"""This is the standard deviation of the logarithm of a deck's or a hold's share of the boxes."""
 _DECK_TIERS, _HOLD_TIERS = range(82, 98, 2), range(20, 2, -2)
 _FEWEST_ROWS = 12
 _PAIRED_SHARE = 0.25
 _BLOCKS, _DRIVES, _LIFTS = 8, (120, 360), (80, 140)
 _SUITE = (60, 2, 6), (200, 2, 9), (500, 3, 12), (1000, 4, 20), (2000, 6, 28)
-"""Jobs, cranes and trucks."""
+"""Each ship of the suite has its numbers of jobs, cranes and trucks."""
 
 
 def generate(
@@ -33,7 +33,7 @@ def generate(
     yard_time: Annotated[float, Parameter("seconds to stack a container", 0, 1e9, tune=(0, 120))] = 60,
     clearance: Annotated[int, Parameter("bays between two cranes, at least", 0, 1000, tune=(0, 8))] = 6,
 ) -> Instance:
-    """The covers count as jobs."""
+    """Make a random ship. Its hatch covers count as jobs."""
     drives = rng.integers(*_DRIVES, _BLOCKS, endpoint=True).tolist()
     boxes = []
     for bay, row, tier in _slots(jobs, rng):
@@ -56,7 +56,7 @@ def _slots(jobs: int, rng: np.random.Generator) -> Iterator[Slot]:
 
 
 def _stacks(bay: int, tiers: range, boxes: int, rng: np.random.Generator) -> Iterator[Slot]:
-    """At least this many boxes. Some stacks have pairs of 20 ft boxes under their 40 ft ones."""
+    """Yield at least this many boxes. Some stacks have pairs of 20 ft boxes under their 40 ft ones."""
     rows = max(_FEWEST_ROWS, math.ceil(boxes / len(tiers)))
     lowest = max(1, math.ceil(boxes / rows))
     for row in rng.permutation(rows).tolist():

@@ -13,7 +13,7 @@ BAYS_PER_HATCH = 4
 _FIRST_HATCH = 2
 
 
-class Work(NamedTuple):
+class ShipJobs(NamedTuple):
     ids: list[str]
     jobs: list[Job]
     pairs: list[tuple[int, int]]
@@ -40,7 +40,9 @@ def hatches(bays: Collection[int]) -> dict[int, int]:
     return {bay: hatch(bay) for bay in set(bays)}
 
 
-def with_covers(ids: Sequence[str], boxes: Sequence[Job], cover_time: float, other_bays: Collection[int] = ()) -> Work:
+def with_covers(
+    ids: Sequence[str], boxes: Sequence[Job], cover_time: float, other_bays: Collection[int] = ()
+) -> ShipJobs:
     """List the boxes, then a cover for each hatch whose hold is worked: after its deck, and before its hold.
 
     `other_bays` are those of the boxes that stay on board.
@@ -50,7 +52,7 @@ def with_covers(ids: Sequence[str], boxes: Sequence[Job], cover_time: float, oth
     holds: dict[int, list[int]] = defaultdict(list)
     for job, box in enumerate(boxes):
         (decks if box.tier >= DECK_TIER else holds)[hatch_of[box.bay]].append(job)
-    work = Work([*ids], [*boxes], [*discharge_pairs([Slot(box.bay, box.row, box.tier) for box in boxes])])
+    work = ShipJobs([*ids], [*boxes], [*discharge_pairs([Slot(box.bay, box.row, box.tier) for box in boxes])])
     for hatch in sorted(holds):
         cover = len(work.jobs)
         work.ids.append(_unused(f"cover {hatch}", ids))

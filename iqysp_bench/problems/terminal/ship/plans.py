@@ -11,8 +11,8 @@ import numpy as np
 
 from ....toolkit import InputError, Instance, Precedence, Row, exceeds, in_order, same
 from ....toolkit.readers import SHEET, counted, is_numbered, listed, shown
-from ..one_crane.plans import Draft, is_name, is_time, label, ordinal
-from . import audit, covers, work_lists
+from ..files.draft_plan import Draft, cell_text, is_name, is_time, name_key
+from . import audit, merging, missing_covers
 from .data import Ship, round_trips
 from .schedules import schedule
 
@@ -25,13 +25,9 @@ def tidy_plan(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[
     draft = Draft(instance, rows)
     _find_cranes(draft)
     _number_cranes(draft)
-    draft.find_resource("truck")
-    draft.find_times(*_TIMES)
-    if is_timed := any(map(draft.has, _TIMES)):
-        draft.number_trucks(data.needs_truck.tolist())
+    if is_timed := draft.find_trucks_and_times(*_TIMES, data.needs_truck.tolist()):
         draft.complete_discharge(round_trips(data), data.needs_truck.tolist())
     else:
-        draft.pass_over_trucks()
         if draft.has("completion"):
             draft.notes.append("passed over column 'completion', since the plan has neither crane_start nor handover")
         draft.blank("completion", "blocked")
@@ -72,12 +68,12 @@ def _number_cranes(draft: Draft) -> None:
     numeric = [row["crane"] for row in rows if not isinstance(row["crane"], str)]
     if any(not is_time(number) or number < 0 or number % 1 or isinstance(number, bool) for number in numeric):
         return
-    names = [ordinal(label(row["crane"]), "crane") for row in rows]
+    names = [name_key(cell_text(row["crane"]), "crane") for row in rows]
     bays: dict[Any, list[int]] = defaultdict(list)
     for name, row in zip(names, rows, strict=True):
         bays[name] += [] if (job := draft.job(row)) is None else [int(data.bay[job])]
     middle = {name: fmean(own or [0]) for name, own in bays.items()}
-    spelling = {name: label(row["crane"]) for name, row in zip(names, rows, strict=True)}
+    spelling = {name: cell_text(row["crane"]) for name, row in zip(names, rows, strict=True)}
     are_numbers = all(isinstance(name, int) for name in bays)
     has_order = are_numbers or all(isinstance(name, str) and len(name) == 1 for name in bays)
     along = sorted(bays, key=lambda name: name if has_order else (middle[name], str(name)))
@@ -108,7 +104,7 @@ def _put_in_order(draft: Draft, is_timed: bool) -> None:
     """A crane's list may run over several sheets."""
     lists = defaultdict(list)
     for row in draft.rows:
-        lists[label(row.get("crane"))].append(row)
+        lists[cell_text(row.get("crane"))].append(row)
     if all(map(is_numbered, lists.values())):
         draft.rows.sort(key=lambda row: row["order"])
         neighbours = (pair for rows in lists.values() for pair in pairwise(sorted(rows, key=lambda row: row["order"])))
@@ -122,7 +118,9 @@ def _put_in_order(draft: Draft, is_timed: bool) -> None:
 
 def _add_covers(draft: Draft, is_timed: bool) -> None:
     instance, rows = draft.instance, draft.by_job()
-    if not (missing := covers.left_out(instance, {job for row in draft.rows if (job := draft.job(row)) is not None})):
+    if not (
+        missing := missing_covers.left_out(instance, {job for row in draft.rows if (job := draft.job(row)) is not None})
+    ):
         return
     added: Mapping[int, Row] = {cover: {"job": instance.jobs[cover], "crane": 1} for cover in missing}
     if len(rows) + len(missing) != instance.size:
@@ -133,14 +131,14 @@ def _add_covers(draft: Draft, is_timed: bool) -> None:
         plan = _before_their_holds(instance, cranes, missing)
         is_one_run = _is_numbered_across(draft.rows) and _keeps_precedence(instance, plan)
         if not is_one_run:
-            plan = work_lists.merged(instance, _lists(cranes))
+            plan = merging.merged(instance, cranes)
         draft.rows = [rows.get(job) or {"job": instance.jobs[job], "crane": crane + 1} for job, crane in plan.items()]
         for place, row in enumerate(draft.rows if is_one_run else ()):
             row["order"] = place
         draft.notes.append(f"put in {counted(len(missing), 'hatch cover')}, just before the first box of each hold")
         return
     if draft.has_times(*_TIMES):
-        added, crowded = covers.timed(instance, missing, rows)
+        added, crowded = missing_covers.timed(instance, missing, rows)
         draft.notes.append(f"put in {counted(len(missing), 'hatch cover')}, in the first gap before each hold")
         if crowded:
             names = ", ".join(shown(instance.jobs[cover]) for cover in crowded)
@@ -163,23 +161,16 @@ def sequence_of(instance: Instance, jobs: Sequence[int], rows: Sequence[Row]) ->
     if any(column in rows[0] for column in _TIMES):
         jobs = _by_times(instance, cranes, rows)
     else:
-        plans = [work_lists.merged(instance, _lists(cranes))]
+        plans = [merging.merged(instance, cranes)]
         if _is_numbered_across(rows) and _keeps_precedence(instance, cranes):
             plans.insert(0, cranes)
-        jobs = list(min(plans, key=lambda plan: work_lists.makespan(instance.data, plan)))
+        jobs = list(min(plans, key=lambda plan: merging.makespan(instance.data, plan)))
     return jobs, [cranes[job] for job in jobs]
-
-
-def _lists(cranes: Mapping[int, int]) -> dict[int, list[int]]:
-    lists = defaultdict(list)
-    for job, crane in cranes.items():
-        lists[crane].append(job)
-    return lists
 
 
 def _is_numbered_across(rows: Sequence[Row]) -> bool:
     """Tell whether the plan numbers all its jobs in one run, and so says which crane goes first."""
-    cranes = [label(row.get("crane")) for row in rows]
+    cranes = [cell_text(row.get("crane")) for row in rows]
     return is_numbered(rows) and len(list(groupby(cranes))) > len(set(cranes))
 
 
@@ -201,9 +192,9 @@ def _by_times(instance: Instance, cranes: Mapping[int, int], rows: Sequence[Row]
         decoded = schedule(instance, list(cranes), list(cranes.values())).rows
         if all(same(_number(own, "handover"), lift.handover) for own, lift in zip(decoded, lifts, strict=True)):
             return list(cranes)
-    lifts = audit.without_noise(lifts)
+    lifts = audit.without_rounding_error(lifts)
     lifts.sort(key=lambda lift: (lift.handover if data.fleet else lift.start, *lift[:2], lift.crane, lift.job))
-    pairs = np.array([*instance.graph.pairs(), *audit.turns(data, lifts)], np.int64).reshape(-1, 2)
+    pairs = np.array([*instance.graph.pairs(), *audit.simultaneous_pairs(data, lifts)], np.int64).reshape(-1, 2)
     jobs = [lift.job for lift in lifts]
     ordered = in_order(Precedence.listing(pairs, instance.size), jobs)
     return ordered if len(ordered) == len(jobs) else in_order(instance.graph, jobs)

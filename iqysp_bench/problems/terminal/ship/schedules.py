@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ....toolkit import Activity, Instance, Schedule
+from ..stowage import Slot
+from ..trucks import trip
 from . import decoder
-from .data import Ship, position
+from .data import NONE, Ship
 from .hatches import hatches
 
 
@@ -20,8 +22,8 @@ def schedule(instance: Instance, sequence: Sequence[int], cranes: Sequence[int])
     activities: list[Activity] = []
     for job, crane in zip(sequence, cranes, strict=True):
         free, hatch = standing.get(crane, (0.0, hatch_of[bays[job]]))
-        ready = decoder.set_up(data, state, job, crane)
-        start = max(ready, decoder.cleared(data, state, job, crane))
+        ready = decoder.ready_time(data, state, job, crane)
+        start = max(ready, decoder.clear_time(data, state, job, crane))
         completion = handover = lifted = start + float(data.crane_time[job])
         truck = None
         if data.needs_truck[job]:
@@ -29,7 +31,7 @@ def schedule(instance: Instance, sequence: Sequence[int], cranes: Sequence[int])
             handover, travel = max(lifted, back), float(data.travel_time[job])
             completion = handover + travel + data.yard_time
             heapq.heapreplace(trucks, (completion + travel, truck))
-            activities += _trip(job, f"truck {truck}", handover, travel, completion)
+            activities += trip(job, truck, handover, travel, handover + travel, completion)
         name, is_cover = f"crane {crane + 1}", data.fleet and truck is None
         activities += [
             Activity(job, name, "setup" if hatch == hatch_of[bays[job]] else "hatch move", free, ready),
@@ -39,20 +41,13 @@ def schedule(instance: Instance, sequence: Sequence[int], cranes: Sequence[int])
         ]
         times = {"crane_start": start, "handover": handover, "completion": completion, "blocked": handover - lifted}
         rows.append({**_whereabouts(data, job), "crane": crane + 1, "truck": truck, **times})
-        decoder.remember(data, state, job, crane, handover)
+        decoder.record_visit(data, state, job, crane, handover)
         standing[crane] = handover, hatch_of[bays[job]]
     lasting = [a for a in activities if a.end > a.start or a.kind in ("handling", "cover", "hatch move")]
     return Schedule(max(row["completion"] for row in rows), lasting, rows)
 
 
-def _trip(job: int, truck: str, handover: float, travel: float, completion: float) -> list[Activity]:
-    return [
-        Activity(job, truck, "loaded", handover, handover + travel),
-        Activity(job, truck, "yard", handover + travel, completion),
-        Activity(job, truck, "empty", completion, completion + travel),
-    ]
-
-
 def _whereabouts(data: Ship, job: int) -> dict[str, str]:
-    known = {"position": position(data, job), "block": str(data.block[job])}
+    slot = Slot(data.bay[job], data.row[job], data.tier[job])
+    known = {"position": "" if NONE in slot else str(slot), "block": str(data.block[job])}
     return {column: text for column, text in known.items() if text}

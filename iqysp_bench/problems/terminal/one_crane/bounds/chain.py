@@ -16,11 +16,11 @@ class Chain(NamedTuple):
     work: Floats
     trip: Floats
     first: Floats
-    """The setup of a job that is first."""
+    """A job that comes first has this setup."""
     tail: Floats
-    """The least time from a job's handover to the end. It grows with `trip`, and no faster."""
+    """At least `tail` passes from a job's handover to the end. It grows with `trip`, and no faster."""
     close: Floats
-    """The same for a job that is last."""
+    """If a job comes last, at least `close` passes from its handover to the end."""
     graph: Precedence
 
 

@@ -16,7 +16,7 @@ from .assignment import augment
 from .chain import Chain
 
 _SLICE = 4_000_000
-"""Cells of `arcs` to visit between two looks at the clock."""
+"""So many cells of `arcs` are visited between two looks at the clock."""
 _ASSIGNMENT_SLICES, _CONNECTION_SLICES = 500, 25
 _END_EFFORT = 2_000_000
 
@@ -43,7 +43,7 @@ def fill_arcs(chain: Chain, arcs: FloatTable) -> Iterator[None]:
 
 @kernel
 def _descendants(graph: Precedence, reach: IntTable, waiting: Ints, queue: Ints) -> None:
-    """Each job's descendants, as bits."""
+    """Set a bit in `reach` for each descendant of each job."""
     size = 0
     for job in range(len(waiting)):
         if not waiting[job]:
@@ -74,7 +74,7 @@ def _forbid(graph: Precedence, reach: IntTable, forward: bool, arcs: FloatTable)
 
 
 def assignment(arcs: FloatTable) -> Iterator[tuple[Floats, Floats]]:
-    """Ever better prices for leaving and entering each node, ending with the assignment problem's optimal duals."""
+    """Yield ever better prices for leaving and entering each node, up to the assignment's optimal duals."""
     size = len(arcs)
     leaving, entering = np.zeros(size), arcs.min(axis=0)
     owner = np.full(size, -1)
@@ -88,7 +88,7 @@ def assignment(arcs: FloatTable) -> Iterator[tuple[Floats, Floats]]:
 
 
 def connection(arcs: FloatTable, leaving: Floats, entering: Floats) -> Iterator[float]:
-    """What joining the assignment's subtours adds, at least: an arborescence on its reduced costs. Spends `arcs`.
+    """Yield the least that joining the assignment's subtours adds: an arborescence on its reduced costs.
 
     This is Edmonds' algorithm as a dual ascent, so every value on the way is valid.
     """
@@ -141,13 +141,13 @@ def _contract(
 
 
 def opening(arcs: FloatTable, inner: Floats, trucks: int) -> float:
-    """The least total time that the trucks wait for their first jobs."""
+    """Return the least total time that the trucks wait for their first jobs."""
     nothing, never = np.zeros(len(inner)), np.full(len(inner), np.inf)
     return _best_end(arcs, inner, trucks, detour=never, release=nothing, gain=nothing, order=np.argsort(inner))
 
 
 def closing(chain: Chain, arcs: FloatTable, inner: Floats, trucks: int) -> float:
-    """The least total of the makespan less each truck's return from its last job. Time runs back from the end.
+    """Return the least total of the makespan less each truck's return from its last job. Time runs back from the end.
 
     Other jobs may come between two of these last jobs, so a detour over one caps each arc.
     """
@@ -169,7 +169,7 @@ def _best_end(
 def _ideal_rest(
     now: float, left: int, release: Floats, gain: Floats, order: Ints, spacing: Floats, used: Ints
 ) -> float:
-    """The unused jobs of most gain, as closely spaced as any jobs can be, the latest release last."""
+    """Price the unused jobs of most gain, as closely spaced as any jobs can be and with the latest release last."""
     cost = 0.0
     for job in order:
         if not left:

@@ -51,7 +51,7 @@ def _bounds(data: Terminal, chain: Chain, queues: bool = False) -> Iterator[Boun
     yield Bound("equipment (LB2)", paper / trucks, "trucks")
 
     def truck_bound(name: str, opening: float, closing: float, horizon: int) -> Bound:
-        """All truck time, plus the waits for a first job, less the drives back that fall after the end."""
+        """Add all truck time and the waits for a first job, less the drives back that fall after the end."""
         weights = np.zeros(state_size)
         weights[TRUCKS : TRUCKS + useful] = 1 / useful
         exits = np.full(jobs, closing / useful)
@@ -59,7 +59,7 @@ def _bounds(data: Terminal, chain: Chain, queues: bool = False) -> Iterator[Boun
         return Bound(name, (opening + chain.trip.sum() + closing) / useful, "trucks", estimate)
 
     def crane_bound(leaving: Floats, entering: Floats) -> Bound:
-        """From prices that sum to no more than any arc of the crane's path. The last is the start's and end's."""
+        """Add up prices that sum to no more than any arc of the crane's path. The last is the start's and end's."""
         closings = np.where(np.diff(chain.graph.after_start), np.inf, chain.close - leaving[:-1])
         weights = np.eye(1, state_size, CRANE)[0]
         estimate = Estimate(weights, prices=(leaving + entering)[:-1], exits=leaving[:-1].copy(), closings=closings)

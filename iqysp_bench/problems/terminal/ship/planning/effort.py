@@ -10,7 +10,10 @@ _FEWEST_SLICES = 60
 
 
 def cooling(spend: Spend, until: float, *, hot: float, cold: float, steps: float) -> Iterator[tuple[float, int]]:
-    """A falling temperature and the moves to make at it, until the share `until` is spent. A move costs `steps`."""
+    """Yield a falling temperature and the moves to make at it, until the share `until` is spent.
+
+    A move costs `steps`.
+    """
     begun = now = spend(0)
     moves = _FEWEST_MOVES
     while now < until:
@@ -21,6 +24,6 @@ def cooling(spend: Spend, until: float, *, hot: float, cold: float, steps: float
 
 
 def parts(spend: Spend, until: float, count: int) -> Iterator[float]:
-    """Where each of `count` stages should end, if each gets an equal part of what is left when it starts."""
+    """Yield where each of `count` stages should end, if each gets an equal part of what is left when it starts."""
     for left in range(count, 0, -1):
         yield (now := spend(0)) + (until - now) / left

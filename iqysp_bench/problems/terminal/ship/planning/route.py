@@ -1,6 +1,6 @@
-"""A *route* lists the cranes' jobs one crane after another, between marks. All cranes sweep towards the high bays.
+"""A *route* lists the cranes' jobs one crane after another, between separators. All cranes sweep towards the high bays.
 
-A *site* is the bays that precedence ties together, as a rule a hatch. A *share* is one crane's jobs at one site.
+A *site* is the bays that precedence ties together, as a rule a hatch. A *task* is one crane's jobs at one site.
 A sweep the other way is a sweep of the ship's mirror image.
 """
 
@@ -13,15 +13,15 @@ from .....toolkit.kernels import inline
 from .. import decoder
 from ..data import Ship, deliveries, round_trips
 
-MARK = -1
+SEPARATOR = -1
 _SITE_REACH = 2
-"""The bays from one end of a hatch to the other."""
+"""The two ends of a hatch are so many bays apart."""
 
 setup_time = inline(decoder.setup_time)
 
 
-class Quay(NamedTuple):
-    """The ship as the kernels see it."""
+class ShipView(NamedTuple):
+    """A view is the ship's data in the form that the kernels use, and may be its mirror image."""
 
     cranes: int
     fleet: int
@@ -37,7 +37,7 @@ class Quay(NamedTuple):
     lift: Floats
     delivery: Floats
     trip: Floats
-    """Negative for a job without a truck."""
+    """A job without a truck has a negative trip."""
 
 
 class Route(NamedTuple):
@@ -45,12 +45,12 @@ class Route(NamedTuple):
     crane: Ints
     first: Ints
     end: Ints
-    """For each place: those between which its share lies. A mark is a share of its own."""
+    """The task of each place lies from `first` to `end`. A separator is a task of its own."""
 
 
-def quay_of(data: Ship, mirrored: bool) -> Quay:
+def view_of(data: Ship, mirrored: bool) -> ShipView:
     bay = -data.bay if mirrored else data.bay.copy()
-    return Quay(
+    return ShipView(
         cranes=data.cranes,
         fleet=data.fleet,
         clearance=data.clearance,
@@ -75,34 +75,34 @@ def _sites(bay: Ints, first: Ints, second: Ints) -> Ints:
     return np.append(0, np.cumsum(ties[:-1] == 0))[rank]
 
 
-def route_of(quay: Quay, order: Ints, cranes: Ints) -> Route:
+def route_of(ship: ShipView, order: Ints, cranes: Ints) -> Route:
     """Each crane takes its jobs site by site, and within a site as `order` has them. `cranes` is in that order too."""
-    turns = np.lexsort((quay.site[order], cranes))
+    turns = np.lexsort((ship.site[order], cranes))
     order, cranes = order[turns], cranes[turns]
-    marks = np.searchsorted(cranes, range(quay.cranes + 1))
-    site = np.insert(quay.site[order], marks, MARK - np.arange(len(marks)))
+    separators = np.searchsorted(cranes, range(ship.cranes + 1))
+    site = np.insert(ship.site[order], separators, SEPARATOR - np.arange(len(separators)))
     firsts = np.flatnonzero(np.diff(site, prepend=0))
     ends = np.append(firsts[1:], len(site))
     return Route(
-        jobs=np.insert(order, marks, MARK),
-        crane=np.insert(cranes, marks, range(len(marks))),
+        jobs=np.insert(order, separators, SEPARATOR),
+        crane=np.insert(cranes, separators, range(len(separators))),
         first=np.repeat(firsts, ends - firsts),
         end=np.repeat(ends, ends - firsts),
     )
 
 
 @inline
-def link(quay: Quay, job: int, following: int) -> float:
-    """The setup between two jobs of a route. After a crane's last, there is its delivery."""
-    if job == MARK:
+def setup_of(ship: ShipView, job: int, following: int) -> float:
+    """Return the setup between two jobs of a route. After a crane's last, there is its delivery."""
+    if job == SEPARATOR:
         return 0.0
-    if following == MARK:
-        return float(quay.delivery[job])
-    return setup_time(quay, quay.bay[job] - quay.bay[following], quay.lateral[job] - quay.lateral[following])
+    if following == SEPARATOR:
+        return float(ship.delivery[job])
+    return setup_time(ship, ship.bay[job] - ship.bay[following], ship.lateral[job] - ship.lateral[following])
 
 
-def links(quay: Quay, jobs: Ints) -> Floats:
-    """The setup before each of these jobs; 0 for the first."""
-    bays, rows = (abs(np.diff(place[jobs], prepend=place[jobs[0]])) for place in (quay.bay, quay.lateral))
-    setups: Floats = quay.bay_time * bays + quay.gantry_time * (bays > 0) + quay.row_time * rows
+def setups_of(ship: ShipView, jobs: Ints) -> Floats:
+    """Return the setup before each of these jobs, and 0 for the first."""
+    bays, rows = (abs(np.diff(place[jobs], prepend=place[jobs[0]])) for place in (ship.bay, ship.lateral))
+    setups: Floats = ship.bay_time * bays + ship.gantry_time * (bays > 0) + ship.row_time * rows
     return setups

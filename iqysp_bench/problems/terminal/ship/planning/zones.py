@@ -3,20 +3,20 @@
 import numpy as np
 
 from .....toolkit import Ints
-from .route import Quay
+from .route import ShipView
 from .splitting import Sites, Split, split_of
 
 _BISECTIONS = 30
 _MOST_SHIFTS = 30
 
 
-def zones(quay: Quay, sites: Sites) -> Split:
-    """The most even loads. Then a border moves by a site as long as that lets the cranes finish sooner."""
+def zones(ship: ShipView, sites: Sites) -> Split:
+    """Start from the most even loads. Then a border moves by a site as long as that lets the cranes finish sooner."""
 
     def split_at(borders: Ints) -> Split:
-        return split_of(quay, sites, np.searchsorted(borders, sites.site, side="right"))
+        return split_of(ship, sites, np.searchsorted(borders, sites.site, side="right"))
 
-    borders = _even_borders(sites, quay.cranes)
+    borders = _even_borders(sites, ship.cranes)
     best = split_at(borders)
     shifts = np.vstack([np.eye(len(borders), dtype=np.int64), -np.eye(len(borders), dtype=np.int64)])
     for _ in range(_MOST_SHIFTS if len(borders) else 0):
@@ -28,12 +28,12 @@ def zones(quay: Quay, sites: Sites) -> Split:
 
 
 def _finishes(split: Split) -> list[float]:
-    """Latest first."""
+    """List when the cranes finish, the latest first."""
     return sorted((split.done * (split.jobs > 0)).max(axis=1).tolist(), reverse=True)
 
 
 def _even_borders(sites: Sites, cranes: int) -> Ints:
-    """The first site of each crane but the first, for the least greatest load."""
+    """Return the first site of each crane but the first, for the least greatest load."""
     worked = np.append(0, sites.work.cumsum())[sites.first]
 
     def filled(load: float) -> list[int]:

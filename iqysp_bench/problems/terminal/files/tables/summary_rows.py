@@ -10,15 +10,15 @@ from itertools import compress, islice
 
 import numpy as np
 
-from ....toolkit import Floats, FloatTable, InputError
-from ....toolkit.readers import SUM_LABEL, SUMMARY_LABEL, Cell, Columns, Line, defect, text_of
-from .slots import fits_a_ship, slots_in
+from .....toolkit import Floats, FloatTable, InputError
+from .....toolkit.readers import SUM_LABEL, SUMMARY_LABEL, Cell, Columns, Line, defect, text_of
+from ..slots import fits_a_ship, slots_in
 
 _FORMULA = re.compile(r"=.*\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?)\([^,;]*[,;]?[^,;]*[:\[]", re.I)
 _ROUNDING = 0.01
-"""How far a total or a mean may be from the exact one, as a share of it."""
+"""A total or a mean may differ from the exact one by this share of it."""
 _SAMPLE = 5
-"""The containers that show which columns hold slots."""
+"""The first so many containers show which columns hold slots."""
 _STALE_TOTAL = 1.5
 """A labelled row whose times are all this many times the longest is a total, even if it no longer adds up."""
 
@@ -39,7 +39,7 @@ def pass_over_summaries(columns: Columns, id_column: int, timed: Sequence[int], 
 
 
 def _untimed_summaries(lines: Sequence[Line], id_column: int) -> list[Line]:
-    """In a list without times: rows with no slot, that have a label, are one remark, or hold no word or number."""
+    """Find an untimed list's rows that have no slot, and have a label, are one remark, or hold no word or number."""
 
     def is_summary(line: Line) -> bool:
         texts = [text_of(cell) for cell in line.unspread() if cell != ""]
@@ -57,9 +57,9 @@ def _is_slot(cell: Cell) -> bool:
 
 
 def _remarks(lines: Sequence[Line], id_column: int, timed: Sequence[int]) -> Iterator[Line]:
-    """Rows of one text that is no id: it is merged across the times, or has spaces where no id has.
+    """Yield the rows of one text that is no id: it is merged across the times, or has spaces where no id has.
 
-    Also rows of dashes, and rows with only words, in other columns, such as the lower half of a header.
+    Rows of dashes are remarks too, and so are those with only words in other columns, as in a header's lower half.
     """
     timed_ids = (text_of(line.cells[id_column]) for line in lines if line.unspread()[timed[0]] != "")
     ids_have_spaces = any(" " in job and not SUMMARY_LABEL.search(job) for job in timed_ids)
@@ -127,7 +127,7 @@ class _Rows:
         return False
 
     def _groups(self, index: int) -> Iterator[FloatTable]:
-        """The times that a row here might sum up: its section, all above or all, with and without hidden rows."""
+        """Yield the times that a row might sum up: its section, all above or all, with and without hidden rows."""
         below = self._is_job[index + 1 :]
         section_end = index + 1 + (len(below) if below.all() else int(below.argmin()))
         spans = [slice(self._section_start, index), slice(index)]
@@ -139,13 +139,13 @@ class _Rows:
                     yield self._times[span][chosen]
 
     def _rows_summed(self, index: int) -> int:
-        """How many rows, if two or more, have exactly this row's times as their sums."""
+        """Count the rows, if there are two or more, whose times add up to exactly this row's."""
         own = self._times[index]
         sums = (len(group) for group in self._groups(index) if np.allclose(group.sum(axis=0), own))
         return next((count for count in sums if count > 1), 0) if own.any() else 0
 
     def _follows(self, index: int, *, is_sum: bool) -> bool:
-        """From a single row all times must follow; from several, one is enough for a sum."""
+        """Tell whether a row's times follow from others'. For a sum of several rows, one time that agrees is enough."""
         own = self._times[index]
         for group in self._groups(index):
             for figures in [group.sum(axis=0)] if is_sum else _statistics(group):

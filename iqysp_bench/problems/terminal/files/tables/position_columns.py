@@ -6,14 +6,14 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from ....toolkit import InputError
-from ....toolkit.readers import Cell, Columns, Line, column_letter, defect, phrases, shown, text_of, title_key
-from ..stowage import DECK_TIER, Slot, overlapping_bays
-from .job_titles import is_of_yard
-from .slots import fits_a_ship, slot_in, slots_in
+from .....toolkit import InputError
+from .....toolkit.readers import Cell, Columns, Line, column_letter, defect, phrases, shown, text_of, title_key
+from ...stowage import DECK_TIER, Slot, overlapping_slots
+from ..slots import fits_a_ship, slot_in, slots_in
+from .titles import is_of_yard
 
 _MOST, _HALF = 0.8, 0.5
-"""Shares of a column's cells."""
+"""Most of a column's cells, and half of them, are these shares."""
 _ENOUGH_SLOTS = 3
 """Fewer numbers may all look like slots by chance."""
 _SAMPLE = 100
@@ -44,8 +44,8 @@ _OTHER_WORDS = re.compile(
 )
 
 
-class _Title(IntEnum):
-    """How surely a title stands for the ship's slots."""
+class _Certainty(IntEnum):
+    """A title stands for the ship's slots with one of these degrees of certainty."""
 
     UNKNOWN = 0
     USUAL = 1
@@ -55,32 +55,32 @@ class _Title(IntEnum):
 
 class _Candidate(NamedTuple):
     fits_a_ship: bool
-    title: _Title
+    title: _Certainty
     visible: bool
     columns: tuple[int, ...]
     slots: list[Slot | None]
 
     @property
-    def rank(self) -> tuple[bool, _Title, bool]:
+    def rank(self) -> tuple[bool, _Certainty, bool]:
         return self.fits_a_ship, self.title, self.visible
 
 
-def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, ...]:
-    """One column of positions, the three of bay, row and tier, or none. `kinds` holds those with known titles."""
+def find(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, ...]:
+    """Find a column of positions, the three of bay, row and tier, or none. `kinds` holds those with known titles."""
     table = columns.table
     candidates, doubtful = [], []
     if all(part in kinds for part in Slot._fields):
-        candidates.append(_candidate(columns, tuple(kinds[part] for part in Slot._fields), _Title.OURS))
+        candidates.append(_candidate(columns, tuple(kinds[part] for part in Slot._fields), _Certainty.OURS))
     for column, title in enumerate(table.titles):
         has_untitled_parts = table.titles[column + 1 : column + len(Slot._fields)] == ["", ""]
         chosen = named_columns(columns, column) if title and has_untitled_parts else (column,)
         if column == kinds.get("position"):
-            candidates.append(_candidate(columns, chosen, _Title.OURS))
-        elif column not in kinds.values() and (sureness := _sureness(title, table.group(column))) is not None:
+            candidates.append(_candidate(columns, chosen, _Certainty.OURS))
+        elif column not in kinds.values() and (certainty := _certainty(title, table.group(column))) is not None:
             sample = islice(_texts(columns, chosen), _SAMPLE)  # A quick look: a list may have hundreds of columns.
-            if sureness == _Title.UNKNOWN and _share_on_ship(slots_in(sample)) <= _HALF:
+            if certainty == _Certainty.UNKNOWN and _share_on_ship(slots_in(sample)) <= _HALF:
                 continue
-            candidate = _candidate(columns, chosen, sureness)
+            candidate = _candidate(columns, chosen, certainty)
             if _is_convincing(candidate, columns.cells(column)):
                 candidates.append(candidate)
             elif _is_doubtful(candidate):
@@ -91,28 +91,28 @@ def position_columns(columns: Columns, kinds: Mapping[str, int]) -> tuple[int, .
             table.warnings.append(f"column {table.label(column)}: {remark}")
         return ()
     best = _choose(columns, candidates)
-    if best.title == _Title.UNKNOWN:
+    if best.title == _Certainty.UNKNOWN:
         remark = "read as the ship's slots, going by its content; if it is not, pass --set position=none"
         table.warnings.append(f"{columns.described(best.columns)}: {remark}")
     return best.columns
 
 
 def named_columns(columns: Columns, column: int) -> tuple[int, ...]:
-    """The column, and the next two as row and tier if it holds only bays."""
+    """Return the column, and the next two as row and tier if it holds only bays."""
     parts = tuple(range(column, column + len(Slot._fields)))
-    is_split = parts[-1] < len(columns.table.titles) and any(_candidate(columns, parts, _Title.OURS).slots)
+    is_split = parts[-1] < len(columns.table.titles) and any(_candidate(columns, parts, _Certainty.OURS).slots)
     return parts if is_split else (column,)
 
 
-def _sureness(title: str, group: str) -> _Title | None:
-    """None if the title says that the column holds something else."""
+def _certainty(title: str, group: str) -> _Certainty | None:
+    """Judge a title, and return None if it says that the column holds something else."""
     if is_of_yard(group) or _YARD_WORDS.search(title):
         return None
     if {title_key(title), title_key(re.sub(r"\(.*", "", title))} & _SURE_TITLES:
-        return _Title.SURE
+        return _Certainty.SURE
     if title_key(title) in _USUAL_TITLES:
-        return _Title.USUAL
-    return None if _OTHER_WORDS.search(title.replace("_", " ")) else _Title.UNKNOWN
+        return _Certainty.USUAL
+    return None if _OTHER_WORDS.search(title.replace("_", " ")) else _Certainty.UNKNOWN
 
 
 def _texts(columns: Columns, chosen: Sequence[int]) -> Iterator[str]:
@@ -126,7 +126,7 @@ def _joined(cells: Sequence[Cell]) -> str:
     return "-".join(text_of(cell).removesuffix(".0") for cell in cells)
 
 
-def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Title) -> _Candidate:
+def _candidate(columns: Columns, chosen: tuple[int, ...], title: _Certainty) -> _Candidate:
     slots = slots_in(_texts(columns, chosen))
     visible = not any(column in columns.table.sheet.hidden_columns() for column in chosen)
     fits = _share_on_ship(slots) >= _MOST
@@ -139,16 +139,16 @@ def _share_on_ship(slots: Sequence[Slot | None]) -> float:
 
 def _is_convincing(candidate: _Candidate, cells: Sequence[Cell]) -> bool:
     """The less the title says, the more the content must."""
-    if candidate.title != _Title.UNKNOWN and not candidate.slots:
+    if candidate.title != _Certainty.UNKNOWN and not candidate.slots:
         return any(map(defect, cells))
-    if candidate.title == _Title.SURE:
+    if candidate.title == _Certainty.SURE:
         return any(candidate.slots)
     found = list(filter(None, candidate.slots))
     slots = set(found)
     texts = [text_of(cell) for cell in cells if slot_in(text_of(cell))]
     if len(found) <= _HALF * len(candidate.slots) or any(re.search(r":|^\d+\.\d+$", text) for text in texts):
         return False
-    if candidate.title == _Title.USUAL:
+    if candidate.title == _Certainty.USUAL:
         is_on_deck = any(fits_a_ship(slot) and slot.tier >= DECK_TIER for slot in slots)
         return is_on_deck or (_share_on_ship(found) >= _MOST and not _may_be_dates_year_last(slots))
     if not candidate.fits_a_ship or len(slots) <= _HALF * len(found):
@@ -163,9 +163,9 @@ def _is_convincing(candidate: _Candidate, cells: Sequence[Cell]) -> bool:
 
 
 def _is_doubtful(candidate: _Candidate) -> bool:
-    if candidate.title == _Title.UNKNOWN:
+    if candidate.title == _Certainty.UNKNOWN:
         return _share_on_ship(candidate.slots) > _HALF
-    return candidate.title == _Title.SURE or any(candidate.slots)
+    return candidate.title == _Certainty.SURE or any(candidate.slots)
 
 
 def _may_be_dates_year_first(slots: set[Slot]) -> bool:
@@ -185,7 +185,7 @@ def _choose(columns: Columns, candidates: Sequence[_Candidate]) -> _Candidate:
             continue
         names = columns.described(best.columns), columns.described(rival.columns)
         first, second = column_letter(best.columns[0]), column_letter(rival.columns[0])
-        if rival.rank == best.rank and best.title == _Title.OURS:
+        if rival.rank == best.rank and best.title == _Certainty.OURS:
             joined = slots_of(columns.lines, rival.columns[:1])
             for line, slot, parts in zip(columns.lines, joined, read_slots(columns, best.columns), strict=True):
                 if slot != parts:
@@ -224,10 +224,10 @@ def _position(cell: Cell) -> str:
 def check_distinct(columns: Columns, column: int, slots: Sequence[Slot], ids: Sequence[str]) -> None:
     taken: dict[Slot, int] = {}
     for job, slot in enumerate(slots):
-        for bay in overlapping_bays(slot.bay):
-            if (other := taken.get(slot._replace(bay=bay))) is not None:
+        for place in overlapping_slots(slot):
+            if (other := taken.get(place)) is not None:
                 cause = f"{shown(ids[job])} shares the slot {slot}"
                 cause += f" with {shown(ids[other])} in row {columns.lines[other].number}"
-                cause += "" if bay == slot.bay else f", whose bay {bay} overlaps"
+                cause += "" if place == slot else f", whose bay {place.bay} overlaps"
                 raise columns.refusal(columns.lines[job], column, cause)
         taken[slot] = job

@@ -2,7 +2,7 @@
 
 import math
 
-from ...toolkit import Instance, Row, exceeds, plain, same
+from ..toolkit import Instance, Row, exceeds, plain, same
 
 
 class Inspection:
@@ -11,13 +11,13 @@ class Inspection:
     def __init__(self, instance: Instance) -> None:
         self.faults: list[str] = []
         self.unreadable = False
-        """Whether a cell was missing or made no sense, so that tests of rows against each other would mislead."""
+        """A cell was missing or made no sense, so tests of rows against each other would mislead."""
         self._ids = instance.jobs
         self._job = 0
         self._row: Row = {}
         self._scale = 0.0
 
-    def focus(self, job: int, row: Row) -> None:
+    def look_at(self, job: int, row: Row) -> None:
         self._job, self._row = job, row
 
     def not_before(self, column: str, earliest: float, event: str) -> float:
@@ -28,7 +28,7 @@ class Inspection:
         return time
 
     def equals(self, column: str, expected: float, meaning: str) -> None:
-        """For a derived column, which a schedule may leave out. It is as exact as the times it comes from."""
+        """Test a derived column, which a schedule may leave out. It is as exact as the times that it comes from."""
         if column in self._row:
             found = self._number(column, expected)
             if not same(self._scale + found, self._scale + expected):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from ....toolkit import Instance, Row
-from ..inspection import Inspection
+from ...inspection import Inspection
 from .data import Terminal
 
 
-def audit_discharge(
+def discharge(
     instance: Instance, sequence: Sequence[int], rows: Sequence[Row], yard_cranes: bool = False
 ) -> tuple[float, list[str]]:
     data: Terminal = instance.data
@@ -16,7 +16,7 @@ def audit_discharge(
     block_free: dict[int, float] = {}
     previous, crane_free, makespan = -1, 0.0, 0.0
     for job, row in zip(sequence, rows, strict=True):
-        check.focus(job, row)
+        check.look_at(job, row)
         truck = check.whole_number("truck", 1, data.trucks)
         start = check.not_before("crane_start", crane_free + data.setup[previous, job], "the crane is set up")
         lifted = start + data.crane_time[job]
@@ -36,17 +36,13 @@ def audit_discharge(
     return makespan, check.faults
 
 
-def audit_yard(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
-    return audit_discharge(instance, sequence, rows, yard_cranes=True)
-
-
-def audit_load(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
+def load(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
     data: Terminal = instance.data
     check = Inspection(instance)
     truck_free: dict[float, float] = {}
     previous, crane_free = -1, 0.0
     for job, row in zip(sequence, rows, strict=True):
-        check.focus(job, row)
+        check.look_at(job, row)
         truck = check.whole_number("truck", 1, data.trucks)
         departure = check.not_before("departure", truck_free.get(truck, 0), f"truck {truck:g} is free")
         check.not_before("handover", departure + 2 * data.travel_time[job] + data.yard_time, "the truck is back")

@@ -4,8 +4,8 @@ import difflib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from ....toolkit import InputError
-from ....toolkit.readers import (
+from .....toolkit import InputError
+from .....toolkit.readers import (
     CONTAINER_TITLES,
     InputTable,
     Sheet,
@@ -17,9 +17,10 @@ from ....toolkit.readers import (
     title_key,
     visible_first,
 )
-from ..stowage import Slot
+from ...stowage import Slot
+from ..options import JOB_TIMES
 
-TIMES = ("crane_time", "travel_time", "initial_setup")
+TIMES = (*JOB_TIMES, "initial_setup")
 
 _SHIP = "ship ships vessel vsl stow stowage onboard"
 _TIME = "time times duration"
@@ -45,7 +46,7 @@ _TITLES: Mapping[str, Sequence[set[str]]] = {
     "row": [phrases(_SHIP, "row"), {"row"}, phrases("rowno rownumber reihe fila rangée rij 排 列")],
     "tier": [phrases(_SHIP, "tier"), {"tier"}, phrases("tierno tiernumber lage nivel altura niveau laag 层")],
 }
-"""For each kind of column, its titles from the most telling to the least."""
+"""Each kind of column has its titles listed from the most telling to the least."""
 
 _MEANINGS = {
     key: (kind, rank)
@@ -56,7 +57,7 @@ _MEANINGS = {
 
 
 def _meaning(title: str, group: str = "") -> tuple[str, int] | None:
-    """The kind of column, and the rank of the title. "Crane" is a time only beside a unit or under "Time"."""
+    """Return a title's kind of column and its rank. "Crane" is a time only beside a unit or under "Time"."""
     (name, unit), (heading, group_unit) = split_unit(title), split_unit(group)
     for reading in [name, heading + name, *([f"{name} time"] if unit or group_unit else [])]:
         if (found := _MEANINGS.get(title_key(reading))) and found[0] in TIMES:
@@ -70,7 +71,7 @@ def is_of_yard(group: str) -> bool:
 
 
 def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Sequence[str]) -> InputTable:
-    """`named` holds the titles that the user gave, by kind of column. The fullest table is the list."""
+    """Find the fullest table of jobs. `named` holds the titles that the user gave, by kind of column."""
     given = {title_key(title): kind for kind, title in named.items() if title != "none"}
 
     def kind_of(title: str) -> str | None:
@@ -93,7 +94,7 @@ def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Se
 
 
 def titled_columns(table: InputTable, settled: Sequence[str]) -> dict[str, int]:
-    """The best column for each kind but the `settled` ones. Of two with like titles, a hidden one gives way."""
+    """Find the best column for each kind but the `settled` ones. Of two with like titles, a hidden one gives way."""
     candidates = defaultdict(list)
     for column, title in enumerate(table.titles):
         if (meaning := _meaning(title, table.group(column))) and meaning[0] not in settled:
@@ -110,7 +111,7 @@ def titled_columns(table: InputTable, settled: Sequence[str]) -> dict[str, int]:
 
 
 def misspelling(table: InputTable, kind: str, among: Sequence[int]) -> str | None:
-    """A title among these columns that is nearly this kind's."""
+    """Find a title among these columns that is nearly this kind's."""
     titles = {title_key(table.titles[column]): table.titles[column] for column in among}
     close = difflib.get_close_matches(title_key(kind), titles, n=1, cutoff=0.75)
     return titles[close[0]] if close else None

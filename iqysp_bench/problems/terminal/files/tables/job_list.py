@@ -1,62 +1,49 @@
 """A list of containers from a spreadsheet."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from ....toolkit import MAX_JOBS, InputError, at
-from ....toolkit.readers import Columns, InputTable, Line, defect, shown, split_unit, title_key
-from ..stowage import Slot
-from . import positions
-from .call import Box, Call, overstowed
+from .....toolkit import MAX_JOBS, InputError, at, readers, unknown
+from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key, wanted
+from ...stowage import Slot
+from ..call import overstowed
+from ..cargo import Cargo
+from ..options import COLUMNS, JOB_TIMES, FileOptions
+from . import position_columns
 from .extra_columns import find_extra_columns, read_extra
-from .job_titles import TIMES, misspelling, titled_columns
 from .port_columns import keep_call
 from .summary_rows import pass_over_summaries
+from .titles import TIMES, find_job_table, misspelling, titled_columns
 
-_TIMES = ("crane_time", "travel_time")
 _OPTIONAL = ("initial_setup", "block")
 
 
-@dataclass(frozen=True)
-class JobList:
-    ids: list[str]
-    values: dict[str, list[Any]]
-    """The times and blocks that it has, by kind of column."""
-    extras: dict[str, list[float]]
-    """These are the columns that a variant asks for, with NaN in each gap."""
-    slots: list[Slot] | None
-    slot_columns: tuple[int, ...]
-    columns: Columns
-    """A row per container, from which more columns can be read."""
-    others: list[Box]
-    """These boxes are for other ports or terminals."""
+def read_job_list(path: Path, text: str | None, options: FileOptions, needs_times: bool) -> Cargo:
+    if options.also_discharge is not None:
+        raise InputError("also_discharge is for bay plans, and this is not a BAPLIE message")
+    sheets = [readers.text_sheet(text)] if text else readers.read_sheets(path)
+    if options.sheet is not None and options.sheet not in (names := [sheet.name for sheet in sheets]):
+        raise InputError(unknown("sheet", options.sheet, filter(None, names)))
+    supplied = [kind for kind in JOB_TIMES if options.given("times", f"default_{kind}")]
+    needed = ["container", *(kind for kind in JOB_TIMES if needs_times and kind not in supplied)]
+    chosen = [sheet for sheet in sheets if options.sheet in (None, sheet.name)]
+    table = find_job_table(chosen, options.given(*COLUMNS), needed)
+    cargo = _cargo(table, options, needed, supplied)
+    cargo.other_sheets = [sheet for sheet in sheets if sheet is not table.sheet]
+    return cargo
 
 
-def read_job_list(
-    table: InputTable,
-    named: Mapping[str, str],
-    needed: Sequence[str],
-    supplied: Sequence[str],
-    call: Call,
-    *,
-    port_title: str | None,
-    has_second_table: bool,
-    decimal: str | None,
-    skip_hidden: bool,
-    keep_totals: bool,
-) -> JobList:
-    """`named` holds the user's choice, a title, a letter or "none", for some kinds of column.
-
-    The `needed` kinds must be there. Those that the user has `supplied` another way may have gaps, which are None.
-    """
-    columns = Columns(table, decimal)
+def _cargo(table: InputTable, options: FileOptions, needed: Sequence[str], supplied: Sequence[str]) -> Cargo:
+    """Read the table. The `needed` kinds of column must be there, and those `supplied` another way may have gaps."""
+    call, named, has_second_table = options.call, options.given(*COLUMNS), options.times is not None
+    columns = Columns(table, options.decimal)
     kinds = _kinds(columns, named, needed)
     extra_columns = find_extra_columns(columns, _read_columns(kinds), may_be_elsewhere=has_second_table)
     columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
     columns.take_units([kinds[kind] for kind in TIMES if kind in kinds], extra_columns.values())
-    _keep_containers(columns, kinds, supplied, skip_hidden=skip_hidden, keep_totals=keep_totals)
-    others = keep_call(columns, kinds["container"], call, port_title)
+    _keep_containers(columns, kinds, supplied, options)
+    others = keep_call(columns, kinds["container"], call, options.port_column)
     if len(columns.lines) > MAX_JOBS:
         raise table.too_long(columns.lines[MAX_JOBS])
     _drop_incomplete(columns, kinds, named)
@@ -66,31 +53,34 @@ def read_job_list(
     }
     if "block" in kinds:
         values["block"] = columns.names(kinds["block"])
-    extras = {
-        name: read_extra(columns, name, column, may_have_gaps=has_second_table)
-        for name, column in extra_columns.items()
-    }
+    for name, column in extra_columns.items():
+        wanted().found[name] = read_extra(columns, name, column, may_have_gaps=has_second_table)
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
-        slots = positions.read_slots(columns, slot_columns)
-        positions.check_distinct(columns, slot_columns[-1], slots, ids)
-        for box, slot in zip(others, positions.slots_of(list(others.values()), slot_columns), strict=True):
+        slots = position_columns.read_slots(columns, slot_columns)
+        position_columns.check_distinct(columns, slot_columns[-1], slots, ids)
+        for box, slot in zip(others, position_columns.slots_of(list(others.values()), slot_columns), strict=True):
             box.slot = slot
         table.warnings.extend(overstowed(slots, list(others), call))
-    for kind in [*_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
+    for kind in [*JOB_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
     table.warn_of_layout(columns.lines, columns.used)
-    return JobList(ids, values, extras, slots, slot_columns, columns, list(others))
+    other_bays = {box.slot.bay for box in others if box.slot}
+    notes = [f"left out {counted(len(others), 'container')} for other ports or terminals"] if others else []
+    contents = counted(len(ids), "container") + (f" from sheet {shown(table.sheet.name)}" if table.sheet.name else "")
+    contents += f"; positions from {columns.described(slot_columns)}" if slots else "; no positions"
+    unused = columns.described(columns.unused()) if columns.unused() else "no columns"
+    return Cargo(ids, slots, other_bays, notes, table.warnings, values, contents=contents, unused=unused)
 
 
 def _read_columns(kinds: Mapping[str, int]) -> list[int]:
-    """The columns of slots are left out, since a variant may ask for the bay or the tier as a number."""
+    """List the columns in use, but not those of slots: a variant may ask for the bay or the tier as a number."""
     return [column for kind, column in kinds.items() if kind not in ("position", *Slot._fields)]
 
 
 def _kinds(columns: Columns, named: Mapping[str, str], needed: Sequence[str]) -> dict[str, int]:
-    """The column of each kind."""
+    """Find the column of each kind, by the user's choice or else by its title."""
     table, chosen = columns.table, {}
     for kind, name in named.items():
         if name != "none":
@@ -111,18 +101,16 @@ def _require(table: InputTable, kinds: Mapping[str, int], kind: str, advice: str
         raise InputError(f"{table.place(table.header)}: the column {kind} is missing; {hint}{advice}")
 
 
-def _keep_containers(
-    columns: Columns, kinds: Mapping[str, int], supplied: Sequence[str], *, skip_hidden: bool, keep_totals: bool
-) -> None:
+def _keep_containers(columns: Columns, kinds: Mapping[str, int], supplied: Sequence[str], options: FileOptions) -> None:
     """Leave out the rows that stand for no container."""
     timed = [kinds[kind] for kind in TIMES if kind in kinds]
     columns.notation.learn(cell for column in timed for cell in columns.cells(column))
-    if not keep_totals:
-        filled = [kind for kind in ("container", *_TIMES, "block", "position", "tier") if kind not in supplied]
+    if options.totals == "skip":
+        filled = [kind for kind in ("container", *JOB_TIMES, "block", "position", "tier") if kind not in supplied]
         required = [kinds[kind] for kind in filled if kind in kinds]
-        pass_over_summaries(columns, kinds["container"], [kinds[kind] for kind in _TIMES if kind in kinds], required)
+        pass_over_summaries(columns, kinds["container"], [kinds[kind] for kind in JOB_TIMES if kind in kinds], required)
     hidden = [line for line in columns.lines if line.hidden]
-    if skip_hidden:
+    if options.hidden_rows == "skip":
         columns.pass_over(hidden, "hidden, and left out")
     else:
         columns.table.warn(hidden, "hidden, but read; --set hidden_rows=skip leaves hidden rows out")
@@ -131,7 +119,7 @@ def _keep_containers(
 
 
 def _is_filler(line: Line, kinds: Mapping[str, int]) -> bool:
-    """Blank but for other columns' formulas, filled down past the list; or the lower part of a merged container."""
+    """Tell whether a row is blank but for formulas filled down past the list, or is the lower part of a merged one."""
     if line.merged.get(kinds["container"], (line.number,))[0] < line.number:
         return all(line.cells[column] == "" or column in line.merged for column in kinds.values())
     return all(cell == "" or (column not in kinds.values() and defect(cell)) for column, cell in enumerate(line.cells))
@@ -151,17 +139,15 @@ def _ids(columns: Columns, column: int) -> list[str]:
     rows: dict[str, int] = {}
     for job, line in zip(ids, columns.lines, strict=True):
         if rows.setdefault(job, line.number) != line.number:
-            cause = (
-                f"the cell is merged with row {rows[job]}" if column in line.merged else f"row {rows[job]} has it too"
-            )
-            raise columns.refusal(line, column, f"duplicate id {shown(job)}: {cause}")
+            cause = "the cell is merged with row {}" if column in line.merged else "row {} has it too"
+            raise columns.refusal(line, column, f"duplicate id {shown(job)}: {cause.format(rows[job])}")
     return ids
 
 
 def _slot_columns(columns: Columns, kinds: Mapping[str, int], name: str | None) -> tuple[int, ...]:
     if name is not None:
-        return () if name == "none" else positions.named_columns(columns, kinds["position"])
-    chosen = positions.position_columns(columns, kinds)
+        return () if name == "none" else position_columns.named_columns(columns, kinds["position"])
+    chosen = position_columns.find(columns, kinds)
     keys = [title_key(columns.table.titles[column]) for column in kinds.values()]
     if not chosen and any(part in keys for part in Slot._fields):
         for part in Slot._fields:

@@ -1,7 +1,7 @@
 """One sequence from a list for each crane. The lists do not say who goes first where cranes meet, or for a truck."""
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
@@ -14,14 +14,14 @@ from . import decoder
 from .data import Ship
 
 _FIRST_COME = [("start", "lifted"), ("ready", "lifted"), ("lifted", "lifted"), ("start", "start"), ("ready", "ready")]
-"""Ways to read "first come, first served": the moment that decides who gets room, and that for a truck."""
+"""Each reading of "first come, first served" names the moment that decides who gets room, and who gets a truck."""
 _MOST_STEPS = 5_000
 """Every order is tried if that takes no more steps of the decoder."""
 _MOST_LOOKS = 10_000_000
 """At each job, each crane may look at all others. Only a ship with dozens of cranes gets fewer readings for this."""
 
 
-class _Offer(NamedTuple):
+class _NextLift(NamedTuple):
     """A job that its crane could do next: when the crane is set up, when it has room, and when it needs a truck."""
 
     job: int
@@ -31,11 +31,14 @@ class _Offer(NamedTuple):
     lifted: float
 
 
-def merged(instance: Instance, lists: Mapping[int, Sequence[int]]) -> dict[int, int]:
-    """Return each job's crane, in an order that ends no later than first come, first served.
+def merged(instance: Instance, cranes: Mapping[int, int]) -> dict[int, int]:
+    """Reorder `cranes`, which maps jobs to cranes, to end no later than first come, first served.
 
-    A job on no list, such as a hatch cover, goes to the first crane that needs it done.
+    Each crane's own order stays. A job on no list, such as a hatch cover, goes to the first crane that needs it done.
     """
+    lists = defaultdict(list)
+    for job, crane in cranes.items():
+        lists[crane].append(job)
     lengths = [len(jobs) for jobs in lists.values()]
     orders = math.factorial(sum(lengths)) // math.prod(map(math.factorial, lengths))
     if orders * instance.size <= _MOST_STEPS:
@@ -55,16 +58,16 @@ def makespan(data: Ship, plan: Mapping[int, int]) -> float:
 
 
 def _every_order(instance: Instance, lists: Mapping[int, Sequence[int]]) -> Iterator[dict[int, int]]:
-    """Each pass repeats the picks of an earlier one up to some step, and notes the offers that it then declines."""
+    """Each pass repeats the picks of an earlier one up to some step, and notes the lifts that it then declines."""
     untried: list[list[int]] = [[]]
 
-    def pick(offers: Sequence[_Offer]) -> _Offer:
+    def pick(lifts: Sequence[_NextLift]) -> _NextLift:
         if len(made) < len(picks):
             made.append(picks[len(made)])
         else:
-            untried.extend([*made, other] for other in range(1, len(offers)))
+            untried.extend([*made, other] for other in range(1, len(lifts)))
             made.append(0)
-        return offers[made[-1]]
+        return lifts[made[-1]]
 
     while untried:
         picks = untried.pop()
@@ -73,13 +76,13 @@ def _every_order(instance: Instance, lists: Mapping[int, Sequence[int]]) -> Iter
 
 
 def _served(
-    instance: Instance, lists: Mapping[int, Sequence[int]], pick: Callable[[Sequence[_Offer]], _Offer]
+    instance: Instance, lists: Mapping[int, Sequence[int]], pick: Callable[[Sequence[_NextLift]], _NextLift]
 ) -> Iterator[tuple[int, int]]:
     data, graph, state = instance.data, instance.graph, decoder.start(instance.data)
     queues = {crane: deque(lists[crane]) for crane in sorted(lists)}
     unlisted = set(range(instance.size)).difference(*lists.values())
     waiting, above = np.diff(graph.before_start).tolist(), graph.flipped()
-    offers: dict[tuple[int, int], _Offer] = {}
+    lifts: dict[tuple[int, int], _NextLift] = {}
 
     def next_job(crane: int) -> int:
         job = queues[crane][0]
@@ -91,8 +94,8 @@ def _served(
     while heads := [(next_job(crane), crane) for crane, queue in queues.items() if queue]:
         # If no job is free to go, the lists break precedence. One goes regardless, and the check names it.
         free = [head for head in heads if not waiting[head[0]]] or [max(heads, key=is_own_fault)]
-        offers = {head: offers.get(head) or _offer(data, state, *head) for head in free}
-        chosen = pick(list(offers.values()))
+        lifts = {head: lifts.get(head) or _next_lift(data, state, *head) for head in free}
+        chosen = pick(list(lifts.values()))
         yield chosen.job, chosen.crane
         decoder.step(data, state, -1, chosen.job, chosen.crane)
         if chosen.job in unlisted:
@@ -101,26 +104,26 @@ def _served(
             queues[chosen.crane].popleft()
         for successor in graph.successors(chosen.job).tolist():
             waiting[successor] -= 1
-        offers = {head: offer for head, offer in offers.items() if not _meet(data, offer, chosen)}
+        lifts = {head: lift for head, lift in lifts.items() if not _meet(data, lift, chosen)}
 
 
-def _offer(data: Ship, state: Floats, job: int, crane: int) -> _Offer:
-    ready = decoder.set_up(data, state, job, crane)
-    start = max(ready, decoder.cleared(data, state, job, crane))
-    return _Offer(job, crane, ready, start, start + float(data.crane_time[job]))
+def _next_lift(data: Ship, state: Floats, job: int, crane: int) -> _NextLift:
+    ready = decoder.ready_time(data, state, job, crane)
+    start = max(ready, decoder.clear_time(data, state, job, crane))
+    return _NextLift(job, crane, ready, start, start + float(data.crane_time[job]))
 
 
-def _first_come(data: Ship, for_room: str, for_truck: str, side: int, offers: Sequence[_Offer]) -> _Offer:
+def _first_come(data: Ship, for_room: str, for_truck: str, side: int, lifts: Sequence[_NextLift]) -> _NextLift:
     """Of the cranes that need not give way, pick the first for a truck. The `side` of the rail settles ties."""
-    queue = sorted(offers[::side], key=attrgetter(for_room))
+    queue = sorted(lifts[::side], key=attrgetter(for_room))
     return next(
-        offer
-        for offer in sorted(queue, key=attrgetter(for_truck))
-        if not any(_meet(data, offer, rival) for rival in queue[: queue.index(offer)])
+        lift
+        for lift in sorted(queue, key=attrgetter(for_truck))
+        if not any(_meet(data, lift, rival) for rival in queue[: queue.index(lift)])
     )
 
 
-def _meet(data: Ship, one: _Offer, other: _Offer) -> bool:
+def _meet(data: Ship, one: _NextLift, other: _NextLift) -> bool:
     low, high = (one, other) if one.crane < other.crane else (other, one)
     room = data.bay[high.job] - data.bay[low.job]
     return low.crane == high.crane or bool(room < data.clearance * (high.crane - low.crane))

@@ -13,7 +13,7 @@ from ..decoders import CRANE, MAKESPAN, TRUCKS
 from .assignment import augment
 
 _FINE_TRUCKS, _FINE_JOBS = 12, 64
-"""Past these, the finer bounds cost more time than they save."""
+"""With more trucks or jobs than these, the finer bounds cost more time than they save."""
 _ANY_EFFORT = 1 << 60
 
 
@@ -60,7 +60,7 @@ def _bound(
 def _crane_bound(
     data: Terminal, clock: float, first_truck: float, last: int, jobs: Ints, setup: FloatView, legs: int
 ) -> float:
-    """The assignment bound on the rest of the crane's path. The last node is both where it is and its end."""
+    """Return the assignment bound on the rest of the crane's path. The last node is both where it is and its end."""
     ends = len(jobs)
     arcs = np.empty((ends + 1, ends + 1))
     numbers, marks = np.empty((3, ends + 1)), np.empty((3, ends + 1), np.int64)
@@ -82,7 +82,7 @@ def _crane_bound(
 
 
 def _sum(values: Floats) -> float:
-    """Compiled code that calls NumPy's makes numba import SciPy's linear algebra whenever it is loaded."""
+    """Add up by hand, since NumPy's sum makes numba import SciPy's linear algebra whenever compiled code loads."""
     total = 0.0
     for value in values:
         total += value
@@ -122,7 +122,7 @@ def _truck_bound(
 
 
 def _overhang(data: Terminal, jobs: Ints, longest: Ints, least_setup: Floats, spacing: float, legs: int) -> float:
-    """The most that these trucks can drive after the end: one job is last, and the longest others come before."""
+    """Return the most that these trucks can drive after the end, with one job last and the longest others before."""
     most = -np.inf
     for last in jobs:
         travel = data.travel_time[last]

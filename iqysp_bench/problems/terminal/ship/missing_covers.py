@@ -13,7 +13,7 @@ Rows = Mapping[int, Mapping[str, Any]]
 
 
 def left_out(instance: Instance, listed: Collection[int]) -> list[int]:
-    """A cover is a job without a truck that boxes wait for."""
+    """List the covers that are not `listed`. A cover is a job without a truck that boxes wait for."""
     needs_truck = instance.data.needs_truck
     others = (job for job in range(instance.size) if job not in listed and not needs_truck[job])
     return [job for job in others if len(below := instance.graph.successors(job)) and needs_truck[below].all()]
@@ -45,7 +45,7 @@ def timed(instance: Instance, covers: Collection[int], rows: Rows) -> tuple[Rows
 
 def _first_gap(data: Ship, cover: int, crane: int, start: float, rows: Rows) -> float:
     if len(data.start_bays):
-        start = max(start, decoder.set_up(data, decoder.start(data), cover, crane - 1))
+        start = max(start, decoder.ready_time(data, decoder.start(data), cover, crane - 1))
     taken = []
     for job, row in rows.items():
         bays, above = int(data.bay[job] - data.bay[cover]), row["crane"] - crane

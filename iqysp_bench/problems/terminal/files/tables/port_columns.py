@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ....toolkit import InputError, at
-from ....toolkit.readers import Columns, Line, defect, phrases, text_of, title_key
-from .call import Box, Call, code_of, discharged
+from .....toolkit import InputError, at
+from .....toolkit.readers import Columns, Line, defect, phrases, text_of, title_key
+from ..call import Box, Call, code_of, discharged
 
 _DISCHARGE = "discharge disch dis disc discharging unloading"
 _PORT_TITLES = (
@@ -14,7 +14,7 @@ _PORT_TITLES = (
     phrases("port hafen puerto", "- code"),
     phrases("destinationport portofdestination destport"),
 )
-"""These go from the most telling titles to the least."""
+"""The titles go from the most telling to the least."""
 _TERMINAL_TITLES = (phrases(f"pod {_DISCHARGE}", "terminal", "- code"), phrases("terminal", "- code"))
 
 

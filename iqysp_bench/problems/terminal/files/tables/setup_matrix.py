@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import islice, takewhile
-from typing import NamedTuple
+from pathlib import Path
 
 import numpy as np
 
-from ....toolkit import Floats, FloatTable, InputError, at
-from ....toolkit.readers import (
+from .....toolkit import Floats, FloatTable, InputError, at
+from .....toolkit.readers import (
     MAX_TIME,
     SUMMARY_LABEL,
     IdFinder,
@@ -18,6 +18,7 @@ from ....toolkit.readers import (
     Notation,
     Sheet,
     find_table,
+    read_sheets,
     shown,
     split_unit,
     text_of,
@@ -25,19 +26,27 @@ from ....toolkit.readers import (
     unit_of,
     visible_first,
 )
+from ..cargo import Cargo
+from ..options import FileOptions
 
 _FIRST_ROWS = 3
 """The first job's row may follow one of units and one of totals."""
 
 
-class SetupMatrix(NamedTuple):
-    times: FloatTable
-    source: str
-    warnings: list[str]
+def read_setups(cargo: Cargo, file: str | None, options: FileOptions) -> tuple[FloatTable | None, str]:
+    """Return the matrix of this file, or else of another sheet of the job list, and the name of where it is."""
+    with nullcontext() if file is None else at(f"setup file {file}"):
+        sheets = cargo.other_sheets if file is None else read_sheets(Path(file), options.encoding)
+        if not (table := _find_table(sheets, cargo.ids, required=file is not None)):
+            return None, ""
+        times = _matrix(table, cargo.ids, options.decimal)
+    name = f"sheet {shown(table.sheet.name)}" if file is None else Path(file).name
+    cargo.warnings += (f"setups from {name}: {warning}" for warning in table.warnings)
+    return times, name
 
 
-def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool) -> InputTable | None:
-    """The sheet whose header is job ids. One that is called "setup" must be such a sheet."""
+def _find_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool) -> InputTable | None:
+    """Find the sheet whose header is job ids. One that is called "setup" must be such a sheet."""
     finder = IdFinder(ids)
     named = [sheet for sheet in sheets if "setup" in title_key(sheet.name)]
     least = 1 if named or required else max(2, len(ids) // 2)
@@ -50,7 +59,7 @@ def find_setup_table(sheets: Sequence[Sheet], ids: Sequence[str], required: bool
     return tables[0] if tables else None
 
 
-def read_setups(table: InputTable, ids: Sequence[str], decimal: str | None, source: str) -> SetupMatrix:
+def _matrix(table: InputTable, ids: Sequence[str], decimal: str | None) -> FloatTable:
     """Rows and columns of anything but these jobs, such as totals, are passed over."""
     finder, notation = IdFinder(ids), table.notation(decimal)
     id_column = _id_column(table, finder)
@@ -59,32 +68,32 @@ def read_setups(table: InputTable, ids: Sequence[str], decimal: str | None, sour
     setups = np.empty((len(ids), len(ids)))
     rows: dict[int, int] = {}
     read: list[Line] = []
-    strangers: list[Line] = []
+    others: list[Line] = []
     for line in table.body():
         with at(table.place(line)):
             job = _enter(text_of(line.cells[id_column]), line.number, rows, finder)
         if job is not None:
             line.cells[columns[job]] = 0.0  # The diagonal is often blank or a dash.
             setups[job] = _times(table, line, columns, notation, unit)
-        (strangers if job is None else read).append(line._replace(cells=line.cells[: id_column + 1]))
+        (others if job is None else read).append(line._replace(cells=line.cells[: id_column + 1]))
     if len(rows) < len(ids):
-        for line in strangers:
+        for line in others:
             table.check(line, [id_column])
     _require_all(rows, ids, "row")
     table.warn([line for line in read if line.hidden], "hidden, but read")
-    totals = [line for line in strangers if any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)]
+    totals = [line for line in others if any(SUMMARY_LABEL.search(text_of(cell)) for cell in line.cells)]
     table.warn(totals, "passed over as a total or the like")
     table.warn_of_layout(read, set(columns))
-    return SetupMatrix(setups, source, [f"setups from {source}: {warning}" for warning in table.warnings])
+    return setups
 
 
 def _id_column(table: InputTable, finder: IdFinder) -> int:
-    strangers = [index for index, title in enumerate(table.titles) if finder.find(title) is None]
+    others = [index for index, title in enumerate(table.titles) if finder.find(title) is None]
     for line in islice(table.body(), _FIRST_ROWS):
-        for index in strangers:
+        for index in others:
             if finder.find(text_of(line.cells[index])) is not None:
                 return index
-    return min(strangers, default=0)
+    return min(others, default=0)
 
 
 def _job_columns(table: InputTable, id_column: int, ids: Sequence[str], finder: IdFinder) -> list[int]:
@@ -101,7 +110,7 @@ def _job_columns(table: InputTable, id_column: int, ids: Sequence[str], finder: 
 
 
 def _unit(table: InputTable, id_column: int, finder: IdFinder) -> float:
-    """In seconds, going by the sheet's name, a title above the matrix, its corner or a row of units.
+    """Return the matrix's unit in seconds, from the sheet's name, a title above, its corner or a row of units.
 
     A lone capital, as in "Block H", is no unit.
     """

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Collection
 
-from ....toolkit import InputError, at
-from ....toolkit.readers import Cell, Columns, Notation, shown, split_unit, text_of, title_key, wanted
+from .....toolkit import InputError, at
+from .....toolkit.readers import Cell, Columns, Notation, shown, split_unit, text_of, title_key, wanted
 
 _SUFFIXES = ("", "time", "date", "s")
 """`release` is also the column "Release time"."""

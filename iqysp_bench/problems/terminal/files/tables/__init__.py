@@ -1,0 +1,1 @@
+"""Spreadsheets of containers: a job list, a setup matrix, and the table of `--times`."""
