@@ -1,4 +1,4 @@
-"""A vocabulary for audits: tests on the cells of a schedule, which collect readable faults."""
+"""What the audits share: tests on the cells of a schedule, which collect readable faults."""
 
 import math
 

@@ -41,7 +41,7 @@ BLOCKING = register(
         bounds=bounds.blocking_bounds,
         setups=None,
         schedule=schedules.blocking_schedule,
-        audit=partial(schedules.audit, blocking=True),
+        audit=schedules.blocking_audit,
         generate=generator.generate_blocking,
         read=files.reader(setups=False),
         suites={"taillard": partial(generator.taillard_suite, "best_blocking")},

@@ -62,3 +62,7 @@ def audit(
             finished = free[machine] = start + time
         previous, makespan = (job, max(makespan, check.not_before("completion", finished, "the job is finished")))
     return makespan, check.faults
+
+
+def blocking_audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
+    return audit(instance, sequence, rows, blocking=True)

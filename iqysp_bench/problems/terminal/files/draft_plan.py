@@ -1,4 +1,4 @@
-"""A planner's plan in the terms of our schedules: the usual titles, named trucks, and times that are left out."""
+"""Puts a planner's plan into the terms of our schedules: the usual titles, named trucks, and times that are left out."""
 
 import heapq
 import re

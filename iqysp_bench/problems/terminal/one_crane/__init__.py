@@ -1,7 +1,6 @@
 """One quay crane and its yard trucks: discharge, loading, and discharge with yard cranes."""
 
 from dataclasses import replace
-from functools import partial
 
 from ....toolkit import Problem, register
 from ..trucks import scenario
@@ -66,8 +65,8 @@ YARD = register(
         bounds=root.yard_bounds,
         formulation=formulations.yard,
         schedule=schedules.yard_schedule,
-        audit=partial(audit.discharge, yard_cranes=True),
-        tidy_plan=partial(plans.tidy_discharge, yard_cranes=True),
+        audit=audit.yard,
+        tidy_plan=plans.tidy_yard,
         read=files.reader(yard_cranes=True),
     )
 )

@@ -36,6 +36,10 @@ def discharge(
     return makespan, check.faults
 
 
+def yard(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
+    return discharge(instance, sequence, rows, yard_cranes=True)
+
+
 def load(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
     data: Terminal = instance.data
     check = Inspection(instance)

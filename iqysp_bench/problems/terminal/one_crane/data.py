@@ -1,4 +1,4 @@
-"""The data that the three terminal problems share."""
+"""The data that the three one-crane problems share."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -20,6 +20,10 @@ def tidy_discharge(instance: Instance, rows: Sequence[Row], yard_cranes: bool = 
     return _ordered_by_times(draft, "crane_start", "handover", *(["yard_start", "truck"] if yard_cranes else []))
 
 
+def tidy_yard(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
+    return tidy_discharge(instance, rows, yard_cranes=True)
+
+
 def tidy_load(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
     draft = _draft(instance, rows, "handover", "completion")
     return _ordered_by_times(draft, "handover", "completion", "departure", "truck")

@@ -58,7 +58,7 @@ def makespan(data: Ship, plan: Mapping[int, int]) -> float:
 
 
 def _every_order(instance: Instance, lists: Mapping[int, Sequence[int]]) -> Iterator[dict[int, int]]:
-    """Each pass repeats the picks of an earlier one up to some step, and notes the lifts that it then declines."""
+    """Each pass repeats the picks of an earlier one up to some step, and notes the lifts that it then passes over."""
     untried: list[list[int]] = [[]]
 
     def pick(lifts: Sequence[_NextLift]) -> _NextLift:

@@ -79,12 +79,11 @@ def test_every_output_and_its_way_back(command, quay):
 
 
 def test_the_cranes_figures(quay):
-    from iqysp_bench.problems.terminal.reports.quay import cranes
-
     result = iq.solve(quay, iq.Algorithm("fixed", lambda run: run.evaluate([0, 2, 1], [0, 1, 0]), choices=True))
-    assert cranes(result).rows == [
-        ["1", "2-6", "2", "27.7", "1", "6 (0:00)", "0 (0:00)", "260 (0:04)"],
-        ["2", "22-22", "1", "36.0", "0", "0 (0:00)", "0 (0:00)", "100 (0:02)"],
+    (cranes,) = iq.problem("iqysp-ship").report(iq.read(quay), result).tables
+    assert cranes.rows == [
+        [1, "2-6", 2, "27.7", 1, "6 (0:00)", "0 (0:00)", "260 (0:04)"],
+        [2, "22-22", 1, "36.0", 0, "0 (0:00)", "0 (0:00)", "100 (0:02)"],
     ]
 
 

@@ -70,7 +70,7 @@ def _cargo(table: InputTable, options: FileOptions, needed: Sequence[str], suppl
     notes = [f"left out {counted(len(others), 'container')} for other ports or terminals"] if others else []
     contents = counted(len(ids), "container") + (f" from sheet {shown(table.sheet.name)}" if table.sheet.name else "")
     contents += f"; positions from {columns.described(slot_columns)}" if slots else "; no positions"
-    unused = columns.described(columns.unused()) if columns.unused() else "no columns"
+    unused = columns.described(unread) if (unread := columns.unused()) else "no columns"
     return Cargo(ids, slots, other_bays, notes, table.warnings, values, contents=contents, unused=unused)
 
 

@@ -1,4 +1,4 @@
-"""Setting up the beam of `dispatching` for a route, and running it within a share of the effort."""
+"""Sets up the beam of `dispatching` for a route, and runs it within a share of the effort."""
 
 import math
 from typing import NamedTuple
