@@ -1,4 +1,4 @@
-"""Puts a planner's plan into the terms of our schedules: the usual titles, named trucks, and times that are left out."""
+"""Puts a planner's plan into our schedules' terms: the usual titles, named trucks, and times that are left out."""
 
 import heapq
 import re
