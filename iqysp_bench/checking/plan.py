@@ -17,7 +17,7 @@ from ..framework.instance import Instance
 from ..framework.interpreting import advance, derived, interpret, items_from, start_state
 from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
-from ..framework.result import gap
+from ..framework.result import Result, gap
 from ..framework.run import Budget
 from ..framework.running.checked import checked_run, choice_faults, first_few, sequence_faults
 from ..framework.schedule import Row
@@ -70,7 +70,7 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
             for warning in plan.warnings[known:]:
                 log.warning("%s: %s", plan.source or "the start", warning)
     sequence, faults = _job_numbers(plan, instance)
-    if not (faults := faults + _order_faults(problem, instance, sequence, faults)):
+    if not (faults := faults + _order_faults(plan, problem, instance, sequence)):
         sequence, faults = _items(plan, problem, instance, sequence)
     if faults:
         raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
@@ -78,6 +78,7 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | None = None) -> Verdict:
+    """Check a plan's jobs, order, choices and constraints, and then its times and what it claims."""
     as_written, unreadable = plan, []
     try:
         plan = _tidied(plan, problem, instance)
@@ -87,55 +88,83 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
     except InputError as error:
         unreadable = [str(error)]
     sequence, faults = _job_numbers(plan, instance)
-    faults += plan.contradictions + (unreadable or _order_faults(problem, instance, sequence, faults))
-    source = f"{Path(plan.source).name}: " if plan.source else ""
-    notes = [*instance.notes, *(source + warning for warning in plan.warnings)]
+    faults += plan.contradictions + (unreadable or _order_faults(plan, problem, instance, sequence))
     verdict = Verdict(
-        faults, problem=problem.name, instance=instance.name, objective_name=problem.objective, notes=notes
+        faults, problem=problem.name, instance=instance.name, objective_name=problem.objective, notes=instance.notes
     )
-    if unreadable or not len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size:
+    verdict = _noted(verdict, plan, plan.warnings)
+    if unreadable or not _is_complete(plan, sequence, instance):
         return verdict
-    items, wrong_choices = _items(plan, problem, instance, sequence)
-    if wrong_choices:
-        return replace(verdict, faults=faults + wrong_choices)
-    with blaming(problem.name):
-        score = interpret(problem, derived(problem, instance).data, items)
-    if is_infeasible(score):
-        return replace(verdict, faults=[*faults, _broken_constraint(problem, instance, items, score)])
-    # A plan that breaks precedence still has times to check, and an objective.
-    subject = Instance(instance.data, instance.jobs, problem=problem.name) if faults else instance
-    ours = checked_run(
-        replace(problem, audit=None) if faults else problem, subject, _BOUNDS_ONLY, Budget(_SECONDS), start=items
-    )
-    if ours.objective is None:
-        raise PluginError(f"{problem.name}: {ours.message}")
-    objective, own_rows = ours.objective, ours.schedule
-    columns = {column for row in own_rows for column in row}
-    rows = _restored(plan.rows, as_written.rows, columns) if problem.tidy_plan else plan.rows
-    is_timed = _is_timed(problem, rows, own_rows[0])
-    remarks = _passed_over(problem, rows, own_rows)
-    if is_timed and problem.audit:
-        with blaming(f"the audit of {problem.name} cannot read this schedule"):
-            objective, broken = problem.audit(instance, sequence, rows)
-        faults += broken
-    elif is_timed and (difference := next(_differences(rows, own_rows), None)):
-        remarks.append(f"its times were not checked, only its order, since {problem.name} has no audit ({difference})")
-        if exceeds(plan.claims.get("objective", objective), objective) and plan.claims.get("status") != "optimal":
-            plan = replace(plan, claims={**plan.claims, "objective": None})  # Its own times may well end later.
-    faults += _false_claims(plan, problem, float(objective))
+    items, unusable = _items(plan, problem, instance, sequence)
+    if unusable := unusable or _broken_constraint(problem, instance, items):
+        return replace(verdict, faults=faults + unusable)
+
+    decoded = _decoded(problem, instance, items, is_valid=not faults)
+    if problem.tidy_plan:
+        plan = replace(plan, rows=_restored(plan.rows, as_written.rows, decoded.schedule))
+    objective, wrong_times, remarks = _check_times(plan, problem, instance, sequence, decoded)
+    faults = faults + wrong_times
     if variation is not None and not faults:
         forecast = forecasts(problem, instance, [items], variation)[0]
-        pauses = 0 if same(objective, ours.objective) else objective - ours.objective
+        pauses, remark = _pauses(plan, problem, decoded, objective)
         verdict = replace(verdict, variation=forecast._replace(outcomes=forecast.outcomes + pauses).to_dict())
-        if problem.audit and (pauses or (is_timed and any(map(_has_other_times, rows, own_rows)))):
-            remarks.append(
-                f"its pauses and slack add {pauses:.10g} to the {problem.objective} of its order; "
-                "the forecast adds as much to each scenario, and lets them absorb no delay"
-            )
-    verdict = replace(verdict, notes=[*notes, *(source + remark for remark in remarks)])
+        remarks += remark
+    verdict = _noted(verdict, plan, remarks)
     return replace(
-        verdict, faults=faults, objective=float(objective), lower_bound=ours.lower_bound, in_seconds=ours.in_seconds
+        verdict, faults=faults, objective=objective, lower_bound=decoded.lower_bound, in_seconds=decoded.in_seconds
     )
+
+
+def _noted(verdict: Verdict, plan: Plan, remarks: Sequence[str]) -> Verdict:
+    source = f"{Path(plan.source).name}: " if plan.source else ""
+    return replace(verdict, notes=[*verdict.notes, *(source + remark for remark in remarks)])
+
+
+def _is_complete(plan: Plan, sequence: list[int], instance: Instance) -> bool:
+    """Tell whether the plan has each job once, and nothing else."""
+    return len(plan.sequence) == len(sequence) == len(set(sequence)) == instance.size
+
+
+def _decoded(problem: Problem, instance: Instance, items: list[int], *, is_valid: bool) -> Result:
+    """Return the problem's own schedule of these items, with its bounds. One that breaks precedence has times too."""
+    if not is_valid:
+        problem, instance = replace(problem, audit=None), Instance(instance.data, instance.jobs, problem=problem.name)
+    result = checked_run(problem, instance, _BOUNDS_ONLY, Budget(_SECONDS), start=items)
+    if result.objective is None:
+        raise PluginError(f"{problem.name}: {result.message}")
+    return result
+
+
+def _check_times(
+    plan: Plan, problem: Problem, instance: Instance, sequence: list[int], decoded: Result
+) -> tuple[float, list[str], list[str]]:
+    """Return the plan's objective, the faults of its times and claims, and remarks on what was not checked."""
+    assert decoded.objective is not None
+    objective, claims = decoded.objective, plan.claims
+    faults: Sequence[str] = ()
+    remarks = _passed_over(problem, plan.rows, decoded.schedule)
+    is_timed = _is_timed(problem, plan.rows, decoded.schedule[0])
+    if is_timed and problem.audit:
+        with blaming(f"the audit of {problem.name} cannot read this schedule"):
+            objective, faults = problem.audit(instance, sequence, plan.rows)
+    elif is_timed and (difference := next(_differences(plan.rows, decoded.schedule), None)):
+        remarks.append(f"its times were not checked, only its order, since {problem.name} has no audit ({difference})")
+        if exceeds(claims.get("objective", objective), objective) and claims.get("status") != "optimal":
+            claims = {**claims, "objective": None}  # Its own times may well end later.
+    return float(objective), [*faults, *_false_claims(claims, problem, float(objective))], remarks
+
+
+def _pauses(plan: Plan, problem: Problem, decoded: Result, objective: float) -> tuple[float, list[str]]:
+    """Return what the plan's own times add to the objective of its order, with a remark if they differ."""
+    assert decoded.objective is not None
+    pauses = 0 if same(objective, decoded.objective) else objective - decoded.objective
+    is_audited = problem.audit and _is_timed(problem, plan.rows, decoded.schedule[0])
+    if not (is_audited and (pauses or any(map(_has_other_times, plan.rows, decoded.schedule)))):
+        return pauses, []
+    return pauses, [
+        f"its pauses and slack add {pauses:.10g} to the {problem.objective} of its order; "
+        "the forecast adds as much to each scenario, and lets them absorb no delay"
+    ]
 
 
 def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
@@ -154,15 +183,16 @@ def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
     return replace(plan, warnings=[*plan.warnings, *notes])
 
 
-def _restored(rows: Sequence[Row], as_written: Sequence[Row], columns: set[str]) -> list[Row]:
+def _restored(rows: Sequence[Row], as_written: Sequence[Row], own_rows: Sequence[Row]) -> list[Row]:
     """A variant's own schedule may have a column, such as `start`, that its base's `tidy_plan` has renamed."""
+    columns = {column for row in own_rows for column in row}
     written = {str(row["job"]): {column: row[column] for column in columns & row.keys()} for row in as_written}
     return [{**written.get(str(row["job"]), {}), **row} for row in rows]
 
 
-def _order_faults(problem: Problem, instance: Instance, sequence: list[int], strangers: Sequence[str]) -> list[str]:
+def _order_faults(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]) -> list[str]:
     """Rows that `sequence_of` could not put in order say nothing of precedence."""
-    if problem.sequence_of and (strangers or sorted(sequence) != list(range(instance.size))):
+    if problem.sequence_of and not _is_complete(plan, sequence, instance):
         instance = Instance(instance.data, instance.jobs)
     return sequence_faults(instance, sequence)
 
@@ -185,8 +215,8 @@ def _has_other_times(row: Row, model: Row) -> bool:
 
 def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
     """In the order, and with the choices, that the problem finds in its rows."""
-    jobs, strangers = _job_numbers(plan, instance)
-    if not (problem.sequence_of and plan.rows) or strangers or sorted(jobs) != list(range(instance.size)):
+    jobs, _ = _job_numbers(plan, instance)
+    if not (problem.sequence_of and plan.rows and _is_complete(plan, jobs, instance)):
         return plan
     with blaming(problem.name):
         items = items_from(problem, problem.sequence_of(instance, jobs, plan.rows))
@@ -198,9 +228,9 @@ def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
 def _job_numbers(plan: Plan, instance: Instance) -> tuple[list[int], list[str]]:
     finder = IdFinder(instance.jobs)
     found = [(job, finder.find(job)) for job in plan.sequence]
-    strangers = [job for job, number in found if number is None]
+    unknown_ids = [job for job, number in found if number is None]
     # Suggestions are slow on long lists, and a few show what went wrong.
-    faults = [unknown("job", job[:60], instance.jobs if count < 10 else ()) for count, job in enumerate(strangers)]
+    faults = [unknown("job", job[:60], instance.jobs if count < 10 else ()) for count, job in enumerate(unknown_ids)]
     return [number for _, number in found if number is not None], faults
 
 
@@ -221,15 +251,19 @@ def _items(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]
     return items, choice_faults(problem, instance, items)
 
 
-def _broken_constraint(problem: Problem, instance: Instance, items: list[int], score: float) -> str:
+def _broken_constraint(problem: Problem, instance: Instance, items: list[int]) -> list[str]:
+    with blaming(problem.name):
+        score = interpret(problem, derived(problem, instance).data, items)
+    if not is_infeasible(score):
+        return []
     fault = f"the sequence breaks a hard constraint: it is {shown_score(score)}"
     if problem.step:
         state, previous = start_state(problem, instance.data), -1
         for item in items[::-1] if problem.backward else items:
             if advance(problem, instance.data, state, previous, item):
-                return f"{fault}, first at job {instance.jobs[job_of(item)]!r}"
+                return [f"{fault}, first at job {instance.jobs[job_of(item)]!r}"]
             previous = job_of(item)
-    return fault
+    return [fault]
 
 
 def _is_timed(problem: Problem, rows: Sequence[Row], model: Row) -> bool:
@@ -257,11 +291,11 @@ def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 
 
-def _false_claims(plan: Plan, problem: Problem, objective: float) -> Iterator[str]:
-    stated, bound = plan.claims.get("objective"), plan.claims.get("lower_bound")
+def _false_claims(claims: Mapping[str, Any], problem: Problem, objective: float) -> Iterator[str]:
+    stated, bound = claims.get("objective"), claims.get("lower_bound")
     if stated is not None and not (abs(stated) < 1e300 and same(stated, objective)):
         yield f"the file states the {problem.objective} {shown(stated)}, but it is {plain(objective)}"
     if bound is not None and not (-1e300 < bound <= objective or (abs(bound) < 1e300 and same(bound, objective))):
         yield f"the file states the lower bound {shown(bound)}, above the {problem.objective} {plain(objective)}"
-    elif bound is not None and plan.claims.get("status") == "optimal" and not same(bound, objective):
+    elif bound is not None and claims.get("status") == "optimal" and not same(bound, objective):
         yield f"the file says optimal, but its lower bound {shown(bound)} is below its {problem.objective}"

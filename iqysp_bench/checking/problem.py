@@ -241,9 +241,9 @@ def _starts(sample: Sample) -> Iterator[str]:
 
 def _scenarios(sample: Sample) -> Iterator[str]:
     problem, data, rng = sample.problem, sample.instance.data, np.random.default_rng(sample.seed)
-    calm = next(independent(problem, data, 0, rng))
+    unvaried = next(independent(problem, data, 0, rng))
     best = min(sample.objectives, key=sample.objectives.__getitem__)
-    score = interpret(replace(problem, decode=None), calm, best)
+    score = interpret(replace(problem, decode=None), unvaried, best)
     if is_feasible(sample.optimum) and not same(score, sample.optimum):
         both = f"gives {shown_score(score)}, not {plain(sample.optimum)}"
         yield f"sequence {sample.shown(best)}: a scenario whose factors are all 1 {both}"

@@ -176,8 +176,8 @@ def _with_fixed_jobs(sample: Sample, items: Items) -> Sample:
     fixed = order[: -_free_jobs(sample.problem, instance)]
     jobs = jobs_of(order).tolist()
     pairs = [*pairwise(jobs[: len(fixed)]), *((jobs[len(fixed) - 1], job) for job in jobs[len(fixed) :])]
-    turned = [*instance.precedence.tolist(), *map(sample.turned, pairs)]
-    held = Instance(instance.data, instance.jobs, turned, name=instance.name, problem=instance.problem)
+    precedence = [*instance.precedence.tolist(), *map(sample.turned, pairs)]
+    held = Instance(instance.data, instance.jobs, precedence, name=instance.name, problem=instance.problem)
     return replace(sample, instance=held, fixed=fixed)
 
 

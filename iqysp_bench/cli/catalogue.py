@@ -1,5 +1,7 @@
 """`list`."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..api import catalogue as registered
@@ -14,10 +16,10 @@ def catalogue(as_json: flag.Json = False, plugins: flag.Plugins = None) -> None:
     if as_json:
         print_json(document)
     else:
-        show(*_tables(document))
+        show(*(replace(table, words=len(table.columns)) for table in _tables(document) if table.rows))
 
 
-def _tables(document: dict[str, Any]) -> list[Table]:
+def _tables(document: dict[str, Any]) -> Iterator[Table]:
     problems, algorithms = document["problems"], document["algorithms"]
 
     def fits(algorithm: str) -> str:
@@ -33,27 +35,12 @@ def _tables(document: dict[str, Any]) -> list[Table]:
         for part in ("reader", "generator"):
             for parameter in problem[part]:
                 options.setdefault((part, *described(parameter)), []).append(problem["name"])
-    tables = [
-        (
-            "Problems",
-            ["name", "suites", "what it is"],
-            [[p["name"], ", ".join(p["suites"]), p["summary"]] for p in problems],
-        ),
-        (
-            "Algorithms",
-            ["name", "fits", "what it is"],
-            [[a["name"], fits(a["name"]), a["summary"]] for a in algorithms],
-        ),
-        (
-            "Parameters, as in -a NAME:key=value",
-            ["algorithm", "default", "meaning"],
-            [[a["name"], *described(parameter)] for a in algorithms for parameter in a["parameters"]],
-        ),
-        (
-            "Instance options, as in --set key=value",
-            ["problems", "for the", "default", "meaning"],
-            [[", ".join(names), *option] for option, names in options.items()],
-        ),
-        ("Broken plugins", ["name", "cause"], list(document["broken"].items())),
-    ]
-    return [Table(title, columns, rows, words=len(columns)) for title, columns, rows in tables if rows]
+    rows = [[problem["name"], ", ".join(problem["suites"]), problem["summary"]] for problem in problems]
+    yield Table("Problems", ["name", "suites", "what it is"], rows)
+    rows = [[algorithm["name"], fits(algorithm["name"]), algorithm["summary"]] for algorithm in algorithms]
+    yield Table("Algorithms", ["name", "fits", "what it is"], rows)
+    rows = [[a["name"], *described(parameter)] for a in algorithms for parameter in a["parameters"]]
+    yield Table("Parameters, as in -a NAME:key=value", ["algorithm", "default", "meaning"], rows)
+    rows = [[", ".join(names), *option] for option, names in options.items()]
+    yield Table("Instance options, as in --set key=value", ["problems", "for the", "default", "meaning"], rows)
+    yield Table("Broken plugins", ["name", "cause"], list(document["broken"].items()))

@@ -15,7 +15,9 @@ _JOBS = 20
 
 def generate(
     options: dict[str, object],
-    problem: flag.ProblemName = None,
+    problem: Annotated[
+        str | None, Option("-p", "--problem", help="By default iqysp, or the one that the flags imply.", metavar="NAME")
+    ] = None,
     jobs: Annotated[int | None, Option(help="Jobs in an instance.", show_default="20", metavar="N")] = None,
     count: Annotated[int, Option(help="Instances, with consecutive seeds.", min=1, metavar="N")] = 1,
     seed: flag.Seed = 0,

@@ -21,10 +21,10 @@ def default_workers() -> int:
     return min(cores(), _MOST_DEFAULT_WORKERS)
 
 
-Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="[FILE]...", show_default=False)]
+Files = Annotated[list[Path] | None, Argument(help="Instance files.", metavar="FILE", show_default=False)]
 Plugins = Annotated[list[Path] | None, Option("--plugin", metavar="PATH", help="Load a plugin file. Repeatable.")]
 ProblemName = Annotated[
-    str | None, Option("-p", "--problem", help="Overrides the file's own.", show_default="iqysp", metavar="NAME")
+    str | None, Option("-p", "--problem", help="By default, the one that the file or the flags imply.", metavar="NAME")
 ]
 AlgorithmName = Annotated[
     str, Option("-a", "--algorithm", help="NAME, NAME:key=value,... or a file that tune wrote.", metavar="NAME")
@@ -36,7 +36,7 @@ Workers = Annotated[int | None, Option(help="Cores to use.", min=1, metavar="N")
 Variation = Annotated[float | None, Option(help="Times vary by this fraction, such as 0.2.", metavar="V")]
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 Suite = Annotated[str | None, Option(help="A built-in set of instances.", metavar="NAME")]
-Store = Annotated[Path | None, Option(help="Keep the work in this SQLite file, and resume from it.")]
+Store = Annotated[Path | None, Option(help="Keep the work in this SQLite file, and resume from it.", metavar="FILE")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Outputs = Annotated[
     list[Path] | None,
@@ -48,17 +48,17 @@ _SET = Annotated[
     list[str] | None,
     Option(
         "--set",
-        help="Any other option of the problem's reader or generator; see `list`. Repeatable.",
+        help="Any other option of the problem's reader or generator; the list command names them. Repeatable.",
         metavar="KEY=VALUE",
         rich_help_panel=INPUT,
     ),
 ]
 
 
-def with_instance_flags(command: Command, declared: Mapping[str, Parameter]) -> Command:
+def with_instance_flags(command: Command, declared: Mapping[str, Parameter], *, takes_ranges: bool = False) -> Command:
     """Give a command `--set`, and the flags that problems have declared. They reach it as its argument `options`."""
     own = [argument for argument in inspect.signature(command).parameters.values() if argument.name != "options"]
-    flags = {f"option_{name}": _flag(parameter) for name, parameter in declared.items()}
+    flags = {f"option_{name}": _flag(parameter, takes_ranges) for name, parameter in declared.items()}
 
     @wraps(command)
     def gathering(settings: list[str] | None, **arguments: object) -> None:
@@ -75,12 +75,15 @@ def with_instance_flags(command: Command, declared: Mapping[str, Parameter]) -> 
     return gathering
 
 
-def _flag(parameter: Parameter) -> object:
+def _flag(parameter: Parameter, takes_ranges: bool) -> object:
     """Its value stays text, since the reader that gets it knows its type and range."""
     name, _, placeholder = parameter.flag.partition(" ")
     is_repeatable = placeholder.endswith("...")
     meaning = f"{parameter.help[:1].upper()}{parameter.help[1:]}." if parameter.help else ""
-    meaning += " Repeatable." * is_repeatable + " `compare` also takes 2..8 or 2,4,6." * bool(parameter.sizing)
+    if is_repeatable:
+        meaning += " Repeatable."
+    if takes_ranges and parameter.sizing:
+        meaning += " Give 2..8 or 2,4,6 to compare several."
     option = Option(name, help=meaning, metavar=placeholder.rstrip(".") or "VALUE", rich_help_panel=INPUT)
     return Annotated[list[str] | None, option] if is_repeatable else Annotated[str | None, option]
 

@@ -29,9 +29,8 @@ def new(
 ) -> None:
     """Write a working plugin to NAME.py."""
     if not re.fullmatch(r"[^\W\d][\w-]{0,60}", name):
-        raise InputError(
-            f"{name!r} cannot name a plugin and its file: use letters, digits, - and _, with a letter first"
-        )
+        advice = "use letters, digits, - and _, with a letter first"
+        raise InputError(f"{name!r} cannot name a plugin and its file: {advice}")
     if is_taken(name):
         raise InputError(f"the name {name!r} is taken; choose another")
     template = files(__package__).joinpath("templates", f"{kind}.txt").read_text(encoding="utf-8")

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from functools import cache
 from pathlib import Path
 from typing import TextIO
 
@@ -28,9 +29,9 @@ def print_json(document: object) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
-def show(*grids: Table) -> None:
-    for grid in grids:
-        out.print(render(grid))
+def show(*tables: Table) -> None:
+    for table in tables:
+        out.print(render(table))
 
 
 def print_error(message: str) -> None:
@@ -91,9 +92,7 @@ class WarningHandler(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._given: set[str] = set()
+        self._warn_once = cache(warn)
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._given:
-            self._given.add(message)
-            warn(message)
+        self._warn_once(record.getMessage())

@@ -35,17 +35,16 @@ def program() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options_of_all)
     reading = partial(with_instance_flags, declared=flags("read"))
-    generating = with_instance_flags(generate.generate, flags("generate"))
-    for command in (
-        *map(reading, (solve.solve, compare.compare, tune.tune)),
-        compare.report,
-        reading(solve.verify),
-        generating,
-    ):
-        app.command(cls=SingleValuesCommand)(command)
+    add = app.command(cls=SingleValuesCommand)
+    add(reading(solve.solve))
+    add(reading(compare.compare, takes_ranges=True))
+    add(reading(tune.tune))
+    add(compare.report)
+    add(reading(solve.verify))
+    add(with_instance_flags(generate.generate, flags("generate")))
     app.command("list")(catalogue.catalogue)
     app.command()(plugins.new)
-    app.command(cls=SingleValuesCommand)(reading(plugins.check))
+    add(reading(plugins.check))
     return app
 
 

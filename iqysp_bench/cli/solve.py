@@ -37,7 +37,7 @@ def solve(
     evaluations: flag.Evaluations = None,
     seed: flag.Seed = 0,
     workers: flag.Workers = None,
-    start: Annotated[Path | None, Option(help="A result or sequence to start from; the result is never worse.")] = None,
+    start: Annotated[Path | None, Option(help="Start from this plan, and end no worse.", metavar="FILE")] = None,
     variation: flag.Variation = None,
     outputs: flag.Outputs = None,
     full: Annotated[bool, Option("--full", help="Print every job of a long schedule.")] = False,

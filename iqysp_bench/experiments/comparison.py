@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..framework.algorithm import Configuration, require_fit
 from ..framework.errors import InputError
@@ -24,6 +24,8 @@ from .tasks import Outcome, Pickled, Task
 from .workers import Workers, collect, first_done
 
 log = logging.getLogger(__name__)
+
+_Pending: TypeAlias = dict[Future[Outcome], tuple[str, Task]]
 
 
 class Planned(NamedTuple):
@@ -94,13 +96,15 @@ class Experiment:
                 for seed in [0] if once else range(self.seed, self.seed + self.runs):
                     yield Planned(fingerprint(instance, method, seed), i, c, seed)
 
+    def rows(self) -> Iterator[tuple[str, str, str, float | None]]:
+        """Yield each run's key, instance name, label and best-known value, as a store lists them."""
+        for planned in self:
+            instance = self.instances[planned.instance]
+            yield planned.key, instance.name, self.configurations[planned.configuration].label, instance.best_known
+
 
 def conduct(
-    experiment: Experiment,
-    store: Store,
-    workers: Workers,
-    retry: bool,
-    progress: Callable[[int, int], None],
+    experiment: Experiment, store: Store, workers: Workers, retry: bool, progress: Callable[[int, int], None]
 ) -> Record:
     """Do the runs that the store lacks. `retry` also repeats the ones that failed."""
     instances, labels = experiment.instances, [c.label for c in experiment.configurations]
@@ -109,29 +113,22 @@ def conduct(
     if experiment.variation is not None:
         plan["variation"] = float(experiment.variation)
     if store.is_lasting:
-        plugin_key(experiment.problem, warn=True)
-        for configuration in experiment.configurations:
-            plugin_key(configuration.algorithm, warn=True)
+        for plugin in (experiment.problem, *(c.algorithm for c in experiment.configurations)):
+            plugin_key(plugin, warn=True)
     stages, proofs = [experiment], {}
     if experiment.proofs:
         stages.append(experiment.proofs)
         plan[PROOFS] = proofs = {instances[p.instance].name: p.key for p in experiment.proofs}
-    number = store.plan(
-        fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances]),
-        plan,
-        (
-            (p.key, instances[p.instance].name, labels[p.configuration], instances[p.instance].best_known)
-            for p in experiment
-        ),
-    )
+    key = fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances])
+    number = store.plan(key, plan, experiment.rows())
     if retry:
         store.forget_failures(number)
     before = store.record(number)
-    if not len(before.runs) and (earlier := store.twin(number)):
+    if not len(before.runs) and (earlier := store.namesake(number)):
         log.warning(
             "Comparison %d had these settings and names, but other code or data. Its runs stay, apart.", earlier
         )
-    pending: dict[Future[Outcome], tuple[str, Task]] = {}
+    pending: _Pending = {}
     finished, total = len(before.runs) + len(before.proofs), before.planned + len(proofs)
     try:
         progress(finished, total)
@@ -151,16 +148,14 @@ def conduct(
     return store.record(number)
 
 
-def _store_finished(pending: dict[Future[Outcome], tuple[str, Task]], store: Store) -> None:
+def _store_finished(pending: _Pending, store: Store) -> None:
     with suppress(InputError):  # A full store still has the earlier runs to show.
         for future, (key, _) in pending.items():
             if future.done() and not future.cancelled() and not future.exception():
                 store.add(key, future.result())
 
 
-def _work(
-    experiment: Experiment, store: Store, workers: Workers, pending: dict[Future[Outcome], tuple[str, Task]]
-) -> Iterator[None]:
+def _work(experiment: Experiment, store: Store, workers: Workers, pending: _Pending) -> Iterator[None]:
     """Keeps a short queue of tasks ahead of the workers, and yields as each one is stored."""
     problem = Pickled.of(experiment.problem, experiment.problem.name)
     methods = [Pickled.of(configuration, configuration.label) for configuration in experiment.configurations]
@@ -177,10 +172,8 @@ def _work(
     for planned in experiment:
         if store.has(planned.key) or any(planned.key == key for key, _ in pending.values()):
             continue
-        instance, configuration = (
-            experiment.instances[planned.instance],
-            experiment.configurations[planned.configuration],
-        )
+        instance = experiment.instances[planned.instance]
+        configuration = experiment.configurations[planned.configuration]
         task = Task.of(instance, configuration, experiment.budget, planned.seed, experiment.variation)
         pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
         yield from drain(lambda: 2 * workers.count - 1)

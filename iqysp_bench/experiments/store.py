@@ -128,7 +128,7 @@ class Store:
         """Their numbers, the latest last."""
         return self._column("SELECT id FROM comparisons ORDER BY used")
 
-    def twin(self, comparison: int) -> int | None:
+    def namesake(self, comparison: int) -> int | None:
         """The latest other comparison that has the same settings and instance names."""
         query = "SELECT id FROM comparisons WHERE settings = (SELECT settings FROM comparisons WHERE id = ?)"
         alike: list[int] = [number for number in self._column(query, comparison) if number != comparison]

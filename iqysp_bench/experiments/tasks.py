@@ -133,16 +133,9 @@ def _perform(task: Task, *pickles: Pickled) -> Outcome:
     _ = import_module(OWN).Run  # The public names load at the first use of one, which must not be on the clock.
     _unpacked.update({kind: pickle.loads(pickled.content) for kind, pickled in enumerate(pickles) if pickled.content})
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
+    budget, seed, variation = task.budget, task.blank.seed, task.variation
     try:
-        result = varied_run(
-            problem,
-            instance,
-            configuration,
-            task.budget,
-            task.blank.seed,
-            variation=task.variation,
-            watch=_report_start,
-        )
+        result = varied_run(problem, instance, configuration, budget, seed, variation=variation, watch=_report_start)
     except InputError as error:
         result = replace(task.blank, message=str(error))
     if pickles[0].content:  # Only now, since its `prepare` may have set values.

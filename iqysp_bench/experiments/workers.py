@@ -3,7 +3,6 @@
 import logging
 import math
 import os
-import queue
 import time
 from collections.abc import Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
@@ -52,19 +51,17 @@ class _Local:
         self.count = count
         self._threads = ThreadPoolExecutor(count)
         self._supervisors = [Supervisor() for _ in range(count)]
-        self._idle: queue.LifoQueue[Supervisor] = queue.LifoQueue()
-        for supervisor in self._supervisors:
-            self._idle.put(supervisor)
+        self._idle = list(self._supervisors)  # A thread always finds one, and takes that whose child is warm.
 
     def submit(self, task: Task, *pickles: Pickled) -> Future[Outcome]:
         return self._threads.submit(self._run, task, *pickles)
 
     def _run(self, task: Task, *pickles: Pickled) -> Outcome:
-        supervisor = self._idle.get()
+        supervisor = self._idle.pop()
         try:
             return supervisor.run(task, *pickles)
         finally:
-            self._idle.put(supervisor)
+            self._idle.append(supervisor)
 
     def check(self) -> None:
         """A supervisor replaces its own child, so these workers are never lost."""

@@ -30,7 +30,7 @@ _VALUE_TITLES = (
 """The first title that a table has is taken."""
 _LOWER_BOUND = re.compile(r"lower|untere|inferi|^dual|relax|下界|^(best)?(known)?(lb|bounds?)(best|value)?$")
 _UNKNOWN = ("", "-", "?", "na", "n/a", "nan")
-_FLAGS = (*_UNKNOWN, "0", "1", "yes", "no", "y", "n", "true", "false", "*", "x")
+_YES_OR_NO = (*_UNKNOWN, "0", "1", "yes", "no", "y", "n", "true", "false", "*", "x")
 _ADVICE = "name the column after the file, as in FILE#value=TITLE or FILE#name=TITLE,value=TITLE"
 
 
@@ -58,8 +58,8 @@ def _folded(name: str) -> str:
 
 def best_known_values(table: Mapping[str, float] | str | PathLike[str], names: Sequence[str]) -> dict[str, float]:
     """Return the values of those `names` that the table lists, by name or by file."""
-    is_file, instances = isinstance(table, str | PathLike), _Names(names)
-    with at(table if is_file else "best_known"):
+    instances = _Names(names)
+    with at(table if isinstance(table, str | PathLike) else "best_known"):
         entries = _read(Path(table), instances) if isinstance(table, str | PathLike) else list(table.items())
         values: dict[str, float] = {}
         for written, value in entries:
@@ -89,7 +89,9 @@ def _read(path: Path, instances: _Names) -> list[tuple[str, float]]:
     chosen = parse_assignments(choice if "=" in choice or not choice else f"value={choice}")
     for key in chosen.keys() - {"name", "value"}:
         raise InputError(unknown("key", key, ["name", "value"]))
-    table, name_column = _table(sorted(read_sheets(path, any_length=True), key=lambda s: s.hidden), instances, chosen)
+    table, name_column = _find_table(
+        sorted(read_sheets(path, any_length=True), key=lambda s: s.hidden), instances, chosen
+    )
     columns = Columns(table)
     name_column = columns.find(chosen["name"]) if "name" in chosen else name_column
     value_column = columns.find(chosen["value"]) if "value" in chosen else _value_column(columns, name_column)
@@ -131,8 +133,8 @@ def _value_column(columns: Columns, name_column: int) -> int:
 
     def rank(column: int) -> tuple[bool, int]:
         """A column "opt" may only say whether the value beside it is proved."""
-        holds_flags = all(text_of(cell).casefold() in _FLAGS for cell in columns.cells(column))
-        return holds_flags, _VALUE_TITLES.index(keys[column])
+        is_yes_or_no = all(text_of(cell).casefold() in _YES_OR_NO for cell in columns.cells(column))
+        return is_yes_or_no, _VALUE_TITLES.index(keys[column])
 
     titled = sorted((column for column, key in keys.items() if key in _VALUE_TITLES), key=rank)
     if bounds and not titled:
@@ -147,7 +149,7 @@ def _value_column(columns: Columns, name_column: int) -> int:
     return best
 
 
-def _table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]) -> tuple[InputTable, int]:
+def _find_table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]) -> tuple[InputTable, int]:
     """Find the table and its column of names: by the titles, or else by a row that names an instance."""
     name_titles = [title_key(chosen["name"])] if "name" in chosen else _NAME_TITLES
     value_titles = [_value_key(chosen["value"])] if "value" in chosen else _VALUE_TITLES
@@ -157,8 +159,7 @@ def _table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]
 
     for sheet in sheets:
         if table := find_table(sheet, meaning, least=2):
-            keys = list(map(title_key, table.titles))
-            return table, next(keys.index(title) for title in name_titles if title in keys)
+            return table, table.first_of(name_titles) or 0
     for delimiter in [*sheets[0].delimiters, *([] if sheets[0].name else " ")]:
         if found := _table_by_content(sheets[0], delimiter, instances):
             return found

@@ -152,8 +152,9 @@ def read_generic(problem: Problem, path: Path) -> Instance:
     document = open_instance(read_text(path), ["data"])
     with at("jobs"):
         jobs = document["jobs"]
-        check_size(len(jobs) if isinstance(jobs, list) else doc.whole(jobs))
-        ids = list(map(doc.name, jobs if isinstance(jobs, list) else range(1, doc.whole(jobs) + 1)))
+        jobs = jobs if isinstance(jobs, list) else range(1, doc.whole(jobs) + 1)
+        check_size(len(jobs))
+        ids = list(map(doc.name, jobs))
     sample, larger = (generate(problem, size, 0).data for size in (5, 7))
     with at("data"):
         given = doc.record(document["data"], _fields(sample))

@@ -90,9 +90,8 @@ def declared_problem(path: Path) -> str | None:
 def read_with(problem: Problem, path: Path, options: Mapping[str, object]) -> list[Instance]:
     for name in options.keys() - _declared(problem, "read").keys():
         if (declared := shared_options("read").get(name)) and (flag := declared.parameter.flag):
-            raise InputError(
-                f"{flag.split()[0]} is for {implied_problem('read', {name: True})}, not for {problem.name}"
-            )
+            owner = implied_problem("read", {name: True})
+            raise InputError(f"{flag.split()[0]} is for {owner}, not for {problem.name}")
     arguments = bind(problem.read or read_generic, options, f"the reader of {problem.name}")
     if not problem.read:
         return [labelled(read_generic(problem, path), problem)]

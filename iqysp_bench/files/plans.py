@@ -42,6 +42,7 @@ _ORDER_TITLES = (
 )
 """From the most telling to the least. The last two kinds count only over numbers."""
 _SURE_RANKS = 2
+_CLAIMED_NUMBERS = ("objective", "lower_bound")
 
 SHEET = "sheet name"
 """The key under which a row has its sheet's name, if several sheets hold tables. No title's key has a space."""
@@ -97,11 +98,9 @@ def plan_from_json(document: Any) -> Plan:
     with at("sequence"):
         sequence = [doc.name(job) for job in doc.items(document.get("sequence", timed))]
     claims = {"status": document.get("status")}
-    claims |= {
-        key: doc.field(document, key, doc.number)
-        for key in ("objective", "lower_bound")
-        if document.get(key) is not None
-    }
+    for key in _CLAIMED_NUMBERS:
+        if document.get(key) is not None:
+            claims[key] = doc.field(document, key, doc.number)
     with at("choices"):
         choices = doc.items(document.get("choices") or [])
     if rows and timed != sequence:
@@ -145,8 +144,9 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         key = title_key(title)
         return key if key in (*_ID_TITLES, "order") and title not in instance.jobs else None
 
-    tables = [table for sheet in sheets if (table := find_table(sheet, meaning)) and _id_column(table) is not None]
-    tables.sort(key=lambda table: set(map(title_key, table.titles)).isdisjoint(_OWN_ID_TITLES))
+    found = (find_table(sheet, meaning) for sheet in sheets)
+    tables = [table for table in found if table and table.first_of(_ID_TITLES) is not None]
+    tables.sort(key=lambda table: table.first_of(_OWN_ID_TITLES) is None)
     tables = visible_first(tables)
     shown_sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     if not tables:
@@ -155,8 +155,13 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
         bare = _bare_sequence(shown_sheets[0], finder)
         if len(bare.sequence) == instance.size:
             return bare
+    return replace(_from_tables(tables, finder, instance.size), claims=_summary(sheets))
+
+
+def _from_tables(tables: Sequence[InputTable], finder: IdFinder, jobs: int) -> Plan:
+    """Read the first table. Each further one continues it, or is a copy that must agree with it, or is passed over."""
     main, *lists = (
-        [{**row, SHEET: table.sheet.name} if tables[1:] else row for row in _rows(table, finder, instance.size)]
+        [{**row, SHEET: table.sheet.name} if tables[1:] else row for row in _rows(table, finder, jobs)]
         for table in tables
     )
     warnings = tables[0].warnings
@@ -177,7 +182,7 @@ def _from_sheets(sheets: list[Sheet], instance: Instance) -> Plan:
             warnings.append(f"sheet {shown(name)}: passed over")
     if is_numbered(main):
         main.sort(key=_order)
-    return Plan([text_of(row["job"]) for row in main], main, _summary(sheets), contradictions, warnings)
+    return Plan([text_of(row["job"]) for row in main], main, contradictions=contradictions, warnings=warnings)
 
 
 def _continues(main: Sequence[Row], rows: Sequence[Row], finder: IdFinder) -> bool:
@@ -202,14 +207,9 @@ def _as_copies(rows: Sequence[Row], sheet: str, model: Row) -> list[Row]:
     return [{column: {**implied, **row}[column] for column in columns} for row in rows]
 
 
-def _id_column(table: InputTable) -> int | None:
-    keys = [title_key(title) for title in table.titles]
-    return next((keys.index(title) for title in _ID_TITLES if title in keys), None)
-
-
 def _rows(table: InputTable, finder: IdFinder, jobs: int) -> list[Row]:
     """People sort spreadsheets, so a column that gives the order comes before the order of the rows."""
-    columns, id_column = Columns(table), _id_column(table) or 0
+    columns, id_column = Columns(table), table.first_of(_ID_TITLES) or 0
     names = [split_unit(title)[0] if title.endswith((")", "]")) else title for title in table.titles]
     others = [column for column, name in enumerate(names) if name and column != id_column]
     _keep_jobs(columns, id_column, finder, jobs)
@@ -260,15 +260,15 @@ def _order_column(columns: Columns, among: Sequence[int]) -> int | None:
 def _keep_jobs(columns: Columns, id_column: int, finder: IdFinder, jobs: int) -> None:
     """Leave out units, totals, and hidden rows of other jobs. A job that this lost would be reported as missing."""
 
-    def strangers() -> list[Line]:
+    def other_lines() -> list[Line]:
         return [line for line in columns.lines if finder.find(text_of(line.cells[id_column])) is None]
 
-    timed = {column for line in strangers() for column, cell in enumerate(line.cells) if unit_of(text_of(cell))}
+    timed = {column for line in other_lines() for column, cell in enumerate(line.cells) if unit_of(text_of(cell))}
     columns.take_units(sorted(timed - {id_column}))
-    is_complete = len(columns.lines) - len(strangers()) == jobs
-    summaries = [line for line in strangers() if _is_labelled(line) or (is_complete and line.cells[id_column] == "")]
+    is_complete = len(columns.lines) - len(other_lines()) == jobs
+    summaries = [line for line in other_lines() if _is_labelled(line) or (is_complete and line.cells[id_column] == "")]
     columns.pass_over(summaries, "passed over as a total or the like")
-    columns.pass_over([line for line in strangers() if line.hidden], "hidden and no job of the instance, so left out")
+    columns.pass_over([line for line in other_lines() if line.hidden], "hidden and no job of the instance, so left out")
 
 
 def _is_labelled(line: Line) -> bool:
@@ -290,7 +290,7 @@ def _number(cell: Cell, notation: Notation, unit: float) -> Cell:
 def _summary(sheets: list[Sheet]) -> dict[str, Any]:
     lines = (line.cells for sheet in sheets if sheet.name == "Summary" for line in sheet.lines(""))
     stated = {cells[0]: cells[1] for cells in lines if len(cells) > 1}
-    numbers = {key: stated[key] for key in ("objective", "lower_bound") if isinstance(stated.get(key), float)}
+    numbers = {key: stated[key] for key in _CLAIMED_NUMBERS if isinstance(stated.get(key), float)}
     return {"status": stated.get("status"), **numbers}
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ..framework.errors import InputError
+from .output import printable
 
 MAX_TIME = 1e12
 """Sums of 5,000 such times are still exact in floating point."""
@@ -42,7 +43,7 @@ def valid_name(text: str) -> str:
         raise InputError("it is empty")
     if len(text) > 1000:
         raise InputError("it is past the limit of 1,000 characters")
-    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+    if printable(text) != text:
         raise InputError(f"{shown(text)} holds a control character")
     return text
 

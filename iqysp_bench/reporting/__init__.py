@@ -1,1 +1,1 @@
-"""Tables, statistics, plots and exports."""
+"""Tables, statistics, charts and exports."""

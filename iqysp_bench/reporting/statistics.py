@@ -86,12 +86,12 @@ def pairwise(labels: Sequence[str], scores: FloatTable) -> list[Pair]:
     pairs = list(combinations(range(len(labels)), 2))
     gains = [relative_gains(scores[:, a], scores[:, b]) for a, b in pairs]
     tests = [signed_rank(gain) for gain in gains]
-    return [
-        Pair(
-            labels[a], labels[b], int((g > 0).sum()), int((g == 0).sum()), int((g < 0).sum()), effect, p_value, adjusted
-        )
-        for (a, b), g, (p_value, effect), adjusted in zip(pairs, gains, tests, holm([p for p, _ in tests]), strict=True)
-    ]
+    adjusted = holm([p_value for p_value, _ in tests])
+    found = []
+    for (a, b), gain, (p_value, effect), p_holm in zip(pairs, gains, tests, adjusted, strict=True):
+        wins, ties, losses = (int(outcome.sum()) for outcome in (gain > 0, gain == 0, gain < 0))
+        found.append(Pair(labels[a], labels[b], wins, ties, losses, effect, p_value, p_holm))
+    return found
 
 
 def instances_needed(comparisons: int) -> int:

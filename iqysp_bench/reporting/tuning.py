@@ -1,4 +1,4 @@
-"""A tuning study as tables, plots and files."""
+"""A tuning study as tables, charts and files."""
 
 from collections.abc import Iterable
 from functools import partial

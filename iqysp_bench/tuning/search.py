@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 import optuna
+from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
 from optuna.trial import FrozenTrial, TrialState
-from sqlalchemy.exc import SQLAlchemyError
 
 from ..experiments.keys import lasting_instance_key, outside_key
 from ..experiments.tasks import Outcome, Pickled, Task
@@ -32,14 +32,13 @@ from ..reporting.differences import settled, shares_tied
 from . import verdict
 from .sampler import FreshSampler
 from .space import Space
-from .storage import DIGESTS, open_study
+from .storage import DIGESTS, STORE_ERRORS, open_study, store_failure
 
 log = logging.getLogger(__name__)
 
 _CASES = 10
 """A trial meets at least this many pairs of instance and seed."""
 _TEST_SEEDS = 3
-_STORE_ERRORS = SQLAlchemyError, optuna.exceptions.StorageInternalError
 
 
 class Case(NamedTuple):
@@ -90,7 +89,7 @@ class Tuner:
                     self._try(study)
                 self._progress(trials, trials)
                 return self._outcome(study, self._test(study))
-            except (KeyboardInterrupt, RunFailed, InputError, *_STORE_ERRORS) as stop:
+            except (KeyboardInterrupt, RunFailed, InputError, *STORE_ERRORS) as stop:
                 if not _finished(study):
                     raise
                 untested = replace(self._outcome(study, None), verdict=_why_untested(stop, store))
@@ -200,10 +199,7 @@ def _why_untested(stop: BaseException, store: Path | None) -> str:
         return "Interrupted before the test on unseen instances."
     if isinstance(stop, RunFailed):
         return f"The test on unseen instances failed: {stop}"
-    cause = str(stop)
-    if isinstance(stop, _STORE_ERRORS):
-        error = stop.__cause__ or stop
-        cause = f"{store}: cannot use the store: {getattr(error, 'orig', error)}"
+    cause = store_failure(store, stop) if isinstance(stop, STORE_ERRORS) else stop
     return f"Stopped before the test on unseen instances: {cause}."
 
 
@@ -239,9 +235,7 @@ def _importance(history: Sequence[Trial], space: Space) -> dict[str, float | Non
             optuna.create_trial(params=dict(t.parameters), distributions=distributions, value=score)
             for t, score in zip(scored, scores, strict=True)
         )
-        shares = optuna.importance.get_param_importances(
-            study, evaluator=optuna.importance.PedAnovaImportanceEvaluator()
-        )
+        shares = get_param_importances(study, evaluator=PedAnovaImportanceEvaluator())
     return {name: float(shares[name]) if math.isfinite(shares.get(name, math.nan)) else None for name in space.searched}
 
 

@@ -5,12 +5,12 @@ import logging
 import sqlite3
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import optuna
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import FileLock, Timeout
 from optuna.trial import TrialState
 from sqlalchemy import URL
 from sqlalchemy.exc import SQLAlchemyError
@@ -24,6 +24,7 @@ FORMAT = 1
 STUDY_NAME = "iqysp-bench"
 DIGESTS = ("plugins", "instances")
 """The settings whose values would tell a reader nothing."""
+STORE_ERRORS = SQLAlchemyError, sqlite3.Error, optuna.exceptions.StorageInternalError
 
 _PYTHON = "{}.{}".format(*sys.version_info)
 _KEYED_BY_EARLIER_RELEASES = ("3.11", "3.12", "3.13")
@@ -39,7 +40,7 @@ def open_study(path: Path | None, settings: Mapping[str, object], plugins: Seque
             storage = None
             if path:
                 check_output(path)
-                stack.callback(_lock(path).release)
+                stack.enter_context(_locked(path))
                 storage = _storage(path)
                 stack.callback(storage.engine.dispose)
             pruner = optuna.pruners.WilcoxonPruner(p_threshold=0.1)
@@ -48,19 +49,23 @@ def open_study(path: Path | None, settings: Mapping[str, object], plugins: Seque
             for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
                 study.tell(trial.number, state=TrialState.FAIL)  # The lock is ours, so its process is gone.
             yield study
-    except (SQLAlchemyError, sqlite3.Error, optuna.exceptions.StorageInternalError) as error:
-        cause = error.__cause__ or error
-        raise InputError(f"{path}: cannot use the store: {getattr(cause, 'orig', cause)}") from None
+    except STORE_ERRORS as error:
+        raise InputError(store_failure(path, error)) from None
 
 
-def _lock(path: Path) -> BaseFileLock:
+def store_failure(path: Path | None, error: BaseException) -> str:
+    """Return the message for one of the `STORE_ERRORS`, in SQLite's own words."""
+    cause = error.__cause__ or error
+    return f"{path}: cannot use the store: {getattr(cause, 'orig', cause)}"
+
+
+def _locked(path: Path) -> AbstractContextManager[object]:
     lock = FileLock(f"{path.resolve()}.lock")
     try:
-        lock.acquire(blocking=False)
+        return lock.acquire(blocking=False)
     except Timeout:
         log.warning("Another command is tuning with %s; waiting for it.", path)
-        lock.acquire()
-    return lock
+        return lock.acquire()
 
 
 def _storage(path: Path) -> optuna.storages.RDBStorage:

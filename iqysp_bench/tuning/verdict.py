@@ -1,6 +1,5 @@
 """Did tuning help? The test on unseen instances, and its outcome in plain words."""
 
-from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
@@ -50,12 +49,15 @@ def held_out_test(default: FloatTable, tuned: FloatTable) -> HeldOutTest:
 def in_words(test: HeldOutTest | None, unchanged: bool) -> str:
     if not test:
         return "Too few instances to hold any back, so the result is untested and may fit only this one."
+    words = _conclusion(test, unchanged)
     if any(test.unsolved):
         default, tuned = test.unsolved
-        counts = (
-            f"Runs without a feasible sequence: {default} with the defaults, {tuned} tuned; each counts as 100% worse."
-        )
-        return f"{in_words(replace(test, unsolved=(0, 0)), unchanged)} {counts}"
+        words += f" Runs without a feasible sequence: {default} with the defaults, {tuned} tuned;"
+        words += " each counts as 100% worse."
+    return words
+
+
+def _conclusion(test: HeldOutTest, unchanged: bool) -> str:
     if unchanged:
         return "Tuning did not help: no trial beat the defaults."
     if not test.wins and not test.losses:

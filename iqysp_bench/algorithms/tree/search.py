@@ -124,7 +124,7 @@ class TreeSearch:
         throttle = _throttle(run, width, until)
         size, self.cut, self.cut_layers, layer.rank[0] = 1, math.inf, 0, -math.inf
         begun = run.progress
-        with ThreadTeam(run, len(self._shards)) as crew:
+        with ThreadTeam(run, len(self._shards)) as team:
             for left in range(jobs, 0, -1):
                 if narrowing and size == 1 and _is_hopeless(run.progress - begun, until - begun, 1 - left / jobs):
                     self.cut = min(self.cut, layer.rank[0])
@@ -132,7 +132,7 @@ class TreeSearch:
                 allowed = throttle(size, left) if narrowing else width
                 cutoff = run.cutoff if pruning else NO_CUTOFF
                 growth = Growth(layer, size, left, cutoff, deadline=math.inf if narrowing else until)
-                kept, cut = self._grow(crew, growth, following, allowed)
+                kept, cut = self._grow(team, growth, following, allowed)
                 run.stepper.raise_failure()
                 if kept is None:
                     self.cut = min(self.cut, layer.rank[:size].min())
@@ -146,14 +146,14 @@ class TreeSearch:
                 history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(_item_type(run))))
         return _trace_back(history, int(layer.rank[:size].argmin()))
 
-    def _grow(self, crew: ThreadTeam, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
+    def _grow(self, team: ThreadTeam, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
         """The size of the following layer, or None if time is up; and the least rank that it leaves out."""
         steps = growth.size * min(growth.left, self._tree.branching)
         share = width // len(self._shards)
         if len(self._shards) == 1 or steps < _SHARED_STEPS or share < _LEAST_WIDTH:
             return self._whole.grow(growth, following, width)
         parts = [Layer._make(column[k * share :] for column in following) for k in range(len(self._shards))]
-        grown = crew.run(
+        grown = team.run(
             [partial(shard.grow, growth, part, share) for shard, part in zip(self._shards, parts, strict=True)]
         )
         size = 0

@@ -78,16 +78,17 @@ class Race:
         fitting = max(1, int(layer_moves / _LEAST_LAYER))
         entrants = sorted(self._ranking)[:: math.ceil(len(self._ranking) / fitting)]
         branching = self._branching_for(layer_moves / len(entrants))
-        lanes = min(workers, len(entrants))
+        threads = min(workers, len(entrants))
 
-        def descend(own: Sequence[int], crew: int) -> list[Found]:
-            searches = (TreeSearch(run, self._guides[k], self._nearest, branching, workers=crew) for k in own)
+        def descend(own: Sequence[int], team: int) -> list[Found]:
+            searches = (TreeSearch(run, self._guides[k], self._nearest, branching, workers=team) for k in own)
             ends = shares(run, len(own), until)
             return [search.descend(width, until=end, pruning=False) for search, end in zip(searches, ends, strict=True)]
 
-        tasks = [partial(descend, entrants[lane::lanes], crew) for lane, crew in enumerate(crews(workers, lanes))]
-        by_lane = together(run, tasks)
-        found = [by_lane[k % lanes][k // lanes] for k in range(len(entrants))]
+        teams = crews(workers, threads)
+        tasks = [partial(descend, entrants[thread::threads], team) for thread, team in enumerate(teams)]
+        by_thread = together(run, tasks)
+        found = [by_thread[k % threads][k // threads] for k in range(len(entrants))]
         if len(entrants) > 1:
             self._ranking = _ranked(sorted(self._ranking), entrants, found)
             self.keep(max(run.workers, len(self._ranking) // 2))

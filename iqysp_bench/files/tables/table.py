@@ -14,6 +14,7 @@ from ...framework.instance import MAX_JOBS
 from ..text import check_lines, lines, read_bytes, read_text
 from ..values import listed, restored, shown
 from .cells import Cell, Line, Notation, defect, text_of
+from .titles import title_key
 from .workbook import worksheets
 
 _TITLE_ROWS = 50
@@ -53,6 +54,11 @@ class InputTable:
             if column not in self.header.merged:
                 titles[column] = titles[column] or upper
         return titles
+
+    def first_of(self, keys: Iterable[str]) -> int | None:
+        """Return the column of the first of these title keys that the table has."""
+        own = list(map(title_key, self.titles))
+        return next((own.index(key) for key in keys if key in own), None)
 
     def group(self, column: int) -> str:
         """The heading that stands over this column's title and its neighbours'."""

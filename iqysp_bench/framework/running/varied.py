@@ -4,7 +4,7 @@ The result is checked at nominal times, like any other, and its objective and bo
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -43,56 +43,99 @@ def varied_run(
     falls_back: bool = False,
     **options: Any,
 ) -> Result:
-    """With a variation, the `baselines` are forecast too. Once a search has begun, Ctrl-C raises `Interrupted`.
+    """Do a checked run, with the `options` of `execute`. Once a search has begun, Ctrl-C raises `Interrupted`.
 
-    If it `falls_back`, a baseline with a lower mean than the search's plan takes its place.
+    With a variation, the `baselines` are forecast too. If it `falls_back`, one with a lower mean replaces the plan.
     """
     with interrupt_deferred():  # A library that is half imported may drop a Ctrl-C, or report it as an error.
         import_module("numba")
-    on_average = replace(problem, **_ONLY_NOMINAL)
-    is_large = bool(variation) and scenario_cells(problem, instance) > MOST_SCENARIO_CELLS
-    is_searched = bool(variation) and not is_large and not mismatch(configuration.algorithm, on_average)
-    first = _first_part(budget) if is_searched else budget
-    run = execute(problem, instance, configuration, first, seed=seed, **options)
-    effort = {name: getattr(run, name) for name in ("seconds", "evaluations", "loading_seconds")}
-    start = options.get("start")
-    plans = _feasible(run, [start, run.incumbent]) if variation else []
-    if variation and is_searched and _may_go_on(run) and (rest := _rest(budget, effort["seconds"], run.evaluations)):
-        with _noting_interrupt(run):
-            options |= {"start": run.incumbent, "stepper": _mean_stepper(variation, seed)}
-            second = execute(on_average, instance, configuration, rest, seed=seed, **options)
-            effort = {name: spent + getattr(second, name) for name, spent in effort.items()}
-            run.failure, run.interrupted = second.failure, second.interrupted
-            plans += _feasible(run, [second.incumbent])
-    is_hurried = False
-    if variation and plans and not run.failure:
-        is_hurried = not _choose(run, instance, plans, variation, has_start=start is not None)
-    result = None
-    with _noting_interrupt(run), interrupt_deferred():
-        result = replace(concluded(run, configuration, seed), **effort)
-    if result is None:
-        raise KeyboardInterrupt  # It came twice during the check, and no unchecked plan is given out.
+    search = partial(execute, instance=instance, configuration=configuration, seed=seed, **options)
+    obstacle = _why_only_nominal(problem, instance, configuration) if variation else ""
+    seeks_mean = variation and not obstacle
+    run = search(problem, budget=_first_part(budget) if seeks_mean else budget)
+    stages = _Stages(run, configuration, seed, variation or 0, options.get("start"))
+    if seeks_mean:
+        stages.search_for_mean(search, budget)
+    is_chosen = stages.choose_plan(instance)
+    result = stages.check()
     if variation is not None and result.objective is not None:
-        result = _unproved(result) if variation else result
-        with _noting_interrupt(run):
-            result = result if is_hurried else _with_forecast(result, run, variation, baselines)
-            if falls_back and variation and (name := _better_baseline(result)):
-                run.replace_best(baselines[name])
-                plain = _unproved(replace(concluded(run, configuration, seed), **effort))
-                result = _with_forecast(plain, run, variation, baselines)
+        if is_chosen:
+            result = stages.forecast(result, baselines, falls_back=falls_back)
         if not result.variation:
             result = replace(result, notes=[*result.notes, _NO_FORECAST])
-    if variation and not is_searched:
-        note = _TOO_LARGE if is_large else f"{configuration.algorithm.name} plans for nominal times only"
-        result = replace(result, notes=[*result.notes, note])
+    if obstacle:
+        result = replace(result, notes=[*result.notes, obstacle])
     if run.interrupted:
         raise Interrupted(result)
     return result
 
 
+class _Stages:
+    """What follows the search at nominal times. Ctrl-C ends only the stage that it strikes, and marks the run."""
+
+    def __init__(self, run: Run, configuration: Configuration, seed: int, variation: float, start: Order | None):
+        self._run, self._configuration, self._seed, self._variation = run, configuration, seed, variation
+        self._effort = {name: getattr(run, name) for name in ("seconds", "evaluations", "loading_seconds")}
+        self._has_start = start is not None
+        self._plans = _feasible(run, [start, run.incumbent]) if variation else []
+
+    def search_for_mean(self, search: Callable[..., Run], budget: Budget) -> None:
+        """Spend what is left of the budget on a search for the least mean, from the best plan so far."""
+        run = self._run
+        rest = _rest(budget, self._effort["seconds"], run.evaluations)
+        is_infeasible = run.proved and not run.feasible
+        if run.failure or run.interrupted or is_infeasible or not rest:
+            return
+        with _noting_interrupt(run):
+            from ..variation.mean import MeanStepper
+
+            stepper = partial(MeanStepper, variation=self._variation, rng=np.random.default_rng([self._seed, 1]))
+            second = search(replace(run.problem, **_ONLY_NOMINAL), budget=rest, start=run.incumbent, stepper=stepper)
+            self._effort = {name: spent + getattr(second, name) for name, spent in self._effort.items()}
+            run.failure, run.interrupted = second.failure, second.interrupted
+            self._plans += _feasible(run, [second.incumbent])
+
+    def choose_plan(self, instance: Instance) -> bool:
+        """Make the plan with the least mean the run's best. Return False if Ctrl-C left time only for a guess."""
+        run, plans = self._run, self._plans
+        if run.failure or not plans:
+            return True
+        with _noting_interrupt(run):
+            run.replace_best(surely_best(run.problem, instance, plans, self._variation))
+            return True
+        # The latest search's plan is the best guess, unless at nominal times it is worse than the start.
+        is_worse = self._has_start and run.offer(plans[-1]) > run.offer(plans[0])
+        run.replace_best(min(plans, key=run.offer) if is_worse else plans[-1])
+        return False
+
+    def check(self) -> Result:
+        """Check the run's best plan. A first Ctrl-C waits for that; after a second, there is no plan to give out."""
+        result = None
+        with _noting_interrupt(self._run), interrupt_deferred():
+            result = self._result()
+        if result is None:
+            raise KeyboardInterrupt
+        return result
+
+    def forecast(self, result: Result, baselines: Mapping[str, Order], *, falls_back: bool) -> Result:
+        """Add the forecast to the result, or to that of the baseline which takes its place."""
+        with _noting_interrupt(self._run):
+            result = _with_forecast(result, self._run, self._variation, baselines)
+            if falls_back and self._variation and (name := _better_baseline(result)):
+                self._run.replace_best(baselines[name])
+                result = _with_forecast(self._result(), self._run, self._variation, baselines)
+        return result
+
+    def _result(self) -> Result:
+        """Where times vary, neither a proof nor a trace at nominal times says anything of the mean."""
+        result = replace(concluded(self._run, self._configuration, self._seed), **self._effort)
+        if not self._variation or result.objective is None:
+            return result
+        return replace(result, status="feasible", trace=[(result.seconds, result.evaluations, result.objective)])
+
+
 @contextmanager
 def _noting_interrupt(run: Run) -> Iterator[None]:
-    """Ctrl-C ends only this block, and marks the run."""
     try:
         with on_interrupt(raise_interrupt):
             yield
@@ -100,15 +143,13 @@ def _noting_interrupt(run: Run) -> Iterator[None]:
         run.interrupted = True
 
 
-def _choose(run: Run, instance: Instance, plans: Sequence[Ints], variation: float, *, has_start: bool) -> bool:
-    """Make the plan with the least mean the run's best, and tell whether that was done before a Ctrl-C."""
-    with _noting_interrupt(run):
-        run.replace_best(surely_best(run.problem, instance, plans, variation))
-        return True
-    # The latest search's plan is the best guess, unless at nominal times it is worse than the start.
-    is_worse = has_start and run.offer(plans[-1]) > run.offer(plans[0])
-    run.replace_best(min(plans, key=run.offer) if is_worse else plans[-1])
-    return False
+def _why_only_nominal(problem: Problem, instance: Instance, configuration: Configuration) -> str:
+    """Say why there can be no search for the least mean, or return "" if there can."""
+    if scenario_cells(problem, instance) > MOST_SCENARIO_CELLS:
+        return _TOO_LARGE
+    if mismatch(configuration.algorithm, replace(problem, **_ONLY_NOMINAL)):
+        return f"{configuration.algorithm.name} plans for nominal times only"
+    return ""
 
 
 def _better_baseline(result: Result) -> str | None:
@@ -116,12 +157,6 @@ def _better_baseline(result: Result) -> str | None:
     means = {name: mean for name, mean in result.variation.get("baselines", {}).items() if mean is not None}
     best, own = min(means, key=means.__getitem__, default=None), result.variation.get("mean")
     return best if best and own is not None and means[best] < own else None
-
-
-def _unproved(result: Result) -> Result:
-    """Only without variation does a proof for the nominal times make a plan optimal."""
-    assert result.objective is not None
-    return replace(result, status="feasible", trace=[(result.seconds, result.evaluations, result.objective)])
 
 
 def _first_part(budget: Budget) -> Budget:
@@ -135,17 +170,6 @@ def _rest(budget: Budget, seconds: float, evaluations: int) -> Budget | None:
     return Budget(
         budget.time_limit and budget.time_limit - seconds, budget.evaluations and budget.evaluations - evaluations
     )
-
-
-def _may_go_on(run: Run) -> bool:
-    is_infeasible = run.proved and not run.feasible
-    return not (run.failure or run.interrupted or is_infeasible)
-
-
-def _mean_stepper(variation: float, seed: int) -> Any:
-    from ..variation.mean import MeanStepper
-
-    return partial(MeanStepper, variation=variation, rng=np.random.default_rng([seed, 1]))
 
 
 def _feasible(run: Run, plans: Sequence[Order | None]) -> list[Ints]:

@@ -19,7 +19,7 @@ SCENARIOS = 2000
 _FORECASTING, _CHOOSING = (np.random.SeedSequence(2010, spawn_key=(0, purpose)) for purpose in range(2))
 """No run's seed gives these streams. So every plan for an instance meets the same scenarios, whoever made it."""
 _CHOOSING_SCENARIOS, _FEWEST_SCENARIOS = 500, 100
-_SURE = 2
+_SURE_STANDARD_ERRORS = 2
 """In standard errors."""
 
 
@@ -45,25 +45,25 @@ class Forecast(NamedTuple):
 
 
 def forecasts(problem: Problem, instance: Instance, plans: Sequence[Order], variation: float) -> list[Forecast]:
-    return _played(problem, instance, plans, variation, _FORECASTING, SCENARIOS if variation else 1)
+    return _simulated(problem, instance, plans, variation, _FORECASTING, SCENARIOS if variation else 1)
 
 
 def surely_best(problem: Problem, instance: Instance, plans: Sequence[Order], variation: float) -> Order:
     """On scenarios of its own. A plan takes the place of an earlier one only if its lead is no luck."""
     if all(np.array_equal(plan, plans[0]) for plan in plans):
         return plans[0]
-    played, best = _played(problem, instance, plans, variation, _CHOOSING, _CHOOSING_SCENARIOS), 0
-    for rival, forecast in enumerate(played[1:], 1):
-        gains = played[best].outcomes - forecast.outcomes
+    simulated, best = _simulated(problem, instance, plans, variation, _CHOOSING, _CHOOSING_SCENARIOS), 0
+    for rival, forecast in enumerate(simulated[1:], 1):
+        gains = simulated[best].outcomes - forecast.outcomes
         gains = gains[~np.isnan(gains)]
-        if more := len(forecast.objectives) - len(played[best].objectives):
+        if more := len(forecast.objectives) - len(simulated[best].objectives):
             best = rival if more > 0 else best
-        elif len(gains) and gains.mean() > _SURE * gains.std() / np.sqrt(len(gains)):
+        elif len(gains) and gains.mean() > _SURE_STANDARD_ERRORS * gains.std() / np.sqrt(len(gains)):
             best = rival
     return plans[best]
 
 
-def _played(
+def _simulated(
     problem: Problem,
     instance: Instance,
     plans: Sequence[Order],
@@ -71,7 +71,7 @@ def _played(
     stream: np.random.SeedSequence,
     count: int,
 ) -> list[Forecast]:
-    """Play one scenario at a time, with the step that the nominal times take.
+    """Simulate one scenario at a time, with the step that the nominal times take.
 
     A step may be more exact on a scenario's data. The waits that it then saves are in the plan, and so are added back.
     """
@@ -83,11 +83,11 @@ def _played(
         stepper = Stepper(problem, instance)
         count = min(count, max(_FEWEST_SCENARIOS, count * MOST_SCENARIO_CELLS // scenario_cells(problem, instance)))
         drawn = independent(problem, instance.data, variation, np.random.default_rng(stream))
-        for twin in map(stepper.in_scenario, islice(drawn, count)) if variation else [stepper]:
-            scores.append(twin.scores(sequences))
-            objectives.append(twin.scores(sequences, relaxed=True) if twin.decoder.reports else scores[-1])
-        calm = stepper.in_scenario(next(independent(problem, instance.data, 0, np.random.default_rng(stream))))
-        ends = zip(stepper.scores(sequences), (calm if variation else stepper).scores(sequences), strict=True)
+        for scenario in map(stepper.in_scenario, islice(drawn, count)) if variation else [stepper]:
+            scores.append(scenario.scores(sequences))
+            objectives.append(scenario.scores(sequences, relaxed=True) if scenario.decoder.reports else scores[-1])
+        unvaried = stepper.in_scenario(next(independent(problem, instance.data, 0, np.random.default_rng(stream))))
+        ends = zip(stepper.scores(sequences), (unvaried if variation else stepper).scores(sequences), strict=True)
     waits = [nominal - least if exceeds(nominal, least) and is_feasible(nominal) else 0 for nominal, least in ends]
     outcomes = np.where(is_feasible(np.array(objectives)), objectives, np.nan) + waits
     broken = is_infeasible(np.array(scores)).mean(axis=0)

@@ -87,8 +87,8 @@ class MeanStepper(Stepper):
         return super().last_state(sequence)[self.decoder.reports - self.state_size :]
 
     def _part(self, scenario: Any) -> Decoder:
-        self._kept.append(twin := self.in_scenario(scenario))
-        return twin.decoder
+        self._kept.append(stepper := self.in_scenario(scenario))
+        return stepper.decoder
 
     def _wide_parts(self, sample: Sequence[Any]) -> list[Decoder]:
         """None unless the scenarios differ only in arrays of floats, and the step compiles for lanes."""

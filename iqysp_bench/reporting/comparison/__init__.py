@@ -1,1 +1,1 @@
-"""A comparison's figures, tables, plots and files."""
+"""A comparison's figures, tables, charts and files."""

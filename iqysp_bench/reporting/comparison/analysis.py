@@ -182,10 +182,10 @@ class Analysis:
             if proof.instance in cases:
                 cases[proof.instance].learn_from(proof)
         self.cases = list(cases.values())
-        for cell in (
-            cell for case in self.cases if case.infeasible and case.is_unsolved for cell in case.cells.values()
-        ):
-            cell.unsolved -= cell.failures.pop(_UNSOLVED, 0)  # There was nothing to find.
+        for case in self.cases:
+            if case.infeasible and case.is_unsolved:
+                for cell in case.cells.values():
+                    cell.unsolved -= cell.failures.pop(_UNSOLVED, 0)  # There was nothing to find.
         self.labels: list[str] = [
             label for label in record.settings["algorithms"] if any(label in case.cells for case in self.cases)
         ]

@@ -1,4 +1,4 @@
-"""The plots of a comparison."""
+"""The charts of a comparison."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -50,24 +50,26 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
     settings = analysis.record.settings
     by_count = bool(settings["evaluations"])
     if by_count:
-        grid = np.geomspace(1, settings["evaluations"], _CURVE_POINTS)
+        points = np.geomspace(1, settings["evaluations"], _CURVE_POINTS)
     else:
-        grid = np.geomspace(1e-3, 1.02, _CURVE_POINTS) * settings["time_limit"]
+        points = np.geomspace(1e-3, 1.02, _CURVE_POINTS) * settings["time_limit"]
     best = {case.name: case.best for case in analysis.shared}
-    totals = {label: np.zeros(len(grid)) for label in analysis.labels}
+    totals = {label: np.zeros(len(points)) for label in analysis.labels}
     counts = dict.fromkeys(analysis.labels, 0)
     for run in analysis.record.runs:
         if (reference := best.get(run.instance)) is not None:
             trace = np.array(run.trace).reshape(-1, 3)
             above = np.array([np.nan, *(100 * change(objective, reference) for objective in trace[:, 2])])
-            totals[run.label] += above[np.searchsorted(trace[:, int(by_count)], grid, side="right")]
+            totals[run.label] += above[np.searchsorted(trace[:, int(by_count)], points, side="right")]
             counts[run.label] += 1
     axes = figure.subplots()
     lines = [
-        axes.step(grid, totals[label] / (counts[label] or np.nan), where="post", **line_style(index))[0]
+        axes.step(points, totals[label] / (counts[label] or np.nan), where="post", **line_style(index))[0]
         for index, label in enumerate(analysis.labels)
     ]
-    axes.set(xlim=(grid[0], max(grid[-1], 2 * grid[0])), xscale="log", xlabel="evaluations" if by_count else "seconds")
+    axes.set(
+        xlim=(points[0], max(points[-1], 2 * points[0])), xscale="log", xlabel="evaluations" if by_count else "seconds"
+    )
     axes.set(ylim=(0, None), ylabel="mean % above the best known or found")
     plain_ticks(axes.xaxis)
     _legend(figure, lines, analysis.labels)

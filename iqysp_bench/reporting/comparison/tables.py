@@ -17,11 +17,11 @@ BASELINE = "min-setup"
 def overview(analysis: Analysis) -> list[Table]:
     """What a reader wants first: all but the figures of each instance."""
     if analysis.sizing.tables:
-        grids = [written(table) for table in analysis.sizing.tables]
-        grids[-1] = replace(grids[-1], notes=[*grids[-1].notes, *analysis.sizing.lines])
+        tables = [written(table) for table in analysis.sizing.tables]
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
     else:
-        grids = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
-    return [*grids, failures(analysis)] if analysis.failed else grids
+        tables = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
+    return [*tables, failures(analysis)] if analysis.failed else tables
 
 
 def caption(analysis: Analysis) -> str:
@@ -59,9 +59,9 @@ def _gap_note(analysis: Analysis, measure: str) -> str:
     return "" if analysis.variation else f"gap: {measure} above {base}. "
 
 
-def _as_known(analysis: Analysis, grid: Table) -> Table:
+def _as_known(analysis: Analysis, table: Table) -> Table:
     """Of a mean over scenarios, nothing is proved."""
-    return grid.without("bound", "gap", "gap %", "proved") if analysis.variation else grid
+    return table.without("bound", "gap", "gap %", "proved") if analysis.variation else table
 
 
 def _proof_notes(analysis: Analysis) -> list[str]:
@@ -81,19 +81,9 @@ def per_instance(analysis: Analysis) -> Table:
     for case in analysis.cases:
         for label, cell in case.cells.items():
             spread = "-" if cell.spread is None else number(cell.spread, 3)
+            objectives = _bound(analysis, case), number(cell.best), _marked(case, label), spread
             shares = percent(case.gap(label)), percent(case.deviation(label))
-            rows.append(
-                [
-                    case.name,
-                    label,
-                    _bound(analysis, case),
-                    number(cell.best),
-                    _marked(case, label),
-                    spread,
-                    *shares,
-                    seconds(cell.seconds),
-                ]
-            )
+            rows.append([case.name, label, *objectives, *shares, seconds(cell.seconds)])
     columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
     note = f"{_gap_note(analysis, 'the mean')}dev: the mean above the best known or found value."
     return _as_known(analysis, Table(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2))
@@ -107,18 +97,14 @@ def side_by_side(analysis: Analysis) -> Table:
     for case in analysis.cases:
         rows.append(row := [case.name, _bound(analysis, case)])
         for label in labels:
-            ran = label in case.cells
-            row += (
-                (_marked(case, label), percent(case.gap(label), 1), seconds(case.cells[label].seconds))
-                if ran
-                else "---"
-            )
+            if label in case.cells:
+                row += _marked(case, label), percent(case.gap(label), 1), seconds(case.cells[label].seconds)
+            else:
+                row += "-", "-", "-"
         if gains:
-            best = min(
-                (c.mean for label, c in case.cells.items() if label != BASELINE and c.mean is not None), default=None
-            )
-            baseline = case.cells[BASELINE].mean if BASELINE in case.cells else None
-            row += number(baseline), percent(excess(baseline, best), 1)
+            means = {label: cell.mean for label, cell in case.cells.items() if cell.mean is not None}
+            baseline = means.pop(BASELINE, None)
+            row += number(baseline), percent(excess(baseline, min(means.values(), default=None)), 1)
     notes = [f"obj: {analysis.objective}. {_gap_note(analysis, '%')}s: seconds."]
     notes += [f"gain: how much higher {BASELINE} is than the best of the others, in %."] * gains
     notes += _proof_notes(analysis)
@@ -146,18 +132,8 @@ def summary(analysis: Analysis) -> Table:
         notes.append(f"Left out, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible.")
     if left_out := len(analysis.cases) - len(analysis.shared) - len(unsolved):
         notes.append(f"Left out, because not every algorithm has run on them: {left_out} instances.")
-    columns = [
-        "algorithm",
-        "runs",
-        "failed",
-        *["unsolved"] * has_unsolved,
-        "proved",
-        "gap %",
-        "dev %",
-        "time s",
-        "wins",
-        "rank",
-    ]
+    outcomes = ["failed", "unsolved"] if has_unsolved else ["failed"]
+    columns = ["algorithm", "runs", *outcomes, "proved", "gap %", "dev %", "time s", "wins", "rank"]
     return _as_known(analysis, Table("Summary", columns, rows, notes))
 
 
@@ -204,7 +180,7 @@ def _disagreements(analysis: Analysis) -> list[str]:
 def tests(analysis: Analysis) -> Table:
     count = len(analysis.shared)
     if count < 2:
-        return Table("Statistical tests", [], [], ["None: the unit is the instance, and they need at least two."])
+        return Table("Statistical tests", notes=["None: the unit is the instance, and they need at least two."])
     rows = []
     for pair in analysis.pairs:
         adjusted = Best(probability(pair.p_holm)) if pair.p_holm < ALPHA else probability(pair.p_holm)
@@ -216,9 +192,8 @@ def tests(analysis: Analysis) -> Table:
         rough = " (a rough approximation with 10 instances or fewer)" if count <= 10 else ""
         notes.append(f"Friedman: chi-squared {test.statistic:.2f}, p {probability(test.p_value)}{rough}.")
     else:
-        notes.append(
-            f"No Friedman test: {'it needs three algorithms' if len(analysis.labels) < 3 else 'all results are tied'}."
-        )
+        reason = "it needs three algorithms" if len(analysis.labels) < 3 else "all results are tied"
+        notes.append(f"No Friedman test: {reason}.")
     if count < (needed := instances_needed(len(rows))):
         notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
     columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
@@ -238,11 +213,11 @@ def failures(analysis: Analysis) -> Table:
     ]
     title = "Failed or unsolved runs" if any(standing.unsolved for standing in analysis.standings) else "Failed runs"
     rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
-    return Table(title, [], [], lines[:20] + rest)
+    return Table(title, notes=lines[:20] + rest)
 
 
 def machines(analysis: Analysis) -> Table:
     described = [
         ", ".join(f"{key} {value}" for key, value in machine.items()) for machine in analysis.record.environments
     ]
-    return Table("Hardware and versions", [], [], described)
+    return Table("Hardware and versions", notes=described)

@@ -1,3 +1,3 @@
-"""A table or a plot in each format: the console, HTML, Markdown, LaTeX, CSV and pictures."""
+"""A table or a chart in each format: the console, HTML, Markdown, LaTeX, CSV and pictures."""
 
 from ...framework.report import Table as Table

@@ -1,4 +1,4 @@
-"""Tables and plots as a file's content, in the format that its extension names."""
+"""Tables and charts as a file's content, in the format that its extension names."""
 
 import base64
 import csv
@@ -17,7 +17,7 @@ DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
 
 
 def document(suffix: str, title: str, parts: Sequence[Table | Chart]) -> bytes:
-    """HTML takes all parts; Markdown and LaTeX the tables; a picture the plots."""
+    """HTML takes all parts; Markdown and LaTeX the tables; a picture the charts."""
     if suffix == ".html":
         return _page(title, parts).encode()
     if suffix in PICTURES:
@@ -25,9 +25,9 @@ def document(suffix: str, title: str, parts: Sequence[Table | Chart]) -> bytes:
     return (markdown if suffix == ".md" else latex)([part for part in parts if isinstance(part, Table)]).encode()
 
 
-def html_tables(grids: Sequence[Table]) -> str:
+def html_tables(tables: Sequence[Table]) -> str:
     """For a notebook, whose classes here keep a $ in a name from being read as maths."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=grids, heading="h4")}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=tables, heading="h4")}</div>'
 
 
 def _rendered(template: str, **values: object) -> str:

@@ -21,8 +21,8 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[colour], "linestyle": _DASHES[(index + lap) % len(_DASHES)]}
 
 
-def picture(plots: Sequence[Chart], suffix: str) -> bytes:
-    """The plots, one above the other; in a PDF, one to a page."""
+def picture(charts: Sequence[Chart], suffix: str) -> bytes:
+    """The charts, one above the other; in a PDF, one to a page."""
     from matplotlib.backends.backend_pdf import PdfPages
 
     from .style import styled
@@ -30,26 +30,26 @@ def picture(plots: Sequence[Chart], suffix: str) -> bytes:
     content = io.BytesIO()
     if suffix == ".pdf":
         with styled(), PdfPages(content) as pages:
-            for plot in plots:
-                pages.savefig(figure([plot]))
+            for chart in charts:
+                pages.savefig(figure([chart]))
     else:
-        figure(plots).savefig(content, format=suffix[1:], dpi=130)
+        figure(charts).savefig(content, format=suffix[1:], dpi=130)
     return content.getvalue()
 
 
-def figure(plots: Sequence[Chart]) -> "Figure":
+def figure(charts: Sequence[Chart]) -> "Figure":
     """The figure belongs to no window, and shows in a notebook even where pyplot has not been imported."""
     from matplotlib.text import Text
 
     from .style import StyledFigure, styled
 
-    heights = [plot.height for plot in plots]
+    heights = [chart.height for chart in charts]
     with styled():
-        drawn = StyledFigure((max(plot.width for plot in plots), sum(heights)), layout="constrained")
-        parts = drawn.subfigures(len(plots), squeeze=False, height_ratios=heights)
-        for plot, part in zip(plots, parts.flat, strict=True):
-            part.suptitle(plot.title, x=0.01, ha="left", weight="bold", size=11)
-            plot.draw(part)
+        drawn = StyledFigure((max(chart.width for chart in charts), sum(heights)), layout="constrained")
+        parts = drawn.subfigures(len(charts), squeeze=False, height_ratios=heights)
+        for chart, part in zip(charts, parts.flat, strict=True):
+            part.suptitle(chart.title, x=0.01, ha="left", weight="bold", size=11)
+            chart.draw(part)
         for text in drawn.findobj(Text):
             text.set_text(printable(text.get_text()))
     return drawn

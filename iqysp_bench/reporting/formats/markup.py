@@ -18,16 +18,16 @@ def _markdown_row(cells: Sequence[str]) -> str:
     return f"| {' | '.join(texts)} |"
 
 
-def markdown(grids: Sequence[Table]) -> str:
+def markdown(tables: Sequence[Table]) -> str:
     lines = []
-    for grid in grids:
-        lines.append(f"## {_markdown_text(grid.title)}\n")
-        if grid.columns:
-            groups = grid.groups or [""] * len(grid.columns)
-            header = [f"{group} {column}" for group, column in zip(groups, grid.columns, strict=True)]
-            alignment = "|" + "".join(":--|" if column < grid.words else "--:|" for column in range(len(header)))
-            lines += [_markdown_row(header), alignment, *map(_markdown_row, grid.rows), ""]
-        lines += (f"{_markdown_text(note)}\n" for note in grid.notes)
+    for table in tables:
+        lines.append(f"## {_markdown_text(table.title)}\n")
+        if table.columns:
+            groups = table.groups or [""] * len(table.columns)
+            header = [f"{group} {column}" for group, column in zip(groups, table.columns, strict=True)]
+            alignment = "|" + "".join(":--|" if column < table.words else "--:|" for column in range(len(header)))
+            lines += [_markdown_row(header), alignment, *map(_markdown_row, table.rows), ""]
+        lines += (f"{_markdown_text(note)}\n" for note in table.notes)
     return "\n".join(lines)
 
 
@@ -69,19 +69,19 @@ def _latex_row(cells: Sequence[str]) -> str:
     return " & ".join(texts) + r" \\"
 
 
-def latex(grids: Sequence[Table]) -> str:
+def latex(tables: Sequence[Table]) -> str:
     """A whole document, from which each table can be copied."""
     lines = []
-    for grid in grids:
-        if grid.columns:
-            lines.append(rf"\begin{{longtable}}{{{'l' * grid.words}{'r' * (len(grid.columns) - grid.words)}}}")
-            lines.append(rf"\caption{{{_latex_text(grid.title)}}} \\ \toprule")
-            if grid.groups:
-                headings = (rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(group)}}}" for group, span in grid.spans())
+    for table in tables:
+        if table.columns:
+            lines.append(rf"\begin{{longtable}}{{{'l' * table.words}{'r' * (len(table.columns) - table.words)}}}")
+            lines.append(rf"\caption{{{_latex_text(table.title)}}} \\ \toprule")
+            if table.groups:
+                headings = (rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(group)}}}" for group, span in table.spans())
                 lines.append(" & ".join(headings) + r" \\")
-            lines.append(_latex_row(grid.columns) + r" \midrule \endhead")
-            lines += [*map(_latex_row, grid.rows), r"\bottomrule", r"\end{longtable}"]
+            lines.append(_latex_row(table.columns) + r" \midrule \endhead")
+            lines += [*map(_latex_row, table.rows), r"\bottomrule", r"\end{longtable}"]
         else:
-            lines.append(rf"\paragraph{{{_latex_text(grid.title)}}}")
-        lines += [*(rf"{_latex_text(note)}\par" for note in grid.notes), ""]
+            lines.append(rf"\paragraph{{{_latex_text(table.title)}}}")
+        lines += [*(rf"{_latex_text(note)}\par" for note in table.notes), ""]
     return _PREAMBLE + "\n".join(lines) + "\\end{document}\n"

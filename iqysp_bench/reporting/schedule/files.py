@@ -33,11 +33,7 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
         return _workbook(result)
     parts: list[Table | Chart] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
     parts += *map(written, result.report.tables), tables.bounds(result)
-    parts += (
-        map(written, result.report.lists)
-        if result.report.lists
-        else (tables.utilisation(result), tables.schedule(result))
-    )
+    parts += list(map(written, result.report.lists)) or [tables.utilisation(result), tables.schedule(result)]
     return document(suffix, tables.title_of(result), parts)
 
 
@@ -52,7 +48,7 @@ def charts(result: Result, *, required: bool) -> list[Chart]:
         drawn = gantt(tables.title_of(result), result.activities, result.job_ids)
     if required and not drawn:
         raise InputError("there is no chart to draw: that takes a result of `solve`, of a problem with a `schedule`")
-    return [*drawn, *spread.plots(result, partial(tables.amount, result))]
+    return [*drawn, *spread.charts(result, partial(tables.amount, result))]
 
 
 def _workbook(result: Result) -> bytes:

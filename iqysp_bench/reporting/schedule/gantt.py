@@ -13,7 +13,7 @@ from ..usage import by_resource
 _WIDTH = 15
 _LETTER_WIDTH, _LETTER_HEIGHT = 0.058, 0.09
 """In inches, for the jobs' names."""
-_JOBS_PER_STRIP, _MOST_STRIPS, _MOST_LANES = 50, 12, 150
+_JOBS_PER_STRIP, _MOST_STRIPS, _MOST_ROWS = 50, 12, 150
 _WORKING = ("#f0b94d", "#5aa9dc", "#57b894", "#b39ddb", "#d5d9dd", "#a1887f", "#c5e1a5")
 _USUAL_KINDS = ("setup", "handling", "loaded", "yard", "empty")
 """These keep their colours from chart to chart."""
@@ -22,10 +22,10 @@ _WAITING = ("#d1342f", "#8e1b5a")
 
 def gantt(title: str, activities: Sequence[Activity], ids: Sequence[str]) -> list[Chart]:
     resources = by_resource(activities)
-    if len(resources) > _MOST_LANES:
-        title += f" (the first {_MOST_LANES} of {len(resources)} resources)"
-        resources = dict(list(resources.items())[:_MOST_LANES])
-    strips = max(1, min(math.ceil(len(ids) / _JOBS_PER_STRIP), _MOST_STRIPS, 2 * _MOST_LANES // max(1, len(resources))))
+    if len(resources) > _MOST_ROWS:
+        title += f" (the first {_MOST_ROWS} of {len(resources)} resources)"
+        resources = dict(list(resources.items())[:_MOST_ROWS])
+    strips = max(1, min(math.ceil(len(ids) / _JOBS_PER_STRIP), _MOST_STRIPS, 2 * _MOST_ROWS // max(1, len(resources))))
     height = 0.8 + strips * (0.9 + 0.27 * len(resources))
     return [Chart(title, partial(_draw, resources, ids, strips), width=_WIDTH, height=height)]
 
@@ -36,18 +36,18 @@ def _draw(resources: dict[str, list[Activity]], ids: Sequence[str], strips: int,
     activities = [activity for work in resources.values() for activity in work]
     colours = _colours(activities)
     length = (max((activity.end for activity in activities), default=0) or 1) / strips
-    # The first lane is taller, for upright names: one resource that handles every job has the narrowest bars.
-    lanes = [(0.0, 2.6), *((2.8 + lane, 0.8) for lane in range(len(resources) - 1))][: len(resources)]
+    # The first row is taller, for upright names: one resource that handles every job has the narrowest bars.
+    rows = [(0.0, 2.6), *((2.8 + row, 0.8) for row in range(len(resources) - 1))][: len(resources)]
     for strip, axes in enumerate(figure.subplots(strips, squeeze=False).flat):
         left, right = strip * length, (strip + 1) * length
-        for lane, work in zip(lanes, resources.values(), strict=True):
+        for row, work in zip(rows, resources.values(), strict=True):
             shown = [a for a in work if a.end > left and a.start < right]
             bars = [(a.start, a.end - a.start) for a in shown]
             fills = [colours[a.kind] for a in shown]
-            axes.broken_barh(bars, lane, facecolors=fills, edgecolor="white", linewidth=0.3 if len(shown) < 400 else 0)
-            _name_jobs(axes, shown, ids, lane, left, right)
-        axes.set_yticks([top + height / 2 for top, height in lanes], list(map(printable, resources)))
-        axes.set(xlim=(left, right), ylim=(sum(lanes[-1]) + 0.15 if lanes else 1, -0.1))
+            axes.broken_barh(bars, row, facecolors=fills, edgecolor="white", linewidth=0.3 if len(shown) < 400 else 0)
+            _name_jobs(axes, shown, ids, row, left, right)
+        axes.set_yticks([top + height / 2 for top, height in rows], list(map(printable, resources)))
+        axes.set(xlim=(left, right), ylim=(sum(rows[-1]) + 0.15 if rows else 1, -0.1))
         axes.tick_params(axis="y", length=0)
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     axes.set_xlabel("time")
@@ -66,7 +66,7 @@ def _colours(activities: Sequence[Activity]) -> dict[str, str]:
 
 
 def _name_jobs(
-    axes: Any, work: Sequence[Activity], ids: Sequence[str], lane: tuple[float, float], left: float, right: float
+    axes: Any, work: Sequence[Activity], ids: Sequence[str], row: tuple[float, float], left: float, right: float
 ) -> None:
     """Once for each job, where its name fits."""
     spans: dict[int, tuple[float, float]] = {}
@@ -77,6 +77,6 @@ def _name_jobs(
         name = ids[job] if len(ids[job]) <= 11 else f"\u2026{ids[job][-10:]}"
         inches = (end - start) / (right - left) * (_WIDTH - 1)
         level = inches > _LETTER_WIDTH * len(name) + 0.02
-        if level or (lane[1] > 1 and inches > _LETTER_HEIGHT):
-            where = (start + end) / 2, lane[0] + lane[1] / 2
+        if level or (row[1] > 1 and inches > _LETTER_HEIGHT):
+            where = (start + end) / 2, row[0] + row[1] / 2
             axes.text(*where, name, size=6, ha="center", va="center", rotation=0 if level else 90, in_layout=False)

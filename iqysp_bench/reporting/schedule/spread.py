@@ -23,7 +23,7 @@ def lines(variation: Mapping[str, Any], objective: str, amount: Callable[[float]
     return found
 
 
-def plots(result: Result, amount: Callable[[float], str]) -> list[Chart]:
+def charts(result: Result, amount: Callable[[float], str]) -> list[Chart]:
     if not (result.outcomes and result.variation["cv"]):
         return []
     title = f"The spread with {100 * result.variation['cv']:g}% variation"

@@ -106,11 +106,12 @@ def utilisation(result: Result) -> Table:
 
 def schedule(result: Result, *, shortened: bool = False) -> Table:
     header, *rows = work_list(result)
+    notes = []
+    if shortened and len(rows) > 2 * _ROWS_AT_EACH_END:
+        rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["...", *[""] * (len(header) - 1)]]
+        notes = ["For all of it: --full, or save it as .csv, .xlsx or .html."]
     cells = [[cell if isinstance(cell, str) else number(cell, DIGITS) for cell in row] for row in rows]
-    if not shortened or len(cells) <= 2 * _ROWS_AT_EACH_END:
-        return Table("Schedule", header, cells, words=2)
-    cells[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["...", *[""] * (len(header) - 1)]]
-    return Table("Schedule", header, cells, ["For all of it: --full, or save it as .csv, .xlsx or .html."], words=2)
+    return Table("Schedule", header, cells, notes, words=2)
 
 
 def work_list(result: Result) -> list[list[Any]]:
