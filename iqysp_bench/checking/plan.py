@@ -28,7 +28,7 @@ from ..framework.variation.forecast import forecasts
 log = logging.getLogger(__name__)
 
 _SECONDS = 20
-"""The time limit of the run that finds the bounds, which take a quarter of it at most."""
+"""This limits the run that finds the bounds, which take a quarter of it at most."""
 _BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None, choices=True), {})
 
 
@@ -46,7 +46,7 @@ class Verdict:
     in_seconds: bool = field(default=False, repr=False)
 
     def to_dict(self) -> dict[str, object]:
-        """The JSON document that `verify --json` prints."""
+        """Return the JSON document that `verify --json` prints."""
         numbers = {"objective": self.objective, "lower_bound": self.lower_bound}
         return {
             "format": 1,
@@ -62,7 +62,7 @@ class Verdict:
 
 
 def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
-    """The items of a plan to start from."""
+    """Return the items of a plan to start from."""
     with at(plan.source) if plan.source else nullcontext():
         if not plan.choices:
             known = len(plan.warnings)
@@ -214,7 +214,7 @@ def _has_other_times(row: Row, model: Row) -> bool:
 
 
 def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
-    """In the order, and with the choices, that the problem finds in its rows."""
+    """Put the plan in the order, and give it the choices, that the problem finds in its rows."""
     jobs, _ = _job_numbers(plan, instance)
     if not (problem.sequence_of and plan.rows and _is_complete(plan, jobs, instance)):
         return plan
@@ -235,7 +235,7 @@ def _job_numbers(plan: Plan, instance: Instance) -> tuple[list[int], list[str]]:
 
 
 def _items(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]) -> tuple[list[int], list[str]]:
-    """The jobs with their choices, from the plan's own list or else its column `choice`."""
+    """Return the jobs with their choices, from the plan's own list or else its column `choice`."""
     if not problem.choices:
         return sequence, []
     in_rows = [row["choice"] for row in plan.rows if "choice" in row]

@@ -43,11 +43,11 @@ class Check(NamedTuple):
     test: Callable[[Sample], Iterator[str]]
     level: Literal["decoder", "claim", "solver"]
     follows: str = ""
-    """Another check, whose fault would show here too."""
+    """This names another check, whose fault would show here too."""
 
 
 def checks(problem: Problem) -> list[Check]:
-    """Those that apply to what the problem offers."""
+    """Return the checks that apply to what the problem offers."""
     has_own_format = bool(problem.read) == bool(problem.write) and (problem.read or problem.generate)
     has_estimates = problem.bounds and problem.step
     table: list[tuple[object, Check]] = [

@@ -57,16 +57,16 @@ class Sample:
     problem: Problem
     instance: Instance
     original: Instance
-    """Before the checks added precedence, which a reader may take to mean more than an order."""
+    """This is the instance before the checks added precedence, which a reader may take to mean more than an order."""
     seed: int
     options: dict[str, object] | None
-    """The generator's; None for a given instance."""
+    """These are the generator's options, or None for a given instance."""
     fixed: Items = ()
     """The items that every sequence begins with, in step order."""
 
     @cached_property
     def objectives(self) -> dict[Items, float]:
-        """The score of every sequence that keeps precedence."""
+        """Return the score of every sequence that keeps precedence."""
         return {items: interpret(self.problem, self.instance.data, items) for items in self._sequences()}
 
     def _sequences(self) -> Iterator[Items]:
@@ -83,17 +83,17 @@ class Sample:
 
     @property
     def optimum(self) -> float:
-        """Infinite if no sequence is feasible."""
+        """Return the least objective, which is infinite if no sequence is feasible."""
         return _attainable(min(self.objectives.values()))
 
     def some_sequences(self) -> list[Items]:
-        """Feasible ones."""
+        """Return a few of the feasible sequences, evenly spaced."""
         feasible = [items for items, score in self.objectives.items() if not is_infeasible(score)]
         return feasible[:: len(feasible) // _SEQUENCES_SHOWN + 1]
 
     @cached_property
     def nodes(self) -> list[Node]:
-        """Every partial sequence with at least one job and no violation, each after its own prefixes."""
+        """Return every partial sequence with at least one job and no violation, each after its own prefixes."""
         best: dict[Items, float] = {}
         for items, score in self.objectives.items():
             for length in range(max(1, len(self.fixed)), len(items) + 1):
@@ -111,7 +111,7 @@ class Sample:
         return sorted(set(range(self.instance.size)) - node.jobs)
 
     def shown(self, items: Items) -> str:
-        """Job numbers, each with its choice after a colon. The fixed ones are left out."""
+        """Write job numbers, each with its choice after a colon. The fixed ones are left out."""
         if self.fixed:
             items = tuple(item for item in items if item not in self.fixed)
         words = [f"{job_of(item)}:{choice_of(item)}" if self.problem.choices else str(item) for item in items]
@@ -163,7 +163,7 @@ def _given(problem: Problem, instance: Instance, seed: int) -> Sample:
 
 
 def _free_jobs(problem: Problem, instance: Instance) -> int:
-    """How many can be enumerated."""
+    """Count the jobs whose sequences are few enough to enumerate."""
     choices = max(1, allowed_choices(problem, instance).shape[1])
     most = min(_MOST_SEQUENCES, _MOST_STEPS // instance.size)
     counts = range(1, min(instance.size, max(_SAMPLES_BY_JOBS)) + 1)
@@ -171,7 +171,7 @@ def _free_jobs(problem: Problem, instance: Instance) -> int:
 
 
 def _with_fixed_jobs(sample: Sample, items: Items) -> Sample:
-    """Precedence holds them in place for the solvers too."""
+    """Hold all but the last few of these items in place. Precedence does so for the solvers too."""
     instance, order = sample.instance, sample.turned(items)
     fixed = order[: -_free_jobs(sample.problem, instance)]
     jobs = jobs_of(order).tolist()
@@ -183,7 +183,7 @@ def _with_fixed_jobs(sample: Sample, items: Items) -> Sample:
 
 @cache
 def unbounded(problem: Problem) -> Problem:
-    """Without its bounds, whose quick proofs would hide a wrong model or a late stop."""
+    """Return the problem without its bounds, whose quick proofs would hide a wrong model or a late stop."""
     return replace(problem, bounds=None, partial_bound=None)
 
 

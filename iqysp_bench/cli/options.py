@@ -17,7 +17,7 @@ _MOST_DEFAULT_WORKERS = 8
 
 
 def default_workers() -> int:
-    """Every core, up to a number that an ordinary machine has the memory for."""
+    """Return every core, up to a number that an ordinary machine has the memory for."""
     return min(cores(), _MOST_DEFAULT_WORKERS)
 
 
@@ -76,7 +76,7 @@ def with_instance_flags(command: Command, declared: Mapping[str, Parameter], *, 
 
 
 def _flag(parameter: Parameter, takes_ranges: bool) -> object:
-    """Its value stays text, since the reader that gets it knows its type and range."""
+    """Make an option's flag. Its value stays text, since the reader that gets it knows its type and range."""
     name, _, placeholder = parameter.flag.partition(" ")
     is_repeatable = placeholder.endswith("...")
     meaning = f"{parameter.help[:1].upper()}{parameter.help[1:]}." if parameter.help else ""

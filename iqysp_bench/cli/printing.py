@@ -88,7 +88,7 @@ def quiet_stdout() -> Iterator[None]:
 
 
 class WarningHandler(logging.Handler):
-    """Shows each warning once, though a comparison of sizes reads a file many times."""
+    """It shows each warning once, though a comparison of sizes reads a file many times."""
 
     def __init__(self) -> None:
         super().__init__()

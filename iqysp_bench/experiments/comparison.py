@@ -36,7 +36,7 @@ class Planned(NamedTuple):
 
 
 class CutShort(KeyboardInterrupt):
-    """Ctrl-C during a comparison. `record` has the finished runs."""
+    """Ctrl-C has stopped a comparison. `record` has the finished runs."""
 
     def __init__(self, record: Record) -> None:
         super().__init__()
@@ -156,7 +156,7 @@ def _store_finished(pending: _Pending, store: Store) -> None:
 
 
 def _work(experiment: Experiment, store: Store, workers: Workers, pending: _Pending) -> Iterator[None]:
-    """Keeps a short queue of tasks ahead of the workers, and yields as each one is stored."""
+    """Keep a short queue of tasks ahead of the workers, and yield as each one is stored."""
     problem = Pickled.of(experiment.problem, experiment.problem.name)
     methods = [Pickled.of(configuration, configuration.label) for configuration in experiment.configurations]
     pack = lru_cache(1)(lambda instance: Pickled.of(instance, instance.name))

@@ -30,7 +30,7 @@ def instance_key(instance: Instance) -> str:
 
 
 def lasting_instance_key(problem: Problem, instance: Instance) -> str:
-    """Slower, but taken from the versioned file format, and so the same in every release."""
+    """Key an instance by its versioned file format. That is slower, but gives the same key in every release."""
     try:
         document = instance_document(problem, instance)
     except InputError:
@@ -47,7 +47,7 @@ def is_built_in(plugin: Problem | Algorithm) -> bool:
 
 
 def outside_key(plugin: Problem | Algorithm) -> str | None:
-    """For a study. None for a built-in plugin, whose code changes with each release."""
+    """Return a plugin's key in a study. It is None for a built-in plugin, whose code changes with each release."""
     if is_built_in(plugin):
         return None
     reach = Reach(offers(plugin), lasting=True)

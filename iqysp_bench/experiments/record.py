@@ -20,6 +20,6 @@ class Record:
     """The package versions and hardware of each kind of machine that ran something."""
     settings: Mapping[str, Any]
     planned: int
-    """How many runs were asked for: more than `len(runs)` after an interruption."""
+    """This many runs were asked for, which is more than `len(runs)` after an interruption."""
     proofs: Sequence[Result] = ()
     """Runs that seek each instance's optimum, on a budget of their own. They are no part of `runs`."""

@@ -33,7 +33,7 @@ def fingerprint(*things: object) -> str:
 
 
 def outside_key(plugin: Any) -> str | None:
-    """Of a problem or an algorithm; None for a built-in one."""
+    """Return the key of a problem or an algorithm, or None for a built-in one."""
     code = getattr(plugin, "search", None) or plugin.step or plugin.decode
     if str(getattr(code, "__module__", "")).startswith("iqysp_bench."):
         return None
@@ -118,7 +118,7 @@ def _members(thing: Any) -> list[Any]:
 
 
 def _is_written(name: str, member: object) -> bool:
-    """Whether a class's author wrote the member, rather than Python."""
+    """Tell whether a class's author wrote the member, rather than Python."""
     if isinstance(member, FunctionType):
         return not member.__code__.co_filename.startswith((*_LIBRARIES[:1], "<string>"))
     return not name.startswith("_")

@@ -125,11 +125,11 @@ class Store:
             )
 
     def comparisons(self) -> list[int]:
-        """Their numbers, the latest last."""
+        """Return the comparisons' numbers, the latest last."""
         return self._column("SELECT id FROM comparisons ORDER BY used")
 
     def namesake(self, comparison: int) -> int | None:
-        """The latest other comparison that has the same settings and instance names."""
+        """Return the latest other comparison that has the same settings and instance names."""
         query = "SELECT id FROM comparisons WHERE settings = (SELECT settings FROM comparisons WHERE id = ?)"
         alike: list[int] = [number for number in self._column(query, comparison) if number != comparison]
         return max((number for number in alike if self.instances(number) == self.instances(comparison)), default=None)

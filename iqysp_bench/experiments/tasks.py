@@ -35,7 +35,7 @@ _PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highsp
 
 
 class Pickled(NamedTuple):
-    """Something that many tasks share. It is pickled once, and a child keeps the last one of each kind."""
+    """What many tasks share is pickled once, and a child keeps the last one of each kind."""
 
     id: str
     content: bytes
@@ -71,7 +71,7 @@ class Outcome(NamedTuple):
 
 
 class Supervisor:
-    """Runs tasks one at a time in a child, which it replaces when one hangs or dies."""
+    """A supervisor runs tasks one at a time in a child, which it replaces when one hangs or dies."""
 
     def __init__(self) -> None:
         self._child: Child | None = None
@@ -110,7 +110,7 @@ class Supervisor:
 
 
 def run_apart(problem: Problem, instance: Instance, configuration: Configuration, budget: Budget) -> Result:
-    """One run, in a process of its own."""
+    """Do one run in a process of its own."""
     things: list[Problem | Instance | Configuration] = [problem, instance, configuration]
     pickles = [Pickled.of(thing, configuration.label) for thing in things]
     with closing(Supervisor()) as supervisor:
@@ -155,7 +155,7 @@ def _report_start(_: Run) -> None:
 
 @cache
 def environment() -> dict[str, str]:
-    """The hardware and package versions of this machine."""
+    """Return the hardware and package versions of this machine."""
     processor = platform.processor() or platform.machine()
     with suppress(OSError, IndexError):
         processor = re.findall(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())[0]

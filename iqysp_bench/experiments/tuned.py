@@ -22,7 +22,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class HeldOutTest:
-    """Tuned against default, on instances and seeds that tuning never saw."""
+    """The tuned setting is tested against the defaults, on instances and seeds that tuning never saw."""
 
     default: float | None
     tuned: float | None
@@ -38,7 +38,7 @@ class HeldOutTest:
     """The direction of the test behind `p_value`: the rank-biserial correlation, 1 if tuned is always better."""
     wins: int = 0
     losses: int = 0
-    """On how many instances tuned was better, and worse."""
+    """These count the instances on which the tuned setting was better, and worse."""
     unsolved: tuple[int, int] = (0, 0)
     """The runs of the defaults, and of the tuned setting, that found no feasible sequence."""
 
@@ -54,19 +54,19 @@ class Tuning:
     test: HeldOutTest | None
     verdict: str
     importance: Mapping[str, float | None]
-    """For each tuned parameter; None where the trials are too few or too alike to tell."""
+    """Each tuned parameter has its share, or None where the trials are too few or too alike to tell."""
     history: Sequence[Trial]
     settings: Mapping[str, object]
     notes: Sequence[str] = ()
-    """That every setting has been tried, or that a best value lies on the edge of its range."""
+    """A note says that every setting has been tried, or that a best value lies on the edge of its range."""
 
     @property
     def trials(self) -> int:
-        """Complete plus pruned, each with a setting of its own."""
+        """Count the complete and the pruned trials, each of which has a setting of its own."""
         return len(self.history)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document that `tune --json` prints."""
+        """Return the JSON document that `tune --json` prints."""
         document = {"format": FORMAT, "trials": self.trials, "p_value": self.test and self.test.p_value}
         return document | asdict(self)
 
@@ -76,7 +76,7 @@ class Tuning:
 
 
 class TuningCutShort(KeyboardInterrupt):
-    """Ctrl-C during tuning. `tuning` has the finished trials, and no test."""
+    """Ctrl-C has stopped tuning. `tuning` has the finished trials, and no test."""
 
     def __init__(self, tuning: Tuning) -> None:
         super().__init__()

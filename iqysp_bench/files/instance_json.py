@@ -30,7 +30,7 @@ _SHARED = ("format", "problem", "name", "precedence", "best_known")
 
 
 def open_instance(text: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
-    """The document, with the shared keys, `jobs` and the problem's own keys, and no others."""
+    """Return the document, with the shared keys, `jobs` and the problem's own keys, and no others."""
     document = doc.parse_json(text)
     doc.check_format(document, FORMAT)
     if isinstance(document, dict) and ("sequence" in document or "runs" in document):
@@ -60,7 +60,7 @@ def job_records(
     required: Collection[str],
     optional: Collection[str] = (),
 ) -> tuple[list[str], list[Any]]:
-    """The jobs' ids, and what `parse` makes of each job."""
+    """Return the jobs' ids, and what `parse` makes of each job."""
     jobs = doc.field(document, "jobs", doc.items)
     check_size(len(jobs))
     places: dict[str, int] = {}
@@ -97,7 +97,7 @@ def finish_instance(document: Mapping[str, Any], path: Path, ids: Sequence[str],
 
 
 def plain_list(values: Any) -> Any:
-    """An array as nested lists, with whole numbers written as such."""
+    """Return an array as nested lists, with whole numbers written as such."""
     array = np.asarray(values)
     return (array.astype(np.int64) if np.array_equal(array, np.floor(array)) else array).tolist()
 

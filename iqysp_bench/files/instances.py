@@ -23,7 +23,7 @@ _HEAD_BYTES = 4096
 def read_instances(
     path: Path, problem: str | Problem | None = None, options: Mapping[str, object] = {}
 ) -> list[Instance]:
-    """The instances in a file. `problem` overrides the file's own.
+    """Return the instances in a file. `problem` overrides the file's own.
 
     The option `instance` picks one by its name or its number from 1; the others go to the problem's reader.
     """
@@ -77,7 +77,10 @@ def _declared(problem: Problem, offer: str) -> Mapping[str, Declaration]:
 
 
 def declared_problem(path: Path) -> str | None:
-    """The `problem` of a JSON file, unparsed. The file's head shows if it is JSON, and nearly always names it."""
+    """Return the `problem` of a JSON file, unparsed.
+
+    The file's head shows if it is JSON, and nearly always names it.
+    """
     for limit in (_HEAD_BYTES, None):
         text = peek_text(path, limit)
         if not looks_like_json(text):

@@ -52,7 +52,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def record(value: object, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
-    """An object with these keys and no others. An optional key that is null counts as absent."""
+    """Require an object with these keys and no others. An optional key that is null counts as absent."""
     if not isinstance(value, dict):
         raise InputError(f"expected an object, not {shown(value)}")
     for key in value:
@@ -81,7 +81,7 @@ def items(value: object, length: int | None = None) -> list[Any]:
 
 
 def number(value: object) -> float:
-    """A number, also if it was exported in quotes."""
+    """Read a number, also if it was exported in quotes."""
     if isinstance(value, str) and re.fullmatch(r"\s*-?\d{1,20}(\.\d+)?\s*", value):
         return float(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -90,7 +90,7 @@ def number(value: object) -> float:
 
 
 def whole(value: object) -> int:
-    """A whole number from 1 up."""
+    """Read a whole number from 1 up."""
     found = number(value)
     if not (1 <= found < 2**62 and float(found).is_integer()):
         raise InputError(f"expected a whole number, at least 1, not {shown(value)}")

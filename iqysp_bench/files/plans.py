@@ -40,7 +40,7 @@ _ORDER_TITLES = (
     phrases("step move rank", _NUMBER) | phrases("lift", "no nr num number"),
     phrases("- s sl sr serial line item lfd", "no nr num number") | phrases("n sn nº item index 序号"),
 )
-"""From the most telling to the least. The last two kinds count only over numbers."""
+"""These titles go from the most telling to the least. The last two kinds count only over numbers."""
 _SURE_RANKS = 2
 _CLAIMED_NUMBERS = ("objective", "lower_bound")
 
@@ -62,14 +62,14 @@ class Plan:
     claims: dict[str, Any] = field(default_factory=dict)
     """The objective, bound and status that the file states."""
     contradictions: list[str] = field(default_factory=list)
-    """Where the file disagrees with itself."""
+    """Each says where the file disagrees with itself."""
     warnings: list[str] = field(default_factory=list)
-    """What was assumed or left out."""
+    """Each says what was assumed or left out."""
     choices: Sequence[object] = ()
     source: str = ""
-    """The file, if it comes from one."""
+    """This names the file, if the plan comes from one."""
     states_sequence: bool = False
-    """Whether the file gives the sequence apart from the rows, as a result does."""
+    """It is true if the file gives the sequence apart from the rows, as a result does."""
 
 
 def read_plan(path: Path, instance: Instance) -> Plan:
@@ -276,7 +276,7 @@ def _is_labelled(line: Line) -> bool:
 
 
 def _number(cell: Cell, notation: Notation, unit: float) -> Cell:
-    """The audit reports a cell that it needs and cannot use."""
+    """Read a cell as a number if it is one. The audit reports a cell that it needs and cannot use."""
     try:
         if ":" not in str(cell):
             return notation.number(cell) * unit

@@ -57,13 +57,13 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def peek_text(path: Path, limit: int | None) -> str:
-    """Good enough to find a key in, whatever the code page."""
+    """Decode a file's head well enough to find a key in it, whatever the code page."""
     raw = read_bytes(path, limit)
     return raw.decode(_marked_encoding(raw) or "utf-8", errors="replace")
 
 
 def _marked_encoding(raw: bytes) -> str | None:
-    """By a byte-order mark, or by the zero bytes that UTF-16 puts beside digits and Latin letters."""
+    """Tell the encoding by a byte-order mark, or by the zero bytes that UTF-16 puts beside digits and Latin letters."""
     for mark, name in _MARKS.items():
         if raw.startswith(mark):
             return name
@@ -87,7 +87,7 @@ def _utf8(raw: bytes) -> str | None:
 
 
 def _code_page(raw: bytes) -> str:
-    """The Western code page, unless the text is implausible in it."""
+    """Return the Western code page, unless the text is implausible in it."""
     from charset_normalizer import from_bytes
 
     words = re.finditer(rb"\w{0,20}[\x80-\xff][ \x40-\xff]{0,200}", raw[:_SAMPLE_BYTES])
@@ -101,7 +101,7 @@ def _code_page(raw: bytes) -> str:
 
 
 def check_lines(text: str) -> None:
-    """Quick whatever the size, so that a file of endless lines, or one endless line, is refused before it is split."""
+    """Refuse a file of endless lines, or one endless line, before it is split. This is quick whatever the size."""
     if max(text.count("\n"), text.count("\r")) > _MAX_LINES:
         raise InputError(f"the file is past the limit of {_MAX_LINES:,} lines")
     for start in range(0, len(text) - _MAX_LINE, _MAX_LINE):
@@ -110,5 +110,5 @@ def check_lines(text: str) -> None:
 
 
 def lines(text: str) -> Iterator[str]:
-    """The lines with their ends, one at a time, since a list of them would take several times the text's memory."""
+    """Yield the lines with their ends, one at a time, since a list would take several times the text's memory."""
     return (match[0] for match in re.finditer(r"[^\r\n]*(?:\r{0,2}\n|\r|\Z)", text))

@@ -13,7 +13,7 @@ MAX_TIME = 1e12
 
 
 def shown(value: object) -> str:
-    """A value for a message: short, and with nothing that a terminal would act on."""
+    """Write a value for a message: short, and with nothing that a terminal would act on."""
     text = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
@@ -23,7 +23,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(noun: str, things: Sequence[object], most: int = 20) -> str:
-    """Such as "row 3" or "rows 3, 5"."""
+    """Write a noun with its list, such as "row 3" or "rows 3, 5"."""
     rest = f" and {len(things) - most:,} more" if len(things) > most else ""
     return f"{noun}{'' if len(things) == 1 else 's'} {', '.join(map(str, things[:most]))}{rest}"
 
@@ -49,17 +49,17 @@ def valid_name(text: str) -> str:
 
 
 def defused(text: str) -> str:
-    """For a CSV cell: a leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Put an apostrophe before a CSV cell that a spreadsheet would run as a formula."""
     return f"'{text}" if re.match(r"'*[=+\-@\t\r]", text) else text
 
 
 def restored(text: str) -> str:
-    """The inverse of `defused`."""
+    """Return the inverse of `defused`."""
     return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text
 
 
 class IdFinder:
-    """Finds a job by its id, also after a spreadsheet has spaced it, changed its case or taken it for a number."""
+    """It finds a job by its id, also after a spreadsheet has spaced it, changed its case or taken it for a number."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._exact = {job: number for number, job in enumerate(ids)}

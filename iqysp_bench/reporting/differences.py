@@ -16,12 +16,12 @@ def tied(first: float, second: float) -> bool:
 
 
 def shares_tied(first: float, second: float) -> bool:
-    """For relative changes, whose noise is a share of the objectives and so does not shrink with them."""
+    """Compare relative changes, whose noise is a share of the objectives and so does not shrink with them."""
     return math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
 
 
 def settled(values: Sequence[float], *, shares: bool = False) -> list[float]:
-    """`values`, with tied ones made equal. Rounding would split a pair that straddles a digit."""
+    """Return `values`, with tied ones made equal. Rounding would split a pair that straddles a digit."""
     are_tied = shares_tied if shares else tied
     lowest_tied: dict[float, float] = {}
     previous = None
@@ -32,12 +32,12 @@ def settled(values: Sequence[float], *, shares: bool = False) -> list[float]:
 
 
 def change(value: float, reference: float) -> float:
-    """How far `value` is above `reference`, as a share of its size. Any step away from 0 is 100%."""
+    """Return how far `value` is above `reference`, as a share of its size. Any step away from 0 is 100%."""
     if tied(value, reference):
         return 0.0
     return (value - reference) / abs(value if is_zero(reference) else reference)
 
 
 def excess(value: float | None, reference: float | None) -> float | None:
-    """`change`, where both are known."""
+    """Return the `change`, or None unless both values are known."""
     return None if value is None or reference is None else change(value, reference)

@@ -21,7 +21,7 @@ _REFRESH_SECONDS = 0.25
 _BAR_COLUMNS = 24
 
 terminal: Console | None = None
-"""Set by the command line. A script prints nothing that it did not ask for."""
+"""Only the command line sets this. A script prints nothing that it did not ask for."""
 
 
 class Bar:

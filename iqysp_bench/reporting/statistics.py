@@ -21,7 +21,7 @@ class Friedman:
 
 @dataclass(frozen=True)
 class Pair:
-    """`first` against `second`. `effect` is the rank-biserial correlation: 1 if first is always better."""
+    """A pair tests `first` against `second`. `effect` is the rank-biserial correlation: 1 if first is always better."""
 
     first: str
     second: str
@@ -34,13 +34,13 @@ class Pair:
 
 
 def ranks(scores: FloatTable) -> FloatTable:
-    """Each algorithm's rank on each instance, with ties sharing the mean."""
+    """Return each algorithm's rank on each instance, with ties sharing the mean."""
     below, equal = (compare(scores[:, None, :], scores[:, :, None]).sum(axis=2) for compare in (np.less, np.equal))
     return np.asarray(below + (equal + 1) / 2, dtype=np.float64)
 
 
 def friedman(scores: FloatTable) -> Friedman | None:
-    """None with fewer than three algorithms or two instances, or where all are tied everywhere."""
+    """Return Friedman's test, or None with fewer than three algorithms or two instances, or if all are tied."""
     from scipy import stats
 
     if len(scores) < 2 or scores.shape[1] < 3 or (scores == scores[:, :1]).all():
@@ -50,7 +50,7 @@ def friedman(scores: FloatTable) -> Friedman | None:
 
 
 def relative_gains(first: Floats, second: Floats) -> Floats:
-    """How much lower `first` is, as a share of the larger, so that big instances weigh no more than small.
+    """Return how much lower `first` is, as a share of the larger, so that big instances weigh no more than small.
 
     An infinite value is a failure, and loses by more than any finite one can.
     """
@@ -61,7 +61,7 @@ def relative_gains(first: Floats, second: Floats) -> Floats:
 
 
 def signed_rank(gains: Floats) -> tuple[float, float]:
-    """Wilcoxon's two-sided p-value, and the effect size. Ties are dropped, as Wilcoxon did."""
+    """Return Wilcoxon's two-sided p-value, and the effect size. Ties are dropped, as Wilcoxon did."""
     from scipy import stats
 
     gains = gains[gains != 0]
@@ -95,12 +95,12 @@ def pairwise(labels: Sequence[str], scores: FloatTable) -> list[Pair]:
 
 
 def instances_needed(comparisons: int) -> int:
-    """With fewer, not even a win on every instance is significant."""
+    """Count the instances below which not even a win on every one is significant."""
     return math.floor(math.log2(2 * max(1, comparisons) / ALPHA)) + 1
 
 
 def mean_interval(values: Floats) -> tuple[float, float] | None:
-    """Student's 95% confidence interval of the mean."""
+    """Return Student's 95% confidence interval of the mean."""
     from scipy import stats
 
     if len(values) < 2:

@@ -16,7 +16,7 @@ def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
 
 
 def horizon(result: Result) -> float:
-    """The time that utilisation is a share of: the makespan, or for another objective the last activity's end."""
+    """Return the time that utilisation is a share of: the makespan, or else the last activity's end."""
     if result.objective_name == "makespan" and result.objective:
         return result.objective
     return max((activity.end for activity in result.activities), default=0)

@@ -26,7 +26,10 @@ def generated(problem: Problem, jobs: int, seed: int, options: Mapping[str, obje
 
 
 def split(problem: Problem, instances: Sequence[Instance], seed: int) -> Sets:
-    """A third for the test, or up to half if the test needs them. Copies count once, and order does not count."""
+    """Hold back a third for the test, or up to half if the test needs them.
+
+    Copies count once, and order does not count.
+    """
     distinct = sorted({instance_key(i): i for i in instances}.values(), key=partial(lasting_instance_key, problem))
     shuffled = [distinct[index] for index in np.random.default_rng(seed).permutation(len(distinct))]
     needed = instances_needed(1)

@@ -134,7 +134,7 @@ class Tuner:
         study.tell(trial, fmean(scores) if state == TrialState.COMPLETE else None, state)
 
     def _objectives(self, chosen: Mapping[str, Value], cases: Sequence[Case]) -> Generator[float | None, None, None]:
-        """In the order of the cases, with the workers running a few ahead. None for a run without a schedule."""
+        """Yield each case's objective, or None if it has no schedule. The workers run a few cases ahead."""
         campaign = self._campaign
         configuration = Configuration.of(campaign.algorithm, {**campaign.space.defaults, **chosen})
         method, waiting = Pickled.of(configuration, configuration.label), deque(cases)
@@ -209,7 +209,7 @@ def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[C
 
 
 def _finished(study: optuna.Study) -> list[FrozenTrial]:
-    """One trial for each setting. Where a study of release 1 repeats one, the first that was not pruned."""
+    """Return one trial for each setting. Where a study of release 1 repeats one, the first that was not pruned."""
     distinct: dict[frozenset[tuple[str, Value]], FrozenTrial] = {}
     for state in (TrialState.COMPLETE, TrialState.PRUNED):
         for trial in study.get_trials(deepcopy=False, states=[state]):
@@ -218,14 +218,14 @@ def _finished(study: optuna.Study) -> list[FrozenTrial]:
 
 
 def _best(study: optuna.Study) -> FrozenTrial:
-    """Among equals the earliest, so that the defaults stay unless something beats them."""
+    """Return the best trial: among equals the earliest, so that the defaults stay unless something beats them."""
     complete = [trial for trial in _finished(study) if trial.state == TrialState.COMPLETE]
     scores = settled([trial.value or 0 for trial in complete], shares=True)
     return complete[scores.index(min(scores))]
 
 
 def _importance(history: Sequence[Trial], space: Space) -> dict[str, float | None]:
-    """By PED-ANOVA. Optuna would leave out pruned trials, which are the ones that show what goes wrong."""
+    """Rate the parameters by PED-ANOVA. Optuna would leave out pruned trials, which show what goes wrong."""
     scored = [trial for trial in history if trial.score is not None]
     scores = settled([trial.score or 0 for trial in scored], shares=True)
     shares: Mapping[str, float] = {}

@@ -16,7 +16,7 @@ _EDGE_SHARE = 0.02
 @dataclass(frozen=True)
 class Space:
     defaults: Mapping[str, Value]
-    """Every parameter, with the fixed ones at the user's values."""
+    """Every parameter is here, with the fixed ones at the user's values."""
     searched: Mapping[str, Declaration]
 
     @classmethod
@@ -40,11 +40,11 @@ class Space:
 
     @property
     def size(self) -> int:
-        """How many settings there are."""
+        """Return how many settings there are."""
         return math.prod(map(_count, self.searched.values()))
 
     def edges(self, setting: Mapping[str, Value]) -> list[str]:
-        """A sentence for each of the setting's values that lies on the edge of its range."""
+        """Return a sentence for each of the setting's values that lies on the edge of its range."""
         found = (_edge(declaration, setting[name]) for name, declaration in self.searched.items())
         return [sentence for sentence in found if sentence]
 
@@ -67,7 +67,7 @@ class Space:
         return {name: distribution(declaration) for name, declaration in self.searched.items()}
 
     def first_trial(self) -> dict[str, Value]:
-        """The defaults, each moved into its range if the user's leaves it out."""
+        """Return the defaults, each moved into its range if the user's leaves it out."""
         first: dict[str, Value] = {}
         for name, declaration in self.searched.items():
             default: Any = declaration.default
@@ -80,7 +80,7 @@ class Space:
 
 
 def _ends(declaration: Declaration) -> tuple[Any, Any]:
-    """Of a number's choices or range."""
+    """Return the least and the greatest of a number's choices or range."""
     values: Any = declaration.choices or declaration.tuning_range
     return declaration.kind(min(values)), declaration.kind(max(values))
 

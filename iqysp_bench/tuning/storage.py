@@ -125,6 +125,9 @@ def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[o
 
 
 def _keyed_on(stored: Mapping[str, Any]) -> str | None:
-    """The Python whose bytecode the plugins' keys hold. On a newer one, releases 1 and 2 made keys that say nothing."""
+    """Return the Python whose bytecode the plugins' keys hold.
+
+    On a newer one, releases 1 and 2 made keys that say nothing.
+    """
     begun_on = ".".join(stored["environment"].get("python", "").split(".")[:2])
     return stored.get("keyed_on") or (begun_on if begun_on in _KEYED_BY_EARLIER_RELEASES else None)

@@ -18,7 +18,7 @@ def run_change(objective: float | None, reference: float | None) -> float:
 
 
 def _instance_change(tuned: Floats, default: Floats) -> float:
-    """From the seeds' objectives, in which NaN is an unsolved run."""
+    """Return an instance's relative change from its seeds' objectives, in which NaN is an unsolved run."""
     if not np.isnan([tuned, default]).any():
         return change(tuned.mean(), default.mean())
     runs = ([None if np.isnan(objective) else objective for objective in side] for side in (tuned, default))
@@ -26,7 +26,7 @@ def _instance_change(tuned: Floats, default: Floats) -> float:
 
 
 def held_out_test(default: FloatTable, tuned: FloatTable) -> HeldOutTest:
-    """From objectives by instance and seed. The instance is the unit. The two means cover what both sides solved."""
+    """Test objectives given by instance and seed. The instance is the unit. The means cover what both solved."""
     gains = 0.0 - np.array(list(map(_instance_change, tuned, default)))
     solved = ~np.isnan(default + tuned)
     p_value, effect = signed_rank(gains)

@@ -23,11 +23,11 @@ from .moves import NEAR, NEW_CHOICE, OR_OPT, THREE_OPT
 from .walker import BEST, ENERGY, FILTERS, GUIDANCE, Walker
 
 _UPHILL_SHARE, _UPHILL_POWER, _MOST_UPHILL = 0.02, 1.5, 0.3
-"""The share at a heat of 1, and the power of the heat by which it grows."""
+"""At a heat of 1, the first is the share of moves taken uphill. It grows by the second, a power of the heat."""
 _GAIN, _PRIOR_MOVES = 0.4, 20
-"""The power to which a slice corrects the temperature, and the uphill moves below which its count says little."""
+"""A slice corrects the temperature to this power. With fewer uphill moves than the prior, it says little."""
 _HOTTEST, _LEAST_SCALE = 10, 1e-100
-"""The first is in energies. Where nothing goes uphill, the temperature would rise without end."""
+"""The temperature stops at `_HOTTEST` times the energy. Where nothing goes uphill, it would rise without end."""
 _LEAVING_SHARE, _QUENCH_SHARE, _QUENCH = 0.2, 0.1, 0.03
 _SLICES_PER_COOLING = 40
 
@@ -42,7 +42,7 @@ _GUIDE_WEIGHT = 2
 _FEASIBLE_SHARE = 0.1
 _DEARER, _CHEAPER = 1.15, 0.95
 _PATIENCE = 80
-"""Slices without a feasible order, after which the price is so high that the search is frozen, and falls back."""
+"""After this many slices without a feasible order, the price has frozen the search, and falls back."""
 _WEIGHT_RANGE = 1e12
 
 
@@ -54,17 +54,20 @@ class Annealer:
         self._walker = _walker(run, rng)
         kinds = _kinds(run, has_setups=nearest.size > 0)
         self._weights = np.array([*kinds.values()], float)
-        self._book = np.zeros((len(kinds), WORK + 1))
-        """The ledgers of past slices, fading."""
-        self._menu = Menu(np.array([*kinds]), _draws(self._weights), ledger=apart(self._book))
+        self._history = np.zeros((len(kinds), WORK + 1))
+        """The ledgers of past slices add up here, and fade."""
+        self._menu = Menu(np.array([*kinds]), _draws(self._weights), ledger=apart(self._history))
         self._pace = Pace(run, steps_each=run.size / 2)
         self._infeasible_slices = 0
         self._scale = 0.0
         """The temperature over the heat."""
         self._scales: dict[int, float] = {}
-        """As it last was, at each level of heat."""
+        """This keeps the latest scale at each level of heat."""
         self.move_cost = math.inf
-        """In the last cooling, as a share of the budget. Until there has been one, no limit follows from it."""
+        """A move took this share of the budget in the last cooling.
+
+        Until there has been one, no limit follows from it.
+        """
 
     def cool(self, sequence: Ints, *, hot: float, cold: float, until: float, moves: float = math.inf) -> Found:
         """Cool from `sequence` until the run's progress is `until`, or over `moves`, and quench at the end.
@@ -107,7 +110,7 @@ class Annealer:
         walker.standing[BEST] = math.inf
 
     def _sweep(self, temperature: float, most: float) -> int:
-        """One slice. Returns the moves tried."""
+        """Do one slice of moves, and return how many were tried."""
         run, walker, stepper = self._run, self._walker, self._stepper
         moves = run.spend(max(1, math.ceil(most)))
         self._menu.ledger[:] = 0
@@ -141,10 +144,10 @@ class Annealer:
 
     def _reweigh(self) -> None:
         """A kind of move gets time by the root of its *yield*: the change that it makes, for its work."""
-        self._book = book = _MEMORY * self._book + self._menu.ledger
-        work = book[:, WORK] + 1
-        yields = (book[:, CHANGE] + _LEAST_YIELD) / work
-        odds = self._weights * np.sqrt(yields + _LEAST_YIELD * yields.mean()) * (book[:, TRIED] + 1) / work
+        self._history = history = _MEMORY * self._history + self._menu.ledger
+        work = history[:, WORK] + 1
+        yields = (history[:, CHANGE] + _LEAST_YIELD) / work
+        odds = self._weights * np.sqrt(yields + _LEAST_YIELD * yields.mean()) * (history[:, TRIED] + 1) / work
         self._menu.draws[:] = _draws(odds)
 
 
@@ -179,7 +182,7 @@ def _walker(run: Run, rng: np.random.Generator) -> Walker:
 
 
 def _kinds(run: Run, has_setups: bool) -> dict[tuple[int, int], int]:
-    """Each shape and reach of move, with its weight."""
+    """Return each shape and reach of move, with its weight."""
     reaches = [*(reach for reach in _REACHES if 2 * reach < run.size), run.size]
     kinds = dict.fromkeys(product(range(THREE_OPT), [*reaches, NEAR] if has_setups else reaches), 1)
     if has_setups:
@@ -194,7 +197,10 @@ def _draws(odds: Floats) -> Ints:
 
 
 def _guidance(run: Run, sequence: Ints) -> float:
-    """The weight that makes the guide `_GUIDE_WEIGHT` times the objective; 0 if it cannot judge a whole sequence."""
+    """Return the weight that makes the guide `_GUIDE_WEIGHT` times the objective.
+
+    It is 0 if the guide cannot judge a whole sequence.
+    """
     problem, data = run.problem, run.instance.data
     if not (problem.guide and problem.value) or run.stepper.decoder.shifts:
         return 0.0

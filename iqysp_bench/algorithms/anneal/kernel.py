@@ -14,7 +14,7 @@ TRIED, UPHILL, HOPELESS, FEASIBLE, CHANGE, WORK = range(6)
 
 _DRAWS_PER_MOVE = 20
 _DRAW_WORK = 4
-"""In steps."""
+"""Drawing a move costs as much as this many steps."""
 _UNFILTERED_SHARE = 0.05
 _RECHOOSING_SHARE = 0.75
 _ROUNDING = 1e-12
@@ -23,12 +23,12 @@ _MOST_CHANGE = 4
 
 class Menu(NamedTuple):
     kinds: IntTable
-    """Of move: a shape and a reach."""
+    """Each kind of move is a row: its shape and its reach."""
     draws: Ints
-    """Kinds, each as often as it should be drawn."""
+    """Each kind is listed as often as it should be drawn."""
     ledger: FloatTable
-    """For each kind, of the moves TRIED: those taken UPHILL, those that broke more constraints (HOPELESS), those from a
-    FEASIBLE order, the CHANGE that they made to the energy, in temperatures, and their WORK."""
+    """A kind's row counts its moves TRIED, those taken UPHILL, those that broke more constraints (HOPELESS),
+    those from a FEASIBLE order, the CHANGE that they made to the energy, in temperatures, and their WORK."""
 
 
 @kernel

@@ -26,13 +26,12 @@ _EQUAL_LENGTHS_SHARE = 0.7
 
 @inline
 def _length(seed: Ints, size: int) -> int:
-    """Of a block: usually short."""
     return 2 + int(min(size, _LONGEST_SEGMENT) * uniform(seed) ** 3)
 
 
 @inline
 def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
-    """A place within reach of the cut, or that of a job that would follow order[cut - 1] with a short setup."""
+    """Return a place within reach of the cut, or that of a job that would follow order[cut - 1] with a short setup."""
     if reach == NEAR and 0 < cut <= len(walker.order):
         rank = int(min(nearest.shape[1], _NEAREST_TRIED) * uniform(walker.seed) ** 3)
         return int(walker.place[nearest[job_of(walker.order[cut - 1]), rank]])
@@ -44,7 +43,7 @@ def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
 
 @inline
 def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, cut: int, source: int) -> int:
-    """Of a few cuts that complete the exchange, the one that adds the least setup."""
+    """Among a few cuts that complete the exchange, return the one that adds the least setup."""
     order, third, least = walker.order, cut, math.inf
     if not (0 < cut < len(order) and 0 < source < len(order)):
         return third
@@ -64,7 +63,7 @@ def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int
 
 @inline
 def propose(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, reach: int, cut: int) -> Move:
-    """A move that brings the job at `source` to the `cut`. It may be out of range."""
+    """Return a move that brings the job at `source` to the `cut`. It may be out of range."""
     size, seed = len(walker.order), walker.seed
     source = _partner(walker, nearest, cut, reach)
     length = _length(seed, size) if shape in (BLOCK_INSERTION, BLOCK_SWAP) else 1
@@ -107,7 +106,7 @@ def keeps_precedence(graph: Precedence, walker: Walker, a: int, b: int, c: int, 
 
 @inline
 def extra_setup(setups: FloatView, order: Ints, a: int, b: int, c: int, d: int, reverses: bool) -> float:
-    """Of a reversal, only at its ends."""
+    """Return the setup that a move adds. For a reversal, only its ends count."""
     extra = setups[order[a - 1], order[c]] - setups[order[a - 1], order[a]] if a else 0.0
     if d < len(order):
         extra += setups[order[b - 1], order[d]] - setups[order[d - 1], order[d]]

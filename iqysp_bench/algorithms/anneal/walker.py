@@ -35,13 +35,13 @@ Judged: TypeAlias = tuple[float, float, float]
 
 ENERGY, VIOLATION, BEST, GUIDANCE = range(4)
 SETUP_FILTER, FILTERS = 4, 5
-"""The first four are for the lag: within a move and after it, of a state that is nowhere ahead and of one that is."""
+"""Four filters judge the lag: within a move and after it, of a state that is nowhere ahead and of one that is."""
 CHECK_WORK = 3
-"""Of a look at the value, in steps."""
+"""A look at the value costs as much as this many steps."""
 
 _FIRST_STRIDE = 2
 _SAMPLED_ENTRIES = 128
-"""So many of a long state, such as a mean's, tell how far ahead it is."""
+"""This many entries of a long state, such as a mean's, tell how far ahead it is."""
 _HEADROOM, _NARROWING = 2, 0.99
 _TRADED_ENERGY = 0.1
 """The most of its energy that a move is expected to save by breaking a constraint."""
@@ -52,16 +52,16 @@ class Walker(NamedTuple):
 
     order: Ints
     place: Ints
-    """Of each job in `order`."""
+    """`place[job]` is where the job stands in `order`."""
     states: FloatTable
     values: Floats
-    """Of `states`; empty unless moves are filtered by their lag."""
+    """These are the values of `states`. There are none unless moves are filtered by their lag."""
     best: Ints
     standing: Floats
     """The ENERGY and VIOLATION of `order`, the score of the BEST, and the guide's weight in the energy, GUIDANCE."""
     penalty: Floats
     limits: FloatTable
-    """By stretch of the sequence, and filter. The last row lets all pass."""
+    """There is a row for each stretch of the sequence, and a column for each filter. The last row lets all pass."""
     needs: Floats
     """The limits that the move in hand needs."""
     seed: Ints
@@ -106,7 +106,7 @@ def recache(decoder: Decoder, walker: Walker, first: int, end: int) -> int:
 
 @inline
 def _passes(walker: Walker, limits: Floats, i: int, excess: float, left: int, is_tail: bool) -> bool:
-    """Whether a lag that exceeds what is allowed may yet be made up. A state that is ahead of `states[i]` may more."""
+    """Tell whether an excess of lag may yet be made up. A state that is ahead of `states[i]` is allowed more."""
     ahead = 0.0
     for k in range(0, len(walker.state), 1 + len(walker.state) // _SAMPLED_ENTRIES):
         ahead += max(0.0, walker.states[i, k] - walker.state[k])
@@ -163,7 +163,7 @@ def decode(
 
 @inline
 def refit(walker: Walker, limits: Floats, temperature: float) -> None:
-    """After an accepted move: a limit widens if the move needed much of it, and otherwise narrows a little."""
+    """After an accepted move, a limit widens if the move needed much of it, and otherwise narrows a little."""
     for kind, need in enumerate(walker.needs):
         if _HEADROOM * need > limits[kind]:
             limits[kind] = min(_HEADROOM * need, 2 * limits[kind] + (1 if kind == SETUP_FILTER else temperature))

@@ -21,23 +21,23 @@ from .worker import Worker
 
 _FIRST_HOT, _COOLING = 1.5, 12
 _TRIAL_SPREAD, _LAST_SPREAD = 3.2, 1.7
-"""The most that the heats of a round's coolings differ by."""
+"""The heats of a round's coolings differ by this factor at most."""
 _AMPLE_MOVES, _AMPLE_SHARE = 300, 0.33
-"""Past both, for each pair of jobs and of the budget, the pool gains more from the time than a cooling does."""
+"""Past this many moves for each pair of jobs, and this share of the budget, the pool gains more than a cooling."""
 _MENDING_SHARE = 0.12
 
 
 class Builder(ABC):
     _FIRST_GAIN_SHARE = 1 / 3
-    """What counts of a gain over the first sequence, which is easy to beat."""
+    """Only this share counts of a gain over the first sequence, which is easy to beat."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._is_first = True
         self.score = run.objective
-        """Of its best in the last round."""
+        """This is the score of the builder's best in the last round."""
         self.gain = 0.0
-        """Over the round before."""
+        """The last round gained this much over the round before."""
 
     def build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         built = self._build(workers, until, is_last)
@@ -51,7 +51,7 @@ class Builder(ABC):
 
 
 class Annealing(Builder):
-    """Coolings from the first sequence, at several heats. The next round's are nearer to the one that did best."""
+    """It cools from the first sequence, at several heats. The next round's are nearer to the one that did best."""
 
     def __init__(self, run: Run, heat: float) -> None:
         super().__init__(run)
@@ -79,7 +79,7 @@ class Annealing(Builder):
 
 
 class Inserting(Builder):
-    """NEH, and iterated greedy from there. It takes the place of annealing where the problem accelerates it."""
+    """It runs NEH, and iterated greedy from there, in place of annealing where the problem accelerates it."""
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         if self._is_first:
@@ -88,14 +88,14 @@ class Inserting(Builder):
 
 
 class Offered(Builder):
-    """The problem's own `starts`, afresh on each worker."""
+    """It runs the problem's own `starts`, afresh on each worker."""
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         return together(self._run, [partial(offered_start, self._run, worker.rng, until) for worker in workers])
 
 
 class Beams(Builder):
-    """A beam for each guide that is still in the race; then the best are mended.
+    """It runs a beam for each guide that is still in the race; then the best are mended.
 
     Those without a guide are not, since they would stay in the race on the merit of the mending alone.
     """
@@ -116,7 +116,6 @@ class Beams(Builder):
         return built + together(run, mendings)
 
     def _lap(self, workers: int, until: float, is_last: bool) -> list[Found]:
-        """Best first."""
         run, race, width = self._run, self._race, widest(self._run, MEGABYTES / workers)
         if is_last:
             race.keep(workers)

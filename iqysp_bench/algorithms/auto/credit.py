@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 _ASSURED_CREDIT = 2.5
-"""The methods share it by their weights, whatever they gain."""
+"""The methods share this much credit by their weights, whatever they gain."""
 _CREDIT_POWER = 0.8
 """Time brings credit, so at a power of 1 an early leader would crowd out a better method."""
 _MEMORY = 0.985
-"""Of credit and of time spent, after a turn."""
+"""This share of the credit, and of the time spent, is remembered after a turn."""
 _ADMISSION_REWARD, _MOST_REWARD = 0.2, 4
-"""For any sequence that the pool takes, and for a gain. A new best by the usual gain is worth 1."""
+"""Any sequence that the pool takes earns the first, and a gain at most the second. A usual new best earns 1."""
 _GAIN_POWER, _GAIN_MEMORY = 0.8, 0.8
 
 
@@ -27,7 +27,7 @@ class Credit:
         self._lock = threading.Lock()
 
     def choose(self, turns_left: float) -> int:
-        """The method that would be furthest behind its share, halfway through its turn.
+        """Return the method that would be furthest behind its share, halfway through its turn.
 
         So long turns wait until short ones stop gaining. Drawing lots would leave some methods untried in a short run.
         """
@@ -41,8 +41,9 @@ class Credit:
         return method
 
     def reward(self, method: int, score: float, rivals: Sequence[float]) -> None:
-        """For a sequence that the pool has taken. It gains on the next worse of its `rivals`, which come best first.
+        """Reward a method for a sequence that the pool has taken.
 
+        It gains on the next worse of its `rivals`, which come best first.
         A gain counts less with each rival that is still ahead, since a poor sequence is easy to improve.
         """
         ahead = bisect_right(rivals, score)

@@ -19,9 +19,9 @@ _ACCELERATED_WEIGHT = 20
 class Method(NamedTuple):
     work: Callable[[Worker, float], Found]
     weight: float = 1
-    """Of its share of the time, while nothing gains."""
+    """While nothing gains, the methods share the time by their weights."""
     length: float = 1
-    """Of its turns, against the usual."""
+    """The method's turns are this many times as long as usual."""
 
 
 def _methods(run: Run) -> list[Method]:
@@ -49,7 +49,7 @@ class Improver:
         self._credit = Credit([method.weight for method in methods], [method.length for method in methods])
 
     def take_turns(self, worker: Worker, turn: float, until: float) -> None:
-        """Turns of about `turn`, a share of the budget, until the run's progress is `until`."""
+        """Take turns of about `turn`, a share of the budget, until the run's progress is `until`."""
         run = self._run
         for _ in phase(run, until):
             chosen = self._credit.choose(turns_left=(until - run.progress) / turn)

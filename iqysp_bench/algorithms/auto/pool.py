@@ -19,11 +19,11 @@ class Pool:
     def __init__(self, run: Run, size: int) -> None:
         self._run, self._size = run, size
         self._members: list[Found] = []
-        """Best first. The list is replaced and never changed, so workers may read it at any time."""
+        """The best comes first. The list is replaced and never changed, so workers may read it at any time."""
         self._lock = threading.Lock()
 
     def admit(self, found: Found) -> bool:
-        """Whether it adds something. It competes with the members that are like it, or else with the worst.
+        """Tell whether a sequence adds something. It competes with the members like it, or else with the worst.
 
         It takes the place of its equal, so that a search can drift along a plateau.
         """
@@ -41,7 +41,7 @@ class Pool:
 
     @property
     def scores(self) -> list[float]:
-        """Best first, from the run's best on."""
+        """Return the scores in rising order, from the run's best on."""
         best = self._run.objective
         return [best, *(member.score for member in self._members if member.score > best)]
 
@@ -54,13 +54,13 @@ class Pool:
         return Found(run.objective, np.asarray(run.incumbent))
 
     def draw(self, rng: np.random.Generator) -> Found:
-        """The best, or else any member, the better the likelier."""
+        """Return the best, or else any member, the better the likelier."""
         if not (members := self._members) or rng.random() < _BEST_SHARE:
             return self.best
         return members[int(len(members) * rng.random() ** 2)]
 
     def recombine(self, rng: np.random.Generator) -> Ints:
-        """Linear order crossover: a segment of one member keeps its place, and the other jobs take another's order."""
+        """In linear order crossover, a segment of one member keeps its place, and the rest take another's order."""
         if len(members := self._members) < 2:
             return self.best.sequence
         one, other = (members[k].sequence for k in rng.choice(len(members), 2, replace=False))

@@ -15,22 +15,22 @@ from ..tree.search import TreeSearch, widest
 MEGABYTES = 600
 
 _GROWTH, _COST_GROWTH = 4, 3
-"""Of the width, and of the time that it is expected to take."""
+"""From one descent to the next, the width and the expected time grow by these factors."""
 _LAYER_MOVES = 300
-"""A layer's overhead, in the time of so many moves."""
+"""A layer's overhead takes as long as this many moves."""
 _OPENING_SHARE, _CONSTRAINED_OPENING = 0.015, 0.15
 """Hard constraints can make a tree small at any size, and it finds feasible sequences too."""
 _MEASURED_DESCENTS = 3
 _MOST_SLOWING = 4
-"""What counts of the layers that two descents have freed, against those that the second did."""
+"""The layers that two descents have freed count for at most this many times those that the second did."""
 _SHARES = 0.01, 0.12, 0.4
-"""Of the time so far, by how many signs are good: that a proof is nearing, and that the best stands still."""
+"""Proving gets a share of the time so far, by how many signs are good: a proof is nearing; the best stands still."""
 _LEAST_RISE, _LEAST_THINNING = 0.04, 0.1
-"""Of the gap that is left, and of the layers that are cut."""
+"""A proof is nearing if the cut rises by this share of the gap that is left, or this share fewer layers are cut."""
 _STAGNATION = 8
 """The best stands still once the run is this many times as old as when it was found."""
 _REACH, _MOST_OF_REST = 0.7, 0.9
-"""Of the time left: what a proof may be expected to take, and what it may take."""
+"""A proof may be expected to take the first share of the time left, and may take the second."""
 _OVERRUN = 2
 """A descent is cut off at this many times its allowance."""
 _MOST_DESCENTS = 100
@@ -38,9 +38,9 @@ _MOST_DESCENTS = 100
 
 class Descent(NamedTuple):
     cost: float
-    """A share of the budget."""
+    """The descent took this share of the budget."""
     cut: float
-    """The least rank that it left out."""
+    """The least rank that the descent left out."""
     cut_layers: int
 
 
@@ -75,7 +75,7 @@ class Prover:
         return min(opening + _SHARES[self._is_nearing() + stands_still] * now - self._spent, reach)
 
     def _is_nearing(self) -> bool:
-        """Whether the last descent raised the cut, or cut fewer layers, by enough to matter."""
+        """Tell whether the last descent raised the cut, or cut fewer layers, by enough to matter."""
         if len(self._descents) < 2:
             return False
         early, late = self._descents[-2:]

@@ -21,14 +21,14 @@ from .worker import Worker
 
 _GROWTH, _MOST_ROUNDS = 4, 3
 _SHORTEST_ROUND = 4000
-"""In moves for each job. A shorter round would measure nothing but overhead."""
+"""A round has at least this many moves for each job. A shorter one would measure nothing but overhead."""
 _TRIAL_BUILDING, _LEAST_BUILDING, _MOST_BUILDING = 0.5, 0.15, 0.9
 _MEAN_MOVES, _STARTS_BUILDING = 10, 0.7
 """With fewer moves for each pair of jobs, annealing gains nothing on a mean, and a problem's `starts` build alone."""
 _CATCHING_UP = 1 / 3
 """A builder stays in the race while it is behind by no more than this share of its last gain."""
 _LAST_SPELLS = 4
-"""Of improving. Between them, a proof may take its time."""
+"""The last round improves in this many spells. Between them, a proof may take its time."""
 _FEWEST_TURNS, _SHORTEST_TURN = 6, 1e-6
 
 
@@ -49,7 +49,7 @@ def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> N
 
 
 def _trial_ends(run: Run) -> list[float]:
-    """Of the rounds before the last. A problem's own search may be slow to start, so it gets one longer trial."""
+    """Return when the trial rounds end. A problem's own search may be slow to start, so it gets one longer trial."""
     fitting = math.log(max(1, moves_until(run, 1) / (_SHORTEST_ROUND * run.size)), _GROWTH)
     trials = 1 if run.problem.starts else min(int(fitting), _MOST_ROUNDS - 1)
     return [part(run, _GROWTH**-later, 1) for later in range(trials, 0, -1)]
@@ -88,7 +88,7 @@ class Rounds:
             self._take_turns(workers, until, longest=until - self._run.progress)
 
     def building_share(self) -> float:
-        """Of the last round: the more that the leading builder still changes, against how far it trails the pool."""
+        """Return building's share of the last round. It grows with the leader's change, and falls with its lag."""
         leader = min(self._builders, key=lambda builder: builder.score)
         change, lag = abs(leader.gain), leader.score - self._run.objective
         share = change / (change + lag / 2) if change else 0

@@ -19,7 +19,7 @@ from ..tree.search import widest
 from .pool import Pool
 
 _HEAT_NOISE, _RATE_NOISE, _WIDTH_NOISE = 0.4, 0.3, 0.6
-"""Of their logarithms, so that no two turns are alike."""
+"""Each is the sigma of a lognormal factor, so that no two turns are alike."""
 _MENDING_HOT, _MENDING_COLD, _MENDING_SHARE = 0.15, 0.04, 0.2
 _LEARNING_SHARE = 0.1
 _SHORT_WINDOW, _LONG_WINDOW = 50, 250
@@ -60,7 +60,7 @@ class Worker:
         return found
 
     def reorder(self, until: float, at_end: bool = False) -> Found:
-        """Narrow beams on short windows, one after another. Only those `at_end` help if any change upsets the tail."""
+        """Run narrow beams on short windows. Only those `at_end` help if any change upsets the tail."""
         best = self._pool.draw(self.rng)
         rates = self._rates.learn(best.sequence, until=part(self._run, _LEARNING_SHARE, until))
         for _ in phase(self._run, until):
@@ -73,7 +73,7 @@ class Worker:
         return best
 
     def rebuild(self, until: float) -> Found:
-        """One beam on a long window. If it can, that runs to the end, since no tail then has to fit."""
+        """Run one beam on a long window. If it can, that runs to the end, since no tail then has to fit."""
         run, sequence = self._run, self._pool.draw(self.rng).sequence
         rates = self._rates.learn(sequence, until=part(run, _LEARNING_SHARE / 2, until))
         jobs = round(min(run.size, _LONG_WINDOW) * min(1, self.rng.uniform(0.3, 1.3)))
@@ -94,13 +94,13 @@ class Worker:
         return self.annealer.cool(sequence, hot=hot, cold=hot / (1 + hot) / 3, until=until)
 
     def _window(self, jobs: int) -> range:
-        """Anywhere. It is drawn past the ends and pushed back, so that they get their due."""
+        """Draw a window anywhere. It is drawn past the ends and pushed back, so that they get their due."""
         last, overhang = self._run.size - jobs, jobs // 4
         first = min(max(0, int(self.rng.integers(-overhang, last + overhang + 1))), last)
         return range(first, first + jobs)
 
     def _last_window(self, jobs: int) -> range:
-        """It leaves a short tail at most."""
+        """Draw a window near the end, which leaves a short tail at most."""
         end = self._run.size - max(0, int(self.rng.integers(-jobs // 4, jobs // 4 + 1)))
         return range(max(0, end - jobs), end)
 

@@ -30,54 +30,50 @@ from ...framework.sequences.precedence import Precedence
 _GUIDED_ENDGAME, _ENDGAME = 6, 200
 """Where there are linear bounds, the problem's own, costlier one is asked only when so few jobs are left."""
 _LAST_RANK = 1e100
-"""Of a node whose value or guide is infinite or not a number, which says nothing about the ways to finish it."""
+"""A node ranks here if its value or guide is not finite, which says nothing about the ways to finish it."""
 _ODD_MULTIPLIER = 0x2545F4914F6CDD1D
 _RIVALS = 400
 """The most nodes to test a child against. Missing a dominance costs only room; a longer search would be quadratic."""
 
 
 class Layer(NamedTuple):
-    """A row per node."""
-
     state: FloatTable
     placed: IntTable
-    """The set of its jobs, as bits."""
+    """A node's row is the set of its jobs, as bits."""
     key: Ints
-    """A hash of that set."""
+    """A node's key is a hash of the set of its jobs."""
     owed: FloatTable
-    """For each linear form, the prices of the jobs left."""
+    """For each linear form, a node owes the prices of the jobs left."""
     rank: Floats
     parent: Ints
     last: Ints
-    """An item."""
+    """A node's last job is kept with its choice, as an item."""
 
 
 class Children(NamedTuple):
-    """Candidates for the next layer."""
-
     rank: Floats
     parent: Ints
     item: Ints
 
 
 class Part(NamedTuple):
-    """Which of a node's branches to try. A node with very many children takes several calls."""
+    """A part says which of a node's branches to try. A node with very many children takes several calls."""
 
     first: int
     end: int
 
 
 class Forms(NamedTuple):
-    """Linear forms of a node. The first is the guide; the others are lower bounds."""
+    """The first of a node's linear forms is the guide; the others are lower bounds."""
 
     weights: FloatTable
     prices: FloatTable
     exits: FloatTable
     closings: FloatTable
     closers: IntTable
-    """For each form, the jobs by rising closing."""
+    """Each form's row lists the jobs by rising closing."""
     closing: FloatTable
-    """For each form and the node in hand: its least closing, the job that has it, and the next least."""
+    """For the node in hand, each form's row has its least closing, the job that has it, and the next least."""
     horizon: Ints
     """The fewest jobs left for which each form is a bound."""
     guided: bool
@@ -93,12 +89,12 @@ class Tree(NamedTuple):
     has_own_guide: bool
     """Nodes rank by the problem's guide. With no guide of either kind: by their bound, or else by their value."""
     keys: IntTable
-    """Random numbers: for a job being placed, and for its being last."""
+    """Each job has two random numbers: one for being placed, and one for being last."""
     shard: int
     shards: int
     """A worker makes only the children whose keys fall to its shard, so that it sees all their rivals."""
     crowd: int
-    """If not 0, the most rivals that a layer keeps, dominated or not."""
+    """Unless this is 0, a layer keeps at most so many rivals, dominated or not."""
     state: Floats
     jobs: IntTable
 
@@ -119,7 +115,7 @@ def is_ready(graph: Precedence, placed: Ints, job: int) -> bool:
 
 @inline
 def _unplaced(placed: Ints, jobs: Ints) -> int:
-    """Lists them in `jobs`, and returns their count."""
+    """List the jobs that are not placed in `jobs`, and return their count."""
     count = 0
     for word in range(len(placed)):
         if placed[word] != -1:
@@ -131,7 +127,7 @@ def _unplaced(placed: Ints, jobs: Ints) -> int:
 
 @inline
 def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool]:
-    """Lists the jobs to try next in `tree.jobs[0]`. Returns their count, and whether any were left out."""
+    """List the jobs to try next in `tree.jobs[0]`. Return their count, and whether any were left out."""
     jobs, count = tree.jobs[0], 0
     if last >= 0 and left > tree.branching:
         for job in tree.nearest[job_of(last)]:
@@ -153,7 +149,7 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
 
 @inline
 def _own_branches(tree: Tree, key: int, branches: int) -> int:
-    """Keeps the branches of this shard, and returns their count."""
+    """Keep the branches of this shard, and return their count."""
     jobs, count = tree.jobs[0], 0
     for job in jobs[:branches]:
         jobs[count] = job
@@ -187,7 +183,7 @@ def _form(forms: Forms, form: int, state: Floats, owed: Floats, job: int) -> flo
 
 @inline
 def _others(tree: Tree, remaining: Ints, job: int) -> int:
-    """Lists the jobs that `job` leaves in `tree.jobs[2]`, and returns their count."""
+    """List the jobs that `job` leaves in `tree.jobs[2]`, and return their count."""
     others, count = tree.jobs[2], 0
     for other in remaining:
         others[count] = other
@@ -199,7 +195,7 @@ def _others(tree: Tree, remaining: Ints, job: int) -> int:
 def _judge(
     decoder: Decoder, tree: Tree, owed: Floats, remaining: Ints, job: int, left: int, threshold: float, cutoff: float
 ) -> tuple[float, float]:
-    """The rank and the lower bound of the child in `tree.state`, as far as they are needed to drop it.
+    """Return the rank and the lower bound of the child in `tree.state`, as far as they are needed to drop it.
 
     `remaining` still holds the child's job, or is empty to skip the problem's own bound.
     """

@@ -42,7 +42,7 @@ def can_learn(run: Run) -> bool:
 
 
 class Rates:
-    """By ridge regression at a few places, the *knots*, over sequences near those that it has been shown."""
+    """Rates are fitted by ridge regression at a few places, the *knots*, over sequences near those shown."""
 
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         self._run, self._seed = run, rng.integers(2**63, size=1)
@@ -52,7 +52,7 @@ class Rates:
         self._pace = Pace(run, steps_each=_KNOTS * run.size)
 
     def learn(self, sequence: Ints, until: float) -> FloatTable:
-        """The rates by jobs placed, and entry of the state."""
+        """Return the rates by jobs placed, and entry of the state."""
         run, stepper = self._run, self._run.stepper
         order = stepper.turn(sequence)
         trial, state = order.copy(), stepper.decoder.start.copy()
@@ -70,7 +70,7 @@ class Rates:
         return np.column_stack([np.interp(places, knots, [*rates, 0]) for rates in self._fit().T])
 
     def _fit(self) -> FloatTable:
-        """By knot. An entry that never differs has a rate of 0."""
+        """Return each knot's rates. An entry that never differs has a rate of 0."""
         spread = np.sqrt(np.einsum("kii->ki", self._moments)[:, :-1])
         spread[spread < _CONSTANT] = math.inf
         scaled = self._moments[:, :-1] / spread[:, :, None]
@@ -84,7 +84,7 @@ class WindowSearch(TreeSearch):
         super().__init__(run, crowd=_CROWD)
 
     def reorder(self, sequence: Ints, window: range, rates: FloatTable, *, width: int, until: float) -> Found:
-        """The best sequence reached that differs from this one only in the window, whose places count by steps."""
+        """Return the best sequence that differs from this one only in the window, whose places count by steps."""
         order, first, end = self._run.stepper.turn(sequence), window.start, window.stop
         jobs, states = end - first, np.empty((end + 1, len(self._decoder.start)))
         self._window = Window(order, first, end, rates[first : end + 1], prices=np.zeros((jobs + 1, jobs)))
@@ -107,7 +107,7 @@ class WindowSearch(TreeSearch):
 
 
 def _settle(prices: FloatTable) -> None:
-    """From what each job would add at each place, to the least at that place or a later one."""
+    """Turn what each job would add at each place into the least at that place or a later one."""
     is_finite = abs(prices) < _FINITE
     prices[~is_finite] = _FORBIDDING * abs(prices.diagonal()[is_finite.diagonal()]).sum()
     prices[:] = np.minimum.accumulate(prices[::-1])[::-1]

@@ -22,7 +22,7 @@ from ...framework.sequences.precedence import Precedence
 from .kernel import Children, Layer, Part, Tree, is_placed, is_ready
 
 _SHAKES_PER_JOB = 4
-"""Swaps of neighbours all over a sample, so that the rates do not hang on the accidents of one sequence."""
+"""Neighbours are swapped all over a sample, so that the rates do not hang on the accidents of one sequence."""
 _STIRS, _STIRRED_JOBS = 12, 8
 
 
@@ -33,9 +33,9 @@ class Window(NamedTuple):
     first: int
     end: int
     rates: FloatTable
-    """By jobs placed, and entry of the state."""
+    """There is a row for each count of jobs placed, and a column for each entry of the state."""
     prices: FloatTable
-    """By jobs placed, and job."""
+    """There is a row for each count of jobs placed, and a column for each job."""
 
 
 @inline
@@ -120,7 +120,7 @@ def expand_window(
     threshold: float,
     cutoff: float,
 ) -> tuple[int, int, bool]:
-    """Like the plain tree's. The last children rank by their score, with the jobs after the window."""
+    """List children as the plain tree does. The last children rank by their score, with the jobs after the window."""
     state, order, choices = tree.state, window.order, max(1, decoder.allowed.shape[1])
     jobs, row = order[window.first : window.end], window.end - window.first - left + 1
     rates, prices, usual = window.rates[row], window.prices[row], jobs[row - 1]

@@ -22,11 +22,11 @@ Guide: TypeAlias = Estimate | Literal["own"] | None
 """A linear form, the problem's own guide, or none."""
 
 _SHARED_STEPS = 3000
-"""A layer of fewer is done before another thread has woken."""
+"""A layer of fewer steps is done before another thread has woken."""
 _WORDS_PER_NODE, _WORDS_PER_CHILD, _WORDS_PER_PLACE = 6, 10, 5
-"""Besides a node's state, set and forms; and of the work arrays for each child, and for each place in a layer."""
+"""A node takes this many words besides its state, set and forms. The work arrays take the others."""
 _MEMORY = 0.9
-"""Of the past cost of a node, from layer to layer."""
+"""This share of a node's past cost is remembered from layer to layer."""
 _MOST_GROWTH, _LEAST_WIDTH = 8, 64
 _LEAST_TRIAL, _HOPELESS_OVERRUN = 0.3, 10
 _BOUNDING_SHARE, _GUIDED_BOUNDING_SHARE = 0.25, 0.02
@@ -47,7 +47,7 @@ def _item_type(run: Run) -> Any:
 
 
 def widest(run: Run, megabytes: float) -> int:
-    """The width at which a search fills this much memory."""
+    """Return the width at which a search fills this much memory."""
     node = len(run.stepper.decoder.start) + run.size // 64 + len(estimates(run)) + _WORDS_PER_NODE
     words = 2 * node + SURPLUS * _WORDS_PER_CHILD + _WORDS_PER_PLACE
     history = (np.int32().itemsize + _item_type(run)().itemsize) * run.size
@@ -55,7 +55,10 @@ def widest(run: Run, megabytes: float) -> int:
 
 
 def can_narrow(run: Run, nearest: IntTable, branching: int) -> bool:
-    """Whether a node's children may be its nearest successors alone. Under hard constraints those may be infeasible."""
+    """Tell whether a node's children may be its nearest successors alone.
+
+    Under hard constraints those may be infeasible.
+    """
     return bool(nearest.size and branching and not run.constrained)
 
 
@@ -93,7 +96,7 @@ class TreeSearch:
         self.cut = math.inf
         """The least rank that the last descent left out."""
         self.cut_layers = 0
-        """In how many layers it left something out."""
+        """The last descent left something out in this many layers."""
 
     def descend(self, width: int, *, until: float = 1, narrowing: bool = True, pruning: bool = True) -> Found:
         """Search layer by layer, and return the best sequence reached. If there is none, its score is infinite.
@@ -117,7 +120,7 @@ class TreeSearch:
         return Found(self._run.offer(sequence := self._run.stepper.turn(order)), sequence)
 
     def _descend(self, layer: Layer, jobs: int, *, until: float, narrowing: bool, pruning: bool) -> Ints | None:
-        """The best items found to follow the layer's first node."""
+        """Return the best items found to follow the layer's first node."""
         run, width = self._run, len(layer.rank)
         following = self._layer(width)
         history: list[tuple[NDArray[np.int32], NDArray[Any]]] = []
@@ -147,7 +150,7 @@ class TreeSearch:
         return _trace_back(history, int(layer.rank[:size].argmin()))
 
     def _grow(self, team: ThreadTeam, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
-        """The size of the following layer, or None if time is up; and the least rank that it leaves out."""
+        """Return the size of the following layer, or None if time is up; and the least rank that it leaves out."""
         steps = growth.size * min(growth.left, self._tree.branching)
         share = width // len(self._shards)
         if len(self._shards) == 1 or steps < _SHARED_STEPS or share < _LEAST_WIDTH:
@@ -181,7 +184,7 @@ class TreeSearch:
 
 
 def _affordable(run: Run, guide: Guide) -> Decoder:
-    """Without the problem's bound if that would leave no time to search, or carry one node far past the limit."""
+    """Drop the problem's bound if it would leave no time to search, or carry one node far past the limit."""
     decoder, limit = run.stepper.decoder, run.budget.time_limit
     if not (decoder.partial_bound and limit) or estimates(run):  # With estimates, it is asked only near the end.
         return decoder
@@ -191,18 +194,18 @@ def _affordable(run: Run, guide: Guide) -> Decoder:
 
 
 def _is_hopeless(spent: float, allowed: float, made: float) -> bool:
-    """Whether a descent that cannot narrow any more has shown that it would take many times what it is allowed."""
+    """Tell whether a descent that cannot narrow any more has shown that it would take many times what it is allowed."""
     return bool(made) and spent > allowed * max(_LEAST_TRIAL, _HOPELESS_OVERRUN * made) > 0
 
 
 def _part(tree: Tree, shard: int, shards: int) -> Tree:
-    """With work arrays of its own."""
+    """Return a shard's copy of the tree, with work arrays of its own."""
     forms = tree.forms._replace(closing=apart(tree.forms.closing))
     return tree._replace(shard=shard, shards=shards, forms=forms, state=apart(tree.state), jobs=apart(tree.jobs))
 
 
 def _throttle(run: Run, width: int, until: float) -> Callable[[int, int], int]:
-    """A function from a layer's size and jobs left to the next layer's width, at the measured cost of a node."""
+    """Return a function from a layer's size and jobs left to the next layer's width, at the measured cost of a node."""
     before, nodes, spent = run.progress, 0.0, 0.0
 
     def allowed(size: int, left: int) -> int:

@@ -13,7 +13,7 @@ from ..shared.budget import Pace
 from .kernel import Children, Layer, Part, Tree, select
 
 SURPLUS = 2
-"""Children kept for each place in a layer, since dominance will remove some."""
+"""This many children are kept for each place in a layer, since dominance will remove some."""
 _SELECT_CELLS, _CELLS_PER_CHILD = 1_000_000, 40
 _CACHED_NODES = 20_000
 _PART_CELLS = 30_000_000
@@ -42,7 +42,7 @@ class Shard:
         self._cut = math.inf
 
     def grow(self, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
-        """The count of nodes put into `following`, or None if time is up; and the least rank that was left out."""
+        """Return the count of nodes put into `following`, or None if time is up; and the least rank left out."""
         self._cut, keep = math.inf, SURPLUS * width
         room = 2 * keep + 2 * min(growth.left, self._part_size) * self._choices
         children = Children(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))

@@ -18,15 +18,15 @@ from .search import Guide, TreeSearch, can_narrow, padded, widest
 _MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
 _LEAST_LAYER = 750
-"""In the time of so many moves. With less for each layer, a beam is too narrow to tell anything."""
+"""A layer needs the time of this many moves. With less, a beam is too narrow to tell anything."""
 _BRANCHING_POWER, _LEAST_BRANCHING = 0.28, 4
 """A layer's time is shared between width and branching, which is at most this power of its moves."""
 _LEAP_SHARE = 0.5
-"""Of the time left: what a descent may be expected to take, if it widens by more than the usual growth."""
+"""A descent that widens by more than the usual growth may be expected to take this share of the time left."""
 
 
 def _guides(run: Run) -> list[Guide]:
-    """The problem's own, or else mixes of the estimates behind the two resources with the highest bounds."""
+    """Return the problem's own, or else mixes of the estimates behind the two resources with the highest bounds."""
     if run.problem.guide:
         return ["own"]
     ranked = sorted((b for b in list(run.bounds.values()) if b.estimate), key=lambda bound: bound.value)
@@ -44,17 +44,17 @@ def _blend(a: Estimate, b: Estimate, share: float) -> Estimate:
 
 
 def _layer_moves(run: Run, until: float) -> float:
-    """A worker's effort for each layer of a beam. One evaluation pays for a step in every layer."""
+    """Return a worker's effort for each layer of a beam. One evaluation pays for a step in every layer."""
     return moves_until(run, until) / (1 if run.budget.evaluations else run.size)
 
 
 def has_time_for_beam(run: Run) -> bool:
-    """In half of the budget that is left."""
+    """Tell whether a beam fits in half of the budget that is left."""
     return bool(run.problem.step) and _layer_moves(run, 1) >= 2 * _LEAST_LAYER
 
 
 class Race:
-    """Among the problem's guides. After each lap, the worse half drops out."""
+    """The problem's guides race each other. After each lap, the worse half drops out."""
 
     def __init__(self, run: Run, nearest: IntTable, branching: int) -> None:
         self._run, self._nearest, self._branching = run, nearest, branching
@@ -72,7 +72,7 @@ class Race:
         del self._ranking[count:]
 
     def lap(self, workers: int, *, width: int, until: float) -> list[Found]:
-        """A beam for each guide that there is time for. Nothing is pruned, so each ends in a sequence if it can."""
+        """Run a beam for each guide that there is time for. Nothing is pruned, so each ends in a sequence if it can."""
         run = self._run
         layer_moves = workers * _layer_moves(run, until)
         fitting = max(1, int(layer_moves / _LEAST_LAYER))
@@ -110,18 +110,18 @@ class Race:
         return found
 
     def _branching_for(self, layer_moves: float) -> int:
-        """0 is all children."""
+        """Return the most children that a node may have, or 0 for all."""
         affordable: int = max(_LEAST_BRANCHING, round(layer_moves**_BRANCHING_POWER))
         return min(affordable, self._branching) if self._is_narrow else 0
 
 
 def crews(workers: int, searches: int) -> list[int]:
-    """How many workers each search gets."""
+    """Return how many workers each search gets."""
     return [len(range(search, workers, searches)) for search in range(searches)]
 
 
 def _ranked(mixes: Sequence[int], entrants: Sequence[int], found: Sequence[Found]) -> list[int]:
-    """Best first. One beam's objective is noisy, so a mix is judged together with those on either side."""
+    """Rank the mixes, best first. One beam is noisy, so a mix is judged together with those on either side."""
     mixes = [mix for mix in mixes if mix <= entrants[-1]]
     scores = np.interp(mixes, entrants, np.minimum([each.score for each in found], NO_CUTOFF))
     smoothed = np.convolve(np.pad(scores, 1, mode="edge"), [1, 2, 1], mode="valid")

@@ -43,13 +43,13 @@ class Line(NamedTuple):
     """For each column that a merged range has filled in, the row and the column that hold the value."""
 
     def unspread(self) -> list[Cell]:
-        """The cells, with a range that is merged sideways only in its first column."""
+        """Return the cells, with a range that is merged sideways only in its first column."""
         spread = {column for column, (_, source) in self.merged.items() if source != column}
         return ["" if column in spread else cell for column, cell in enumerate(self.cells)] if spread else self.cells
 
 
 def defect(cell: Cell) -> str | None:
-    """What the cell holds in place of a value, if anything."""
+    """Return what the cell holds in place of a value, if anything."""
     if isinstance(cell, Uncomputed):
         return f"{cell!r}; open the file in a spreadsheet and save it"
     return f"the spreadsheet error {shown(cell)}" if isinstance(cell, str) and _ERROR.fullmatch(cell) else None
@@ -60,12 +60,12 @@ def text_of(cell: Cell) -> str:
 
 
 def _bare(cell: str) -> str:
-    """Without a unit of seconds, and with plain spaces, minus signs and digits."""
+    """Drop a unit of seconds, and write plain spaces, minus signs and digits."""
     return re.sub(r"(?<=\d) ?(s|sec|secs|seconds)$", "", " ".join(cell.translate(_NARROW).split()))
 
 
 class Notation:
-    """How one table writes its numbers. 1,234 means one thing or another, so the other cells must tell."""
+    """It reads one table's numbers. 1,234 means one thing or another, so the other cells must tell."""
 
     def __init__(self, delimiter: str, decimal: str | None = None, *, clocks_have_seconds: bool = False) -> None:
         self._delimiter = delimiter
@@ -118,7 +118,7 @@ class Notation:
         )
 
     def seconds(self, cell: Cell, unit: float = 1) -> float:
-        """A duration: a number of units, unless it names its own; mm:ss, or h:mm if the unit is hours; or h:mm:ss."""
+        """Read a duration: a number in `unit` or its own; mm:ss, or h:mm if the unit is hours; or h:mm:ss."""
         if isinstance(cell, str) and (own := _WITH_UNIT.fullmatch(cell)) and (own_unit := unit_of(own[2])):
             cell, unit = own[1], own_unit
         if not (isinstance(cell, str) and (match := _CLOCK.fullmatch(_bare(cell)))):

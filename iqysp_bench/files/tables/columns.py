@@ -25,7 +25,7 @@ class Columns:
         self._units: dict[int, float] = {}
 
     def find(self, name: str) -> int:
-        """The column with this title, or else with this letter."""
+        """Return the column with this title, or else with this letter."""
         titles = self.table.titles
         for spelling in (str, title_key, lambda title: title_key(split_unit(title)[0])):
             found = [column for column, title in enumerate(titles) if title and spelling(title) == spelling(name)]
@@ -60,7 +60,7 @@ class Columns:
         self.pass_over(rows, f"read as the units of the times ({', '.join(filter(unit_of, units))})")
 
     def unit(self, column: int) -> float:
-        """In seconds, going by the units row, the title or the heading over it."""
+        """Return the column's unit in seconds, going by the units row, the title or the heading over it."""
         titled = split_unit(self.table.titles[column])[1] or split_unit(self.table.group(column))[1]
         return self._units.get(column) or titled or 1
 
@@ -87,7 +87,7 @@ class Columns:
         return list(read(column, partial(self.notation.seconds, unit=self.unit(column))))
 
     def unused(self) -> list[int]:
-        """The columns that hold something and have not been read."""
+        """Return the columns that hold something and have not been read."""
         others = (column for column in range(len(self.table.titles)) if column not in self.used)
         rows = [line.unspread() for line in self.lines]
         return [column for column in others if self.table.titles[column] or any(row[column] != "" for row in rows)]

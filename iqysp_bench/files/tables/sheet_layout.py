@@ -22,9 +22,9 @@ class Layout:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merges: dict[int, list[Merge]] = field(default_factory=dict)
-    """By their first row."""
+    """Merged ranges are listed by their first row."""
     uncomputed: dict[int, dict[int, str]] = field(default_factory=dict)
-    """The formulas by row and column."""
+    """Formulas without a value are listed by row and column."""
 
 
 def read_layout(xml: bytes, *, awaits_calculation: bool) -> Layout:

@@ -19,7 +19,7 @@ from .workbook import worksheets
 
 _TITLE_ROWS = 50
 _MAX_ROWS = 2 * MAX_JOBS
-"""Leaves room for subtotals between the jobs."""
+"""The limit leaves room for subtotals between the jobs."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Sheet:
     name: str
     delimiters: Sequence[str]
     lines: Callable[[str], Iterator[Line]]
-    """For a delimiter, the rows that are not blank."""
+    """Given a delimiter, it yields the rows that are not blank."""
     hidden: bool = False
     hidden_columns: Callable[[], Collection[int]] = tuple
     any_length: bool = False
@@ -44,7 +44,7 @@ class InputTable:
     above: Sequence[str] = ()
     """The upper row of a header of two rows."""
     warnings: list[str] = field(default_factory=list)
-    """What its readers have assumed or left out."""
+    """Each says what a reader of the table has assumed or left out."""
 
     @cached_property
     def titles(self) -> list[str]:
@@ -61,12 +61,12 @@ class InputTable:
         return next((own.index(key) for key in keys if key in own), None)
 
     def group(self, column: int) -> str:
-        """The heading that stands over this column's title and its neighbours'."""
+        """Return the heading that stands over this column's title and its neighbours'."""
         heading = next(filter(None, reversed(self.above[: column + 1])), "")
         return "" if heading in self.titles else heading
 
     def label(self, column: int) -> str:
-        """A column for a message: its title, or else its letter."""
+        """Name a column for a message, by its title or else its letter."""
         return shown(self.titles[column]) if self.titles[column] else column_letter(column)
 
     def place(self, line: Line, column: int | None = None) -> str:
@@ -82,7 +82,10 @@ class InputTable:
         return Notation(self.delimiter, mark, clocks_have_seconds=says_seconds)
 
     def body(self) -> Iterator[Line]:
-        """The rows below the header, each as long as it. A repeated header, as on a printed page, is passed over."""
+        """Yield the rows below the header, each as long as it.
+
+        A repeated header, as on a printed page, is passed over.
+        """
         width, count = len(self.titles), 0
         repeats = [_padded(self.header.cells, width), _padded(self.above, width)]
         for line in self.sheet.lines(self.delimiter):
@@ -106,16 +109,16 @@ class InputTable:
                 raise InputError(f"{self.place(line, column)}: the cell {cell} holds {cause}")
 
     def check_header(self) -> None:
-        """For when a title is missing, since this may be why."""
+        """Refuse an error or an uncomputed formula in the header, which may be why a title is missing."""
         self.check(self.header, range(len(self.header.cells)))
 
     def warn(self, lines: Sequence[Line], remark: str) -> None:
-        """A remark on these rows, if there are any."""
+        """Add a remark on these rows, if there are any."""
         if lines:
             self.warnings.append(f"{listed('row', [line.number for line in lines])}: {remark}")
 
     def warn_of_layout(self, lines: Sequence[Line], columns: Collection[int]) -> None:
-        """Of hiding and merging in the part that was read."""
+        """Warn of hidden and merged cells in the part that was read."""
         if self.sheet.hidden:
             self.warnings.append(f"sheet {shown(self.sheet.name)}: hidden, but read")
         if hidden := [self.label(column) for column in sorted(columns) if column in self.sheet.hidden_columns()]:
@@ -176,7 +179,7 @@ def _unwrapped(cell: str) -> str:
 
 
 def find_table(sheet: Sheet, meaning: Callable[[str], Hashable], least: int = 1) -> InputTable | None:
-    """The table under the first row with the most distinct known titles, if it has `least` of them.
+    """Return the table under the first row with the most distinct known titles, if it has `least` of them.
 
     `meaning` gives None for a title that it does not know.
     """
@@ -195,7 +198,7 @@ def find_table(sheet: Sheet, meaning: Callable[[str], Hashable], least: int = 1)
 
 
 def _headers(sheet: Sheet, delimiter: str) -> Iterator[InputTable]:
-    """Each of the first rows as a header, with the row before as its upper half if that could be one."""
+    """Yield each of the first rows as a header, with the row before as its upper half if that could be one."""
     previous = None
     first_lines: Iterable[Line] = islice(sheet.lines(delimiter), _TITLE_ROWS)
     if sheet.name:  # A worksheet's header ends at its last title, though untitled columns may follow.
@@ -212,12 +215,12 @@ def _headers(sheet: Sheet, delimiter: str) -> Iterator[InputTable]:
 
 
 def _is_fact(cell: Cell) -> bool:
-    """A number or a date, or the first half of "Vessel:" and a name."""
+    """Tell whether a cell is a number or a date, or the first half of "Vessel:" and a name."""
     return bool(re.fullmatch(r"[\d\W]+|.*:", text_of(cell)))
 
 
 def visible_first(tables: Sequence[InputTable]) -> list[InputTable]:
-    """Those on visible sheets, if there are any: a hidden sheet is often an old copy."""
+    """Return the tables on visible sheets, if there are any: a hidden sheet is often an old copy."""
     visible = [table for table in tables if not table.sheet.hidden]
     if visible and (hidden := [shown(table.sheet.name) for table in tables if table.sheet.hidden]):
         visible[0].warnings.append(f"{listed('sheet', hidden)}: hidden, and passed over")

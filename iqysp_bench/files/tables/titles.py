@@ -14,7 +14,7 @@ _UNIT_WORDS = {
     HOUR: "h hr hrs hour hours std stunden horas heures hm hmm hhmm hmin hhmin hrmin hrsmin stdmin 小时",
 }
 UNITS = {word: seconds for seconds, words in _UNIT_WORDS.items() for word in words.split()}
-"""Seconds per unit, by `title_key`."""
+"""Each unit's `title_key` maps to its length in seconds."""
 
 _SUMS = (
     "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|sums?|(?:gesamt|zwischen)?summe|(?:ins)?gesamt|(?:gesamt)?ergebnis"
@@ -29,13 +29,13 @@ SUMMARY_LABEL = re.compile(rf"(?<![\w-])(?:{_SUMS}|{_STATISTICS})(?![\w-])", re.
 
 
 def title_key(title: str) -> str:
-    """A title without case, accents, spacing and punctuation."""
+    """Return a title without case, accents, spacing and punctuation."""
     letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", title))
     return unicodedata.normalize("NFC", letters).casefold()
 
 
 def phrases(*choices: str) -> set[str]:
-    """The keys made of one word from each string, in order. A dash stands for no word."""
+    """Return the keys made of one word from each string, in order. A dash stands for no word."""
     keys = {""}
     for words in choices:
         keys = {key + title_key(word) for key in keys for word in words.split()}
@@ -49,12 +49,12 @@ CONTAINER_TITLES = phrases(
 
 
 def unit_of(text: str) -> float | None:
-    """The seconds per unit, if the text is just a unit, such as "[min]" or "in seconds"."""
+    """Return the seconds per unit, if the text is just a unit, such as "[min]" or "in seconds"."""
     return UNITS.get(title_key(text).removeprefix("in"))
 
 
 def split_unit(title: str) -> tuple[str, float | None]:
-    """The title without a unit at its end, and that unit's seconds."""
+    """Return the title without a unit at its end, and that unit's seconds."""
     for gap in _BEFORE_UNIT.finditer(title[:_LONGEST_TITLE]):
         if unit := unit_of(title[gap.end() :]):
             return title[: gap.start()], unit

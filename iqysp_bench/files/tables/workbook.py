@@ -38,7 +38,10 @@ class Worksheet:
         return self.layout.hidden_columns
 
     def lines(self, delimiter: str) -> Iterator[Line]:
-        """The rows that hold something of their own, with merged ranges filled in. The delimiter plays no part."""
+        """Yield the rows that hold something of their own, with merged ranges filled in.
+
+        The delimiter plays no part.
+        """
         rows, layout = self._sheet.iter_rows(values_only=True), self.layout
         merges: dict[Merge, Cell] = {}
         width = 0

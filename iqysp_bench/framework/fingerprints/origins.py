@@ -31,18 +31,18 @@ def is_own(thing: object) -> bool:
 
 
 def is_foundation(module: str) -> bool:
-    """This package, and those whose functions numba knows by itself."""
+    """Tell whether a module is of this package, or of one whose functions numba knows by itself."""
     package = module.partition(".")[0]
     return package in (OWN, "numpy", "numba") or _is_standard(package)
 
 
 def is_library(module: str) -> bool:
-    """Too large to follow function by function, and too full of state that has nothing to do with a plugin."""
+    """Tell whether a module's package is too large to follow, and too full of state that is not a plugin's."""
     return is_foundation(module) or len(_installed_files(module.partition(".")[0])) > _LARGE_PACKAGE_FILES
 
 
 def version(module: str) -> str:
-    """Changes with the code of the module's package. In this package, comments, imports and file names do not count."""
+    """Digest the code of the module's package. In this package, comments, imports and file names do not count."""
     package, *inner = module.split(".")
     if package == OWN:
         return _own_version(inner[0]) if inner else ""
@@ -52,7 +52,7 @@ def version(module: str) -> str:
 
 
 def run_version() -> str:
-    """Changes with the code that every run goes through, which draws its random numbers and shares out its budget."""
+    """Digest the code that every run goes through, which draws its random numbers and shares out its budget."""
     return "".join(map(_own_version, _RUN_FOLDERS))
 
 
@@ -97,7 +97,7 @@ def _files(package: str) -> list[Path]:
 
 
 def _places(package: str) -> list[Path]:
-    """Its file or its folders, found without importing it."""
+    """Find a package's file or folders without importing it."""
     try:
         spec = None if package == "__main__" else util.find_spec(package)
     except (ImportError, ValueError):

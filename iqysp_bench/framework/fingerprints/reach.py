@@ -51,7 +51,7 @@ class Bytecode(NamedTuple):
     digest: str
     globals: tuple[str, ...]
     words: frozenset[str]
-    """Names and strings: any of them may be that of an attribute, or of an environment variable."""
+    """Any of these names and strings may be that of an attribute, or of an environment variable."""
     reads_a_file: bool
     imports: tuple[tuple[str, tuple[str, ...]], ...]
     """Each module as written, dots included, and the names taken from it."""
@@ -173,7 +173,7 @@ class Reach:
             yield self._import(name, members, function.__globals__.get("__package__"))
 
     def _import(self, name: str, members: tuple[str, ...], package: str | None) -> object:
-        """What an import inside a function will give. A library is not loaded for this."""
+        """Return what an import inside a function will give. A library is not loaded for this."""
         with suppress(Exception):  # The run will meet the same error, and report it.
             name = util.resolve_name(name, package)
             if origins.is_library(name):
@@ -194,7 +194,7 @@ class Reach:
                 yield self._setting(kind, name, member)
 
     def _state(self, thing: Any) -> Iterator[object]:
-        """What pickle would save of an object, and what its class may keep from pickle."""
+        """Yield what pickle would save of an object, and what its class may keep from pickle."""
         try:
             reducer = copyreg.dispatch_table.get(type(thing))
             saved = reducer(thing) if reducer else thing.__reduce_ex__(4)
@@ -236,7 +236,7 @@ class Reach:
 
 
 def offers(plugin: object) -> dict[str, Any]:
-    """Those that bear on a run. One that the plugin does not make counts for nothing, so a release may add offers."""
+    """Return the offers that bear on a run. One that is not made counts for nothing, so a release may add offers."""
     return {name: offer for name, offer in vars(plugin).items() if offer and name not in _NO_EFFECT_ON_RUNS}
 
 
@@ -249,7 +249,7 @@ def is_dispatcher(thing: object) -> bool:
 
 
 def cell_values(function: FunctionType) -> list[object]:
-    """Its closure. A variable that is not yet assigned counts as None."""
+    """Return the values in a function's closure. A variable that is not yet assigned counts as None."""
     values: list[object] = []
     for cell in function.__closure__ or ():
         try:
@@ -270,7 +270,7 @@ def _native_version(module: str) -> str:
 
 
 def _reads_a_file(steps: list[dis.Instruction], words: set[str]) -> bool:
-    """Going by the usual ways. A log that is only written to is no reading."""
+    """Tell whether code reads a file in a usual way. A log that is only written to is no reading."""
     for first, second in pairwise(step for step in steps if step.opname != "PUSH_NULL"):
         if first.opname == "LOAD_GLOBAL" and second.argval == "load":  # As in np.load, and unlike data.load.
             return True

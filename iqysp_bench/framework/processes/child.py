@@ -85,7 +85,7 @@ class Child:
 
 
 def note(content: object) -> None:
-    """In a child: tell the parent something before the call ends."""
+    """Tell the parent something, from a child, before the call ends."""
     _reply(Message("note", content))
 
 
@@ -138,7 +138,7 @@ def _end_with_parent(source: IO[bytes]) -> None:
 
 
 def _own_group() -> dict[str, Any]:
-    """Arguments of `Popen` that keep Ctrl-C from a child, since it is for the parent to act on."""
+    """Return arguments of `Popen` that keep Ctrl-C from a child, since it is for the parent to act on."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}

@@ -35,7 +35,7 @@ _GREEDY = "The greedy decoder reaches nothing better, but it does not reach ever
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a run. `result` is the checked best so far."""
+    """Ctrl-C has stopped a run. `result` is the checked best so far."""
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)
@@ -141,7 +141,7 @@ def _infeasible(run: Run, result: Result) -> Result:
 
 
 def baseline_plans(problem: Problem, instance: Instance) -> dict[str, tuple[float, list[int]]]:
-    """The objective and the items of those that are feasible, once their precedence is repaired."""
+    """Return the objective and the items of those that are feasible, once their precedence is repaired."""
     if not problem.baselines:
         return {}
     plans = {}
@@ -165,7 +165,7 @@ def first_few(faults: Sequence[str]) -> str:
 
 
 def sequence_faults(instance: Instance, sequence: Sequence[int]) -> list[str]:
-    """Missing and repeated jobs, and broken precedence."""
+    """Return missing and repeated jobs, and broken precedence."""
     ids, counts = instance.jobs, Counter(sequence)
     faults = [f"job {ids[job]!r} is missing" for job in range(instance.size) if job not in counts]
     faults += [f"job {ids[job]!r} comes {count} times" for job, count in counts.items() if count > 1]
@@ -188,7 +188,7 @@ def choice_faults(problem: Problem, instance: Instance, items: Order) -> list[st
 
 
 def examine(problem: Problem, instance: Instance, items: Order, objective: float) -> tuple[Schedule | None, list[str]]:
-    """The sequence's schedule, if the problem offers one, and all that is wrong with it or with `objective`."""
+    """Return the sequence's schedule, if the problem offers one, and all that is wrong with it or with `objective`."""
     sequence = jobs_of(items).tolist()
     if faults := sequence_faults(instance, sequence) or choice_faults(problem, instance, items):
         return None, faults

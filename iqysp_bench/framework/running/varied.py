@@ -71,7 +71,10 @@ def varied_run(
 
 
 class _Stages:
-    """What follows the search at nominal times. Ctrl-C ends only the stage that it strikes, and marks the run."""
+    """These stages follow the search at nominal times.
+
+    Ctrl-C ends only the stage that it strikes, and marks the run.
+    """
 
     def __init__(self, run: Run, configuration: Configuration, seed: int, variation: float, start: Order | None):
         self._run, self._configuration, self._seed, self._variation = run, configuration, seed, variation
@@ -173,7 +176,6 @@ def _rest(budget: Budget, seconds: float, evaluations: int) -> Budget | None:
 
 
 def _feasible(run: Run, plans: Sequence[Order | None]) -> list[Ints]:
-    """At nominal times."""
     return [np.array(plan) for plan in plans if plan is not None and run.stepper.is_feasible(np.array(plan))]
 
 

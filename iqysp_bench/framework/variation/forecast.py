@@ -20,7 +20,6 @@ _FORECASTING, _CHOOSING = (np.random.SeedSequence(2010, spawn_key=(0, purpose)) 
 """No run's seed gives these streams. So every plan for an instance meets the same scenarios, whoever made it."""
 _CHOOSING_SCENARIOS, _FEWEST_SCENARIOS = 500, 100
 _SURE_STANDARD_ERRORS = 2
-"""In standard errors."""
 
 
 class Forecast(NamedTuple):
@@ -49,7 +48,7 @@ def forecasts(problem: Problem, instance: Instance, plans: Sequence[Order], vari
 
 
 def surely_best(problem: Problem, instance: Instance, plans: Sequence[Order], variation: float) -> Order:
-    """On scenarios of its own. A plan takes the place of an earlier one only if its lead is no luck."""
+    """Return the best plan on scenarios of its own. A plan replaces an earlier one only if its lead is no luck."""
     if all(np.array_equal(plan, plans[0]) for plan in plans):
         return plans[0]
     simulated, best = _simulated(problem, instance, plans, variation, _CHOOSING, _CHOOSING_SCENARIOS), 0

@@ -46,7 +46,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def array_of_lanes(dimensions: int, *, readonly: bool) -> Any:
-    """Over floats whose last axis has the lanes. NumPy does not align them as vectors."""
+    """Return the type of an array of floats whose last axis has the lanes. NumPy does not align them as vectors."""
     return types.Array(LANES, dimensions, "C", readonly=readonly, aligned=False)
 
 
@@ -75,7 +75,7 @@ def _arithmetic(functions: list[Any], emit: Callable[[Any, Any, Any], Any]) -> N
 
 
 def _extreme(function: Any) -> None:
-    """Of two or three. A comparison and a select would become a masked store, which some processors are slow at."""
+    """Define `max` or `min` of two or three. A select would become a masked store, which is slow on some processors."""
 
     def emit(builder: Any, a: Any, b: Any) -> Any:
         name, kind = f"llvm.{function.__name__}num.v{WIDTH}f64", ir.FunctionType(_VECTOR, [_VECTOR] * 2)

@@ -25,15 +25,15 @@ from .scenarios import scenario_cells, stratified
 STEP, VALUE, DATA, SIZE, OFFSET = range(5)
 
 _MOST_CELLS = 8_000_000
-"""In the states that a search caches along one sequence."""
+"""The states that a search caches along one sequence hold this many numbers at most."""
 _DRAWS = 12_000
-"""Jobs times scenarios. A search fits a short sequence to its sample, so that needs the larger one."""
+"""Jobs times scenarios come to about this. A search overfits a short sequence, so that needs a larger sample."""
 _FEWEST_SCENARIOS, _USUAL_SCENARIOS, _MOST_SCENARIOS = 16, 64, 256
 
 
 class Parts(NamedTuple):
     table: IntTable
-    """By part: the addresses of its entry points and data, its count of entries, and the byte at which it begins."""
+    """A part's row has the addresses of its entry points and data, its count of entries, and its offset in bytes."""
     guide: int
 
 
@@ -65,7 +65,7 @@ _WIDENING = Widening(lanes.array_of_lanes(1, readonly=False), lanes.mean)
 
 
 class MeanStepper(Stepper):
-    """Scores a sequence by its mean over a fixed sample of scenarios."""
+    """It scores a sequence by its mean over a fixed sample of scenarios."""
 
     def __init__(self, problem: Problem, instance: Instance, *, variation: float, rng: np.random.Generator) -> None:
         super().__init__(problem, instance)
@@ -83,7 +83,7 @@ class MeanStepper(Stepper):
         self.decoder = mean._replace(guide=nominal.guide and mean.guide, **traits)
 
     def last_state(self, sequence: Ints) -> Floats:
-        """That of the nominal times."""
+        """Return the last state at nominal times."""
         return super().last_state(sequence)[self.decoder.reports - self.state_size :]
 
     def _part(self, scenario: Any) -> Decoder:
@@ -91,7 +91,7 @@ class MeanStepper(Stepper):
         return stepper.decoder
 
     def _wide_parts(self, sample: Sequence[Any]) -> list[Decoder]:
-        """None unless the scenarios differ only in arrays of floats, and the step compiles for lanes."""
+        """Return no parts unless the scenarios differ only in arrays of floats, and the step compiles for lanes."""
         starts = [start_state(self._problem, scenario) for scenario in sample]
         fields = dict(zip(sample[0]._fields, zip(*sample, strict=True), strict=True))
         varying = {name: values for name, values in fields.items() if not all(_same(values[0], v) for v in values)}

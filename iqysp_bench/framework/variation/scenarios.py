@@ -18,7 +18,7 @@ from ..interpreting import derived, start_state
 from ..problem import Problem
 
 Factors = Callable[[int, tuple[int, ...]], Floats]
-"""For a scenario's k-th call of `vary`, of this shape."""
+"""Given k and a shape, it returns the factors for a scenario's k-th call of `vary`."""
 MOST_SCENARIO_CELLS = 1_000_000
 """Past this many `scenario_cells`, there is no search for the mean, and a forecast plays fewer scenarios."""
 
@@ -39,13 +39,16 @@ def scenario_cells(problem: Problem, instance: Instance) -> int:
 
 
 def independent(problem: Problem, data: Any, variation: float, rng: np.random.Generator) -> Iterator[Any]:
-    """Without end."""
+    """Yield independent scenarios without end."""
     while True:
         yield _drawn(problem, data, lambda _, shape: _lognormal(rng.standard_normal(shape), variation))
 
 
 def stratified(problem: Problem, data: Any, variation: float, rng: np.random.Generator, size: int) -> list[Any]:
-    """A Latin hypercube. Each time takes every quantile once, so no job is lucky throughout, for a search to use."""
+    """Draw a Latin hypercube.
+
+    Each time takes every quantile once, so no job is lucky throughout, for a search to use.
+    """
     quantiles = np.array([NormalDist().inv_cdf((k + 0.5) / size) for k in range(size)])
     levels = _lognormal(quantiles / quantiles.std(), variation)
     levels /= levels.mean()

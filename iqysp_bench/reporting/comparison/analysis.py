@@ -38,7 +38,7 @@ class Cell:
 
     @property
     def score(self) -> float:
-        """What it ranks by: its mean; after all means, the share of its runs that are unsolved; last, an error."""
+        """Rank a cell by its mean; after all means, by its share of unsolved runs; and last if it has an error."""
         if self.failures.total() > self.unsolved:
             return math.inf
         return infeasible(1 + self.unsolved / self.runs) if self.mean is None else self.mean
@@ -81,7 +81,7 @@ class Case:
     best_known: float | None
     bound: float | None = None
     proved: bool = False
-    """Whether `bound` is the optimum."""
+    """It is true if `bound` is the optimum."""
     infeasible: bool = False
     cells: dict[str, Cell] = field(default_factory=dict)
 
@@ -114,12 +114,12 @@ class Case:
         return (excess(self.best_known, self.bound) or 0) < -_PRINTED_PRECISION
 
     def scores(self) -> dict[str, float]:
-        """Each algorithm's score, with tied ones made equal."""
+        """Return each algorithm's score, with tied ones made equal."""
         return dict(zip(self.cells, settled([cell.score for cell in self.cells.values()]), strict=True))
 
     @property
     def is_unsolved(self) -> bool:
-        """No run has a schedule, and that is not for errors alone. So it tells no algorithms apart."""
+        """Tell whether no run has a schedule, and not for errors alone. Such an instance tells no algorithms apart."""
         cells = self.cells.values()
         return not any(cell.objectives for cell in cells) and any(cell.unsolved or cell.proved for cell in cells)
 
@@ -132,7 +132,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Of the instances in the means, how many have no bound, and so no gap, and how many a bound or best of 0."""
+    """This counts the instances in the means that have no bound, and so no gap, and how many a bound or best of 0."""
 
     instances: int
     no_bound: int
@@ -155,7 +155,7 @@ class Standing:
     wins: int
     mean_rank: float | None
     unsolved: int
-    """Of the `failed` runs, those that found no feasible sequence."""
+    """This many of the `failed` runs found no feasible sequence."""
 
 
 def judged(run: Result) -> Result:
@@ -194,7 +194,7 @@ class Analysis:
 
     @cached_property
     def scores(self) -> FloatTable:
-        """By shared instance and algorithm."""
+        """Return the scores, with a row for each shared instance and a column for each algorithm."""
         table = [[scores[label] for label in self.labels] for scores in map(Case.scores, self.shared)]
         return np.array(table, dtype=np.float64).reshape(len(self.shared), len(self.labels))
 
@@ -243,7 +243,7 @@ class Analysis:
         return sum(standing.failed for standing in self.standings)
 
     def overview(self) -> dict[str, Any]:
-        """The JSON document of a comparison, all but its runs."""
+        """Return the JSON document of a comparison, all but its runs."""
         proofs = [proof.to_dict(schedule=False) for proof in self.record.proofs]
         document = {
             "format": 1,

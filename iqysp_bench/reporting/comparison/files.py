@@ -44,7 +44,7 @@ def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
 
 
 def json_chunks(analysis: Analysis) -> Iterator[bytes]:
-    """Run by run, so that a large comparison is never all in memory."""
+    """Yield the JSON document run by run, so that a large comparison is never all in memory."""
     yield json.dumps(analysis.overview(), allow_nan=False)[:-1].encode() + b', "runs": ['
     for index, run in enumerate(analysis.record.runs):
         yield (b",\n" if index else b"\n") + json.dumps(run.to_dict(schedule=False)).encode()

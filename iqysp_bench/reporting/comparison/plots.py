@@ -76,7 +76,7 @@ def _convergence(analysis: Analysis, figure: Any) -> None:
 
 
 def _profiles(analysis: Analysis, figure: Any) -> None:
-    """Dolan and Moré's, on the objective."""
+    """Draw Dolan and Moré's performance profiles of the objective."""
     excess = np.full(analysis.scores.shape, np.inf)
     for row, column in np.argwhere(is_feasible(analysis.scores)):
         excess[row, column] = 100 * change(analysis.scores[row, column], analysis.scores[row].min())
@@ -92,7 +92,7 @@ def _profiles(analysis: Analysis, figure: Any) -> None:
 
 
 def _critical_difference(analysis: Analysis, figure: Any) -> None:
-    """Demšar's diagram. Its bars come from the pairwise tests, which other algorithms' ranks cannot sway."""
+    """Draw Demšar's diagram. Its bars come from the pairwise tests, which other algorithms' ranks cannot sway."""
     ranked = sorted((standing.mean_rank or 0, standing.algorithm) for standing in analysis.standings)
     names = [name for _, name in ranked]
     count, axes = len(ranked), figure.subplots()

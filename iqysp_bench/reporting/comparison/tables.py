@@ -15,7 +15,7 @@ BASELINE = "min-setup"
 
 
 def overview(analysis: Analysis) -> list[Table]:
-    """What a reader wants first: all but the figures of each instance."""
+    """Return what a reader wants first: all but the figures of each instance."""
     if analysis.sizing.tables:
         tables = [written(table) for table in analysis.sizing.tables]
         tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
@@ -60,7 +60,7 @@ def _gap_note(analysis: Analysis, measure: str) -> str:
 
 
 def _as_known(analysis: Analysis, table: Table) -> Table:
-    """Of a mean over scenarios, nothing is proved."""
+    """Leave out bounds, gaps and proofs where times vary, since nothing is proved of a mean over scenarios."""
     return table.without("bound", "gap", "gap %", "proved") if analysis.variation else table
 
 
@@ -90,7 +90,7 @@ def per_instance(analysis: Analysis) -> Table:
 
 
 def side_by_side(analysis: Analysis) -> Table:
-    """The layout of the paper's Table 1: a row per instance."""
+    """Lay out a row for each instance, as in the paper's Table 1."""
     labels = [label for label in analysis.labels if label != BASELINE] or analysis.labels
     gains = len(labels) < len(analysis.labels)
     rows = []
@@ -164,7 +164,7 @@ def _coverage_notes(analysis: Analysis) -> list[str]:
 
 
 def _disagreements(analysis: Analysis) -> list[str]:
-    """Where a significant test points one way and the summary's mean the other."""
+    """Note where a significant test points one way and the summary's mean the other."""
     deviations = {standing.algorithm: standing.mean_deviation for standing in analysis.standings}
     notes = []
     for pair in analysis.pairs:
@@ -201,7 +201,7 @@ def tests(analysis: Analysis) -> Table:
 
 
 def failures(analysis: Analysis) -> Table:
-    """A line for each algorithm and cause."""
+    """Make a table with a line for each algorithm and cause."""
     causes: dict[tuple[str, str], list[str]] = {}
     for case in analysis.cases:
         for label, cell in case.cells.items():

@@ -6,11 +6,11 @@ from ...framework.report import Table
 
 HOUR = 3600
 DIGITS = 10
-"""Of an objective or a time."""
+"""An objective or a time is written with this many digits."""
 
 
 class Best(str):
-    """A cell to stress."""
+    """A cell of this type is stressed in every format."""
 
 
 def written(table: Table) -> Table:
@@ -20,7 +20,7 @@ def written(table: Table) -> Table:
 
 
 def number(value: float | None, digits: int = 6) -> str:
-    """Whole numbers in full, and others to about `digits` digits."""
+    """Write whole numbers in full, and others to about `digits` digits."""
     if value is None:
         return "-"
     return f"{value:.0f}" if float(value).is_integer() or abs(value) >= 10**digits else f"{value:.{digits}g}"
@@ -35,12 +35,12 @@ def seconds(value: float | None) -> str:
 
 
 def rounded(estimate: float) -> float:
-    """To the digits that a mean over scenarios can claim, but not past the whole numbers."""
+    """Round to the digits that a mean over scenarios can claim, but not past the whole numbers."""
     return float(f"{estimate:.4g}" if abs(estimate) < 1000 else round(estimate))
 
 
 def clock(time: float, *, seconds: bool = False) -> str:
-    """Seconds from the start as h:mm, or as h:mm:ss."""
+    """Write seconds from the start as h:mm, or as h:mm:ss."""
     minutes, rest = divmod(round(time), 60) if seconds else (round(time / 60), 0)
     return "{}:{:02}".format(*divmod(minutes, 60)) + (f":{rest:02}" if seconds else "")
 

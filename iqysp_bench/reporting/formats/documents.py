@@ -26,7 +26,7 @@ def document(suffix: str, title: str, parts: Sequence[Table | Chart]) -> bytes:
 
 
 def html_tables(tables: Sequence[Table]) -> str:
-    """For a notebook, whose classes here keep a $ in a name from being read as maths."""
+    """Write tables for a notebook. The classes of the `div` keep a $ in a name from being read as maths."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=tables, heading="h4")}</div>'
 
 
@@ -50,7 +50,7 @@ def _page(title: str, parts: Sequence[Table | Chart]) -> str:
 
 
 def csv_file(rows: Iterable[Iterable[object]], names: Iterable[str] = ()) -> Iterator[bytes]:
-    """UTF-8, row by row. It gets a byte-order mark if `names` need one, or Excel would take it for a code page."""
+    """Yield rows in UTF-8, after a byte-order mark if `names` need one, or Excel would take it for a code page."""
     if not all(map(str.isascii, names)):
         yield "\ufeff".encode()
     for row in rows:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".svg", ".pdf")
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#000000")
-"""Okabe and Ito's, which people with colour blindness can tell apart."""
+"""People with colour blindness can tell these apart. They are Okabe and Ito's."""
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -22,7 +22,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def picture(charts: Sequence[Chart], suffix: str) -> bytes:
-    """The charts, one above the other; in a PDF, one to a page."""
+    """Draw the charts one above the other; in a PDF, one to a page."""
     from matplotlib.backends.backend_pdf import PdfPages
 
     from .style import styled
@@ -56,7 +56,7 @@ def figure(charts: Sequence[Chart]) -> "Figure":
 
 
 def plain_ticks(axis: Any) -> None:
-    """For a logarithmic axis, whose own labels need the maths that is turned off."""
+    """Put plain numbers on a logarithmic axis, whose own labels need the maths that is turned off."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     low, high = sorted(axis.get_view_interval())

@@ -70,7 +70,7 @@ def _latex_row(cells: Sequence[str]) -> str:
 
 
 def latex(tables: Sequence[Table]) -> str:
-    """A whole document, from which each table can be copied."""
+    """Return a whole document, from which each table can be copied."""
     lines = []
     for table in tables:
         if table.columns:

@@ -73,7 +73,7 @@ def _summary(result: Result) -> Rows:
 
 
 def _work_lists(result: Result) -> dict[str, list[list[Any]]]:
-    """For each resource that gets only some of the jobs."""
+    """Return a work list for each resource that gets only some of the jobs."""
     header, *rows = tables.work_list(result)
     by_job, resources = dict(zip(result.sequence, rows, strict=True)), by_resource(result.activities)
     lists = {}

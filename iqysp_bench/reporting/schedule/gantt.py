@@ -12,7 +12,7 @@ from ..usage import by_resource
 
 _WIDTH = 15
 _LETTER_WIDTH, _LETTER_HEIGHT = 0.058, 0.09
-"""In inches, for the jobs' names."""
+"""A letter of a job's name takes this many inches."""
 _JOBS_PER_STRIP, _MOST_STRIPS, _MOST_ROWS = 50, 12, 150
 _WORKING = ("#f0b94d", "#5aa9dc", "#57b894", "#b39ddb", "#d5d9dd", "#a1887f", "#c5e1a5")
 _USUAL_KINDS = ("setup", "handling", "loaded", "yard", "empty")
@@ -68,7 +68,7 @@ def _colours(activities: Sequence[Activity]) -> dict[str, str]:
 def _name_jobs(
     axes: Any, work: Sequence[Activity], ids: Sequence[str], row: tuple[float, float], left: float, right: float
 ) -> None:
-    """Once for each job, where its name fits."""
+    """Write each job's name once, where it fits."""
     spans: dict[int, tuple[float, float]] = {}
     for activity in (a for a in work if not a.idle and a.kind != "setup"):
         start, end = spans.get(activity.job, (activity.start, activity.end))

@@ -115,7 +115,7 @@ def schedule(result: Result, *, shortened: bool = False) -> Table:
 
 
 def work_list(result: Result) -> list[list[Any]]:
-    """A header, then a row per job. A comparison's runs have only their sequence."""
+    """Return a header, then a row per job. A comparison's runs have only their sequence."""
     rows = result.schedule or _bare_rows(result)
     columns = list(dict.fromkeys(column for row in [max(rows, key=len, default={}), *rows] for column in row))
     body = [[order, *(row.get(column, "") for column in columns)] for order, row in enumerate(rows, 1)]

@@ -15,7 +15,7 @@ _TIMELINE_ROWS = 24
 
 
 def timeline(activities: Sequence[Activity], end: float, width: int, ascii_only: bool) -> Iterator[Text]:
-    """A line per resource, darker where it is busier, and its utilisation."""
+    """Yield a line per resource, darker where it is busier, and its utilisation."""
     shades = " .:+#" if ascii_only else " ░▒▓█"
     resources = list(by_resource(activities).items())
     margin = min(20, max(cell_len(name) for name, _ in resources))
