@@ -88,7 +88,7 @@ def quiet_stdout() -> Iterator[None]:
 
 
 class WarningHandler(logging.Handler):
-    """It shows each warning once, though a comparison of sizes reads a file many times."""
+    """Each warning is shown once, though a comparison of sizes reads a file many times."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -113,8 +113,9 @@ def conduct(
     if experiment.variation is not None:
         plan["variation"] = float(experiment.variation)
     if store.is_lasting:
-        for plugin in (experiment.problem, *(c.algorithm for c in experiment.configurations)):
-            plugin_key(plugin, warn=True)
+        plugin_key(experiment.problem, warn=True)
+        for configuration in experiment.configurations:
+            plugin_key(configuration.algorithm, warn=True)
     stages, proofs = [experiment], {}
     if experiment.proofs:
         stages.append(experiment.proofs)

@@ -35,7 +35,7 @@ _ADVICE = "name the column after the file, as in FILE#value=TITLE or FILE#name=T
 
 
 class _Names:
-    """It finds the instance that a table means: `folder/ta001.txt` is ta001, and `wt100.txt#21` is wt100-21."""
+    """A table may name an instance by its file: `folder/ta001.txt` is ta001, and `wt100.txt#21` is wt100-21."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.example = names[0]

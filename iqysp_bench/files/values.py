@@ -59,7 +59,7 @@ def restored(text: str) -> str:
 
 
 class IdFinder:
-    """It finds a job by its id, also after a spreadsheet has spaced it, changed its case or taken it for a number."""
+    """A job is found by its id, also after a spreadsheet has spaced it, changed its case or taken it for a number."""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._exact = {job: number for number, job in enumerate(ids)}

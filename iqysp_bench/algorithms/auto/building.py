@@ -51,7 +51,7 @@ class Builder(ABC):
 
 
 class Annealing(Builder):
-    """It cools from the first sequence, at several heats. The next round's are nearer to the one that did best."""
+    """This builder cools from the first sequence, at several heats. The next round's are nearer the best."""
 
     def __init__(self, run: Run, heat: float) -> None:
         super().__init__(run)
@@ -79,7 +79,7 @@ class Annealing(Builder):
 
 
 class Inserting(Builder):
-    """It runs NEH, and iterated greedy from there, in place of annealing where the problem accelerates it."""
+    """This builder runs NEH, and iterated greedy from there, in place of annealing where the problem accelerates it."""
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         if self._is_first:
@@ -88,14 +88,14 @@ class Inserting(Builder):
 
 
 class Offered(Builder):
-    """It runs the problem's own `starts`, afresh on each worker."""
+    """This builder runs the problem's own `starts`, afresh on each worker."""
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         return together(self._run, [partial(offered_start, self._run, worker.rng, until) for worker in workers])
 
 
 class Beams(Builder):
-    """It runs a beam for each guide that is still in the race; then the best are mended.
+    """This builder runs a beam for each guide that is still in the race; then the best are mended.
 
     Those without a guide are not, since they would stay in the race on the merit of the mending alone.
     """

@@ -65,7 +65,7 @@ def _bare(cell: str) -> str:
 
 
 class Notation:
-    """It reads one table's numbers. 1,234 means one thing or another, so the other cells must tell."""
+    """A table has one way to write numbers. 1,234 means one thing or another, so the other cells must tell."""
 
     def __init__(self, delimiter: str, decimal: str | None = None, *, clocks_have_seconds: bool = False) -> None:
         self._delimiter = delimiter

@@ -52,7 +52,7 @@ def varied_run(
     search = partial(execute, instance=instance, configuration=configuration, seed=seed, **options)
     obstacle = _why_only_nominal(problem, instance, configuration) if variation else ""
     seeks_mean = variation and not obstacle
-    run = search(problem, budget=_first_part(budget) if seeks_mean else budget)
+    run = search(problem=problem, budget=_first_part(budget) if seeks_mean else budget)
     stages = _Stages(run, configuration, seed, variation or 0, options.get("start"))
     if seeks_mean:
         stages.search_for_mean(search, budget)
@@ -93,7 +93,8 @@ class _Stages:
             from ..variation.mean import MeanStepper
 
             stepper = partial(MeanStepper, variation=self._variation, rng=np.random.default_rng([self._seed, 1]))
-            second = search(replace(run.problem, **_ONLY_NOMINAL), budget=rest, start=run.incumbent, stepper=stepper)
+            on_average = replace(run.problem, **_ONLY_NOMINAL)
+            second = search(problem=on_average, budget=rest, start=run.incumbent, stepper=stepper)
             self._effort = {name: spent + getattr(second, name) for name, spent in self._effort.items()}
             run.failure, run.interrupted = second.failure, second.interrupted
             self._plans += _feasible(run, [second.incumbent])

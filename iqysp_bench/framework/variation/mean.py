@@ -65,7 +65,7 @@ _WIDENING = Widening(lanes.array_of_lanes(1, readonly=False), lanes.mean)
 
 
 class MeanStepper(Stepper):
-    """It scores a sequence by its mean over a fixed sample of scenarios."""
+    """This stepper scores a sequence by its mean over a fixed sample of scenarios."""
 
     def __init__(self, problem: Problem, instance: Instance, *, variation: float, rng: np.random.Generator) -> None:
         super().__init__(problem, instance)
