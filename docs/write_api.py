@@ -6,10 +6,11 @@ Run `python docs/write_api.py`. In the page, `<!-- KIND NAMES -->` and `<!-- end
 import inspect
 import re
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 
 import iqysp_bench as iq
-from iqysp_bench.framework.offers import call_of, grouped
+from iqysp_bench.framework.offers import call_of
 from iqysp_bench.framework.problem import OFFERS
 
 PAGE = Path(__file__).with_name("api.md")
@@ -98,9 +99,9 @@ def members(name: str) -> str:
 def offers() -> str:
     """Tabulate `Problem`'s offers, with a table for each group."""
     tables = []
-    for group, declared in grouped(OFFERS).items():
+    for group, declared in groupby(OFFERS.items(), key=lambda member: member[1].group):
         rows = []
-        for name, offer in declared.items():
+        for name, offer in declared:
             is_switch = getattr(iq.Problem, name, None) is False
             rows.append((f"`{call_of(name, offer)}{'=True' * is_switch}`" + " ⚙" * offer.is_compiled, offer.meaning))
         tables.append(table([group, "Meaning"], rows))

@@ -43,19 +43,15 @@ def offer(group: str, meaning: str, arguments: str | None = None, *, default: An
     return field(default=default, metadata=metadata)
 
 
-def grouped(offers: Mapping[str, Offer]) -> dict[str, dict[str, Offer]]:
-    return {group: dict(members) for group, members in groupby(offers.items(), key=lambda member: member[1].group)}
-
-
 def call_of(name: str, declared: Offer) -> str:
     return name if declared.arguments is None else f"{name}({declared.arguments})"
 
 
 def described(offers: Mapping[str, Offer]) -> Iterator[str]:
     """Yield a section of a docstring for each group, in NumPy's style."""
-    for group, members in grouped(offers).items():
+    for group, members in groupby(offers.items(), key=lambda member: member[1].group):
         lines = ["", group, "-" * len(group)]
-        for name, declared in members.items():
+        for name, declared in members:
             lines.append(call_of(name, declared) + " : compiled" * declared.is_compiled)
             lines += textwrap.wrap(declared.meaning, 108, initial_indent="    ", subsequent_indent="    ")
         yield "\n".join(lines)
