@@ -10,14 +10,14 @@ LOWEST := build/lowest
 NEWEST := build/newest
 
 # Tests of the command line, files, stores, reports, solvers and tuning, where the libraries are used.
-LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/terminal/test_job_lists.py \
+LOWEST_TESTS ?= $(addprefix tests/,cli experiments/test_comparisons.py problems/terminal/files/test_job_lists.py \
 	algorithms/mip test_released_formats.py reporting/test_reports.py tuning/test_tuning.py api/test_results.py \
 	framework/compiling/test_loading.py)
 
 # Tests of plugins, stores and tuning, which read bytecode, annotations and sqlite3.
 NEWEST_TESTS ?= $(addprefix tests/,framework experiments tuning api cli test_released_formats.py test_examples.py)
 
-.PHONY: demo test test-slow test-lowest test-newest lint benchmark
+.PHONY: demo test test-slow test-lowest test-newest lint docs benchmark
 
 demo: .venv/installed
 	$(RUN)/iqysp-bench solve examples/ship.edi --cranes 4 --trucks 20 --times examples/yard.csv -o plan.html -o plan.xlsx
@@ -42,6 +42,9 @@ lint: .venv/dev
 	$(RUN)/ruff format --check
 	$(RUN)/mypy
 	$(RUN)/lint-imports
+
+docs: .venv/installed
+	$(RUN)/python docs/write_api.py
 
 benchmark: .venv/installed
 	$(RUN)/pip install -q -r benchmarks/requirements.txt

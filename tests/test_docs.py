@@ -64,7 +64,7 @@ def test_the_api_page_is_current():
 
 
 def test_a_new_offer_reaches_the_api_page_from_its_declaration_alone(monkeypatch):
-    declared = Offer("For the weather", "Says if it rains.", "data, day", is_compiled=True, tied_to="scenario")
+    declared = Offer("For the weather", "data, day", is_compiled=True, tied_to="scenario", meaning="Says if it rains.")
     monkeypatch.setitem(write_api.OFFERS, "rains", declared)
     text = write_api.written(write_api.PAGE.read_text("utf-8"))
     assert "| For the weather | Meaning |\n|---|---|\n| `rains(data, day)` ⚙ | Says if it rains. |" in text

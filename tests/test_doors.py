@@ -162,8 +162,14 @@ def test_hostile_text_stays_text(bakery, command, day):
         (lambda instance, result: 1 / 0, "ZeroDivisionError"),
         (lambda instance, result: None, "must return a Report"),
         (lambda instance, result: iq.Report(tables=[iq.Table("Short", ["a", "b"], [[1]])]), "a cell for each column"),
+        (lambda instance, result: iq.Report(tables=["Ovens"]), "Table"),
+        (lambda instance, result: iq.Report(tables=[iq.Table("Nested", ["a"], [[[1, 2]]])]), "Nested"),
+        (lambda instance, result: iq.Report(tables=[iq.Table("Lazy", ["a"], zip([1]))]), "Lazy"),
+        (lambda instance, result: iq.Report(lines=[3]), "lines"),
+        (lambda instance, result: iq.Report(lines="one line"), "lines"),
+        (lambda instance, result: iq.Report(charts=[print]), "Chart"),
+        (lambda instance, result: iq.Report(figures={"ovens": {1, 2}}), "figures"),
     ],
-    ids=["raises", "none", "short-row"],
 )
 def test_a_faulty_report_does_not_cost_the_plan(bakery, command, day, report, cause):
     reporting(bakery, report)
@@ -191,11 +197,11 @@ def test_a_variant_inherits_the_flag_and_the_report_but_claims_no_files(bakery, 
     assert not iq.problem("sunday").recognises
 
 
-def test_a_result_pickles_with_its_report(bakery, day):
-    reporting(bakery, lambda *arguments: replace(bakery.report(*arguments), charts=[iq.Chart("Nothing", print)]))
+def test_a_result_pickles_though_its_chart_is_a_local_function(bakery, day):
     result = solved(day)
     copy = pickle.loads(pickle.dumps(result))
-    assert (copy, copy.report) == (result, result.report)
+    assert copy == result
+    assert [bar.get_width() for bar in copy.plot().axes[0].patches] in ([40, 50], [50, 40])
 
 
 def test_a_sizing_gets_the_best_result_for_each_count(bakery, command):

@@ -20,14 +20,14 @@ _END = 0.98
 def beam(run: Run, branching: Branching = 16, memory: Memory = 1000) -> None:
     """The best guides get a worker each. Where workers outnumber guides, they share a search's layers."""
     from .tree.search import TreeSearch
-    from .tree.widening import Race, crews, widen
+    from .tree.widening import Race, team_sizes, widen
 
     first_sequence(run)
     nearest = nearest_successors(run)
     race = Race(run, nearest, branching)
     race.lap(run.workers, width=_TRIAL_WIDTH, until=part(run, _TRIAL_SHARE, 1))
     guides = race.leaders[: run.workers]
-    teams = zip(guides, crews(run.workers, len(guides)), strict=True)
+    teams = zip(guides, team_sizes(run.workers, len(guides)), strict=True)
     searches = [TreeSearch(run, guide, nearest, branching, workers=crew) for guide, crew in teams]
     widening = partial(widen, run, until=_END, megabytes=memory / len(searches), growth=4, finish=True)
     together(run, [partial(widening, search) for search in searches])

@@ -1,32 +1,23 @@
 """Where each name of the package's `__all__` is defined."""
 
-from ..framework.algorithm import Algorithm as Algorithm
-from ..framework.errors import InputError as InputError
-from ..framework.instance import Instance as Instance
-from ..framework.parameters import Parameter as Parameter
-from ..framework.problem import Bound as Bound
-from ..framework.problem import Estimate as Estimate
-from ..framework.problem import Problem as Problem
-from ..framework.registry import register as register
-from ..framework.report import Chart as Chart
-from ..framework.report import Report as Report
-from ..framework.report import Table as Table
-from ..framework.run import Run as Run
-from ..framework.schedule import Activity as Activity
-from ..framework.schedule import Schedule as Schedule
-from ..framework.sequences.feasibility import infeasible as infeasible
-from ..framework.variants.extras import Extra as Extra
-from ..framework.variants.variant import variant as variant
-from .catalogue import problem as problem
-from .checking import check as check
-from .comparing import compare as compare
-from .comparing import report as report
-from .instances import generate as generate
-from .instances import read as read
-from .instances import write as write
-from .results import Comparison as Comparison
-from .results import Result as Result
-from .results import Tuning as Tuning
-from .solving import solve as solve
-from .solving import verify as verify
-from .tuning import tune as tune
+# ruff: noqa: F401
+
+from ..framework.algorithm import Algorithm
+from ..framework.errors import InputError
+from ..framework.instance import Instance
+from ..framework.parameters import Parameter
+from ..framework.problem import Bound, Estimate, Problem
+from ..framework.registry import register
+from ..framework.report import Chart, Report, Table
+from ..framework.run import Run
+from ..framework.schedule import Activity, Schedule
+from ..framework.sequences.feasibility import infeasible
+from ..framework.variants.extras import Extra
+from ..framework.variants.variant import variant
+from .catalogue import problem
+from .checking import check
+from .comparing import compare, report
+from .instances import generate, read, write
+from .results import Comparison, Result, Tuning
+from .solving import solve, verify
+from .tuning import tune

@@ -9,17 +9,18 @@ from ..files.instance_json import instance_document
 from ..files.output import json_bytes
 from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
-from ..framework.fingerprints.origins import is_own, run_version
+from ..framework.fingerprints.origins import is_own, version
 from ..framework.fingerprints.reach import Reach, fingerprint, offers
 from ..framework.instance import Instance
 from ..framework.problem import Problem
+from ..framework.run import Run
 from . import release1
 
 log = logging.getLogger(__name__)
 
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
-    reach = Reach(offers(plugin), run_version())
+    reach = Reach(offers(plugin), version(Run.__module__))  # The framework draws the numbers and shares the budget.
     if warn and reach.unkeyable:
         log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
     return reach.key

@@ -1,13 +1,14 @@
 """From a path to instances: finds the problem and calls its reader."""
 
 import json
+import logging
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
 from ..framework import registry
-from ..framework.errors import InputError, PluginError, at, blaming, unknown
+from ..framework.errors import InputError, PluginError, at, blaming, explain, unknown
 from ..framework.generation import labelled
 from ..framework.instance import Instance
 from ..framework.parameters import Declaration, bind, declarations
@@ -15,6 +16,8 @@ from ..framework.problem import Problem
 from .instance_json import read_generic
 from .json_values import looks_like_json
 from .text import peek_text, read_bytes
+
+log = logging.getLogger(__name__)
 
 DEFAULT_PROBLEM = "iqysp"
 _HEAD_BYTES = 4096
@@ -49,9 +52,11 @@ def read_instances(
 
 def _recognised(path: Path) -> str | None:
     for problem in registry.registered(Problem).values():
-        with blaming(problem.name):
+        try:
             if problem.recognises and problem.recognises(path):
                 return problem.name
+        except Exception as error:  # One plugin's slip must not keep the others from their files.
+            log.warning("%s cannot tell whether %s is its file: %s", problem.name, path, explain(error))
     return None
 
 

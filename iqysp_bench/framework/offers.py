@@ -1,10 +1,13 @@
 """How a field of `Problem` declares itself. Every list of offers in the project follows from these declarations."""
 
+import ast
+import inspect
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import groupby
-from typing import Any, Literal
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from itertools import groupby, pairwise
+from typing import Any, Literal, cast
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,6 @@ class Offer:
 
     group: str
     """The help and the API page list the offer under this heading."""
-    meaning: str
     arguments: str | None = None
     """An offer that is a function is called with these arguments."""
     choice_argument: str = ""
@@ -33,14 +35,28 @@ class Offer:
     """A change to it makes stored runs stale."""
     noun: str = ""
     """A message calls the offer this, if not by its name."""
+    meaning: str = ""
+    """It is the field's docstring."""
 
 
-def offer(group: str, meaning: str, arguments: str | None = None, *, default: Any = None, **properties: Any) -> Any:
+def offer(group: str, arguments: str | None = None, *, default: Any = None, **properties: Any) -> Any:
     """Declare a field of `Problem`. A `default` that is a class makes a new value for each problem."""
-    metadata = {"offer": Offer(group, meaning, arguments, **properties)}
+    metadata = {"offer": Offer(group, arguments, **properties)}
     if isinstance(default, type):
         return field(default_factory=default, metadata=metadata)
     return field(default=default, metadata=metadata)
+
+
+def declared_in(owner: Any) -> dict[str, Offer]:
+    """Return a dataclass's offers. Python keeps no docstring of a field, so those come from the source, if any."""
+    meanings = {}
+    with suppress(OSError):
+        for target, text in pairwise(cast(ast.ClassDef, ast.parse(inspect.getsource(owner)).body[0]).body):
+            match target, text:
+                case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(meaning))):
+                    meanings[name] = " ".join(meaning.split())
+    declared = {each.name: each.metadata["offer"] for each in fields(owner) if each.metadata}
+    return {name: replace(offer, meaning=meanings.get(name, "")) for name, offer in declared.items()}
 
 
 def call_of(name: str, declared: Offer) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, FloatTable, Ints, Order
 from .errors import PluginError
 from .instance import Instance
-from .offers import Offer, described, offer
+from .offers import declared_in, described, offer
 from .parameters import check_arguments, declarations
 from .report import Report
 from .schedule import Row, Schedule
@@ -140,63 +140,38 @@ class Problem:
     name: str
     _: KW_ONLY
 
-    start: Callable[[Any], ArrayLike] | None = _decoder(
-        "The state before the first job: a flat list of numbers.", "data", form="step"
-    )
+    start: Callable[[Any], ArrayLike] | None = _decoder("data", form="step")
+    """The state before the first job: a flat list of numbers."""
     step: Callable[..., float | None] | None = _decoder(
-        "Advances `state` in place by one job. `previous` is -1 at first. It may return `infeasible(by)`.",
-        "data, state, previous, job",
-        choice_argument="choice",
-        form="step",
-        is_compiled=True,
-        noun="a compiled step",
+        "data, state, previous, job", choice_argument="choice", form="step", is_compiled=True, noun="a compiled step"
     )
-    value: Callable[[Any, Floats, int], float] | None = _decoder(
-        "The objective if the sequence ended here.", "data, state, last", form="step", is_compiled=True
-    )
+    """Advances `state` in place by one job. `previous` is -1 at first. It may return `infeasible(by)`."""
+    value: Callable[[Any, Floats, int], float] | None = _decoder("data, state, last", form="step", is_compiled=True)
+    """The objective if the sequence ended here."""
 
     decode: Callable[..., float] | None = _kind(
-        "The objective of a whole sequence: in place of `start`, `step` and `value`, without `beam` and `exact`, or "
-        "beside them as a second opinion.",
-        "data, sequence",
-        choice_argument="choices",
-        form="decode",
-        is_decoder=True,
+        "data, sequence", choice_argument="choices", form="decode", is_decoder=True
     )
-    choices: Callable[[Any], ArrayLike] | None = _kind(
-        "The modes of a job: a count, a count for each job, or a table of True where a job may take a mode. The steps "
-        "then get the job's choice too, and `decode` and `schedule` the sequence's choices.",
-        "data",
-        is_decoder=True,
-    )
-    backward: bool = _kind(
-        "The step runs from the sequence's end, so `previous` is the job after.",
-        default=False,
-        form="step",
-        is_decoder=True,
-    )
-    greedy: bool = _kind(
-        "The decoder decides some things by a rule, and so misses schedules. Nothing is then called optimal or "
-        "infeasible, and only `bounds` are reported.",
-        default=False,
-    )
-    scenario: Callable[[Any, Vary], Any] | None = _kind(
-        "The data on a day when times vary. `vary(times)` gives each its own random factor. With a step, it gives "
-        "`--variation`.",
-        "data, vary",
-    )
+    """The objective of a whole sequence: in place of `start`, `step` and `value`, without `beam` and `exact`, or beside
+    them as a second opinion."""
+    choices: Callable[[Any], ArrayLike] | None = _kind("data", is_decoder=True)
+    """The modes of a job: a count, a count for each job, or a table of True where a job may take a mode. The steps then
+    get the job's choice too, and `decode` and `schedule` the sequence's choices."""
+    backward: bool = _kind(default=False, form="step", is_decoder=True)
+    """The step runs from the sequence's end, so `previous` is the job after."""
+    greedy: bool = _kind(default=False)
+    """The decoder decides some things by a rule, and so misses schedules. Nothing is then called optimal or infeasible,
+    and only `bounds` are reported."""
+    scenario: Callable[[Any, Vary], Any] | None = _kind("data, vary")
+    """The data on a day when times vary. `vary(times)` gives each its own random factor. With a step, it gives
+    `--variation`."""
 
-    compiled: bool = _speed("numba compiles `decode`, for a decoder that has no step.", default=False, form="decode")
-    clocks: bool = _speed(
-        "The state holds only clocks: delaying some never helps, and delaying all by x adds x to the objective. It "
-        "gives faster moves, and dominance.",
-        default=False,
-        form="step",
-        is_claim=True,
-    )
+    compiled: bool = _speed(default=False, form="decode")
+    """numba compiles `decode`, for a decoder that has no step."""
+    clocks: bool = _speed(default=False, form="step", is_claim=True)
+    """The state holds only clocks: delaying some never helps, and delaying all by x adds x to the objective. It gives
+    faster moves, and dominance."""
     step_back: Callable[..., None] | None = _speed(
-        "Where the objective is `max(state + tail)` and the last `tail` is zeros, it turns the tail after `job` into "
-        "the one before (Taillard's acceleration).",
         "data, tail, previous, job",
         choice_argument="choice",
         form="step",
@@ -204,128 +179,87 @@ class Problem:
         is_claim=True,
         is_nominal=True,
     )
+    """Where the objective is `max(state + tail)` and the last `tail` is zeros, it turns the tail after `job` into the
+    one before (Taillard's acceleration)."""
     guide: Callable[[Any, Floats, int, Ints], float] | None = _speed(
-        "Ranks partial sequences of one length for the beam, lowest first; it need not be a bound. If it also takes an "
-        "empty `remaining`, annealing uses it to cross plateaus.",
-        "data, state, last, remaining",
-        form="step",
-        is_compiled=True,
-        tied_to="start",
+        "data, state, last, remaining", form="step", is_compiled=True, tied_to="start"
     )
+    """Ranks partial sequences of one length for the beam, lowest first; it need not be a bound. If it also takes an
+    empty `remaining`, annealing uses it to cross plateaus."""
     starts: Callable[[Instance, np.random.Generator, Spend], Iterable[Start]] | None = _speed(
-        "Yields good sequences for `auto` from the problem's own rules or search, the quickest first, on all workers "
-        "at once. A search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns "
-        "the share of its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's "
-        "objective, or with `--variation` its mean.",
-        "instance, rng, spend",
-        tied_to="choices",
+        "instance, rng, spend", tied_to="choices"
     )
+    """Yields good sequences for `auto` from the problem's own rules or search, the quickest first, on all workers at
+    once. A search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns the share of
+    its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's objective, or with
+    `--variation` its mean."""
 
-    bounds: Callable[[Instance], Iterable[Bound]] | None = _proof(
-        "Yields `Bound`s, cheapest first. A run stops asking after a quarter of its time.", "instance"
-    )
+    bounds: Callable[[Instance], Iterable[Bound]] | None = _proof("instance")
+    """Yields `Bound`s, cheapest first. A run stops asking after a quarter of its time."""
     partial_bound: Callable[[Any, Floats, int, Ints], float] | None = _proof(
-        "A lower bound on every feasible way to place the `remaining` jobs, of which there is at least one; infinity "
-        "if there is none. With `last` = -1 it is the root bound, if there is no `bounds`.",
-        "data, state, last, remaining",
-        form="step",
-        is_compiled=True,
+        "data, state, last, remaining", form="step", is_compiled=True
     )
-    dominates: Callable[[Any, Floats, Floats], bool] | None = _proof(
-        "Given the same jobs and last job, state `a` never ends worse than `b`, nor infeasible where `b` does not.",
-        "data, a, b",
-        form="step",
-        is_compiled=True,
-    )
-    integral: Callable[[Any], bool] | None = _proof("Every objective is a whole number, so bounds round up.", "data")
-    derive: Callable[[Any], Any] | None = _proof(
-        "The data with the fields that follow from others worked out anew. It is called before each run, so that "
-        "bounds follow a change to the data.",
-        "data",
-        is_claim=False,
-        is_nominal=False,
-    )
+    """A lower bound on every feasible way to place the `remaining` jobs, of which there is at least one; infinity if
+    there is none. With `last` = -1 it is the root bound, if there is no `bounds`."""
+    dominates: Callable[[Any, Floats, Floats], bool] | None = _proof("data, a, b", form="step", is_compiled=True)
+    """Given the same jobs and last job, state `a` never ends worse than `b`, nor infeasible where `b` does not."""
+    integral: Callable[[Any], bool] | None = _proof("data")
+    """Every objective is a whole number, so bounds round up."""
+    derive: Callable[[Any], Any] | None = _proof("data", is_claim=False, is_nominal=False)
+    """The data with the fields that follow from others worked out anew. It is called before each run, so that bounds
+    follow a change to the data."""
 
-    stages: Callable[[Instance], tuple[Floats, Floats]] | None = _algorithms(
-        "For `mjrha`, two arrays: each job's time on a first and a second stage.", "instance", noun="two-stage times"
-    )
-    setups: Callable[[Instance], FloatTable] | None = _algorithms(
-        "For `min-setup` and focused moves: job-to-job setups, with one more row, the last, for a first job.",
-        "instance",
-        noun="setup times",
-    )
+    stages: Callable[[Instance], tuple[Floats, Floats]] | None = _algorithms("instance", noun="two-stage times")
+    """For `mjrha`, two arrays: each job's time on a first and a second stage."""
+    setups: Callable[[Instance], FloatTable] | None = _algorithms("instance", noun="setup times")
+    """For `min-setup` and focused moves: job-to-job setups, with one more row, the last, for a first job."""
     formulation: Callable[..., tuple[Any, Callable[[], Order]]] | None = _algorithms(
-        "For `mip`: a linear Pyomo model set to the sequence `start`, and a function that reads the sequence from its "
-        "values.",
-        "instance, start",
-        is_claim=True,
-        is_nominal=True,
-        noun="a Pyomo formulation",
+        "instance, start", is_claim=True, is_nominal=True, noun="a Pyomo formulation"
     )
+    """For `mip`: a linear Pyomo model set to the sequence `start`, and a function that reads the sequence from its
+    values."""
 
-    summary: str = _outputs("A line for `list`.", default="", tied_to="name", affects_runs=False)
-    objective: str = _outputs("What tables call the objective.", default="objective", affects_runs=False)
-    times_in_seconds: bool = _outputs(
-        "Summaries give a makespan in hours and minutes too.", default=False, affects_runs=False
-    )
-    schedule: Callable[..., Schedule | None] | None = _outputs(
-        "A `Schedule`, in forward time. It gives work lists and the Gantt chart.",
-        "instance, sequence",
-        choice_argument="choices",
-    )
-    report: Callable[[Instance, Any], Report] | None = _outputs(
-        "A `Report` with the problem's own lines, tables and charts for a `Result` of `solve`.",
-        "instance, result",
-        affects_runs=False,
-    )
+    summary: str = _outputs(default="", tied_to="name", affects_runs=False)
+    """A line for `list`."""
+    objective: str = _outputs(default="objective", affects_runs=False)
+    """What tables call the objective."""
+    times_in_seconds: bool = _outputs(default=False, affects_runs=False)
+    """Summaries give a makespan in hours and minutes too."""
+    schedule: Callable[..., Schedule | None] | None = _outputs("instance, sequence", choice_argument="choices")
+    """A `Schedule`, in forward time. It gives work lists and the Gantt chart."""
+    report: Callable[[Instance, Any], Report] | None = _outputs("instance, result", affects_runs=False)
+    """A `Report` with the problem's own lines, tables and charts for a `Result` of `solve`."""
     audit: Callable[[Instance, Sequence[int], Sequence[Row]], tuple[float, list[str]]] | None = _outputs(
-        "The objective of anyone's schedule rows, and a list of the constraints that they break. It checks each result "
-        "independently, and lets `verify` take schedules with slack.",
-        "instance, sequence, rows",
-        is_claim=True,
+        "instance, sequence, rows", is_claim=True
     )
+    """The objective of anyone's schedule rows, and a list of the constraints that they break. It checks each result
+    independently, and lets `verify` take schedules with slack."""
     sequence_of: Callable[[Instance, Sequence[int], Sequence[Row]], Start] | None = _outputs(
-        "The sequence behind anyone's schedule, whose rows may then come in any order and need no `choice`.",
-        "instance, jobs, rows",
-        tied_to="choices",
+        "instance, jobs, rows", tied_to="choices"
     )
+    """The sequence behind anyone's schedule, whose rows may then come in any order and need no `choice`."""
     tidy_plan: Callable[[Instance, Sequence[Row]], tuple[Sequence[Row], Sequence[str]]] | None = _outputs(
-        "The rows of a person's plan in the terms of `schedule`, and notes on what that assumed. It may rename "
-        "columns, number resources, and add jobs that people leave out.",
-        "instance, rows",
-        tied_to="choices",
-        affects_runs=False,
+        "instance, rows", tied_to="choices", affects_runs=False
     )
-    baselines: Callable[[Instance], Mapping[str, Start]] | None = _outputs(
-        "Sequences of common practice, by name. `solve` reports their objectives beside its own, and there `auto` "
-        "starts from the best.",
-        "instance",
-        tied_to="choices",
-    )
+    """The rows of a person's plan in the terms of `schedule`, and notes on what that assumed. It may rename columns,
+    number resources, and add jobs that people leave out."""
+    baselines: Callable[[Instance], Mapping[str, Start]] | None = _outputs("instance", tied_to="choices")
+    """Sequences of common practice, by name. `solve` reports their objectives beside its own, and there `auto` starts
+    from the best."""
 
-    generate: Callable[..., Any] | None = _instances(
-        "Random data, or an `Instance`. Further keyword arguments are parameters. It gives `generate`, `tune`, "
-        "`check`, JSON files and the suite `sample`.",
-        "jobs, rng",
-    )
-    read: Callable[..., Instance | Iterable[Instance]] | None = _instances(
-        "The `Instance` in a file, or several. Further keyword arguments are parameters.", "path"
-    )
-    recognises: Callable[[Path], bool] | None = _instances(
-        "Whether a file that names no problem is one of this problem's, so that it needs no `-p`.",
-        "path",
-        tied_to="name",
-    )
-    write: Callable[[Instance], Mapping[str, object]] | None = _instances(
-        "The problem's own keys of a JSON instance file. Without `read` and `write`, the data is stored as it is.",
-        "instance",
-    )
-    suites: Mapping[str, Callable[[], Iterable[Instance]]] = _instances(
-        "Named sets of instances, each a function that yields them. The first is the default.", default=dict
-    )
-    prepare: Callable[[], object] | None = _instances(
-        "Slow imports and the like, called before the clock starts.", "", affects_runs=True
-    )
+    generate: Callable[..., Any] | None = _instances("jobs, rng")
+    """Random data, or an `Instance`. Further keyword arguments are parameters. It gives `generate`, `tune`, `check`,
+    JSON files and the suite `sample`."""
+    read: Callable[..., Instance | Iterable[Instance]] | None = _instances("path")
+    """The `Instance` in a file, or several. Further keyword arguments are parameters."""
+    recognises: Callable[[Path], bool] | None = _instances("path", tied_to="name")
+    """Whether a file that names no problem is one of this problem's, so that it needs no `-p`."""
+    write: Callable[[Instance], Mapping[str, object]] | None = _instances("instance")
+    """The problem's own keys of a JSON instance file. Without `read` and `write`, the data is stored as it is."""
+    suites: Mapping[str, Callable[[], Iterable[Instance]]] = _instances(default=dict)
+    """Named sets of instances, each a function that yields them. The first is the default."""
+    prepare: Callable[[], object] | None = _instances("", affects_runs=True)
+    """Slow imports and the like, called before the clock starts."""
 
     base: "Problem | None" = field(default=None, repr=False)
 
@@ -346,7 +280,7 @@ class Problem:
 
 
 STEP_PARTS = ("start", "step", "value")
-OFFERS: Mapping[str, Offer] = {each.name: each.metadata["offer"] for each in fields(Problem) if each.metadata}
+OFFERS = declared_in(Problem)
 _first, *_others = described(OFFERS)
 Problem.__doc__ = inspect.cleandoc(Problem.__doc__ or "").format(decoder=_first, others="\n".join(_others))
 Problem.__init__.__annotations__ = {}  # In `help`, the types would fill the first screen. Each field keeps its own.

@@ -1,9 +1,12 @@
 """What a problem can add to the console and to saved files: lines, tables and charts, as plain data."""
 
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import compress, groupby
-from typing import Any
+from typing import Any, SupportsFloat, cast
+
+import cloudpickle
 
 from .errors import PluginError, blaming, place_of
 
@@ -84,6 +87,13 @@ class Chart:
     width: float = 9
     height: float = 3.6
 
+    def __getstate__(self) -> bytes:
+        """Let a result pickle, though `draw` is as a rule a local function."""
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
@@ -126,9 +136,26 @@ def checked_report(function: Callable[..., Any], *arguments: object) -> Report:
     """Call a plugin's function that makes a `Report`."""
     with blaming("it failed"):
         report = function(*arguments)
+        fault = next(_faults(report), None)
+    if fault:
+        raise PluginError(f"{place_of(function)}: {fault}")
+    return cast(Report, report)
+
+
+def _faults(report: Any) -> Iterator[str]:
+    """Yield what would fail later, when the outputs are made."""
     if not isinstance(report, Report):
-        raise PluginError(f"{place_of(function)}: it must return a Report, not {type(report).__name__}")
+        yield f"it must return a Report, not {type(report).__name__}"
+    for part, kind in ("lines", str), ("tables", Table), ("lists", Table), ("charts", Chart):
+        given = getattr(report, part)
+        if not isinstance(given, list | tuple) or not all(isinstance(each, kind) for each in given):
+            yield f"{part} must be a list of {kind.__name__}"
     for table in (*report.tables, *report.lists):
-        if any(len(row) != len(table.columns) for row in table.rows):
-            raise PluginError(f"{place_of(function)}: each row of {table.title!r} needs a cell for each column")
-    return report
+        if not isinstance(table.rows, Collection) or any(len(row) != len(table.columns) for row in table.rows):
+            yield f"the rows of {table.title!r} must be a list, and each needs a cell for each column"
+        if not all(isinstance(cell, str | SupportsFloat | None) for row in table.rows for cell in row):
+            yield f"each cell of {table.title!r} must be text, a number or None"
+    try:
+        json.dumps(dict(report.figures), allow_nan=False, default=lambda number: number.item())
+    except (AttributeError, TypeError, ValueError):
+        yield "figures must hold only what JSON can"

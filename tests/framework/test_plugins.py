@@ -220,7 +220,7 @@ def test_check_catches_a_faulty_problem_with_a_small_counterexample(fault, messa
 
 def test_check_catches_a_mip_of_another_problem_and_false_clocks():
     with pytest.raises(AssertionError, match="the MIP agrees with the decoder"):
-        iq.check(replace(DISCHARGE, name="faulty", formulation=iq.problems.terminal.LOAD.formulation))
+        iq.check(replace(DISCHARGE, name="faulty", formulation=iq.problem("iqysp-load").formulation))
     with pytest.raises(AssertionError, match="delaying all clocks"):
         iq.check(replace(COMPLETION, clocks=True))
 

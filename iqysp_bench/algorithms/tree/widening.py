@@ -85,7 +85,7 @@ class Race:
             ends = shares(run, len(own), until)
             return [search.descend(width, until=end, pruning=False) for search, end in zip(searches, ends, strict=True)]
 
-        teams = crews(workers, threads)
+        teams = team_sizes(workers, threads)
         tasks = [partial(descend, entrants[thread::threads], team) for thread, team in enumerate(teams)]
         by_thread = together(run, tasks)
         found = [by_thread[k % threads][k // threads] for k in range(len(entrants))]
@@ -115,7 +115,7 @@ class Race:
         return min(affordable, self._branching) if self._is_narrow else 0
 
 
-def crews(workers: int, searches: int) -> list[int]:
+def team_sizes(workers: int, searches: int) -> list[int]:
     """Return how many workers each search gets."""
     return [len(range(search, workers, searches)) for search in range(searches)]
 

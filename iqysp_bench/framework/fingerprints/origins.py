@@ -10,7 +10,6 @@ from pathlib import Path
 OWN = __name__.partition(".")[0]
 
 _OWN_FOLDER = Path(sys.modules[OWN].__path__[0])
-_RUN_FOLDERS = ("framework", "checking")
 _STRING_OR_REMARK = re.compile(
     r"""
       (?P<docstring> ^[ ]* "{3} (?s:.*?) "{3} )
@@ -49,11 +48,6 @@ def version(module: str) -> str:
     if is_foundation(package):
         return str(getattr(sys.modules.get(package), "__version__", ""))
     return _package_version(package)
-
-
-def run_version() -> str:
-    """Digest the code that every run goes through, which draws its random numbers and shares out its budget."""
-    return "".join(map(_own_version, _RUN_FOLDERS))
 
 
 def bare_code(source: str) -> str:

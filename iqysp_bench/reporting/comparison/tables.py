@@ -16,11 +16,10 @@ BASELINE = "min-setup"
 
 def overview(analysis: Analysis) -> list[Table]:
     """Return what a reader wants first: all but the figures of each instance."""
-    if analysis.sizing.tables:
-        tables = [written(table) for table in analysis.sizing.tables]
-        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
-    else:
+    tables = list(map(written, analysis.sizing.tables))
+    if not tables:
         tables = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
+    tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
     return [*tables, failures(analysis)] if analysis.failed else tables
 
 

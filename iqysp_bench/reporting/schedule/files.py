@@ -32,8 +32,9 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".xlsx":
         return _workbook(result)
     parts: list[Table | Chart] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
-    parts += *map(written, result.report.tables), tables.bounds(result)
-    parts += list(map(written, result.report.lists)) or [tables.utilisation(result), tables.schedule(result)]
+    usual = [tables.bounds] if result.report.lists else [tables.bounds, tables.utilisation, tables.schedule]
+    parts += *map(written, result.report.tables), *(table for make in usual if (table := make(result)).rows)
+    parts += map(written, result.report.lists)
     return document(suffix, tables.title_of(result), parts)
 
 

@@ -20,9 +20,9 @@ _NOT_FOR_JSON = (*COLUMNS, *_SET_ONLY, "port", "times", "default_crane_time", "d
 Trucks = Annotated[int | None, Parameter("yard trucks", low=1, flag="--trucks N", sizing=fleets.report)]
 YardTime = Annotated[float | None, Parameter("seconds to stack a container", 0, MAX_TIME, flag="--yard-time S")]
 BayTime = Annotated[
-    float | None, Parameter("setup per bay moved; 10 s, on a ship 5", 0, MOST_RATE, flag="--bay-time S")
+    float | None, Parameter("setup per bay moved; by default 10 s, or 5 on a ship", 0, MOST_RATE, flag="--bay-time S")
 ]
-RowTime = Annotated[float | None, Parameter("setup per row moved; 4 s", 0, MOST_RATE, flag="--row-time S")]
+RowTime = Annotated[float | None, Parameter("setup per row moved; by default 4 s", 0, MOST_RATE, flag="--row-time S")]
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ class FileOptions:
         str | None, Parameter("a table of crane_time, travel_time or block by container", flag="--times FILE")
     ] = None
     default_crane_time: Annotated[
-        float | None, Parameter("a lift where no file has one; 110 s", 0, MAX_TIME, flag="--crane-time S")
+        float | None, Parameter("a lift where no file has one; by default 110 s", 0, MAX_TIME, flag="--crane-time S")
     ] = None
     default_travel_time: Annotated[
-        float | None, Parameter("a drive where no file has one; 200 s", 0, MAX_TIME, flag="--travel-time S")
+        float | None, Parameter("a drive where no file has one; by default 200 s", 0, MAX_TIME, flag="--travel-time S")
     ] = None
     port_column: Annotated[str | None, Parameter("the column of ports of discharge, or none")] = None
     terminal: Annotated[str | None, Parameter("the terminal codes to discharge for; all")] = None
