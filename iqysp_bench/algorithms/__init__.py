@@ -7,6 +7,8 @@ from ..framework.registry import register
 from .anneal import ANNEAL
 from .auto import AUTO
 from .beam import BEAM
+from .brkga import BRKGA
+from .de import DE
 from .exact import EXACT
 from .ga import GA
 from .iterated_greedy import ITERATED_GREEDY
@@ -14,6 +16,25 @@ from .min_setup import MIN_SETUP
 from .mip import MIP
 from .mjrha import MJRHA
 from .neh import NEH
+from .pso import PSO
+from .tabu import TABU
+from .vns import VNS
 
-for _algorithm in (AUTO, ANNEAL, BEAM, EXACT, ITERATED_GREEDY, NEH, GA, MIP, MJRHA, MIN_SETUP):
+for _algorithm in (
+    AUTO,
+    ANNEAL,
+    BEAM,
+    EXACT,
+    ITERATED_GREEDY,
+    NEH,
+    TABU,
+    VNS,
+    GA,
+    BRKGA,
+    PSO,
+    DE,
+    MIP,
+    MJRHA,
+    MIN_SETUP,
+):
     register(_algorithm)

@@ -99,10 +99,13 @@ def _outcomes(
     if not fitting:
         raise InputError(f"{configuration.label} fits no problem that has a generator")
     for subject in fitting:
-        for name, examine in Examination(configuration, subject, run_apart).checks().items():
+        examination = Examination(configuration, subject, run_apart)
+        for name, examine in examination.checks().items():
             yield (outcome := _first_fault(f"{subject.name}: {name}", subject, examine))
             if outcome.fault:
                 return
+            if examine == examination.time_limit and (speed := examination.speed()):
+                yield Outcome(f"{subject.name}: {speed}")
 
 
 def _problem_outcomes(problem: Problem, instances: list[Instance]) -> Iterator[Outcome]:

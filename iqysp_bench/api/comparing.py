@@ -12,10 +12,10 @@ from ..experiments.workers import open_workers
 from ..files.best_known import best_known_values
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch
+from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.instance import Instance, altered
 from ..framework.problem import Problem
-from ..framework.run import Budget
 from ..reporting.comparison.analysis import Analysis
 from ..reporting.progress import progress
 from . import sizing

@@ -4,6 +4,7 @@
 
 from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
+from ..framework.evaluator import Evaluator
 from ..framework.instance import Instance
 from ..framework.parameters import Parameter
 from ..framework.problem import Bound, Estimate, Problem
@@ -17,6 +18,7 @@ from ..framework.variants.variant import variant
 from .catalogue import problem
 from .checking import check
 from .comparing import compare, report
+from .evaluating import evaluator
 from .instances import generate, read, write
 from .results import Comparison, Result, Tuning
 from .solving import solve, verify

@@ -12,6 +12,7 @@ from ..algorithms.auto import AUTO
 from ..checking import plan as plans
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
+from ..framework.budget import Budget
 from ..framework.errors import InputError, at, blaming
 from ..framework.instance import Instance
 from ..framework.interpreting import derived, interpret
@@ -20,7 +21,7 @@ from ..framework.problem import Problem
 from ..framework.report import checked_report
 from ..framework.result import Result as Record
 from ..framework.result import gap
-from ..framework.run import Budget, Run
+from ..framework.run import Run
 from ..framework.running.checked import Interrupted, baseline_plans
 from ..framework.running.varied import varied_run
 from ..framework.variation.scenarios import require_variation
@@ -93,7 +94,7 @@ def solve(
     >>> iq.solve(shop, "ga", parameters={"population_size": 20}, evaluations=100, start=result).objective
     544.0
     """
-    instance = _as_instance(instance)
+    instance = as_instance(instance)
     problem = problem_of(instance)
     configuration = configure(algorithm, parameters or {})
     budget = Budget(time_limit, evaluations)
@@ -186,7 +187,7 @@ def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None 
     """
     if isinstance(instance, str | PathLike):
         instance = read(instance, problem_of_plan(Path(instance), plan))
-    instance = _as_instance(instance)
+    instance = as_instance(instance)
     if variation is not None:
         require_variation(problem_of(instance), variation)
     return Verdict(**vars(plans.verify(problem_of(instance), instance, _as_plan(plan, instance), variation)))
@@ -205,7 +206,7 @@ def problem_of_plan(file: Path, plan: AnyPlan) -> str | None:
     return planned
 
 
-def _as_instance(instance: Instance | File) -> Instance:
+def as_instance(instance: Instance | File) -> Instance:
     if isinstance(instance, str | PathLike):
         return read(instance)
     if not isinstance(instance, Instance):

@@ -8,9 +8,9 @@ from pathlib import Path
 from ..experiments.tuned import TuningCutShort, TuningUntested
 from ..experiments.workers import open_workers
 from ..framework.algorithm import require_fit
+from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.interruption import interrupt_deferred
-from ..framework.run import Budget
 from ..reporting.progress import progress as progress_bar
 from ..tuning import instances as sets
 from ..tuning.space import Space

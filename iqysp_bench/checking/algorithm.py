@@ -2,22 +2,30 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
+from timeit import repeat
 
 import numpy as np
 
 from ..framework.algorithm import Configuration
+from ..framework.budget import Budget
+from ..framework.fingerprints.origins import is_own
 from ..framework.generation import generate
 from ..framework.instance import Instance
 from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
 from ..framework.result import Result
-from ..framework.run import Budget, Run
+from ..framework.run import Run
 from ..framework.running.checked import NO_SEQUENCE, checked_run
+from ..framework.running.execution import loaded
+from ..framework.sequences.choices import with_first_choices
 from .samples import samples, unbounded
 
 Findings = Iterator[tuple[Instance, str]]
 
 _TIME_LIMIT, _TOLERANCE = 0.2, 0.3
+_TIMED_JOBS, _TIMED_ROWS = 30, 500
+_SLOW_SHARE = 0.2
 _TRIES = 3
 """A busy machine can make any one run late."""
 
@@ -25,17 +33,33 @@ _TRIES = 3
 class Examination:
     def __init__(self, configuration: Configuration, problem: Problem, run_apart: Callable[..., Result]) -> None:
         self._configuration, self._problem, self._run_apart = configuration, problem, run_apart
+        self._timed: Result | None = None
         self._unproved = unbounded(problem)
         self._sizes = (3, 4) if "formulation" in configuration.algorithm.needs else (3, 8, 20)
 
     def checks(self) -> dict[str, Callable[[], Findings]]:
         """The time limit comes first, in a process of its own, since the other checks rely on it."""
         return {
-            "it keeps its time limit": self._time_limit,
+            "it keeps its time limit": self.time_limit,
             "its results and proofs are right": self._results,
             "it keeps its evaluation budget": self._evaluations,
             "it follows its seed": self._seed,
         }
+
+    def speed(self) -> str | None:
+        """Compare the timed run's evaluations a second with the decoder's alone, if it ran long enough to tell."""
+        if not (result := self._timed) or result.seconds < _TIME_LIMIT / 2 or not result.evaluations:
+            return None
+        instance, stepper = loaded(self._unproved, generate(self._problem, _TIMED_JOBS, 0))
+        rows = np.tile(with_first_choices(range(instance.size), stepper.allowed), (_TIMED_ROWS, 1))
+        stepper.repair(rows := np.random.default_rng(0).permuted(rows, axis=1))
+        alone = len(rows) / min(repeat(partial(stepper.scores, rows), number=1, repeat=_TRIES))
+        rate = result.evaluations / result.seconds
+        line = (
+            f"on {instance.size} jobs it makes {rate:,.0f} evaluations a second; the decoder alone makes {alone:,.0f}"
+        )
+        is_slow = rate < _SLOW_SHARE * alone and not is_own(self._configuration.algorithm.search)
+        return line + "; `run.evaluator` in a `numba.njit` loop comes near that" * is_slow
 
     def _run(self, problem: Problem, instance: Instance, evaluations: int, seed: int = 0) -> tuple[Result, Run]:
         runs: list[Run] = []
@@ -43,10 +67,10 @@ class Examination:
             problem, instance, self._configuration, Budget(10, evaluations), seed=seed, watch=runs.append
         ), runs[0]
 
-    def _time_limit(self) -> Findings:
-        instance = generate(self._problem, 30, 0)
+    def time_limit(self) -> Findings:
+        instance = generate(self._problem, _TIMED_JOBS, 0)
         for _ in range(_TRIES):
-            result = self._run_apart(self._unproved, instance, self._configuration, Budget(_TIME_LIMIT))
+            self._timed = result = self._run_apart(self._unproved, instance, self._configuration, Budget(_TIME_LIMIT))
             if result.status == "error" or result.seconds <= _TIME_LIMIT + _TOLERANCE:
                 break
         else:

@@ -12,13 +12,13 @@ from ..files.plans import SHEET, Plan, is_numbered
 from ..files.tables.cells import text_of
 from ..files.values import IdFinder, listed, shown
 from ..framework.algorithm import Algorithm, Configuration
+from ..framework.budget import Budget
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
 from ..framework.interpreting import advance, derived, interpret, items_from, start_state
 from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
 from ..framework.result import Result, gap
-from ..framework.run import Budget
 from ..framework.running.checked import checked_run, choice_faults, first_few, sequence_faults
 from ..framework.schedule import Row
 from ..framework.sequences.choices import MAX_CHOICES, choices_of, items_of, job_of, jobs_of

@@ -17,12 +17,12 @@ from ..files.output import json_bytes
 from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.arrays import Ints
+from ..framework.budget import Budget
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
 from ..framework.interpreting import advance, interpret, judged_starts
 from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import Problem
-from ..framework.run import Budget
 from ..framework.running.checked import checked_run, choice_faults, examine
 from ..framework.running.execution import root_bounds
 from ..framework.sequences.choices import choices_of, job_of, jobs_of

@@ -15,13 +15,13 @@ import numpy as np
 from ..framework import registry
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.arrays import Floats
+from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.generation import generate
 from ..framework.instance import Instance, altered
 from ..framework.interpreting import advance, allowed_choices, interpret, start_state
 from ..framework.parameters import Declaration, declarations
 from ..framework.problem import Problem
-from ..framework.run import Budget
 from ..framework.running.execution import execute
 from ..framework.sequences.choices import choice_of, items_of, job_of, jobs_of, with_first_choices
 from ..framework.sequences.feasibility import is_infeasible

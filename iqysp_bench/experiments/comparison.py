@@ -11,11 +11,11 @@ from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from ..framework.algorithm import Configuration, require_fit
+from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.instance import Instance
 from ..framework.problem import Problem
-from ..framework.run import Budget
 from ..framework.variation.scenarios import require_variation
 from .keys import instance_key, plugin_key
 from .record import Record

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..files.instance_json import instance_document
 from ..files.output import json_bytes
+from ..framework import registry
 from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
 from ..framework.fingerprints.origins import is_own, version
@@ -21,9 +22,20 @@ log = logging.getLogger(__name__)
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
     reach = Reach(offers(plugin), version(Run.__module__))  # The framework draws the numbers and shares the budget.
+    if isinstance(plugin, Algorithm):
+        reach = _with_those_it_starts(plugin, reach)
     if warn and reach.unkeyable:
         log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
     return reach.key
+
+
+def _with_those_it_starts(algorithm: Algorithm, reach: Reach) -> Reach:
+    """`Run.start` takes a name, so each algorithm whose name stands in the code counts too."""
+    known, parts = registry.registered(Algorithm), {algorithm.name: offers(algorithm)}
+    while named := sorted({word.partition(":")[0] for word in reach.words} & known.keys() - parts.keys()):
+        parts |= {name: offers(known[name]) for name in named}
+        reach = Reach(parts, version(Run.__module__))
+    return reach
 
 
 def instance_key(instance: Instance) -> str:

@@ -15,7 +15,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
+from ..framework import clock
 from ..framework.algorithm import Configuration
+from ..framework.budget import Budget
 from ..framework.errors import InputError, PluginError, explain
 from ..framework.fingerprints.origins import OWN
 from ..framework.instance import Instance
@@ -23,7 +25,7 @@ from ..framework.problem import Problem
 from ..framework.processes.child import Child, note
 from ..framework.processes.pickling import dumps
 from ..framework.result import Result
-from ..framework.run import Budget, Run
+from ..framework.run import Run
 from ..framework.running.varied import varied_run
 
 _LOADING_SECONDS = 900
@@ -88,9 +90,10 @@ class Supervisor:
         self._sent = set()
         patience: float | None = _LOADING_SECONDS
         message = child.receive(patience)
-        while message and message.kind == "note":  # A search has started.
+        while message and message.kind == "note":  # It tells whether the search's clock runs.
             limit = task.budget.time_limit
             patience = limit and _GRACE_FACTOR * limit + (_VARIED_GRACE_SECONDS if task.variation else _GRACE_SECONDS)
+            patience = patience if message.content else _LOADING_SECONDS
             message = child.receive(patience)
         if not message:
             child.kill()
@@ -138,6 +141,8 @@ def _perform(task: Task, *pickles: Pickled) -> Outcome:
         result = varied_run(problem, instance, configuration, budget, seed, variation=variation, watch=_report_start)
     except InputError as error:
         result = replace(task.blank, message=str(error))
+    finally:
+        clock.listeners.clear()
     if pickles[0].content:  # Only now, since its `prepare` may have set values.
         from ..framework.compiling.compiler import settle
 
@@ -146,11 +151,9 @@ def _perform(task: Task, *pickles: Pickled) -> Outcome:
 
 
 def _report_start(_: Run) -> None:
-    """The supervisor's clock cannot be stopped, so no kernel is left to compile after this."""
-    from ..framework.compiling.jit import load_all
-
-    load_all()
-    note("started")
+    """From now on the supervisor hears when the clock stands, as it does while anything is compiled."""
+    clock.listeners[:] = [note]
+    note(True)
 
 
 @cache

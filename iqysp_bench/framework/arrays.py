@@ -1,7 +1,7 @@
 """Array types. Their layout tags let `jit.kernel` compile a function from its annotations."""
 
 from collections.abc import Sequence
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +15,14 @@ FloatView: TypeAlias = Annotated[NDArray[np.float64], "float64", 2, "A"]
 
 Order: TypeAlias = Sequence[int] | Ints
 """An order holds job numbers, counted from 0."""
+
+Array = TypeVar("Array", bound=NDArray[Any])
+
+_MARGIN = 16
+"""So many words fill two cache lines."""
+
+
+def apart(array: Array) -> Array:
+    """Return a copy that shares no cache line with other arrays: threads that write to one line stall each other."""
+    copy: Any = np.pad(array.ravel(), _MARGIN)[_MARGIN:-_MARGIN].reshape(array.shape)
+    return copy  # type: ignore[no-any-return]

@@ -213,11 +213,11 @@ class Problem:
     """For `mjrha`, two arrays: each job's time on a first and a second stage."""
     setups: Callable[[Instance], FloatTable] | None = _algorithms("instance", noun="setup times")
     """For `min-setup` and focused moves: job-to-job setups, with one more row, the last, for a first job."""
-    formulation: Callable[..., tuple[Any, Callable[[], Order]]] | None = _algorithms(
+    formulation: Callable[..., tuple[Any, Callable[[], Start]]] | None = _algorithms(
         "instance, start", is_claim=True, is_nominal=True, noun="a Pyomo formulation"
     )
     """For `mip`: a linear Pyomo model set to the sequence `start`, and a function that reads the sequence from its
-    values."""
+    values. With choices, each of the two is a pair of a sequence and its choices."""
 
     summary: str = _outputs(default="", tied_to="name", affects_runs=False)
     """A line for `list`."""

@@ -3,17 +3,22 @@
 import logging
 import math
 import threading
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from contextlib import closing, suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import clock
+from . import clock, registry
+from .algorithm import Algorithm, Configuration, require_fit
 from .arrays import Floats, Ints, IntTable, Order
-from .errors import InputError, place_of
+from .budget import Account, Budget, BudgetSpent
+from .errors import place_of
+from .evaluator import Evaluator
 from .instance import Instance
 from .numbers import same, slack
+from .parameters import parse_assignments
 from .problem import Bound, Problem
 from .sequences.choices import choices_of, items_of, jobs_of
 from .sequences.feasibility import NO_CUTOFF, is_feasible, is_infeasible
@@ -23,34 +28,55 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-DEFAULT_TIME_LIMIT = 10.0
+_START_SHARE = 0.1
+_LEAST_SECONDS = 1e-6
 _MOST_SLACK = 1e-3
-"""Or a huge constant in the objective, such as a penalty that cannot be avoided, would hide real differences."""
+"""Without this cap a huge constant in the objective, such as a sure penalty, would hide real differences."""
 _BATCH_STEPS = 1_000_000
 
 
-@dataclass(frozen=True)
-class Budget:
-    """A run ends at whichever limit comes first. With neither, it gets `DEFAULT_TIME_LIMIT` seconds."""
-
-    time_limit: float | None = None
-    evaluations: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
-        if self.evaluations is not None and self.evaluations < 1:
-            raise InputError(f"the evaluation budget must be at least 1, not {self.evaluations}")
-        if self.time_limit is None and self.evaluations is None:
-            object.__setattr__(self, "time_limit", DEFAULT_TIME_LIMIT)
-
-
-class BudgetSpent(BaseException):
-    """Ends an algorithm that goes on evaluating. Not an `Exception`, so that none swallows it by accident."""
-
-
 class Run:
-    """What an algorithm gets. Threads may share it."""
+    """An algorithm gets a run, which evaluates, counts, keeps the best and says when to stop. Threads may share it.
+
+    Attributes
+    ----------
+    problem
+        The `Problem`.
+    instance
+        The `Instance`.
+    size
+        The number of jobs.
+    rng
+        A NumPy generator from the run's seed. Draw all random numbers from it.
+    workers
+        How many threads the algorithm may use.
+    allowed
+        By job and choice, True where the job may take it. It has no columns if the problem has no choices.
+    objective
+        That of `best`; infinite before the first sequence.
+    lower_bound
+        The highest that is proved so far.
+    evaluator
+        The run's `Evaluator`, which is the fast way to evaluate.
+    done
+        Whether the budget is spent, the best is proved, or the user has interrupted. Ask before each evaluation.
+    best, best_choices
+        A copy of the best sequence so far, and its choices. At first it is the user's start, or None.
+    feasible
+        Whether `best` keeps the hard constraints. Until it does, it is the sequence that breaks them least.
+    seconds, seconds_left, evaluations, evaluations_left
+        What is spent and what is left, which is infinite without such a limit. Compiling takes no seconds.
+    progress
+        The share of the budget that is spent, from 0 to 1.
+
+    Examples
+    --------
+    >>> def search(run):
+    ...     while not run.done:
+    ...         run.evaluator.value(run.rng.permutation(run.size))
+    >>> iq.solve(iq.generate("flowshop", jobs=20), iq.Algorithm("random", search), evaluations=100).evaluations
+    100
+    """
 
     def __init__(
         self,
@@ -58,57 +84,64 @@ class Run:
         instance: Instance,
         stepper: "Stepper",
         budget: Budget,
-        seed: int,
+        seed: int | np.random.Generator,
         workers: int,
+        parent: "Run | None" = None,
     ) -> None:
         self.problem = problem
         self.instance = instance
         self.size = instance.size
         self.rng = np.random.default_rng(seed)
         self.workers = workers
-        self.evaluations = 0
         self.objective = math.inf
         self.lower_bound = -math.inf
+        self.cutoff = NO_CUTOFF
+        """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
         self.allowed = stepper.allowed.astype(bool)
         self.stepper = stepper
         self.budget = budget
+        self.account: Account = Account(budget.evaluations, parent.account if parent else None)
         self.bounds: dict[str, Bound] = {}
         self.own_bounds: dict[str, Bound] = {}
-        """Those that the problem gives, which rest on no search."""
+        """They are those that the problem gives, which rest on no search."""
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
         self.overdrawn = False
         self.constrained = stepper.decoder.reports
-        """Whether hard constraints have shown themselves."""
+        """It tells whether hard constraints have shown themselves."""
         self.explanation = self.failure = ""
-        self.loading_seconds = 0.0
+        self.loading_seconds = self.compiling_seconds = 0.0
+        self._parent = parent
         self._integral = bool(problem.integral and problem.integral(instance.data))
         self._best: Ints | None = None
         self._stopped = False
         self._lock = threading.Lock()
         self._started = clock.now()
+        self._deadline = self._started + (budget.time_limit or math.inf)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self)
+
+    @property
+    def evaluations(self) -> int:
+        return self.account.made
 
     @property
     def best(self) -> Ints | None:
-        """A copy of the best sequence so far. At first it is the user's start, or None.
-
-        Until one is feasible, it is the one that breaks the constraints least.
-        """
         return None if self._best is None else jobs_of(self._best)
 
     @property
     def best_choices(self) -> Ints | None:
-        """The choices of `best`, in its order."""
         return None if self._best is None else choices_of(self._best)
 
     @property
     def incumbent(self) -> Ints | None:
-        """The two together, as items. Every method that takes a sequence takes items too."""
+        """The best sequence with its choices, as items. Every method that takes a sequence takes items too."""
         return None if self._best is None else self._best.copy()
 
     @property
     def feasible(self) -> bool:
-        """Whether a feasible sequence has been found."""
         return bool(is_feasible(self.objective))
 
     @property
@@ -117,11 +150,11 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return (self.budget.time_limit or math.inf) - self.seconds
+        return self._deadline - clock.now()
 
     @property
     def evaluations_left(self) -> float:
-        return (self.budget.evaluations or math.inf) - self.evaluations
+        return self.account.left
 
     @property
     def progress(self) -> float:
@@ -135,28 +168,76 @@ class Run:
         return max(self.evaluations / self.budget.evaluations, (3 * time_spent - 1) / 2)
 
     @property
-    def cutoff(self) -> float:
-        """A part of the search whose lower bound reaches this holds nothing better than the best so far."""
-        if not self.feasible:
-            return NO_CUTOFF
-        below = self.objective - min(slack(self.objective), _MOST_SLACK)
-        return min(self.objective, self.objective - 0.999 + slack(self.objective)) if self._integral else below
-
-    @property
     def proved(self) -> bool:
         """The best is optimal, or there is no feasible sequence."""
         return self.lower_bound >= self.cutoff
 
     @property
     def done(self) -> bool:
-        """The budget is spent, the search has its proof, or the user has interrupted."""
         has_begun = self._best is not None or self.evaluations > 0  # Else even a rule would have nothing to show.
-        return self.evaluations_left <= 0 or (has_begun and self._is_late) or self.proved
+        return self.account.left <= 0 or (has_begun and self._is_late) or self.proved
 
     @property
     def _is_late(self) -> bool:
         clock.wait()
-        return self._stopped or self.interrupted or self.seconds_left <= 0
+        is_stopped = self._stopped or self.interrupted or (self._parent is not None and self._parent._is_late)
+        return is_stopped or clock.now() >= self._deadline
+
+    def start(self, algorithm: str | Algorithm, share: float | None = None, **parameters: object) -> Any:
+        """Run another algorithm on this run's budget, and return its best sequence.
+
+        Where jobs have choices, it returns the sequence and its choices. This run learns of all that the other finds.
+
+        Parameters
+        ----------
+        algorithm
+            An `Algorithm`, or its name, which may be followed by parameters as in "ga:population_size=20".
+        share
+            The most that it gets of the budget that is left. By default a deterministic algorithm gets what it needs.
+            Any other gets a tenth, and begins from this run's `best`.
+        **parameters
+            Its parameters.
+
+        Examples
+        --------
+        >>> instance = iq.generate("flowshop", jobs=20)
+        >>> copycat = iq.Algorithm("copycat", lambda run: run.start("neh"))
+        >>> iq.solve(instance, copycat).sequence == iq.solve(instance, "neh").sequence
+        True
+        """
+        if isinstance(algorithm, str):
+            name, _, assignments = algorithm.partition(":")
+            algorithm, parameters = registry.find(Algorithm, name), parse_assignments(assignments) | parameters
+        require_fit(algorithm, self.problem)
+        configuration = Configuration.of(algorithm, parameters)
+        if share is not None and not 0 < share <= 1:
+            raise ValueError(f"the share of the budget must be above 0 and at most 1, not {share}")
+        if self.evaluations_left <= 0:
+            raise BudgetSpent
+        with clock.stopped():
+            _ = algorithm.prepare and algorithm.prepare()
+        part = self._part(share or (1 if algorithm.deterministic else _START_SHARE))
+        if self._best is not None and not algorithm.deterministic:
+            part.offer(self._best)
+        with closing(part), suppress(BudgetSpent):
+            algorithm.search(part, **configuration.parameters)
+        if part.best is None:
+            raise BudgetSpent if self.done else RuntimeError(f"{algorithm.name} found no sequence to start from")
+        return (part.best, part.best_choices) if self.problem.choices else part.best
+
+    def _part(self, share: float) -> "Run":
+        """Return a run within this one, which knows its bounds."""
+        seconds = self.budget.time_limit and max(_LEAST_SECONDS, share * self.seconds_left)
+        budget = Budget(seconds, self.budget.evaluations and math.ceil(share * self.evaluations_left))
+        part = Run(self.problem, self.instance, self.stepper, budget, self.rng.spawn(1)[0], self.workers, parent=self)
+        part.bounds, part.lower_bound = dict(self.bounds), self.lower_bound
+        return part
+
+    def close(self) -> None:
+        """End the search. The evaluator refers to the run, and letting go of it frees both at once."""
+        self.stop()
+        self.account.close()
+        vars(self).pop("evaluator", None)
 
     def stop(self) -> None:
         """Make the run `done` for every thread."""
@@ -168,17 +249,59 @@ class Run:
         log.warning("%s", reason)
 
     def repair(self, sequences: ArrayLike) -> IntTable:
-        """A copy of a sequence, or of rows of them, that keeps precedence: each job waits for its predecessors."""
+        """Return a copy that keeps precedence: each job waits for its predecessors.
+
+        Parameters
+        ----------
+        sequences
+            A whole sequence, or rows of them.
+
+        Examples
+        --------
+        >>> shop = iq.Instance(iq.generate("flowshop", jobs=3).data, 3, precedence=[(2, 0)], problem="flowshop")
+        >>> _ = iq.solve(shop, iq.Algorithm("mine", lambda run: print(run.repair([0, 1, 2]))))
+        [1 2 0]
+        """
         repaired = np.array(sequences, dtype=np.int64, order="C")
         self.stepper.repair(np.atleast_2d(repaired), jobs_only=True)
         return repaired
 
     def evaluate(self, sequence: Order, choices: Order | None = None) -> float:
-        """The objective of the repaired sequence, for one evaluation. If infeasible, it is `infeasible(by)`."""
+        """Return the objective of a whole sequence after `repair`, for one evaluation. `evaluator` is faster.
+
+        An infeasible sequence gets `infeasible(by)`. Past the budget, a call ends the search.
+
+        Parameters
+        ----------
+        sequence
+            Each job number once.
+        choices
+            The jobs' choices, in the same order.
+
+        Examples
+        --------
+        >>> shop = iq.generate("flowshop", jobs=3)
+        >>> iq.solve(shop, iq.Algorithm("mine", lambda run: run.evaluate([2, 0, 1]))).sequence
+        ['3', '1', '2']
+        """
         return float(self.evaluate_all(items_of(sequence, choices)[None])[0])
 
     def evaluate_all(self, sequences: ArrayLike, choices: ArrayLike | None = None) -> Floats:
-        """`evaluate` for each row, in one compiled loop."""
+        """Return `evaluate` of each row.
+
+        Parameters
+        ----------
+        sequences
+            Rows that each hold every job once.
+        choices
+            A row of choices for each.
+
+        Examples
+        --------
+        >>> shop = iq.generate("flowshop", jobs=3)
+        >>> iq.solve(shop, iq.Algorithm("mine", lambda run: run.evaluate_all([[2, 0, 1], [0, 1, 2]]))).evaluations
+        2
+        """
         rows = np.array(items_of(sequences, choices), order="C")
         self.stepper.repair(np.atleast_2d(rows))
         objectives = np.empty(len(rows))
@@ -199,26 +322,64 @@ class Run:
         return objectives
 
     def spend(self, evaluations: int) -> int:
-        """Pay for evaluations that the algorithm makes by itself. Returns how many the budget allows."""
-        with self._lock:
-            granted = int(min(evaluations, self.evaluations_left))
-            self.evaluations += granted
-        return granted
+        """Pay for evaluations that the algorithm makes by itself, and return how many the budget allows.
+
+        Parameters
+        ----------
+        evaluations
+            How many it wants to make.
+
+        Examples
+        --------
+        >>> shop = iq.generate("flowshop", jobs=3)
+        >>> _ = iq.solve(shop, iq.Algorithm("mine", lambda run: print(run.spend(100))), evaluations=30)
+        30
+        """
+        return self.account.spend(evaluations)
 
     def offer(self, sequence: Order, choices: Order | None = None) -> float:
-        """Hand in a sequence found by a solver, or with evaluations already paid for. Returns its objective."""
+        """Hand in what a solver has found, or evaluations that are paid for, and return its objective.
+
+        Parameters
+        ----------
+        sequence
+            Each job number once. It is repaired.
+        choices
+            The jobs' choices, in the same order.
+
+        Examples
+        --------
+        >>> shop = iq.generate("flowshop", jobs=3)
+        >>> result = iq.solve(shop, iq.Algorithm("mine", lambda run: run.offer([2, 0, 1])))
+        >>> result.sequence, result.evaluations
+        (['3', '1', '2'], 0)
+        """
         self.stepper.repair(rows := np.array([items_of(sequence, choices)]))
         objective = float(self.stepper.scores(rows)[0])
         self._keep(rows[0], objective)
         return objective
 
     def replace_best(self, items: Order) -> None:
-        """With a sequence that is better in a way that this run cannot see."""
-        self._best, self.objective = None, math.inf
+        """Replace the best by a sequence that is better in a way that this run cannot see."""
+        self._best, self.objective, self.cutoff = None, math.inf, NO_CUTOFF
         self.offer(items)
 
     def prove(self, bound: Bound) -> None:
-        """Record a lower bound on the optimum. An infinite one says that no sequence is feasible."""
+        """Record a lower bound on the optimum.
+
+        Parameters
+        ----------
+        bound
+            A `Bound`. An infinite one says that no sequence is feasible.
+
+        Examples
+        --------
+        >>> def search(run):
+        ...     run.evaluate(range(run.size))
+        ...     run.prove(iq.Bound("longest job", run.instance.data.time.sum(axis=1).max()))
+        >>> "longest job" in iq.solve(iq.generate("flowshop", jobs=3), iq.Algorithm("mine", search)).bounds
+        True
+        """
         value = math.inf if is_infeasible(bound.value) else float(bound.value)
         if math.isnan(value):
             raise ValueError(f"bound {bound.name!r} is {value}")
@@ -228,6 +389,13 @@ class Run:
             if bound.name not in self.bounds or value >= self.bounds[bound.name].value:
                 self.bounds[bound.name] = bound._replace(value=value)
             self.lower_bound = max(self.lower_bound, value)
+        if self._parent:
+            self._parent.prove(bound)
+
+    def _cutoff_below(self, objective: float) -> float:
+        if self._integral:
+            return min(objective, objective - 0.999 + slack(objective))
+        return objective - min(slack(objective), _MOST_SLACK)
 
     def _keep(self, sequence: Ints, objective: float) -> None:
         if math.isnan(objective):
@@ -239,4 +407,7 @@ class Run:
             if objective < self.objective or self._best is None:
                 self._best, self.objective = sequence.copy(), objective
                 if self.feasible:
+                    self.cutoff = self._cutoff_below(objective)
                     self.trace.append((self.seconds, self.evaluations, objective))
+        if self._parent:
+            self._parent._keep(sequence, objective)

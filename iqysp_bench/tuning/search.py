@@ -23,11 +23,11 @@ from ..experiments.tasks import Outcome, Pickled, Task
 from ..experiments.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from ..experiments.workers import Workers, collect
 from ..framework.algorithm import Algorithm, Configuration
+from ..framework.budget import Budget
 from ..framework.errors import InputError, RunFailed
 from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
-from ..framework.run import Budget
 from ..reporting.differences import settled, shares_tied
 from . import verdict
 from .sampler import FreshSampler

@@ -22,7 +22,8 @@ from iqysp_bench.framework import registry
 from iqysp_bench.framework.interpreting import interpret
 from iqysp_bench.problems import flowshop
 
-ALGORITHMS = ["auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup"]
+RIVALS = ["tabu", "vns", "pso", "de", "brkga"]
+ALGORITHMS = ["auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup", *RIVALS]
 PROBLEMS = [*oracles.TERMINALS, *oracles.SHOPS]
 
 
@@ -42,7 +43,7 @@ def test_valid_on_ships_and_tsplib(cases, algorithm):
         assert all(place[a] < place[b] for a, b in document.get("precedence", []))
 
 
-@pytest.mark.parametrize("algorithm", ["auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mjrha"])
+@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name not in ("mip", "min-setup")])
 @pytest.mark.parametrize("problem", ["iqysp-load", "flowshop"])
 def test_never_worse_than_its_start_nor_over_its_budget(algorithm, problem):
     instance = with_precedence(problem, 30)

@@ -16,7 +16,7 @@ from iqysp_bench.api.algorithms import configure
 from iqysp_bench.api.instances import problem_of
 from iqysp_bench.checking import problem as conformance
 from iqysp_bench.checking.samples import Sample
-from iqysp_bench.framework.run import Budget
+from iqysp_bench.framework.budget import Budget
 from iqysp_bench.framework.running.checked import checked_run
 from iqysp_bench.problems.terminal import one_crane as terminal
 

@@ -12,14 +12,12 @@ from write_api import entries, names_in, sections
 
 import iqysp_bench as iq
 
-NOT_YET_DOCUMENTED = {"Run"}
-
 NOT_FOR_PARAMETERS = {"", "Examples", "Returns", "Raises"}
 
 
 def public_callables():
     """Yield each exported name with its object, and each promised method of a class."""
-    for name in sorted(set(iq.__all__) - NOT_YET_DOCUMENTED):
+    for name in iq.__all__:
         yield name, getattr(iq, name)
         for method in filter(inspect.isfunction, vars(getattr(promised, name)).values()):
             yield f"{name}.{method.__name__}", getattr(getattr(iq, name), method.__name__)

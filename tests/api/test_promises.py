@@ -75,6 +75,7 @@ def test_members():
     samples = {
         "Result": result,
         "Run": runs[0],
+        "Evaluator": iq.evaluator(instance),
         "Comparison": iq.compare(instance, "mjrha"),
         "Tuning": iq.tune(jobs=4, trials=1, evaluations=5),
         "instance": instance,

@@ -19,6 +19,7 @@ from iqysp_bench.problems.terminal.one_crane import DISCHARGE
 BUILT_IN = [
     *("iqysp", "iqysp-load", "iqysp-yard", "iqysp-ship", "flowshop", "flowshop-blocking"),
     *("auto", "anneal", "beam", "exact", "iterated-greedy", "neh", "ga", "mip", "mjrha", "min-setup"),
+    *("tabu", "vns", "pso", "de", "brkga"),
 ]
 
 

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from ...framework.arrays import Floats, Ints, IntTable
+from ...framework.arrays import Floats, Ints, IntTable, apart
 from ...framework.compiling.native import STAND_IN, WEIGHT
 from ...framework.run import Run
 from ...framework.sequences.choices import job_of
@@ -17,7 +17,7 @@ from ...framework.sequences.feasibility import is_feasible
 from ..shared.budget import Pace, phase
 from ..shared.neighbours import nearest_successors
 from ..shared.starts import Found, has_small_state, typical_change
-from ..shared.threads import apart, threads, together
+from ..shared.threads import threads, together
 from .kernel import CHANGE, FEASIBLE, HOPELESS, TRIED, UPHILL, WORK, Menu, sweep
 from .moves import NEAR, NEW_CHOICE, OR_OPT, THREE_OPT
 from .walker import BEST, ENERGY, FILTERS, GUIDANCE, Walker

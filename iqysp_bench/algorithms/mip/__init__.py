@@ -10,5 +10,10 @@ from ...framework.algorithm import Algorithm
 from .algorithm import mip, prepare
 
 MIP = Algorithm(
-    "mip", mip, summary="The problem's mixed-integer model, on Pyomo and HiGHS", needs=["formulation"], prepare=prepare
+    "mip",
+    mip,
+    summary="The problem's mixed-integer model, on Pyomo and HiGHS",
+    needs=["formulation"],
+    prepare=prepare,
+    choices=True,
 )

@@ -4,7 +4,10 @@ import time
 from importlib import import_module
 from typing import Annotated
 
+import numpy as np
+
 from ...framework.errors import InputError
+from ...framework.interpreting import items_from
 from ...framework.parameters import Parameter
 from ...framework.problem import Bound
 from ...framework.processes.child import Child
@@ -53,7 +56,7 @@ def mip(run: Run, solver: Annotated[str, Parameter("any installed Pyomo solver")
 
 
 def _solve(run: Run, solver: str) -> tuple[Claim | None, Ending]:
-    """Offers each sequence that the solver finds. Returns its last claim, and how it ended."""
+    """Offer each sequence that the solver finds. Return its last claim, and how it ended."""
     child = _idle.pop() if _idle else Child()
     claim, nodes, finished = None, 0, False
     try:
@@ -70,7 +73,7 @@ def _solve(run: Run, solver: str) -> tuple[Claim | None, Ending]:
                 raise RuntimeError(f"the solver's process {message.kind}: {message.content}")
             progress: Progress = message.content
             if progress.sequence is not None:
-                run.offer(progress.sequence)
+                run.offer(items_from(run.problem, progress.sequence))
             claim = progress.claim or claim
             nodes += run.spend(max(0, progress.nodes - nodes))
         return claim, Ending(out_of_time=True)
@@ -83,6 +86,7 @@ def _solve(run: Run, solver: str) -> tuple[Claim | None, Ending]:
 
 def _request(run: Run, solver: str) -> Request:
     assert run.problem.formulation and run.best is not None
+    sequence = run.best.tolist()
     limits = Limits(
         deadline=time.time() + run.seconds_left,
         nodes=run.evaluations_left,
@@ -92,7 +96,7 @@ def _request(run: Run, solver: str) -> Request:
     return Request(
         formulation=run.problem.formulation,
         instance=run.instance,
-        start=run.best.tolist(),
+        start=(sequence, np.asarray(run.best_choices).tolist()) if run.problem.choices else sequence,
         start_objective=run.objective,
         solver=solver,
         limits=limits,

@@ -1,24 +1,24 @@
 """What `mip` and its child tell each other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
-from ...framework.arrays import Order
 from ...framework.instance import Instance
+from ...framework.problem import Start
 
 
 class Limits(NamedTuple):
     deadline: float
-    """By `time.time`."""
+    """It is a reading of `time.time`."""
     nodes: float
     threads: int
     seed: int
 
 
 class Request(NamedTuple):
-    formulation: Callable[[Instance, Sequence[int]], tuple[Any, Callable[[], Order]]]
+    formulation: Callable[[Instance, Start], tuple[Any, Callable[[], Start]]]
     instance: Instance
-    start: Sequence[int]
+    start: Start
     start_objective: float
     solver: str
     limits: Limits
@@ -33,7 +33,7 @@ class Claim(NamedTuple):
 
 
 class Progress(NamedTuple):
-    sequence: Order | None = None
+    sequence: Start | None = None
     claim: Claim | None = None
     nodes: int = 0
 

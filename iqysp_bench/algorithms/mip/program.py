@@ -31,7 +31,7 @@ class Program:
 
 
 def compile_model(model: Any) -> tuple[Program, list[Any]]:
-    """The program, and the Pyomo variable of each of its columns."""
+    """Return the program, and the Pyomo variable of each of its columns."""
     form = LinearStandardFormCompiler().write(model, mixed_form=True)
     sides = np.array([int(row.bound_type) for row in form.rows])
     limits = np.asarray(form.rhs, dtype=np.float64)

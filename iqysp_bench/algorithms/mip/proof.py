@@ -8,6 +8,7 @@ import numpy as np
 from ...framework.arrays import Floats
 from ...framework.numbers import TOLERANCE, plain
 from ...framework.run import Run
+from ...framework.sequences.choices import jobs_of, with_random_choices
 from .messages import Claim
 
 _PROBES = 64
@@ -22,7 +23,7 @@ class Verdict(NamedTuple):
 
 
 def judge(run: Run, claim: Claim | None, start_objective: float) -> Verdict:
-    """The claim less its doubt, or the best objective itself if the solver can tell the sequences apart."""
+    """Believe the claim less its doubt, or the best objective itself if the solver can tell the sequences apart."""
     if claim is None:
         return Verdict(-math.inf, "the solver gave no bound")
     if run.objective < start_objective and claim.doubt > _COARSE * abs(run.objective):
@@ -43,12 +44,14 @@ def judge(run: Run, claim: Claim | None, start_objective: float) -> Verdict:
 
 
 def _probe(run: Run) -> Floats:
-    """The objectives of the best sequence and of others, from one swap away to wholly shuffled."""
-    best, objectives = np.asarray(run.best), [run.objective]
+    """Return the objectives of the best sequence and of others, from one swap away to wholly shuffled."""
+    best, objectives = np.asarray(run.incumbent), [run.objective]
     for probe in range(_PROBES):
         places = run.rng.permutation(run.size)[: 2 + probe % run.size]
         sequence = best.copy()
         sequence[places] = best[np.roll(places, 1)]
+        if run.problem.choices and probe % 2:
+            sequence[places] = with_random_choices(jobs_of(sequence[places]), run.stepper.allowed, run.rng)
         objectives.append(run.offer(sequence))
     return np.array(objectives)
 

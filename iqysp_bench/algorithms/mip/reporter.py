@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...framework.arrays import Floats, Order
+from ...framework.arrays import Floats
+from ...framework.problem import Start
 from ...framework.processes.child import note
 from .messages import Claim, Progress
 from .scaling import Scaled
@@ -16,7 +17,7 @@ class Reporter:
     scaled: Scaled
     offset: float
     variables: Sequence[Any]
-    read_sequence: Callable[[], Order]
+    read_sequence: Callable[[], Start]
 
     def solution(self, values: Floats) -> None:
         for variable, value in zip(self.variables, values * self.scaled.column_units, strict=True):

@@ -100,7 +100,7 @@ def _largest(values: Floats) -> float:
 
 
 def _largest_in_rows(program: Program, columns: Mask) -> Floats:
-    """Each row's limit, or its largest coefficient in those columns."""
+    """Return each row's limit, or its largest coefficient in those columns."""
     largest: Floats = abs(np.where(np.isfinite(program.row_lower), program.row_lower, program.row_upper))
     entries = _Entries.of(program, columns=columns)
     np.maximum.at(largest, entries.rows, entries.sizes)
@@ -112,7 +112,7 @@ def _is_never_negative(program: Program) -> bool:
 
 
 def _spread(program: Program) -> float:
-    """The most by which a number exceeds a coefficient in its row. A binary's may be tiny, and is then negligible."""
+    """Return the most by which a number exceeds a coefficient in its row. A binary's is negligible if tiny."""
     is_binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
     entries = _Entries.of(program, columns=~is_binary)
     largest = _largest_in_rows(program, columns=np.ones_like(is_binary))
@@ -143,7 +143,7 @@ def _pass_on(entries: _Entries, columns: Floats, rows: Floats) -> None:
 
 
 def _moderating(sizes: Floats) -> Floats:
-    """The units nearest to 1 that bring sizes between 1 and the target."""
+    """Return the units nearest to 1 that bring sizes between 1 and the target."""
     return np.asarray(sizes / np.clip(sizes, 1, _TARGET), dtype=np.float64)
 
 

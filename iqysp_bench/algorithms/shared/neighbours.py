@@ -11,7 +11,7 @@ _REDUCED_JOBS, _REDUCTIONS = 300, 3
 
 
 def nearest_successors(run: Run) -> IntTable:
-    """A row per job, nearest first, ties at random. No columns if there are no setups, or no time to sort them."""
+    """Return a row per job, nearest first, ties at random. It is empty without setups, or time to sort them."""
     setups, none = run.stepper.setups, np.empty((run.size, 0), np.int64)
     shuffled = run.rng.permutation(run.size)
     if len(setups) < 3 or not (setups[0].any() or setups[1:].any()):

@@ -21,7 +21,7 @@ class Found(NamedTuple):
 
 
 def best_of(candidates: Iterable[Found]) -> Found:
-    """Of equals, the first."""
+    """Of equals, the first is taken."""
     return min(candidates, key=lambda found: found.score)
 
 
@@ -40,7 +40,7 @@ def nearest_neighbour(setups: FloatTable, graph: Precedence) -> Ints:
 
 
 def first_sequence(run: Run) -> Ints:
-    """The best so far, after trying the cheapest rule that the problem allows."""
+    """Return the best so far, after trying the cheapest rule that the problem allows."""
     if (best := run.incumbent) is not None and run.done:
         return best
     offered = run.problem.starts(run.instance, run.rng, lambda steps: 1) if run.problem.starts else ()

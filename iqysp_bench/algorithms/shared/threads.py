@@ -2,19 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TypeVar
 
 from ...framework.processes.child import WAKE_SECONDS
 from ...framework.run import Run
 
 Outcome = TypeVar("Outcome")
-Array = TypeVar("Array", bound=NDArray[Any])
-
-_MARGIN = 16
-"""Words: two cache lines."""
 
 
 class ThreadTeam(ThreadPoolExecutor):
@@ -25,7 +18,7 @@ class ThreadTeam(ThreadPoolExecutor):
         self._run = run
 
     def run(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
-        """A task on each thread. If one fails, the others stop."""
+        """Run a task on each thread. If one fails, the others stop."""
         futures = [self.submit(self._attempt, task) for task in tasks[1:]]
         try:
             first = tasks[0]()
@@ -52,9 +45,3 @@ def threads(run: Run) -> int:
 def together(run: Run, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
     with ThreadTeam(run, len(tasks)) as crew:
         return crew.run(tasks)
-
-
-def apart(array: Array) -> Array:
-    """A copy that shares no cache line with other arrays, since threads that write to one line stall each other."""
-    copy: Any = np.pad(array.ravel(), _MARGIN)[_MARGIN:-_MARGIN].reshape(array.shape)
-    return copy  # type: ignore[no-any-return]

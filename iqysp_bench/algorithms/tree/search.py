@@ -8,13 +8,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...framework.arrays import Ints, IntTable
+from ...framework.arrays import Ints, IntTable, apart
 from ...framework.compiling.native import Decoder
 from ...framework.problem import Bound, Estimate
 from ...framework.run import Run
 from ...framework.sequences.feasibility import NO_CUTOFF
 from ..shared.starts import Found
-from ..shared.threads import ThreadTeam, apart
+from ..shared.threads import ThreadTeam
 from .kernel import Forms, Layer, Tree, expand
 from .shard import SURPLUS, Growth, Shard
 

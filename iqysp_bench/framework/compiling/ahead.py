@@ -70,7 +70,7 @@ class Ahead:
             kernel.claim.release()
 
     def _call(self, child: Child, function: Callable[..., None], *arguments: str) -> bool:
-        """Whether it returned in time."""
+        """Tell whether it returned in time."""
         child.send(function, *arguments)
         while not self._is_over():
             if message := child.receive(_WATCH_SECONDS):

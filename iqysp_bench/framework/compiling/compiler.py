@@ -46,7 +46,7 @@ class Widening(NamedTuple):
 
 
 def entry_points(problem: Problem, data_type: Any) -> dict[str, Any]:
-    """The problem's compiled functions by name, as they stand now, for data of this type."""
+    """Return the problem's compiled functions by name, as they stand now, for data of this type."""
     key = _settled.get(problem) or _current_key(problem), data_type
     if key not in _loaded:
         entries = {name: _compile(problem, name, data_type) for name in TEMPLATES if offer_behind(problem, name)}
@@ -79,7 +79,7 @@ def _current_key(problem: Problem) -> str:
 
 
 def refresh_helpers(function: Any, seen: set[object]) -> None:
-    """For a plain decoder: the `@njit` functions that it calls, also through other plain functions."""
+    """Find the `@njit` functions that a plain decoder calls, also through other plain functions."""
     if is_dispatcher(function):
         _refresh(Reach(function, compiled=True).dispatchers)
     elif isinstance(function, FunctionType) and function not in seen and not is_library(str(function.__module__)):
@@ -111,8 +111,7 @@ def _violation_by_type(returned: Any) -> Any:
     def of_anything_else(returned: Any) -> Any:
         return entry_templates.NEVER
 
-    kind = returned.type if isinstance(returned, types.Optional) else returned
-    return of_number if isinstance(kind, types.Number | types.Boolean) else of_anything_else
+    return of_number if _is_number(returned) else of_anything_else
 
 
 def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | None = None) -> Any:
@@ -121,6 +120,8 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
     form = is_trusted, bool(problem.choices)
     reach = Reach(_VERSION, functions, form, data_type.fields, str(data_type.types), compiled=True)
     cloner = CompilingCloner(reach.key, check_indexes=not is_trusted)
+
+    may_doubt = not (is_trusted or widening)
 
     def own(function: Any) -> Any:
         compiled = cloner.copy(function)
@@ -131,7 +132,7 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
     entry = assembled(
         problem,
         name,
-        may_doubt=not (is_trusted or widening),
+        may_doubt=may_doubt,
         own=own,
         ours=cloner.finished,
         unpack=packing.unpacker(data_type),
@@ -140,6 +141,8 @@ def _compile(problem: Problem, name: str, data_type: Any, widening: Widening | N
         report=packing.report,
         has_doubts=packing.has_doubts,
         violation_of=_violation_of,
+        may_report=_constant(lambda: may_doubt and _returns_numbers(problem, data_type, cloner)),
+        may_be_local=_constant(lambda: may_doubt and not _returns_numbers(problem, data_type, cloner)),
         ignores_last_job=_constant(partial(_ignores_last_job, problem, data_type, cloner)),
     )
     if not is_trusted:
@@ -165,6 +168,16 @@ def _constant(find: Callable[[], bool]) -> Any:
         return types.float64(), generate
 
     return intrinsic(typed)
+
+
+def _returns_numbers(problem: Problem, data_type: Any, cloner: CompilingCloner) -> bool:
+    step = cloner.copy(problem.step)
+    step.compile((data_type, types.float64[::1], *[types.int64] * (3 if problem.choices else 2)))
+    return any(_is_number(signature.return_type) for signature in step.nopython_signatures)
+
+
+def _is_number(kind: Any) -> bool:
+    return isinstance(kind.type if isinstance(kind, types.Optional) else kind, types.Number | types.Boolean)
 
 
 def _ignores_last_job(problem: Problem, data_type: Any, cloner: CompilingCloner) -> bool:

@@ -25,12 +25,16 @@ array: Any = None
 offer: Any = None
 value: Any = None
 take_step: Any = None
+take_steps: Any = None
+may_be_local: Any = None
 violation_of: Any = None
 """From whatever a step returns to its violation, or to `NEVER` if that type cannot be one."""
 scratch: Any = None
 """The address of room for so many floats, until the entry point returns."""
 has_doubts: Any = None
 """1 while Python wants to repeat each step whose violation looks like rounding error."""
+may_report: Any = None
+"""Tells whether the step returns numbers. The optimiser knows the answer, and drops what is not needed."""
 ignores_last_job: Any = None
 narrow: Any = None
 entry: Any = None
@@ -41,21 +45,40 @@ FAILED = SLIGHT = 0
 DOUBTED = 0
 """The number that reports a step's violation that looks like rounding error."""
 NEVER = -1.0
+LOCAL_ENTRIES = 8
 SIGNLESS = np.iinfo(np.int64).max
 """Changes no item. It shows the optimiser that none is negative, which spares each index its wrap-around."""
 
 
 def _walk(address: int, state: int, size: int, previous: int, items: int, count: int) -> Any:
-    data, before = unpack(address), scratch(size * has_doubts(address))
-    for item in array(items, count, np.int64):
+    """A small state goes onto the stack, from where the optimiser can move it into registers."""
+    data, current = unpack(address), array(state, size, np.float64)
+    if may_be_local() and size <= LOCAL_ENTRIES:
+        local = scratch(LOCAL_ENTRIES)
+        copy(current, array(local, size, np.float64))
+        previous = take_steps(address, data, local, size, previous, array(items, count, np.int64))
+        copy(array(local, size, np.float64), current)
+    else:
+        previous = take_steps(address, data, state, size, previous, array(items, count, np.int64))
+    return value(data, current, last_job_of(previous))
+
+
+def _steps(address: int, data: Any, state: int, size: int, previous: int, items: Any) -> int:
+    before = scratch(size * has_doubts(address) if may_report() else 0)
+    for item in items:
         take_step(address, data, state, size, previous, item & SIGNLESS, before)
         previous = item
-    return value(data, array(state, size, np.float64), last_job_of(previous))
+    return previous
+
+
+def copy(source: Any, target: Any) -> None:
+    for k in range(len(source)):
+        target[k] = source[k]
 
 
 def _step(address: int, state: int, size: int, previous: int, item: int, _: int) -> Any:
     """Returns whether the step's type can report a violation."""
-    data, before = unpack(address), scratch(size * has_doubts(address))
+    data, before = unpack(address), scratch(size * has_doubts(address) if may_report() else 0)
     return take_step(address, data, state, size, previous, item & SIGNLESS, before)
 
 
@@ -69,7 +92,7 @@ def _trusted_step(address: int, data: Any, state: int, size: int, previous: int,
 def _doubted_step(address: int, data: Any, state: int, size: int, previous: int, item: int, before: int) -> Any:
     """Rounding error may have made the step return early, so Python takes it again from the state `before`."""
     current, saved = array(state, size, np.float64), array(before, size, np.float64)
-    for k in range(size * has_doubts(address)):
+    for k in range(size * has_doubts(address) if may_report() else 0):
         saved[k] = current[k]
     amount = violation_of(offer(data, current, previous, item))
     if amount > 0:
@@ -168,20 +191,21 @@ def offer_behind(problem: Problem, name: str) -> Any:
 
 def helpers(own: Callable[[Any], Any]) -> dict[str, Any]:
     """Return the plain functions that the templates call, each prepared by `own`."""
-    called = job_of, choice_of, last_job_of, is_rounding_error, is_slight, sound_bound
+    called = copy, job_of, choice_of, last_job_of, is_rounding_error, is_slight, sound_bound
     return {function.__name__: own(function) for function in called}
 
 
 def assembled(
     problem: Problem, name: str, *, may_doubt: bool, own: Callable[[Any], Any], ours: Callable[[Any], Any], **tools: Any
 ) -> Any:
-    """An entry point. `own` prepares a plain function for being called, and `ours` a filled template."""
+    """Return an entry point. `own` prepares a plain function for being called, and `ours` a filled template."""
     names = {**helpers(own), **tools}
     called = own(offer_behind(problem, name))
     if problem.choices and name in ("walk", "step", "step_back", "decode"):
         called = ours(filled(_decode_with_choices if name == "decode" else step_with_choice, offer=called, **names))
     if name in ("walk", "step"):
         names["take_step"] = ours(filled(_doubted_step if may_doubt else _trusted_step, offer=called, **names))
+        names["take_steps"] = ours(filled(_steps, **names))
     return filled(TEMPLATES[name], offer=called, value=own(problem.value) if name == "walk" else None, **names)
 
 

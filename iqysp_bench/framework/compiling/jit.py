@@ -24,6 +24,7 @@ _SHARED = (
     "compiling/jit.py",
     "compiling/machine_code.py",
     "compiling/native.py",
+    "compiling/packing.py",
     "compiling/shortcuts.py",
     "sequences/choices.py",
     "sequences/feasibility.py",
@@ -32,13 +33,15 @@ _SHARED = (
 _SHARED_CODE = b"".join((Path(__file__).parents[1] / name).read_bytes() for name in _SHARED)
 VERSION = hashlib.sha256(machine_code.PLATFORM.encode() + _SHARED_CODE).hexdigest()[:8]
 
-_kernels: list["Kernel"] = []
-
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, at its first call, for the types in its annotations."""
-    _kernels.append(Kernel(function))
-    return cast(Function, _kernels[-1])
+    return cast(Function, Kernel(function))
+
+
+def entry(function: Callable[..., float]) -> "Kernel":
+    """Compile a function of six integers that compiled code calls by the `address` that `load` gives."""
+    return Kernel(function, is_entry=True)
 
 
 def inline(function: Function) -> Function:
@@ -52,15 +55,10 @@ def load(*kernels: Callable[..., Any]) -> None:
         cast(Kernel, each).load()
 
 
-def load_all() -> None:
-    """Every kernel that has been imported."""
-    load(*_kernels)
-
-
 class Kernel:
     """A function that is loaded from the cache, or compiled, when it is first called. No clock runs meanwhile."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, *, is_entry: bool = False) -> None:
         update_wrapper(self, function)
         hints = get_type_hints(function, include_extras=True)
         # numba fails on a cache that names a class which has since moved, so the classes' homes are in its name.
@@ -68,7 +66,8 @@ class Kernel:
         origin = hints, [Path(file).read_bytes() for file in sorted(_files_in_reach(function, set()))]
         function.__qualname__ += f"_{VERSION}{hashlib.sha256(str(origin).encode()).hexdigest()[:8]}"
         self.function = function
-        self._signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+        self._signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
+        self._is_entry = is_entry
         self.compiled: Any = None
         self.claim = threading.Lock()
         """Held by whoever compiles it, here or in another process."""
@@ -82,8 +81,13 @@ class Kernel:
     def load(self) -> Any:
         if not self.compiled:
             with clock.stopped(), self.claim, event.install_listener("numba:compile", _Notice()):
-                self.compiled = self.compiled or machine_code.kernel(self.function, self._signature)
+                self.compiled = self.compiled or self._compile()
         return self.compiled
+
+    def _compile(self) -> Any:
+        if self._is_entry:
+            return machine_code.entry_point(self.function, types.float64(*self._signature), cache=True, is_own=True)
+        return machine_code.kernel(self.function, self._signature)
 
 
 def _files_in_reach(function: Any, files: set[str]) -> set[str]:
@@ -95,13 +99,14 @@ def _files_in_reach(function: Any, files: set[str]) -> set[str]:
     return files
 
 
-def _numba_type(hint: Any) -> Any:
+@cache
+def numba_type(hint: Any) -> Any:
     if get_origin(hint) is Annotated:
         _, dtype, dimensions, layout = get_args(hint)
         return types.Array(getattr(types, dtype), dimensions, layout, readonly=layout == "A")
     if hasattr(hint, "_fields"):
         fields = get_type_hints(hint, include_extras=True).values()
-        return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
+        return types.BaseTuple.from_types([numba_type(field) for field in fields], hint)
     return {int: types.int64, float: types.float64, bool: types.boolean}[hint]
 
 

@@ -99,7 +99,7 @@ def score(objective: float, violation: float) -> float:
 
 @inline
 def energy(decoder: Decoder, state: Floats, objective: float, penalty: Floats) -> tuple[float, float]:
-    """What a local search minimises, the objective plus the price of the violation; and that violation."""
+    """Return what a local search minimises, the objective plus the price of the violation; and that violation."""
     violation = broken(decoder, state)
     if is_infeasible(objective):
         objective, violation = penalty[STAND_IN], violation + _violation(objective)
@@ -177,7 +177,7 @@ def follow(
 
 @inline
 def uniform(seed: Ints) -> float:
-    """A random number in [0, 1), by SplitMix64. The generator's state is `seed[0]`."""
+    """Draw a random number in [0, 1), by SplitMix64. The generator's state is `seed[0]`."""
     z = np.uint64(seed[0]) + np.uint64(0x9E3779B97F4A7C15)
     seed[0] = np.int64(z)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -187,5 +187,5 @@ def uniform(seed: Ints) -> float:
 
 @inline
 def below(seed: Ints, limit: int) -> int:
-    """A random whole number from 0 to `limit - 1`."""
+    """Draw a random whole number from 0 to `limit - 1`."""
     return int(uniform(seed) * limit)

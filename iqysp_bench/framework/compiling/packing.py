@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..errors import PluginError
+from .jit import numba_type
 
 _REPORTER, _DOUBTS, _HEAD = range(3)
 
@@ -53,6 +54,13 @@ class PackedData:
         self._words[_DOUBTS] = has_doubts
 
 
+def packed_as_annotated(fields: Any) -> PackedData:
+    """Pack one of the project's own `NamedTuple`s for `unpacker(numba_type(...))`, with arrays that can be written."""
+    kinds = numba_type(fields.__class__).types
+    parts = (Retyped(f, kind) if isinstance(kind, types.Array) else f for f, kind in zip(fields, kinds, strict=True))
+    return PackedData(type(fields).__name__, fields._make(parts), reporter=0)
+
+
 @lru_cache(maxsize=64)
 def _data_type(data_class: Any, *kinds: Any) -> Any:
     return types.NamedTuple(kinds, data_class)
@@ -87,7 +95,7 @@ def _numeric(field: Any) -> Any:
 
 
 def unpacker(data_type: Any) -> Any:
-    """The inverse of `PackedData`. The optimiser drops the fields that a function does not read."""
+    """Return the inverse of `PackedData`. The optimiser drops the fields that a function does not read."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         words = (_word(builder, arguments[0], place) for place in count(_HEAD))

@@ -104,7 +104,7 @@ def _rebinding_line(code: CodeType) -> int | None:
 
 
 def _loses_changes(problem: Problem, data: Any, order: list[int]) -> bool:
-    """Whether the step ever ends with a new value for an entry of the state that never changes."""
+    """Tell whether the step ever ends with a new value for an entry of the state that never changes."""
     assert problem.step
     code, start = problem.step.__code__, start_state(problem, data)
     state, ending = start.copy(), [start]

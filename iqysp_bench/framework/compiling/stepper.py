@@ -46,6 +46,8 @@ class Stepper:
         self._data = instance.data
         self._packed: PackedData | None = None
         self._failures: list[BaseException] = []
+        self.failed = np.zeros(1, np.int64)
+        """Its one entry tells native code that there are failures."""
         self.doubts: list[str] = []
         """Why a sequence may have been called infeasible wrongly, so that a search proves nothing."""
         self._entries: dict[tuple[Problem, Any], dict[str, Any]] = {}
@@ -68,14 +70,14 @@ class Stepper:
             load(sequence_kernel.repair)
 
     def in_scenario(self, data: Any) -> Self:
-        """The same jobs, with other data for the step."""
+        """Return a decoder of the same jobs, with other data for the step."""
         twin = copy(self)
         twin._data, twin._kept = data, []
         twin.decoder = twin._stepped()
         return twin
 
     def turn(self, sequence: Ints) -> Ints:
-        """A copy of a sequence in step order, or of a step order as a sequence."""
+        """Return a copy of a sequence in step order, or of a step order as a sequence."""
         return (sequence[::-1] if self._problem.backward else sequence).copy()
 
     def repair(self, sequences: IntTable, *, jobs_only: bool = False) -> None:
@@ -100,14 +102,14 @@ class Stepper:
         return bool(is_feasible(self.scores(sequence[None])[0]))
 
     def last_state(self, sequence: Ints) -> Floats:
-        """As the problem's own functions see it."""
+        """Return it as the problem's own functions see it."""
         state = self.decoder.start.copy()
         sequence_kernel.decode(self.decoder, self.setups, self.turn(sequence)[None], state, np.empty(1))
         self.raise_failure()
         return state[: self.decoder.size]
 
     def root_bound(self) -> float:
-        """The problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
+        """Return the problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
         decoder, jobs = self.decoder, np.arange(self._instance.size, dtype=np.int64)
         state, entry = decoder.start.copy(), _ENTRY(decoder.partial_bound)
         bound: float = entry(decoder.data, state.ctypes.data, decoder.size, -1, jobs.ctypes.data, len(jobs))
@@ -191,14 +193,18 @@ class Stepper:
             cause = f"{place_of(offer_behind(self._problem, name))}: compiled, it raises an error such as an IndexError"
         except BaseException as error:
             cause = explain(error)
-        self._failures.append(PluginError(f"{self._problem.name}: {cause}"))
+        return self._fail(PluginError(f"{self._problem.name}: {cause}"))
+
+    def _fail(self, error: BaseException) -> float:
+        self._failures.append(error)
+        self.failed[0] = True
         return math.inf
 
     def _fail_again(self, name: str, state: int, size: int, *arguments: int) -> None:
         """Plain Python finds the line that raised an exception."""
         problem = self._problem
         if name == "walk":
-            _array_at(state, size, np.float64)[:] = self.decoder.start[:size]
+            array_at(state, size, np.float64)[:] = self.decoder.start[:size]
         entry = assembled(
             problem,
             name,
@@ -206,16 +212,17 @@ class Stepper:
             own=lambda function: getattr(function, "py_func", function),
             ours=lambda function: function,
             unpack=lambda _: self._data,
-            array=_array_at,
+            array=array_at,
             scratch=lambda _: 0,
-            has_doubts=lambda _: 0,
+            may_report=bool,
+            may_be_local=bool,
             violation_of=lambda returned: 0 if np.ndim(returned) else violation_of(problem, returned),
         )
         entry(0, state, size, *arguments)
 
     def _stepped_again(self, address: int, size: int, previous: int, item: int, before: int) -> float:
         """That is slow, so it ends once it has often changed nothing. The result's check is the last resort."""
-        state, exact = (_array_at(place, size, np.float64) for place in (address, before))
+        state, exact = (array_at(place, size, np.float64) for place in (address, before))
         amount = advance(self._problem, self._data, exact, last_job_of(previous), item)
         self._patience -= 1
         if amount or not np.allclose(state, exact, rtol=TOLERANCE, atol=0):
@@ -232,11 +239,11 @@ class Stepper:
         """Plain Python can tell a slight violation from rounding error, nearly always."""
         problem = self._problem
         if name == "decode":
-            return interpret(problem, self._data, _array_at(address, size, np.int64))
+            return interpret(problem, self._data, array_at(address, size, np.int64))
         assert problem.value
         if name == "walk" and count:
-            last = _array_at(items, count, np.int64)[-1]
-        score = score_from(problem.value, self._data, _array_at(address, size, np.float64), last_job_of(last))
+            last = array_at(items, count, np.int64)[-1]
+        score = score_from(problem.value, self._data, array_at(address, size, np.float64), last_job_of(last))
         if 0 < (amount := violation(score)) <= NOISE and not self.doubts:
             self.doubts.append(f"{place_of(problem.value)}: a violation of {amount:.2g} may be rounding error")
         return score
@@ -245,13 +252,12 @@ class Stepper:
         if self._failures:
             return math.inf
         try:
-            return interpret(self._problem, self._instance.data, _array_at(items, count, np.int64))
+            return interpret(self._problem, self._instance.data, array_at(items, count, np.int64))
         except BaseException as error:
-            self._failures.append(error)
-            return math.inf
+            return self._fail(error)
 
 
-def _array_at(address: int, length: int, dtype: type[np.generic]) -> Any:
+def array_at(address: int, length: int, dtype: type[np.generic]) -> Any:
     return np.ctypeslib.as_array((ctypes.c_int64 * length).from_address(address)).view(dtype)
 
 

@@ -78,12 +78,13 @@ class Reach:
         self._is_opaque = origins.is_foundation if compiled else origins.is_library
         self._lasting = lasting
         self._digests: dict[int, tuple[bytes, object]] = {}
-        self._words: set[str] = set()
+        self.words: set[str] = set()
+        """These are the names and strings in the code that it has followed."""
         self._modules: dict[ModuleType, set[str]] = {}
         try:
             parts = [self._digest(things), *map(self._digest, self._module_attributes())]
-            if self._words & {"environ", "getenv"}:
-                parts.append(self._digest([(word, os.environ[word]) for word in sorted(self._words & set(os.environ))]))
+            if self.words & {"environ", "getenv"}:
+                parts.append(self._digest([(word, os.environ[word]) for word in sorted(self.words & set(os.environ))]))
         except RecursionError:
             parts, self.unkeyable = [], "vast or deeply nested object"
         self.key = uuid4().hex if self.unkeyable else hashlib.sha256(b"".join(parts)).hexdigest()[:32]
@@ -156,7 +157,7 @@ class Reach:
             yield function.__qualname__ if is_named else code.digest, self._version(module)
             return
         yield code.digest
-        self._words |= code.words
+        self.words |= code.words
         if code.reads_a_file:
             self.reads_files = True
             self.unkeyable = self.unkeyable if self._lasting else "file that it reads as it runs"
@@ -227,10 +228,10 @@ class Reach:
 
     def _unread(self, module: ModuleType) -> list[str]:
         members = vars(module)
-        names = members.keys() & self._words
+        names = members.keys() & self.words
         if self._is_opaque(module.__name__):
             names = {name for name in names if type(members[name]) in (int, float)}
-        elif self._words & _REFLECTION:
+        elif self.words & _REFLECTION:
             names = set(_public(members))
         return sorted(name for name in names - self._modules[module] if not name.startswith("__"))
 

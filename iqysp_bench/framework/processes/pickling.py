@@ -34,6 +34,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, _MEMOISED) and _travels_by_value(thing):
             return _memoised, (thing.__wrapped__, thing.cache_parameters())
+        if type(thing).__name__ == "_CustomPickled" and hasattr(thing, "_reduce"):
+            return thing._reduce()  # numba's own pickler would name a plugin file's classes, which a worker lacks.
         if isinstance(thing, FunctionType | type) and _is_outside(str(thing.__module__)):
             self.outside_code.append(thing)
         return super().reducer_override(thing)

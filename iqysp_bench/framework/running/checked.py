@@ -11,6 +11,7 @@ import numpy as np
 
 from ..algorithm import Configuration
 from ..arrays import Order
+from ..budget import Budget
 from ..errors import PluginError, blaming, explain, place_of
 from ..fingerprints.origins import is_own
 from ..instance import Instance
@@ -18,7 +19,7 @@ from ..interpreting import allowed_choices, derived, interpret, items_from, sche
 from ..numbers import exceeds, plain, same
 from ..problem import Problem
 from ..result import Result
-from ..run import Budget, Run
+from ..run import Run
 from ..schedule import Activity, Schedule, job_rows
 from ..sequences.choices import choices_of, job_of, jobs_of
 from ..sequences.feasibility import is_feasible, shown_score, violation
@@ -61,12 +62,18 @@ def concluded(run: Run, configuration: Configuration, seed: int) -> Result:
         seconds=run.seconds,
         loading_seconds=run.loading_seconds,
         objective_name=run.problem.objective,
+        notes=(*run.instance.notes, *_compiling(run)),
         in_seconds=run.problem.times_in_seconds and run.problem.objective == "makespan",
     )
     try:
         return result if run.failure else _checked(run, result)
     except Exception as error:
         return replace(result, message=explain(error))
+
+
+def _compiling(run: Run) -> list[str]:
+    note = f"numba took {run.compiling_seconds:.2f} s for the algorithm's own code, which counts as loading"
+    return [note] if run.compiling_seconds else []
 
 
 def _checked(run: Run, result: Result) -> Result:

@@ -1,4 +1,4 @@
-"""One run, from loading the plugins to the end of its search. `checking.result` then judges what it found."""
+"""One run, from loading the plugins to the end of its search. `checked` then judges what it found."""
 
 import math
 import signal
@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..algorithm import Algorithm, Configuration, require_fit
+from ..budget import Budget, BudgetSpent
 from ..errors import InputError, blaming, explain
 from ..instance import Instance
 from ..interpreting import derived, start_state
 from ..interruption import on_interrupt, raise_interrupt
 from ..problem import Bound, Problem
-from ..run import Budget, BudgetSpent, Run
+from ..run import Run
 
 if TYPE_CHECKING:
     from ..compiling.stepper import Stepper
@@ -40,53 +41,59 @@ def execute(
 ) -> Run:
     """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
     from ..compiling.ahead import Ahead
-    from ..compiling.rehearsal import require_effect
-    from ..compiling.stepper import Stepper
 
     begun = time.perf_counter()
     require_fit(configuration.algorithm, problem)
     if seed < 0 or workers < 1:
         raise InputError("the seed must not be negative, and there must be at least one worker")
-    _prepare(problem)
-    prepared = _prepare(configuration.algorithm)
+    prepare(problem)
+    prepared = prepare(configuration.algorithm)
     ahead = prepared if isinstance(prepared, Ahead) else Ahead()
     with on_interrupt(raise_interrupt), closing(ahead):
         ahead.start()
-        with blaming(problem.name):
-            instance = _rehearsed(problem, instance)
-            compiled = (stepper or Stepper)(problem, instance)
-            if not compiled.decoder.reports:
-                require_effect(problem, instance)
+        instance, compiled = loaded(problem, instance, stepper)
         run = Run(problem, instance, compiled, budget, seed=seed, workers=workers)
         overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
         ahead.end_when(lambda: run.seconds > overlap)
         if watch:
             watch(run)
-        run.failure = _search(run, configuration, start)
+        crash = _search(run, configuration, start)
+        run.failure = run.failure or crash
     run.loading_seconds = time.perf_counter() - begun - run.seconds
     if run.stepper.compiled:
         run.stepper.raise_failure()
     return run
 
 
-def _prepare(plugin: Problem | Algorithm) -> object:
+def prepare(plugin: Problem | Algorithm) -> object:
     with blaming(plugin.name):
         return plugin.prepare() if plugin.prepare else None
 
 
-def _rehearsed(problem: Problem, instance: Instance) -> Instance:
-    from ..compiling.rehearsal import rehearse
+def loaded(
+    problem: Problem, instance: Instance, stepper: Callable[[Problem, Instance], "Stepper"] | None = None
+) -> tuple[Instance, "Stepper"]:
+    """Try the decoder in plain Python, and compile it. The instance comes back with its derived fields."""
+    from ..compiling.rehearsal import rehearse, require_effect
+    from ..compiling.stepper import Stepper
 
-    instance = derived(problem, instance)
-    if problem.step or problem.compiled:
-        rehearse(problem, instance)
-    return instance
+    with blaming(problem.name):
+        instance = derived(problem, instance)
+        if problem.step or problem.compiled:
+            rehearse(problem, instance)
+        compiled = (stepper or Stepper)(problem, instance)
+        if not compiled.decoder.reports:
+            require_effect(problem, instance)
+    return instance, compiled
 
 
 def _search(run: Run, configuration: Configuration, start: Sequence[int] | None) -> str:
-    """Returns what went wrong, if anything did."""
+    """Return what went wrong, if anything did."""
+    from ..compiling.authors import AuthorsCompiling
+
+    compiling = AuthorsCompiling()
     try:
-        with on_interrupt(partial(_ask_to_stop, run)):
+        with on_interrupt(partial(_ask_to_stop, run)), compiling.listening():
             if start is not None:
                 run.offer(start)
             for bound in root_bounds(run.problem, run.instance, run.stepper):
@@ -103,11 +110,14 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
         raise
     except (Exception, SystemExit) as error:
         return explain(error)
+    finally:
+        run.compiling_seconds = compiling.seconds
+        run.close()
     return ""
 
 
 def root_bounds(problem: Problem, instance: Instance, stepper: "Stepper | None" = None) -> Iterator[Bound]:
-    """The problem's bounds, or else its partial bound on the empty sequence: compiled, if there is a stepper."""
+    """Yield the problem's bounds, or else its partial bound on the empty sequence: compiled, if there is a stepper."""
     if problem.bounds:
         yield from problem.bounds(instance)
     elif problem.partial_bound and stepper:

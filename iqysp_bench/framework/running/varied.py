@@ -15,11 +15,12 @@ import numpy as np
 
 from ..algorithm import Configuration, mismatch
 from ..arrays import Ints, Order
+from ..budget import Budget
 from ..instance import Instance
 from ..interruption import interrupt_deferred, on_interrupt, raise_interrupt
 from ..problem import OFFERS, Problem, without
 from ..result import Result
-from ..run import Budget, Run
+from ..run import Run
 from ..variation.forecast import forecasts, surely_best
 from ..variation.scenarios import MOST_SCENARIO_CELLS, scenario_cells
 from .checked import Interrupted, concluded
@@ -28,7 +29,18 @@ from .execution import execute
 _NOMINAL_SHARE = 0.2
 _NO_FORECAST = "interrupted before the forecast, so the figures are for nominal times; `verify --variation` gives it"
 _TOO_LARGE = "the instance is too large to search for the least mean, so the search was for nominal times"
-_ONLY_NOMINAL = without(*(name for name, offer in OFFERS.items() if offer.is_nominal))
+
+
+def on_average(problem: Problem) -> Problem:
+    """Return the problem without the offers that hold only at nominal times."""
+    return replace(problem, **without(*(name for name, offer in OFFERS.items() if offer.is_nominal)))
+
+
+def mean_stepper(variation: float, seed: int) -> Callable[..., Any]:
+    """Return what makes a stepper whose objective is the mean over the seed's sample of scenarios."""
+    from ..variation.mean import MeanStepper
+
+    return partial(MeanStepper, variation=variation, rng=np.random.default_rng([seed, 1]))
 
 
 def varied_run(
@@ -90,11 +102,8 @@ class _Stages:
         if run.failure or run.interrupted or is_infeasible or not rest:
             return
         with _noting_interrupt(run):
-            from ..variation.mean import MeanStepper
-
-            stepper = partial(MeanStepper, variation=self._variation, rng=np.random.default_rng([self._seed, 1]))
-            on_average = replace(run.problem, **_ONLY_NOMINAL)
-            second = search(problem=on_average, budget=rest, start=run.incumbent, stepper=stepper)
+            stepper = mean_stepper(self._variation, self._seed)
+            second = search(problem=on_average(run.problem), budget=rest, start=run.incumbent, stepper=stepper)
             self._effort = {name: spent + getattr(second, name) for name, spent in self._effort.items()}
             run.failure, run.interrupted = second.failure, second.interrupted
             self._plans += _feasible(run, [second.incumbent])
@@ -151,7 +160,7 @@ def _why_only_nominal(problem: Problem, instance: Instance, configuration: Confi
     """Say why there can be no search for the least mean, or return "" if there can."""
     if scenario_cells(problem, instance) > MOST_SCENARIO_CELLS:
         return _TOO_LARGE
-    if mismatch(configuration.algorithm, replace(problem, **_ONLY_NOMINAL)):
+    if mismatch(configuration.algorithm, on_average(problem)):
         return f"{configuration.algorithm.name} plans for nominal times only"
     return ""
 

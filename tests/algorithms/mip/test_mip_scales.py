@@ -20,7 +20,7 @@ from iqysp_bench.algorithms.mip.program import compile_model
 from iqysp_bench.algorithms.mip.proof import judge
 from iqysp_bench.algorithms.mip.scaling import scale
 from iqysp_bench.api.algorithms import configure
-from iqysp_bench.framework.run import Budget
+from iqysp_bench.framework.budget import Budget
 from iqysp_bench.framework.running.checked import checked_run
 from iqysp_bench.problems.terminal import one_crane as terminal
 

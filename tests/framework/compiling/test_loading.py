@@ -17,8 +17,7 @@ from numba.core import event
 from watching import until
 
 import iqysp_bench as iq
-from iqysp_bench.experiments import tasks
-from iqysp_bench.framework.compiling import ahead, jit, machine_code
+from iqysp_bench.framework.compiling import ahead, machine_code
 from iqysp_bench.framework.compiling.ahead import Ahead
 
 KERNELS = """
@@ -45,7 +44,6 @@ def fresh(tmp_path, monkeypatch):
     """Imports the kernels as a new process would. Their cache starts empty, and there is one spare core."""
     (tmp_path / "fresh_kernels.py").write_text(KERNELS)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(jit, "_kernels", [])
     monkeypatch.setattr(ahead, "numba", Mock(config=Mock(NUMBA_NUM_THREADS=2)))
 
     def load():
@@ -112,13 +110,6 @@ def test_the_clock_and_the_other_threads_stand_while_a_kernel_compiles(fresh, de
     assert set(readings) == {(readings[0][0], 0)}
     assert len(visits) == 1
     assert result.seconds > readings[0][0]
-
-
-def test_a_worker_has_nothing_left_to_compile_once_it_is_timed(fresh, monkeypatch):
-    kernels, compiled = fresh(), []
-    monkeypatch.setattr(tasks, "note", lambda _: compiled.extend([kernels.first.compiled, kernels.second.compiled]))
-    tasks._report_start(Mock())
-    assert list(map(bool, compiled)) == [True, True]
 
 
 def test_a_child_compiles_for_its_parent(fresh):

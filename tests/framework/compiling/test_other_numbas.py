@@ -28,12 +28,12 @@ CHANGES = {
     "modules move": """
 import builtins
 original = builtins.__import__
-def only_documented(name, namespace=None, _=None, members=(), level=0):
-    is_ours = namespace and namespace.get('__name__', '').startswith('iqysp_bench')
-    is_documented = name in ('numba', 'numba.extending') or members in (('event',), ('cgutils',))
+def only_documented(name, globals=None, locals=None, fromlist=(), level=0):
+    is_ours = globals and globals.get('__name__', '').startswith('iqysp_bench')
+    is_documented = name in ('numba', 'numba.extending') or fromlist in (('event',), ('cgutils',))
     if is_ours and name.startswith('numba') and not is_documented:
         raise ImportError(name)
-    return original(name, namespace, _, members, level)
+    return original(name, globals, locals, fromlist, level)
 builtins.__import__ = only_documented
 """,
     "a private method goes": """
