@@ -7,9 +7,11 @@ from pathlib import Path
 import didppy_peer  # noqa: F401 (registers it)
 import peers  # noqa: F401 (registers them)
 import quality
+import rivals
 import speed
 from cases import Settings, load
 from example_problems import examples, load_examples
+from own_algorithms import own
 from variation import scenarios, variation
 
 import iqysp_bench as iq
@@ -20,7 +22,7 @@ from iqysp_bench.framework.parameters import parse_assignments
 from iqysp_bench.reporting.formats.markup import markdown
 
 WITH_SETTINGS = {**quality.SECTIONS, "examples": examples, "variation": variation}
-PLAIN = {**speed.SECTIONS, "scenarios": scenarios}
+PLAIN = {**speed.SECTIONS, "scenarios": scenarios, **rivals.SECTIONS, "own": own}
 NAMES = [*WITH_SETTINGS, *PLAIN]
 
 
