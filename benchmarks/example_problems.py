@@ -22,6 +22,7 @@ PLUGINS = {
     "parallel-machines": "parallel_machines.py",
     "iqysp-release": "release_times.py",
     "weighted-tardiness": "tardiness/iqysp_tardiness.py",
+    "job-shop": "job_shop.py",
 }
 ALGORITHMS = ("anneal", "iterated-greedy", "beam", "didppy:solver=cabs", "didppy:solver=lnbs")
 SIZES = (30, 100)
@@ -40,6 +41,8 @@ def applies(choice: str, instance: iq.Instance) -> bool:
     algorithm = configure(choice).algorithm
     if algorithm.name == "didppy":
         return instance.problem in MODELS
+    if algorithm.name == "cp-sat-shop":
+        return instance.problem == "job-shop"
     return not mismatch(algorithm, iq.problem(instance.problem))
 
 

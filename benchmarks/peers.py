@@ -1,4 +1,4 @@
-"""What a researcher would otherwise use for `iqysp`, as outside plugins. They need whole-number times.
+"""What a researcher would otherwise use for `iqysp` and `job-shop`, as outside plugins. They need whole-number times.
 
 iqysp-bench solve FILE -a cp-sat --plugin benchmarks/peers.py
 """
@@ -96,9 +96,7 @@ def cp_sat(run: Run) -> None:
     model.add_hint(makespan, horizon)
     model.minimize(makespan)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = run.workers, int(run.rng.integers(2**31))
-    solver.parameters.max_time_in_seconds = max(0.0, run.seconds_left)
+    solver = solver_for(run)
     if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         following = {i - 1: j - 1 for i, j, used in circuit if solver.value(used)}
         sequence = [following[end]]
@@ -109,5 +107,36 @@ def cp_sat(run: Run) -> None:
             run.prove(Bound("cp-sat", solver.best_objective_bound))
 
 
+def cp_sat_shop(run: Run) -> None:
+    """The job shop as OR-Tools' own examples model it: an interval for each operation, and no overlap on a machine."""
+    from ortools.sat.python import cp_model
+
+    data, model = run.instance.data, cp_model.CpModel()
+    time = data.time.astype(int).tolist()
+    starts = [model.new_int_var(0, sum(time), "") for _ in time]
+    makespan = model.new_int_var(0, sum(time), "makespan")
+    for machine in set(data.machine):
+        own = np.flatnonzero(data.machine == machine)
+        model.add_no_overlap([model.new_fixed_size_interval_var(starts[k], time[k], "") for k in own])
+    for first, second in run.instance.precedence.tolist():
+        model.add(starts[second] >= starts[first] + time[first])
+    model.add_max_equality(makespan, [start + own for start, own in zip(starts, time, strict=True)])
+    model.minimize(makespan)
+
+    solver = solver_for(run)
+    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        run.offer(np.argsort([solver.value(start) for start in starts], kind="stable"))
+
+
+def solver_for(run: Run) -> Any:
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.random_seed = run.workers, int(run.rng.integers(2**31))
+    solver.parameters.max_time_in_seconds = max(0.0, run.seconds_left)
+    return solver
+
+
 register(Algorithm("stock-pymoo", stock_pymoo, prepare=lambda: import_module("pymoo.algorithms.soo.nonconvex.ga")))
-register(Algorithm("cp-sat", cp_sat, prepare=lambda: import_module("ortools.sat.python.cp_model")))
+for name, search in (("cp-sat", cp_sat), ("cp-sat-shop", cp_sat_shop)):
+    register(Algorithm(name, search, prepare=lambda: import_module("ortools.sat.python.cp_model")))

@@ -15,7 +15,7 @@ ALGORITHMS = [
 ]
 KINDS = {"iqysp": {"jobs": 50}, "flowshop": {"jobs": 50, "machines": 20}, "parallel-machines": {"jobs": 50}}
 UNSEEN = 7
-"""No default was chosen on the instances of this seed."""
+"""The seed of the instances. The defaults were chosen on others."""
 SEEDS, TIME_LIMIT, EVALUATIONS = 3, 1, 20_000
 
 

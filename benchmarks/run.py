@@ -9,6 +9,7 @@ import peers  # noqa: F401 (registers them)
 import quality
 import rivals
 import speed
+from ablation import ablation
 from cases import Settings, load
 from example_problems import examples, load_examples
 from own_algorithms import own
@@ -21,7 +22,7 @@ from iqysp_bench.experiments.tasks import environment
 from iqysp_bench.framework.parameters import parse_assignments
 from iqysp_bench.reporting.formats.markup import markdown
 
-WITH_SETTINGS = {**quality.SECTIONS, "examples": examples, "variation": variation}
+WITH_SETTINGS = {**quality.SECTIONS, "examples": examples, "variation": variation, "ablation": ablation}
 PLAIN = {**speed.SECTIONS, "scenarios": scenarios, **rivals.SECTIONS, "own": own}
 NAMES = [*WITH_SETTINGS, *PLAIN]
 
@@ -36,7 +37,9 @@ def command_line() -> argparse.ArgumentParser:
     parser.add_argument("--set", default="", help="options of their reader, such as trucks=5,yard_time=60")
     add_list("--plugin", type=Path, help="plugin files, besides the examples")
     add_list("--algorithms", help="what peers and examples compare with auto")
-    parser.add_argument("--seeds", type=int, default=3, help="runs of each algorithm in examples; by default 3")
+    parser.add_argument(
+        "--seeds", type=int, default=3, help="runs of each algorithm in examples and ablation; by default 3"
+    )
     parser.add_argument("--time-limit", type=float, default=10, help="of a search, but in proofs; by default 10")
     parser.add_argument("--workers", type=int, default=2, help="for those and proofs; by default 2")
     return parser

@@ -54,7 +54,7 @@ def machine(jobs, *, early=1.0, scale=1.0, longest_setup=30, latest_due=40, prec
 def probe(instance, search, **budget):
     """What `search(run)` returns."""
     returned = []
-    result = iq.solve(instance, iq.Algorithm("probe", lambda run: returned.append(search(run))), **budget)
+    result = iq.solve(instance, iq.Algorithm("probe", lambda run: returned.append(search(run)), choices=True), **budget)
     assert returned, result.message
     return returned[0]
 

@@ -12,6 +12,7 @@ EXAMPLES = {
     "flow-time": "flow_time",
     "time-windows": "time_windows",
     "parallel-machines": "parallel_machines",
+    "job-shop": "job_shop",
 }
 
 
@@ -53,3 +54,18 @@ def test_a_problem_with_only_a_reader_of_its_own_reads_what_generate_writes(tmp_
     instance = iq.generate(load("time-windows"), jobs=6)
     iq.write(instance, tmp_path / "tour.json")
     assert iq.solve(tmp_path / "tour.json").objective == iq.solve(instance).objective
+
+
+@pytest.mark.parametrize(("file", "optimum", "most"), [("ft06", 55, 55), ("ft10", 930, 950), ("la21", 1046, 1070)])
+def test_the_job_shop_comes_near_published_optima(cases, file, optimum, most):
+    result = iq.solve(iq.read(cases / f"shops/{file}.txt", load("job-shop")), evaluations=1_000_000)
+    assert result.lower_bound <= optimum <= result.objective <= most
+
+
+def test_the_job_shop_draws_a_row_for_each_machine(tmp_path, command):
+    (tmp_path / "shop.txt").write_text("# two orders\n2 2\n0 3 1 2\n1 4 0 1\n")
+    command("solve", tmp_path / "shop.txt", "-p", load("job-shop"), "-o", tmp_path / "shop.svg")
+    result = iq.solve(iq.read(tmp_path / "shop.txt", "job-shop"))
+    assert (result.status, result.objective) == ("optimal", 6)
+    assert {bar.resource for bar in result.activities} == {"machine 0", "machine 1"}
+    assert "machine 1" in (tmp_path / "shop.svg").read_text()

@@ -5,7 +5,7 @@ from typing import Annotated
 from ..framework.algorithm import Algorithm
 from ..framework.parameters import Parameter
 from ..framework.run import Run
-from .shared.plans import Move, Plan, first_plan
+from .shared.plans import Plan, first_plan, shake
 
 Neighbourhoods = Annotated[int, Parameter("the most random moves in a shake", 1, 5000, tune=(2, 20), log=True)]
 
@@ -17,16 +17,6 @@ def vns(run: Run, neighbourhoods: Neighbourhoods = 6) -> None:
         k = 1 if found.objective < incumbent.objective else k % neighbourhoods + 1
         if found.objective <= incumbent.objective:  # Taking an equal one lets the search cross a plateau.
             incumbent = found
-
-
-def shake(run: Run, plan: Plan, k: int) -> Plan:
-    """Move k random jobs to random positions, each with a random choice."""
-    for origin, target in run.rng.integers(run.size, size=(k, 2)):
-        job = plan.sequence[origin]
-        choice = run.rng.choice(run.allowed[job].nonzero()[0]) if run.problem.choices else 0
-        plan = plan.after(Move(job, origin, target, choice, plan.objective))
-    sequence = run.repair(plan.sequence)
-    return Plan(sequence, plan.choices, run.evaluator.value(sequence, plan.choices_in(sequence)))
 
 
 def descend(run: Run, plan: Plan) -> Plan:

@@ -13,6 +13,7 @@ from pymoo.core.population import Population
 
 import iqysp_bench as iq
 from iqysp_bench.algorithms.anneal.annealer import Annealer
+from iqysp_bench.algorithms.anneal.settings import AnnealSettings
 from iqysp_bench.algorithms.anneal.walker import ENERGY
 from iqysp_bench.algorithms.ga import operators as genetic
 from iqysp_bench.algorithms.ga.kernel import order_crossover
@@ -59,7 +60,8 @@ def test_incremental_annealing_never_drifts_from_the_decoder(problem):
     instance, seen = with_precedence(problem, 40), []
 
     def search(run):
-        annealer = Annealer(run, nearest_successors(run), run.rng)
+        run.evaluate(range(run.size))
+        annealer = Annealer(run, nearest_successors(run), run.rng, AnnealSettings())
         for until in np.linspace(0.1, 1, 10):
             annealer.cool(run.repair(range(run.size)), hot=2, cold=1, until=until)
             sequence = run.stepper.turn(annealer._walker.order)

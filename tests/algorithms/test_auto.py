@@ -1,7 +1,7 @@
 """`auto` and its parts, on problems that it knows nothing about."""
 
 import json
-from itertools import permutations
+from itertools import permutations, repeat
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,14 +10,16 @@ from strangers import cost, least_cost, machine, probe
 
 import iqysp_bench as iq
 from iqysp_bench.algorithms.anneal.annealer import Annealer
+from iqysp_bench.algorithms.anneal.settings import AnnealSettings
 from iqysp_bench.algorithms.anneal.walker import ENERGY
+from iqysp_bench.algorithms.auto.improving import Improver
 from iqysp_bench.algorithms.auto.pool import Pool
 from iqysp_bench.algorithms.auto.proving import Descent, Prover
-from iqysp_bench.algorithms.auto.worker import Worker
+from iqysp_bench.algorithms.auto.settings import Settings
 from iqysp_bench.algorithms.shared.neighbours import nearest_successors
 from iqysp_bench.algorithms.shared.starts import Found
-from iqysp_bench.algorithms.tree.learned import Rates, WindowSearch
 from iqysp_bench.algorithms.tree.search import TreeSearch
+from iqysp_bench.algorithms.tree.tail import TailSearch
 from iqysp_bench.algorithms.tree.widening import Race, widen
 from iqysp_bench.framework.compiling.stepper import Stepper
 
@@ -73,7 +75,8 @@ def test_moves_that_are_sieved_or_scanned_never_drift_from_the_decoder():
     instance = machine(40, precedence=[(5, 2), (30, 7)])
 
     def drifts(run):
-        annealer = Annealer(run, nearest_successors(run), run.rng)
+        run.evaluate(range(run.size))
+        annealer = Annealer(run, nearest_successors(run), run.rng, AnnealSettings())
         walker, found = annealer._walker, []
         for until in np.linspace(0.1, 1, 10):
             best = annealer.cool(run.repair(range(run.size)), hot=2, cold=0.1, until=until)
@@ -85,47 +88,23 @@ def test_moves_that_are_sieved_or_scanned_never_drift_from_the_decoder():
     assert probe(instance, drifts, evaluations=100_000) == [0] * 20
 
 
-def test_the_rate_of_a_clock_is_the_number_of_jobs_that_it_delays():
-    """Where every job is late, whatever the order. The ridge shrinks the rates a little."""
-    instance = machine(40, latest_due=0)
-    rates = probe(
-        instance,
-        lambda run: (run.evaluate(range(40)), Rates(run, run.rng).learn(np.arange(40), 1))[1],
-        evaluations=20_000,
-    )
-    assert rates[5:38, 0] == pytest.approx(40 - np.arange(5, 38), rel=0.25)
-
-
-@pytest.mark.parametrize("window", [range(4), range(9, 13), range(16, 20)])
-def test_a_wide_window_search_finds_the_best_order_of_its_jobs(window):
-    instance, order = machine(20, precedence=[(10, 11)]), list(range(20))
-    orders = [[*order[: window.start], *inside, *order[window.stop :]] for inside in permutations(window)]
-    least = min(cost(instance.data, each) for each in orders if each.index(10) < each.index(11))
-    found = probe(
-        instance,
-        lambda run: WindowSearch(run).reorder(np.arange(20), window, np.zeros((21, 2)), width=100, until=1),
-        evaluations=10**6,
-    )
-    assert found.score == least
-    assert found.sequence.tolist() in orders
-
-
-@pytest.mark.parametrize("at_end", [False, True])
-def test_windows_fit_the_shortest_sequence_that_gets_them(at_end, monkeypatch):
-    windows = []
-
-    def spy(worker, sequence, window, *_):
-        windows.append(window)
-        return Found(worker._run.evaluate(sequence), sequence)
-
-    def reorder(run):
+@pytest.mark.parametrize("is_gaining", [False, True])
+def test_turns_lengthen_while_they_gain_nothing(is_gaining):
+    def turns(run):
         run.evaluate(range(run.size))
-        return Worker(run, Pool(run, size=1), nearest_successors(run), run.rng, heat=1).reorder(1, at_end)
+        improver, lengths = Improver(run, Pool(run, 2, alike=0.1), Settings()), []
 
-    monkeypatch.setattr(Worker, "_search", spy)
-    probe(machine(11), reorder, evaluations=5000)
-    assert len(windows) > 500
-    assert all(0 <= window.start < window.stop <= 11 for window in windows)
+        def work(_, until):
+            lengths.append(run.spend(round((until - run.progress) * 10**6)) or run.spend(1))
+            return Found(-len(lengths) if is_gaining else run.objective, run.incumbent)
+
+        improver._methods = repeat(work)
+        improver.take_turns(None, shortest=0.001, longest=0.02, until=0.5)
+        return lengths
+
+    lengths = probe(machine(10), turns, evaluations=10**6)
+    assert lengths[0] == 1000
+    assert np.median(lengths[-10:]) == (1000 if is_gaining else 20_000)
 
 
 def test_the_pool_keeps_the_best_of_each_kind():
@@ -134,17 +113,18 @@ def test_the_pool_keeps_the_best_of_each_kind():
 
     def admissions(run):
         run.evaluate(order)
-        pool = Pool(run, size=2)
+        pool = Pool(run, size=2, alike=0.1)
         offers = [(5, order), (6, twin), (4, twin), (9, other), (10, third), (8, third)]
-        return [pool.admit(Found(*offer)) for offer in offers], {pool.draw(rng).score for _ in range(50)}
+        kept = [pool.admit(Found(*offer)) or [member.score for member in pool._members] for offer in offers]
+        return kept, {pool.draw(rng).score for _ in range(50)}
 
-    assert probe(machine(40), admissions, evaluations=1) == ([True, False, True, True, False, True], {4, 8})
+    assert probe(machine(40), admissions, evaluations=1) == ([[5], [5], [4], [4, 9], [4, 9], [4, 8]], {4, 8})
 
 
 def test_recombining_keeps_precedence_and_makes_new_orders():
     def children(run):
         run.evaluate(range(run.size))
-        pool, parents = Pool(run, size=2), run.repair([run.rng.permutation(run.size) for _ in range(2)])
+        pool, parents = Pool(run, size=2, alike=0.1), run.repair([run.rng.permutation(run.size) for _ in range(2)])
         for score, parent in enumerate(parents):
             pool.admit(Found(score, parent))
         return [pool.recombine(run.rng).tolist() for _ in range(30)]
@@ -201,7 +181,7 @@ def test_all_children_replace_the_nearest_only_where_those_mislead(has_dates):
 def test_a_proof_seems_near_only_while_layers_keep_coming_free(cut_layers, is_near):
     def forecast(run):
         run.evaluate(range(run.size))
-        prover = Prover(run)
+        prover = Prover(run, Settings())
         prover._descents = [Descent(cost=0.01, cut=0, cut_layers=layers) for layers in cut_layers]
         return prover._cost_of_proof()
 
@@ -217,3 +197,30 @@ def test_the_ladder_to_a_proof_has_fewer_rungs_while_time_is_ample(evaluations, 
         return tried
 
     assert probe(machine(9), climb, evaluations=evaluations)[: len(widths)] == widths
+
+
+def test_the_rate_of_a_clock_is_the_number_of_jobs_that_it_delays():
+    """Where every job is late, whatever the order. The ridge shrinks the rates a little."""
+
+    def rates(run):
+        run.evaluate(range(40))
+        (search := TailSearch(run, run.rng)).learn(np.arange(40))
+        return search._rates
+
+    learned = probe(machine(40, latest_due=0), rates, evaluations=20_000)
+    assert learned[8:36, 0] == pytest.approx(40 - np.arange(8, 36), rel=0.25)
+    assert learned[-1, 1] == pytest.approx(1, rel=0.25)
+
+
+def test_a_wide_beam_finds_the_best_order_of_a_tail():
+    instance, head = machine(20, precedence=[(19, 17)]), list(range(16))
+    orders = [[*head, *tail] for tail in permutations(range(16, 20)) if tail.index(19) < tail.index(17)]
+
+    def reorder(run):
+        run.evaluate(orders[0])
+        (search := TailSearch(run, run.rng)).learn(np.array(orders[0]))
+        return search.reorder(np.array(orders[0]), 4, width=100, until=1)
+
+    found = probe(instance, reorder, evaluations=10**6)
+    assert found.score == min(cost(instance.data, order) for order in orders)
+    assert found.sequence.tolist() in orders

@@ -233,7 +233,7 @@ PROBLEMS = {
 }
 ALGORITHMS = {
     "auto": "",
-    "tabu": "tenure candidates",
+    "tabu": "tenure candidates patience",
     "vns": "neighbourhoods",
     "pso": "swarm_size inertia cognitive social adaptive top_speed turbulence patience",
     "de": "population_size base weight crossover_rate turbulence patience",

@@ -2,35 +2,60 @@
 
 A *move* (a, b, c, d) exchanges order[a:b] with order[c:d], where a < b <= c < d. Swaps, insertions and Or's (1976)
 segment moves are all of this form, and a reversal also turns order[b:c] round. Its *reach* is how far a job may go.
-Where there are setups, THREE_OPT and OR_OPT exchange adjacent segments, and scan for the cut that suits them best:
-by nearest successors, as in Kanellakis and Papadimitriou (1980), or along the sequence.
+Where there are setups, THREE_OPT exchanges adjacent segments, and scans the nearest successors for the cut that suits
+them best, as in Kanellakis and Papadimitriou (1980).
 Where jobs have choices, a move may change those of the jobs that it moves.
 """
 
 import math
+from itertools import product
+
+import numpy as np
 
 from ...framework.arrays import FloatView, Ints, IntTable
 from ...framework.compiling.jit import inline
 from ...framework.compiling.native import Decoder, below, choice_of, copy, item_of, job_of, uniform
+from ...framework.run import Run
 from ...framework.sequences.precedence import Precedence
+from .settings import AnnealSettings
 from .walker import Move, Walker
 
-INSERTION, BLOCK_INSERTION, EXCHANGE, SWAP, BLOCK_SWAP, REVERSAL, THREE_OPT, OR_OPT, NEW_CHOICE = range(9)
+INSERTION, BLOCK_INSERTION, EXCHANGE, SWAP, REVERSAL, THREE_OPT, NEW_CHOICE, DRAG, CRITICAL, CRITICAL_CHOICE = range(10)
 NEAR = 0
 """The reach of a move that joins a job to one of its nearest successors."""
 
 _LONGEST_SEGMENT = 12
 _NEAREST_TRIED = 24
-_EQUAL_LENGTHS_SHARE = 0.7
+
+
+def menu_of(run: Run, settings: AnnealSettings, has_setups: bool, is_shop: bool) -> IntTable:
+    """Return rows of a shape and a reach, each as often as it should be drawn."""
+    reaches = [*(reach for reach in settings.reaches if 2 * reach < run.size), run.size]
+    kinds = dict.fromkeys(product(range(THREE_OPT), [*reaches, NEAR] if has_setups else reaches), 1)
+    has_choices, has_precedence = bool(run.problem.choices), len(run.stepper.precedence.after) > 0
+    kinds[THREE_OPT, NEAR] = has_setups * settings.three_opt
+    kinds[NEW_CHOICE, NEAR] = min(settings.new_choice, math.ceil(run.allowed.sum() / run.size))
+    kinds[CRITICAL, NEAR] = is_shop * settings.critical
+    for reach in reaches:
+        kinds[DRAG, reach] = (has_precedence and not is_shop) * settings.drag
+        kinds[CRITICAL_CHOICE, reach] = (is_shop and has_choices) * settings.critical_choice
+    return np.repeat([*kinds], [*kinds.values()], axis=0)
 
 
 @inline
-def _length(seed: Ints, size: int) -> int:
-    return 2 + int(min(size, _LONGEST_SEGMENT) * uniform(seed) ** 3)
+def _cut(walker: Walker, is_mending: bool) -> int:
+    """Draw a place between jobs. To mend violations, half of the draws are beside a job that has one."""
+    if not is_mending or below(walker.seed, 2):
+        return below(walker.seed, len(walker.order) + 1)
+    first, last, drawn = 0, len(walker.order), uniform(walker.seed) * walker.states[-1, -1]
+    while first + 1 < last:  # The states hold the violations so far.
+        middle = (first + last) // 2
+        first, last = (first, middle) if walker.states[middle, -1] > drawn else (middle, last)
+    return first + below(walker.seed, 2)
 
 
 @inline
-def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
+def partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
     """Return a place within reach of the cut, or that of a job that would follow order[cut - 1] with a short setup."""
     if reach == NEAR and 0 < cut <= len(walker.order):
         rank = int(min(nearest.shape[1], _NEAREST_TRIED) * uniform(walker.seed) ** 3)
@@ -42,16 +67,14 @@ def _partner(walker: Walker, nearest: IntTable, cut: int, reach: int) -> int:
 
 
 @inline
-def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, cut: int, source: int) -> int:
+def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, cut: int, source: int) -> int:
     """Among a few cuts that complete the exchange, return the one that adds the least setup."""
     order, third, least = walker.order, cut, math.inf
     if not (0 < cut < len(order) and 0 < source < len(order)):
         return third
     loose, freed = job_of(order[source - 1]), job_of(order[cut])  # They lose a successor, and a predecessor.
-    is_forward = below(walker.seed, 2)
     for k in range(min(2 + below(walker.seed, _LONGEST_SEGMENT), nearest.shape[1])):
-        along = source + 1 + k if is_forward else cut - 1 - k
-        place = walker.place[nearest[loose, k]] if shape == THREE_OPT else along
+        place = walker.place[nearest[loose, k]]
         is_in_turn = (cut < source) + (source < place) + (place < cut) == 2  # Else the exchange joins other jobs.
         if 0 < place < len(order) and is_in_turn:
             before, after = job_of(order[place - 1]), job_of(order[place])
@@ -62,23 +85,23 @@ def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, shape: int
 
 
 @inline
-def propose(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, reach: int, cut: int) -> Move:
-    """Return a move that brings the job at `source` to the `cut`. It may be out of range."""
+def propose(walker: Walker, setups: FloatView, nearest: IntTable, shape: int, reach: int, is_mending: bool) -> Move:
+    """Return a move that brings the job at `source` to a random `cut`. It may be out of range."""
     size, seed = len(walker.order), walker.seed
-    source = _partner(walker, nearest, cut, reach)
-    length = _length(seed, size) if shape in (BLOCK_INSERTION, BLOCK_SWAP) else 1
+    cut = _cut(walker, is_mending)
+    source = partner(walker, nearest, cut, reach)
+    length = 2 + int(min(size, _LONGEST_SEGMENT) * uniform(seed) ** 3) if shape == BLOCK_INSERTION else 1
     if shape == REVERSAL:
         a, d = (cut, source + 1) if cut < source else (source + 1, cut)
         return a, a + 1, d - 1, d
-    if shape in (SWAP, BLOCK_SWAP):
+    if shape == SWAP:
         a, c = min(cut, source), max(cut, source)
-        is_equal = shape == SWAP or uniform(seed) < _EQUAL_LENGTHS_SHARE
-        return a, a + length, c, c + (length if is_equal else _length(seed, size) - 1)
+        return a, a + 1, c, c + 1
     # With a third cut, two adjacent segments of any length trade places.
-    if shape >= THREE_OPT:
-        third = _best_third(walker, setups, nearest, shape, cut, source)
+    if shape == THREE_OPT:
+        third = _best_third(walker, setups, nearest, cut, source)
     elif shape == EXCHANGE:
-        third = _partner(walker, nearest, source, reach)
+        third = partner(walker, nearest, source, reach)
     else:
         third = source + length if uniform(seed) < 0.5 else cut - length
     a, d = min(cut, source, third), max(cut, source, third)
@@ -127,20 +150,19 @@ def lay_out(walker: Walker, a: int, b: int, c: int, d: int, reverses: bool) -> N
 
 
 @inline
-def _choose(decoder: Decoder, walker: Walker, place: int, choice: int) -> None:
-    """Give the trial's job at `place` this choice or, if it may not take it, the next that it may."""
+def choose(decoder: Decoder, walker: Walker, place: int, choice: int) -> None:
+    """Give the trial's job at `place` this choice or, if it is -1 or not allowed, the next in turn."""
     job = job_of(walker.trial[place])
-    while not decoder.allowed[job, choice]:
-        choice = (choice + 1) % decoder.allowed.shape[1]
+    while choice < 0 or not decoder.allowed[job, choice]:
+        choice = walker.offered[job] = (walker.offered[job] + 1) % decoder.allowed.shape[1]
     walker.trial[place] = item_of(job, choice)
 
 
 @inline
 def rechoose(decoder: Decoder, walker: Walker, a: int, b: int, c: int, d: int) -> None:
-    """Jobs that trade places trade choices too. A job that moves alone gets a random one."""
-    order, seed, choices = walker.order, walker.seed, decoder.allowed.shape[1]
+    """Jobs that trade places trade choices too. A job that moves alone gets a new one."""
     if b < c:
-        _choose(decoder, walker, a, choice_of(order[a]))
-        _choose(decoder, walker, a + d - b, choice_of(order[c]) if uniform(seed) < 0.5 else below(seed, choices))
+        choose(decoder, walker, a, choice_of(walker.order[a]))
+        choose(decoder, walker, a + d - b, choice_of(walker.order[c]) if uniform(walker.seed) < 0.5 else -1)
     else:
-        _choose(decoder, walker, a if d - c <= b - a else d - 1, below(seed, choices))
+        choose(decoder, walker, a if d - c <= b - a else d - 1, -1)

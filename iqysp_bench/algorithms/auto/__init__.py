@@ -14,8 +14,9 @@ Branching = Annotated[int, Parameter("children of a node, nearest setups first; 
 
 def auto(run: Run, heat: Heat = 1.0, pool: Pool = 8, turn: Turn = 15.0, branching: Branching = 16) -> None:
     from .rounds import solve
+    from .settings import Settings
 
-    solve(run, heat=heat, pool=pool, turn=turn, branching=branching)
+    solve(run, Settings(heat, pool, turn, branching))
 
 
 def _prepare() -> object:

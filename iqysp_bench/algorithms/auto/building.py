@@ -10,39 +10,30 @@ import numpy as np
 
 from ...framework.arrays import IntTable
 from ...framework.run import Run
-from ..shared.budget import part, shares
+from ..shared.budget import moves_until, part
 from ..shared.insertion import Inserter
 from ..shared.starts import Found, best_of, offered_start
 from ..shared.threads import together
 from ..tree.search import widest
 from ..tree.widening import Race
+from .improving import Worker
 from .proving import MEGABYTES
-from .worker import Worker
-
-_FIRST_HOT, _COOLING = 1.5, 12
-_TRIAL_SPREAD, _LAST_SPREAD = 3.2, 1.7
-"""The heats of a round's coolings differ by this factor at most."""
-_AMPLE_MOVES, _AMPLE_SHARE = 300, 0.33
-"""Past this many moves for each pair of jobs, and this share of the budget, the pool gains more than a cooling."""
-_MENDING_SHARE = 0.12
+from .settings import Settings
 
 
 class Builder(ABC):
-    _FIRST_GAIN_SHARE = 1 / 3
-    """Only this share counts of a gain over the first sequence, which is easy to beat."""
-
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, settings: Settings) -> None:
+        self._run, self._settings = run, settings
         self._is_first = True
         self.score = run.objective
         """This is the score of the builder's best in the last round."""
         self.gain = 0.0
-        """The last round gained this much over the round before."""
+        """The last round gained this much over the round before. A gain over the first sequence counts less."""
 
     def build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         built = self._build(workers, until, is_last)
-        score = best_of(built).score
-        gain = (self.score - score) * (self._FIRST_GAIN_SHARE if self._is_first else 1)
+        score, is_easy = best_of(built).score, self._is_first and not isinstance(self, Beams)
+        gain = (self.score - score) * (self._settings.catching_up if is_easy else 1)
         self.score, self.gain, self._is_first = score, gain if math.isfinite(gain) else 0.0, False
         return built
 
@@ -51,31 +42,19 @@ class Builder(ABC):
 
 
 class Annealing(Builder):
-    """This builder cools from the first sequence, at several heats. The next round's are nearer the best."""
+    """This builder cools from the first sequence on each worker. With few moves for each choice, it starts colder."""
 
-    def __init__(self, run: Run, heat: float) -> None:
-        super().__init__(run)
-        self._start, self._hot = np.asarray(run.incumbent), _FIRST_HOT * heat
+    def __init__(self, run: Run, settings: Settings) -> None:
+        super().__init__(run, settings)
+        self._start = np.asarray(run.incumbent)
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
-        spread, count = (_LAST_SPREAD, len(workers)) if is_last else (_TRIAL_SPREAD, max(2, len(workers)))
-        hots = self._hot * spread ** np.linspace(0.5, -0.5, count) if count > 1 else np.array([self._hot])
-        tasks = [
-            partial(self._cool, worker, own, until)
-            for worker, own in zip(workers, np.array_split(hots, len(workers)), strict=True)
-        ]
-        built = [found for own in together(self._run, tasks) for found in own]
-        self._hot = math.sqrt(self._hot * hots[np.argmin([found.score for found in built])])
-        return built
-
-    def _cool(self, worker: Worker, hots: Sequence[float], until: float) -> list[Found]:
-        run = self._run
-        ample = max(_AMPLE_SHARE, _AMPLE_MOVES * run.size**2 * worker.annealer.move_cost)
-        ends = shares(run, len(hots), min(until, run.progress + ample))
-        return [
-            worker.annealer.cool(self._start, hot=hot, cold=hot / _COOLING, until=end)
-            for hot, end in zip(hots, ends, strict=True)
-        ]
+        run, settings = self._run, self._settings
+        thoroughness = moves_until(run, until) / (settings.ample_moves * max(1, run.allowed.sum()))
+        hot = settings.heat * settings.first_heat * np.clip(thoroughness, 0.01, 1)
+        ample = max(settings.building[0], settings.ample_moves * run.size**2 * workers[0].annealer.move_cost)
+        cooling = {"hot": hot, "cold": hot / settings.cooling, "until": min(until, run.progress + ample)}
+        return together(run, [partial(worker.annealer.cool, self._start, **cooling) for worker in workers])
 
 
 class Inserting(Builder):
@@ -95,36 +74,34 @@ class Offered(Builder):
 
 
 class Beams(Builder):
-    """This builder runs a beam for each guide that is still in the race; then the best are mended.
+    """This builder runs a beam for each guide that is still in the race.
 
-    Those without a guide are not, since they would stay in the race on the merit of the mending alone.
+    Its first gain counts in full: the first beams share their time among all guides, and show less than they can do.
     """
 
-    _FIRST_GAIN_SHARE = 1.0
-    """The first beams share their time among all guides, so they show less than they can do."""
-
-    def __init__(self, run: Run, nearest: IntTable, branching: int) -> None:
-        super().__init__(run)
-        self._race = Race(run, nearest, branching)
+    def __init__(self, run: Run, settings: Settings, nearest: IntTable) -> None:
+        super().__init__(run, settings)
+        self._race = Race(run, nearest, settings.branching)
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
-        run = self._run
-        if self._race.leaders[0] is None:  # With no guide, a lead is mostly luck, and more width seldom keeps it.
-            return self._lap(len(workers), min(until, run.progress + _AMPLE_SHARE), is_last)
-        built = self._lap(len(workers), part(run, 1 - _MENDING_SHARE, until), is_last)
-        mendings = [partial(worker.mend, found, until) for worker, found in zip(workers, cycle(built))]
-        return built + together(run, mendings)
+        """A beam's sequence is good at large, and leaves small things to cold annealing."""
+        share, heat = self._settings.mending
+        built = self._lap(len(workers), part(self._run, 1 - share, until), is_last)
+        whole = sorted((found for found in built if found.score < math.inf), key=lambda found: found.score)
+        mendings = [partial(worker.cool, found.sequence, heat, until) for worker, found in zip(workers, cycle(whole))]
+        return built + (together(self._run, mendings) if mendings else [])
 
-    def _lap(self, workers: int, until: float, is_last: bool) -> list[Found]:
-        run, race, width = self._run, self._race, widest(self._run, MEGABYTES / workers)
+    def _lap(self, threads: int, until: float, is_last: bool) -> list[Found]:
+        run, race = self._run, self._race
+        width = widest(run, MEGABYTES / threads)
         if is_last:
-            race.keep(workers)
+            race.keep(threads)
         is_challenged = race.can_narrow and not is_last
         beams = len(race.leaders)
-        built = race.lap(workers, width=width, until=part(run, beams / (beams + is_challenged), until))
+        built = race.lap(threads, width=width, until=part(run, beams / (beams + is_challenged), until))
         if is_challenged:
             best = best_of(built).score
-            built.append(race.challenge(best, workers, width=width, until=until))
+            built.append(race.challenge(best, threads, width=width, until=until))
             if built[-1].score < best:  # That is a gain too, and a sign of more to come.
                 self.score = max(self.score, best)
-        return sorted(built, key=lambda found: found.score)
+        return built

@@ -1,60 +1,90 @@
-"""Improving the pool in turns, each by the method that has earned it."""
+"""Improving the pool in turns, one method after another."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from itertools import cycle
 
+import numpy as np
+
+from ...framework.arrays import Ints, IntTable
 from ...framework.run import Run
+from ..anneal.annealer import Annealer
 from ..shared.budget import phase
-from ..shared.starts import Found
-from ..tree.learned import can_learn
-from .credit import Credit
+from ..shared.insertion import REMOVED, TEMPERATURE, Inserter
+from ..shared.starts import Found, best_of
+from ..tree.tail import LONGEST_TAIL, SHORTEST_TAIL, TailSearch, can_learn
 from .pool import Pool
-from .worker import Worker
-
-_ACCELERATED_WEIGHT = 20
-"""Where the problem steps back, iterated greedy tries a place in a tenth of the time or less."""
+from .settings import Settings
 
 
-class Method(NamedTuple):
-    work: Callable[[Worker, float], Found]
-    weight: float = 1
-    """While nothing gains, the methods share the time by their weights."""
-    length: float = 1
-    """The method's turns are this many times as long as usual."""
+class Worker:
+    """Each thread has searches of its own. A method works until the run's progress is `until`."""
 
+    def __init__(self, run: Run, pool: Pool, nearest: IntTable, rng: np.random.Generator, settings: Settings) -> None:
+        self._run, self._pool, self._settings, self.rng = run, pool, settings, rng
+        self.annealer = Annealer(run, nearest, rng, settings.annealing)
+        self._inserted: float | None = None
 
-def _methods(run: Run) -> list[Method]:
-    local = [
-        Method(partial(Worker.reheat, hot=0.07)),
-        Method(partial(Worker.reheat, hot=0.4), weight=1.5),
-        Method(partial(Worker.reheat, hot=2), length=4),
-        Method(partial(Worker.recombine, hot=0.1)),
-        Method(partial(Worker.recombine, hot=0.8), length=2),
-        Method(Worker.reinsert, weight=_ACCELERATED_WEIGHT if run.stepper.decoder.step_back else 1),
-    ]
-    beams = [
-        Method(Worker.reorder, weight=0.7),
-        Method(partial(Worker.reorder, at_end=True), weight=0.7),
-        Method(Worker.rebuild, weight=0.7, length=0.5),
-        Method(Worker.rebuild, weight=0.5, length=6),
-    ]
-    return local + beams if can_learn(run) else local
+    @cached_property
+    def _inserter(self) -> Inserter:
+        return Inserter(self._run, self.rng)
+
+    @cached_property
+    def _tails(self) -> TailSearch:
+        return TailSearch(self._run, self.rng)
+
+    def reheat(self, until: float, hot: float) -> Found:
+        return self.cool(self._pool.draw(self.rng).sequence, hot, until)
+
+    def recombine(self, until: float, hot: float) -> Found:
+        return self.cool(self._pool.recombine(self.rng), hot, until)
+
+    def reinsert(self, until: float) -> Found:
+        """Iterated greedy walks on from where it was, unless the best has left it behind."""
+        is_behind = self._inserted is None or self._run.objective < self._inserted
+        start = self._pool.best.sequence if is_behind else None
+        found = self._inserter.iterate(start, until=until, removed=REMOVED, temperature=TEMPERATURE)
+        self._inserted = found.score
+        return found
+
+    def reorder(self, until: float) -> Found:
+        """Run beams on tails of all lengths. Where any change upsets all that follows, little else gains."""
+        best, longest = self._pool.draw(self.rng), min(LONGEST_TAIL, self._run.size)
+        self._tails.learn(best.sequence)
+        for _ in phase(self._run, until):
+            jobs = int(self.rng.integers(SHORTEST_TAIL, longest + 1))
+            best = best_of(
+                [self._tails.reorder(best.sequence, jobs, width=self._settings.tail_width, until=until), best]
+            )
+        return best
+
+    def cool(self, sequence: Ints, hot: float, until: float) -> Found:
+        heat, cold = self._settings.heat, min(hot, 1) / self._settings.reheat_cooling
+        return self.annealer.cool(sequence, hot=heat * hot, cold=heat * cold, until=until)
 
 
 class Improver:
-    def __init__(self, run: Run, pool: Pool) -> None:
-        self._run, self._pool = run, pool
-        self._methods = methods = _methods(run)
-        self._credit = Credit([method.weight for method in methods], [method.length for method in methods])
+    def __init__(self, run: Run, pool: Pool, settings: Settings) -> None:
+        self._run, self._pool, self._lengthening, self._stretch = run, pool, settings.lengthening, 1.0
+        methods: list[Callable[[Worker, float], Found]] = [
+            *(partial(Worker.reheat, hot=hot) for hot in settings.reheats),
+            *(partial(Worker.recombine, hot=hot) for hot in settings.recombining),
+            *[Worker.reorder] * (settings.tails * can_learn(run)),
+            *[Worker.reinsert] * settings.inserting[bool(run.stepper.decoder.step_back)],
+        ]
+        self._methods = cycle(methods)
 
-    def take_turns(self, worker: Worker, turn: float, until: float) -> None:
-        """Take turns of about `turn`, a share of the budget, until the run's progress is `until`."""
-        run = self._run
+    def take_turns(self, worker: Worker, shortest: float, longest: float, until: float) -> None:
+        """Take turns until the run's progress is `until`. A method goes on while it finds a new best.
+
+        Turns lengthen while they find none.
+        """
+        run, method = self._run, None
         for _ in phase(run, until):
-            chosen = self._credit.choose(turns_left=(until - run.progress) / turn)
-            method, rivals = self._methods[chosen], self._pool.scores
-            end = run.progress + turn * method.length
-            found = method.work(worker, end if end + turn / 2 < until else until)
-            if self._pool.admit(found):
-                self._credit.reward(chosen, found.score, rivals)
+            best, turn = run.objective, min(shortest * self._stretch, longest)
+            method, end = method or next(self._methods), run.progress + turn
+            self._pool.admit(found := method(worker, end if end + turn / 2 < until else until))
+            if found.score < best:
+                self._stretch = max(1, self._stretch / 2)
+            else:
+                method, self._stretch = None, self._stretch * (self._lengthening if turn < longest else 1)

@@ -10,40 +10,24 @@ from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of
 from ..shared.starts import Found
 
-_ALIKE = 0.1
-"""Two sequences are alike if less than this share of their neighbours differ."""
-_BEST_SHARE = 0.5
-
 
 class Pool:
-    def __init__(self, run: Run, size: int) -> None:
-        self._run, self._size = run, size
+    def __init__(self, run: Run, size: int, alike: float) -> None:
+        self._run, self._size, self._alike = run, size, alike
         self._members: list[Found] = []
         """The best comes first. The list is replaced and never changed, so workers may read it at any time."""
         self._lock = threading.Lock()
 
-    def admit(self, found: Found) -> bool:
-        """Tell whether a sequence adds something. It competes with the members like it, or else with the worst.
+    def admit(self, found: Found) -> None:
+        """A sequence competes with the members like it, or else with the worst.
 
         It takes the place of its equal, so that a search can drift along a plateau.
         """
-        if found.score == math.inf:
-            return False
         with self._lock:
-            rivals: list[Found] = []
-            others: list[Found] = []
-            for member in self._members:
-                (rivals if _are_alike(member, found) else others).append(member)
-            if any(rival.score < found.score for rival in rivals):
-                return False
-            self._members = sorted([found, *others], key=lambda member: member.score)[: self._size]
-            return found.score <= self._members[-1].score and all(found.score < rival.score for rival in rivals)
-
-    @property
-    def scores(self) -> list[float]:
-        """Return the scores in rising order, from the run's best on."""
-        best = self._run.objective
-        return [best, *(member.score for member in self._members if member.score > best)]
+            better = [member for member in self._members if member.score < found.score]
+            if found.score < math.inf and not any(self._are_alike(member, found) for member in better):
+                worse = [member for member in self._members[len(better) :] if not self._are_alike(member, found)]
+                self._members = [*better, found, *worse][: self._size]
 
     @property
     def best(self) -> Found:
@@ -54,8 +38,8 @@ class Pool:
         return Found(run.objective, np.asarray(run.incumbent))
 
     def draw(self, rng: np.random.Generator) -> Found:
-        """Return the best, or else any member, the better the likelier."""
-        if not (members := self._members) or rng.random() < _BEST_SHARE:
+        """Return the best in half of the draws, and else any member, the better the likelier."""
+        if not (members := self._members) or rng.random() < 0.5:
             return self.best
         return members[int(len(members) * rng.random() ** 2)]
 
@@ -70,8 +54,7 @@ class Pool:
         self._run.stepper.repair(child[None])
         return child
 
-
-def _are_alike(one: Found, other: Found) -> bool:
-    places = np.argsort(jobs_of(other.sequence))[jobs_of(one.sequence)]
-    parted = np.count_nonzero(abs(np.diff(places)) != 1)
-    return bool(one.score == other.score or parted < _ALIKE * len(places))
+    def _are_alike(self, one: Found, other: Found) -> bool:
+        places = np.argsort(jobs_of(other.sequence))[jobs_of(one.sequence)]
+        parted = np.count_nonzero(abs(np.diff(places)) != 1)
+        return bool(one.score == other.score or parted < self._alike * len(places))

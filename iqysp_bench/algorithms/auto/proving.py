@@ -11,6 +11,7 @@ from ...framework.run import Run
 from ..shared.budget import moves_until, part
 from ..shared.threads import threads
 from ..tree.search import TreeSearch, widest
+from .settings import Settings
 
 MEGABYTES = 600
 
@@ -18,21 +19,11 @@ _GROWTH, _COST_GROWTH = 4, 3
 """From one descent to the next, the width and the expected time grow by these factors."""
 _LAYER_MOVES = 300
 """A layer's overhead takes as long as this many moves."""
-_OPENING_SHARE, _CONSTRAINED_OPENING = 0.015, 0.15
-"""Hard constraints can make a tree small at any size, and it finds feasible sequences too."""
 _MEASURED_DESCENTS = 3
 _MOST_SLOWING = 4
 """The layers that two descents have freed count for at most this many times those that the second did."""
-_SHARES = 0.01, 0.12, 0.4
-"""Proving gets a share of the time so far, by how many signs are good: a proof is nearing; the best stands still."""
-_LEAST_RISE, _LEAST_THINNING = 0.04, 0.1
-"""A proof is nearing if the cut rises by this share of the gap that is left, or this share fewer layers are cut."""
-_STAGNATION = 8
-"""The best stands still once the run is this many times as old as when it was found."""
-_REACH, _MOST_OF_REST = 0.7, 0.9
-"""A proof may be expected to take the first share of the time left, and may take the second."""
-_OVERRUN = 2
-"""A descent is cut off at this many times its allowance."""
+_OVERRUN, _MOST_OF_REST = 2, 0.9
+"""A descent is cut off at this many times its allowance, or at this share of the time left."""
 _MOST_DESCENTS = 100
 
 
@@ -45,8 +36,8 @@ class Descent(NamedTuple):
 
 
 class Prover:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, settings: Settings) -> None:
+        self._run, self._settings = run, settings
         self._search = TreeSearch(run, workers=threads(run)) if run.problem.step else None
         self._width, self._widest = 1, widest(run, MEGABYTES)
         self._descents: list[Descent] = []
@@ -65,22 +56,21 @@ class Prover:
             self._descend(self._search, until=min(run.progress + _OVERRUN * allowance, part(run, _MOST_OF_REST, 1)))
 
     def _allowance(self) -> float:
-        run, now = self._run, self._run.progress
-        reach = _REACH * (1 - now)
+        run, settings, now = self._run, self._settings, self._run.progress
+        reach = settings.within_reach * (1 - now)
         if self._cost_of_proof() < reach:
             return reach
-        stands_still = now > _STAGNATION * max(self._found_at, _OPENING_SHARE)
-        is_opening = run.constrained and len(self._descents) < _MEASURED_DESCENTS
-        opening = _CONSTRAINED_OPENING if is_opening else _OPENING_SHARE
-        return min(opening + _SHARES[self._is_nearing() + stands_still] * now - self._spent, reach)
+        stands_still = now > settings.stagnation * max(self._found_at, settings.opening[0])
+        opening = settings.opening[run.constrained and len(self._descents) < _MEASURED_DESCENTS]
+        return min(opening + settings.proving[self._is_nearing() + stands_still] * now - self._spent, reach)
 
     def _is_nearing(self) -> bool:
         """Tell whether the last descent raised the cut, or cut fewer layers, by enough to matter."""
         if len(self._descents) < 2:
             return False
         early, late = self._descents[-2:]
-        is_rising = late.cut - early.cut > _LEAST_RISE * (self._run.objective - late.cut)
-        return bool(is_rising or late.cut_layers < (1 - _LEAST_THINNING) * early.cut_layers)
+        is_rising = late.cut - early.cut > self._settings.nearing * (self._run.objective - late.cut)
+        return bool(is_rising or late.cut_layers < (1 - 2 * self._settings.nearing) * early.cut_layers)
 
     def _cost_of_proof(self) -> float:
         """A proof is there when no layer is cut, or when the least rank cut meets the best.

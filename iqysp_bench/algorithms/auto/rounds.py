@@ -1,7 +1,4 @@
-"""`auto`'s rounds, each four times as long as the last. A round builds new sequences, and then improves the best.
-
-Times are shares of the run's budget, so the same plan serves seconds and evaluations.
-"""
+"""`auto`'s rounds, each longer than the last. A round builds new sequences, and then improves the best."""
 
 import math
 from collections.abc import Sequence
@@ -14,92 +11,85 @@ from ..shared.starts import first_sequence
 from ..shared.threads import threads, together
 from ..tree.widening import has_time_for_beam
 from .building import Annealing, Beams, Builder, Inserting, Offered
-from .improving import Improver
+from .improving import Improver, Worker
 from .pool import Pool
 from .proving import Prover
-from .worker import Worker
+from .settings import Settings
 
-_GROWTH, _MOST_ROUNDS = 4, 3
-_SHORTEST_ROUND = 4000
-"""A round has at least this many moves for each job. A shorter one would measure nothing but overhead."""
-_TRIAL_BUILDING, _LEAST_BUILDING, _MOST_BUILDING = 0.5, 0.15, 0.9
-_MEAN_MOVES, _STARTS_BUILDING = 10, 0.7
-"""With fewer moves for each pair of jobs, annealing gains nothing on a mean, and a problem's `starts` build alone."""
-_CATCHING_UP = 1 / 3
-"""A builder stays in the race while it is behind by no more than this share of its last gain."""
 _LAST_SPELLS = 4
 """The last round improves in this many spells. Between them, a proof may take its time."""
-_FEWEST_TURNS, _SHORTEST_TURN = 6, 1e-6
+_SHORTEST_TURN = 1e-6
 
 
-def solve(run: Run, *, heat: float, pool: int, turn: float, branching: int) -> None:
+def solve(run: Run, settings: Settings) -> None:
     first_sequence(run)
-    prover = Prover(run)
+    prover = Prover(run, settings)
     prover.advance()
-    if run.done:
-        return
-    rounds = Rounds(run, prover, heat=heat, pool=pool, turn=turn, branching=branching)
-    for end in (trials := [] if rounds.leans_on_starts else _trial_ends(run)):
-        rounds.build(until=part(run, _TRIAL_BUILDING, end), is_last=False)
-        rounds.improve(until=end, spells=1)
-        prover.advance()
-    building = rounds.building_share() if trials else _STARTS_BUILDING if rounds.leans_on_starts else 1
-    rounds.build(until=part(run, building, 1), is_last=True)
-    rounds.improve(until=1, spells=_LAST_SPELLS)
-
-
-def _trial_ends(run: Run) -> list[float]:
-    """Return when the trial rounds end. A problem's own search may be slow to start, so it gets one longer trial."""
-    fitting = math.log(max(1, moves_until(run, 1) / (_SHORTEST_ROUND * run.size)), _GROWTH)
-    trials = 1 if run.problem.starts else min(int(fitting), _MOST_ROUNDS - 1)
-    return [part(run, _GROWTH**-later, 1) for later in range(trials, 0, -1)]
+    if not run.done:
+        Rounds(run, prover, settings).play()
 
 
 class Rounds:
-    def __init__(self, run: Run, prover: Prover, *, heat: float, pool: int, turn: float, branching: int) -> None:
-        self._run, self._prover, self._turn_moves = run, prover, turn * run.size**2
-        self._pool, nearest = Pool(run, pool), nearest_successors(run)
-        self._workers = [Worker(run, self._pool, nearest, rng, heat) for rng in run.rng.spawn(threads(run))]
-        self._improver = Improver(run, self._pool)
-        is_mean = run.stepper.parts > 1
-        self.leans_on_starts = is_mean and bool(run.problem.starts) and moves_until(run, 1) < _MEAN_MOVES * run.size**2
-        self._builders: list[Builder] = [Offered(run)] if run.problem.starts else []
+    def __init__(self, run: Run, prover: Prover, settings: Settings) -> None:
+        self._run, self._prover, self._settings = run, prover, settings
+        self._pool, nearest = Pool(run, settings.pool, settings.alike), nearest_successors(run)
+        self._workers = [Worker(run, self._pool, nearest, rng, settings) for rng in run.rng.spawn(threads(run))]
+        self._improver = Improver(run, self._pool, settings)
+        is_mean, is_short = run.stepper.parts > 1, moves_until(run, 1) < settings.mean_moves * run.size**2
+        self._leans_on_starts = is_mean and is_short and bool(run.problem.starts)
+        self._builders: list[Builder] = [Offered(run, settings)] if run.problem.starts else []
         if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
-            self._builders.append(Beams(run, nearest, branching))
-        if not self.leans_on_starts:
-            self._builders.append(Inserting(run) if run.stepper.decoder.step_back else Annealing(run, heat))
+            self._builders.append(Beams(run, settings, nearest))
+        if not self._leans_on_starts:
+            self._builders.append((Inserting if run.stepper.decoder.step_back else Annealing)(run, settings))
 
-    def build(self, until: float, is_last: bool) -> None:
-        """The builders run side by side or, with too few workers, one after the other."""
+    def play(self) -> None:
+        run, most = self._run, self._settings.building[1]
+        for end in (trials := self._trial_ends()):
+            self._build(until=part(run, 0.5, end), is_last=False)
+            self._improve(until=end, spells=1)
+            self._prover.advance()
+        self._build(until=part(run, self._building_share() if trials else most, 1), is_last=True)
+        self._improve(until=1, spells=_LAST_SPELLS)
+
+    def _trial_ends(self) -> list[float]:
+        """Return when the trial rounds end. A problem's own search may start slowly, so it gets one longer trial."""
+        run, settings = self._run, self._settings
+        fitting = math.log(max(1, moves_until(run, 1) / (settings.shortest_round * run.size)), settings.round_growth)
+        trials = 0 if self._leans_on_starts else min(1 if run.problem.starts else int(fitting), settings.trials)
+        return [part(run, settings.round_growth**-later, 1) for later in range(trials, 0, -1)]
+
+    def _build(self, until: float, is_last: bool) -> None:
+        """The builders run side by side or, with too few workers, one after the other. Those far behind drop out."""
         run, workers, builders = self._run, self._workers, self._builders
         if len(workers) < len(builders):
             for builder, end in zip(builders, shares(run, len(builders), until), strict=True):
-                self._build(builder, workers, end, is_last)
+                self._build_with(builder, workers, end, is_last)
         else:
             teams = [(builder, workers[k :: len(builders)]) for k, builder in enumerate(builders)]
-            together(run, [partial(self._build, builder, team, until, is_last) for builder, team in teams])
-        leading = min(builder.score for builder in builders)
-        self._builders = [each for each in builders if each.score <= leading + _CATCHING_UP * max(0, each.gain)]
+            together(run, [partial(self._build_with, builder, team, until, is_last) for builder, team in teams])
+        leading, catching_up = min(builder.score for builder in builders), self._settings.catching_up
+        self._builders = [each for each in builders if each.score <= leading + catching_up * max(0, each.gain)]
 
-    def _build(self, builder: Builder, workers: Sequence[Worker], until: float, is_last: bool) -> None:
+    def _build_with(self, builder: Builder, workers: Sequence[Worker], until: float, is_last: bool) -> None:
         for found in builder.build(workers, until, is_last):
             self._pool.admit(found)
         if 1 < len(self._builders) <= len(self._workers):  # Early workers should not wait for the other builder.
             self._take_turns(workers, until, longest=until - self._run.progress)
 
-    def building_share(self) -> float:
+    def _building_share(self) -> float:
         """Return building's share of the last round. It grows with the leader's change, and falls with its lag."""
         leader = min(self._builders, key=lambda builder: builder.score)
         change, lag = abs(leader.gain), leader.score - self._run.objective
-        share = change / (change + lag / 2) if change else 0
-        return min(max(share, _LEAST_BUILDING), _MOST_BUILDING)
+        least, most = self._settings.building
+        return min(max(change / (change + lag / 2) if change else 0, least), most)
 
-    def improve(self, until: float, spells: int) -> None:
+    def _improve(self, until: float, spells: int) -> None:
         for end in shares(self._run, spells, until):
             self._prover.advance()
-            self._take_turns(self._workers, end, longest=(until - self._run.progress) / _FEWEST_TURNS)
+            self._take_turns(self._workers, end, longest=(until - self._run.progress) / self._settings.fewest_turns)
 
     def _take_turns(self, workers: Sequence[Worker], until: float, longest: float) -> None:
         move_cost = min(worker.annealer.move_cost for worker in self._workers)
-        turn = max(_SHORTEST_TURN, min(self._turn_moves * move_cost, longest))
-        together(self._run, [partial(self._improver.take_turns, worker, turn, until) for worker in workers])
+        turns = self._settings.turn * self._run.size**2 * move_cost, max(_SHORTEST_TURN, longest)
+        together(self._run, [partial(self._improver.take_turns, worker, *turns, until) for worker in workers])

@@ -54,7 +54,7 @@ def _reprice(builder: Builder, levels: Floats) -> None:
     weight = min(max(weight, _LEAST_WEIGHT), _MOST_WEIGHT)
     levels[ACCEPTED] += (weight - penalty[WEIGHT]) * levels[ACCEPTED_VIOLATION]
     penalty[WEIGHT] = weight
-    if not energies[TRIAL_VIOLATION]:
+    if not energies[TRIAL_VIOLATION] and energies[TRIAL] < math.inf:
         penalty[STAND_IN] = energies[TRIAL]
 
 

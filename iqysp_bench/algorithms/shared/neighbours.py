@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...framework.arrays import FloatTable, IntTable
+from ...framework.arrays import IntTable
 from ...framework.run import Run
 
 _KEPT = 192
 _BAND_CELLS = 1_000_000
-_REDUCED_JOBS, _REDUCTIONS = 300, 3
 
 
 def nearest_successors(run: Run) -> IntTable:
@@ -24,17 +23,8 @@ def nearest_successors(run: Run) -> IntTable:
             return none
         band = setups[first : first + rows].copy()
         np.fill_diagonal(band[:, first:], np.inf)
-        band = (_reduced(band) if run.size <= _REDUCED_JOBS else band)[:, shuffled]
+        band = band[:, shuffled]
         few = np.sort(np.argpartition(band, kept - 1)[:, :kept])
         ranks = np.argsort(np.take_along_axis(band, few, axis=1), kind="stable")
         nearest[first : first + rows] = shuffled[np.take_along_axis(few, ranks, axis=1)]
     return nearest
-
-
-def _reduced(setups: FloatTable) -> FloatTable:
-    """Less what leaving and reaching each job costs in any case, so that a remote job is near to some other."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        for axis in (1, 0) * _REDUCTIONS:
-            least = np.partition(setups, 1, axis).take([0, 1], axis).mean(axis, keepdims=True)
-            setups = setups - np.where(np.isfinite(least), least, 0)
-    return setups

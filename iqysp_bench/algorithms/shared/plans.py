@@ -47,3 +47,13 @@ def first_plan(run: Run) -> Plan:
     run.start("neh", share=_START_SHARE)
     sequence, choices = np.asarray(run.best), np.asarray(run.best_choices)
     return Plan(sequence, choices[np.argsort(sequence)] if run.problem.choices else None, run.objective)
+
+
+def shake(run: Run, plan: Plan, k: int) -> Plan:
+    """Move k random jobs to random positions, each with a random choice."""
+    for origin, target in run.rng.integers(run.size, size=(k, 2)):
+        job = plan.sequence[origin]
+        choice = run.rng.choice(run.allowed[job].nonzero()[0]) if run.problem.choices else 0
+        plan = plan.after(Move(job, origin, target, choice, plan.objective))
+    sequence = run.repair(plan.sequence)
+    return Plan(sequence, plan.choices, run.evaluator.value(sequence, plan.choices_in(sequence)))

@@ -12,7 +12,10 @@ from ...framework.interpreting import items_from, judged_starts
 from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import is_feasible
-from ...framework.sequences.precedence import Precedence
+from ...framework.sequences.precedence import Precedence, in_order
+
+_PROBES = 32
+_LARGEST_SCORE = 1e300
 
 
 class Found(NamedTuple):
@@ -49,8 +52,31 @@ def first_sequence(run: Run) -> Ints:
         return np.asarray(run.incumbent)
     setups = run.problem.setups
     jobs = nearest_neighbour(setups(run.instance), run.instance.graph) if setups else range(run.size)
-    run.evaluate(with_first_choices(jobs, run.stepper.allowed))
+    run.evaluate(items := with_first_choices(jobs, run.stepper.allowed))
+    if len(run.instance.graph.after) and not (setups or run.done):
+        run.evaluate(_longest_chains_first(run.instance.graph, items))
+    if run.problem.step and not run.feasible and run.evaluations_left > _PROBES * 4:
+        run.evaluate(_by_urgency(run, items))
     return np.asarray(run.incumbent)
+
+
+def _longest_chains_first(graph: Precedence, items: Ints) -> Ints:
+    """Sort jobs by the longest chain of jobs that wait for them. In a shop, the orders then advance side by side."""
+    chain = np.zeros(len(items), np.int64)
+    for job in reversed(in_order(graph, range(len(items)))):
+        chain[job] = 1 + chain[graph.successors(job)].max(initial=0)
+    return items[np.argsort(-chain, kind="stable")]
+
+
+def _by_urgency(run: Run, items: Ints) -> Ints:
+    """Sort jobs by how much worse they fare behind some others than before them. With time windows, that is by time."""
+    urgency = np.zeros(run.size)
+    for other in run.rng.choice(items, run.spend(_PROBES * 4) // 4):
+        is_apart = items != other
+        behind = np.column_stack([np.full(run.size - 1, other), items[is_apart]])
+        scores = run.stepper.scores(np.vstack([behind, behind[:, ::-1]])).reshape(2, -1)
+        urgency[is_apart] += np.subtract(*np.minimum(scores, _LARGEST_SCORE))
+    return items[np.argsort(-urgency, kind="stable")]
 
 
 def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
@@ -70,11 +96,6 @@ def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
         if spend(run.size) >= 1:
             break
     return best
-
-
-def has_small_state(run: Run) -> bool:
-    """A state that could hold the whole sequence may leave all the work to the value, which is then dear to ask for."""
-    return run.stepper.state_size < run.size
 
 
 def typical_change(run: Run, sequence: Ints, parts: int, of_zero: float = 1.0) -> float:

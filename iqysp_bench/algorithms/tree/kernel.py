@@ -100,15 +100,15 @@ class Tree(NamedTuple):
 
 
 @inline
-def is_placed(placed: Ints, job: int) -> bool:
+def _is_placed(placed: Ints, job: int) -> bool:
     """`placed` is a set of jobs, as bits."""
     return bool(placed[job >> 6] >> (job & 63) & 1)
 
 
 @inline
-def is_ready(graph: Precedence, placed: Ints, job: int) -> bool:
+def _is_ready(graph: Precedence, placed: Ints, job: int) -> bool:
     k, end = graph.before_start[job], graph.before_start[job + 1]
-    while k < end and is_placed(placed, graph.before[k]):
+    while k < end and _is_placed(placed, graph.before[k]):
         k += 1
     return bool(k == end)
 
@@ -121,7 +121,7 @@ def _unplaced(placed: Ints, jobs: Ints) -> int:
         if placed[word] != -1:
             for job in range(64 * word, min(64 * word + 64, len(jobs))):
                 jobs[count] = job
-                count += not is_placed(placed, job)
+                count += not _is_placed(placed, job)
     return count
 
 
@@ -133,16 +133,16 @@ def _branches(tree: Tree, placed: Ints, last: int, left: int) -> tuple[int, bool
         for job in tree.nearest[job_of(last)]:
             jobs[count] = job
             if len(tree.graph.before):
-                count += not is_placed(placed, job) and is_ready(tree.graph, placed, job)
+                count += not _is_placed(placed, job) and _is_ready(tree.graph, placed, job)
             else:  # The same without a branch, which the processor could not predict.
-                count += not is_placed(placed, job)
+                count += not _is_placed(placed, job)
             if count == tree.branching:
                 return count, True
         if 2 * count >= tree.branching:
             return count, True
     count = 0
     for job in jobs[: _unplaced(placed, jobs)]:
-        if is_ready(tree.graph, placed, job):
+        if _is_ready(tree.graph, placed, job):
             jobs[count], count = job, count + 1
     return count, False
 
@@ -165,7 +165,7 @@ def _find_closings(forms: Forms, placed: Ints) -> None:
             closing[:] = forms.closings[form, 0]
             continue
         for job in closers:
-            if not is_placed(placed, job):
+            if not _is_placed(placed, job):
                 closing[2 * found] = forms.closings[form, job]
                 if found:
                     break

@@ -8,19 +8,21 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...framework.arrays import Ints, IntTable, apart
+from ...framework.arrays import Floats, Ints, IntTable, apart
 from ...framework.compiling.native import Decoder
 from ...framework.problem import Bound, Estimate
 from ...framework.run import Run
+from ...framework.sequences.choices import jobs_of
 from ...framework.sequences.feasibility import NO_CUTOFF
 from ..shared.starts import Found
 from ..shared.threads import ThreadTeam
-from .kernel import Forms, Layer, Tree, expand
+from .kernel import Forms, Layer, Tree
 from .shard import SURPLUS, Growth, Shard
 
 Guide: TypeAlias = Estimate | Literal["own"] | None
 """A linear form, the problem's own guide, or none."""
 
+_NOTHING = Found(math.inf, np.empty(0, np.int64))
 _SHARED_STEPS = 3000
 """A layer of fewer steps is done before another thread has woken."""
 _WORDS_PER_NODE, _WORDS_PER_CHILD, _WORDS_PER_PLACE = 6, 10, 5
@@ -73,8 +75,12 @@ class TreeSearch:
         branching: int = 0,
         workers: int = 1,
         crowd: int = 0,
+        is_bounded: bool = True,
     ) -> None:
-        self._run, self._decoder = run, _affordable(run, guide)
+        self._run, self._decoder = (
+            run,
+            _affordable(run, guide) if is_bounded else run.stepper.decoder._replace(partial_bound=0),
+        )
         if nearest is None or not can_narrow(run, nearest, branching):
             nearest, branching = np.empty((run.size, 0), np.int64), run.size
         self._tree = Tree(
@@ -91,8 +97,8 @@ class TreeSearch:
             jobs=np.empty((3, run.size), np.int64),
         )
         self._ranks_are_bounds = not guide and bool(self._decoder.partial_bound or len(self._tree.forms.horizon) > 1)
-        self._whole = Shard(run, self._tree, self._expand)
-        self._shards = [Shard(run, _part(self._tree, k, workers), self._expand) for k in range(workers)]
+        self._whole = Shard(run, self._decoder, self._tree)
+        self._shards = [Shard(run, self._decoder, _part(self._tree, k, workers)) for k in range(workers)]
         self.cut = math.inf
         """The least rank that the last descent left out."""
         self.cut_layers = 0
@@ -103,26 +109,19 @@ class TreeSearch:
 
         When the run's progress is at `until`, the descent is cut off, or has narrowed so as to be finished.
         """
-        run, layer = self._run, self._layer(width)
-        layer.state[0] = self._decoder.start
-        layer.placed[0] = layer.key[0] = 0
-        layer.last[0] = -1
-        layer.owed[0] = self._tree.forms.prices.sum(axis=0)
-        order = self._descend(layer, run.size, until=until, narrowing=narrowing, pruning=pruning)
-        found = self._offer(order)
+        run, head = self._run, np.empty(0, np.int64)
+        found = self._descend(head, self._decoder.start, width, until=until, narrowing=narrowing, pruning=pruning)
         if self.cut == math.inf or self._ranks_are_bounds:
             run.prove(Bound("tree search", min(self.cut, run.objective)))
         return found
 
-    def _offer(self, order: Ints | None) -> Found:
-        if order is None:
-            return Found(math.inf, np.empty(0, np.int64))
-        return Found(self._run.offer(sequence := self._run.stepper.turn(order)), sequence)
-
-    def _descend(self, layer: Layer, jobs: int, *, until: float, narrowing: bool, pruning: bool) -> Ints | None:
-        """Return the best items found to follow the layer's first node."""
-        run, width = self._run, len(layer.rank)
-        following = self._layer(width)
+    def _descend(self, head: Ints, state: Floats, width: int, *, until: float, narrowing: bool, pruning: bool) -> Found:
+        """Return the best sequence found that begins with `head`, which leads to `state`."""
+        run, layer, following = self._run, self._layer(width), self._layer(width)
+        jobs, is_placed = run.size - len(head), np.isin(range(64 * layer.placed.shape[1]), jobs_of(head))
+        layer.placed[0] = np.packbits(is_placed, bitorder="little").view("<i8")
+        layer.state[0], layer.key[0], layer.last[0] = state, 0, head[-1] if len(head) else -1
+        layer.owed[0] = self._tree.forms.prices.sum(axis=0)
         history: list[tuple[NDArray[np.int32], NDArray[Any]]] = []
         throttle = _throttle(run, width, until)
         size, self.cut, self.cut_layers, layer.rank[0] = 1, math.inf, 0, -math.inf
@@ -131,7 +130,8 @@ class TreeSearch:
             for left in range(jobs, 0, -1):
                 if narrowing and size == 1 and _is_hopeless(run.progress - begun, until - begun, 1 - left / jobs):
                     self.cut = min(self.cut, layer.rank[0])
-                    return None
+                    return _NOTHING
+                self._guide(layer, size, left)
                 allowed = throttle(size, left) if narrowing else width
                 cutoff = run.cutoff if pruning else NO_CUTOFF
                 growth = Growth(layer, size, left, cutoff, deadline=math.inf if narrowing else until)
@@ -139,15 +139,19 @@ class TreeSearch:
                 run.stepper.raise_failure()
                 if kept is None:
                     self.cut = min(self.cut, layer.rank[:size].min())
-                    return None
+                    return _NOTHING
                 if left > 1:  # Whole sequences rank by their objective, so cutting them loses nothing.
                     self.cut = min(self.cut, cut)
                     self.cut_layers += bool(cut < math.inf)
                 layer, following, size = following, layer, kept
                 if not size:
-                    return None
+                    return _NOTHING
                 history.append((layer.parent[:size].astype(np.int32), layer.last[:size].astype(_item_type(run))))
-        return _trace_back(history, int(layer.rank[:size].argmin()))
+        sequence = run.stepper.turn(np.append(head, _trace_back(history, int(layer.rank[:size].argmin()))))
+        return Found(run.offer(sequence), sequence)
+
+    def _guide(self, layer: Layer, size: int, left: int) -> None:
+        """Let a guide that changes from layer to layer do so."""
 
     def _grow(self, team: ThreadTeam, growth: Growth, following: Layer, width: int) -> tuple[int | None, float]:
         """Return the size of the following layer, or None if time is up; and the least rank that it leaves out."""
@@ -167,9 +171,6 @@ class TreeSearch:
                 column[size : size + kept] = source[:kept]
             size += kept
         return size, min(cut for _, cut in grown)
-
-    def _expand(self, tree: Tree, *arguments: Any) -> tuple[int, int, bool]:
-        return expand(self._decoder, tree, *arguments)
 
     def _layer(self, width: int) -> Layer:
         return Layer(
@@ -219,9 +220,12 @@ def _throttle(run: Run, width: int, until: float) -> Callable[[int, int], int]:
     return allowed
 
 
+def blank_estimate(run: Run) -> Estimate:
+    return Estimate(np.zeros(len(run.stepper.decoder.start)), *np.zeros((3, run.size)))
+
+
 def _forms(run: Run, guide: Estimate | None) -> Forms:
-    nothing = np.zeros(run.size)
-    blank = Estimate(np.zeros(len(run.stepper.decoder.start)), nothing, nothing, nothing)
+    blank = blank_estimate(run)
     forms = [guide or blank, *estimates(run)]
     if any([np.shape(part) for part in form[:4]] != [part.shape for part in blank[:4]] for form in forms):
         raise ValueError("an Estimate needs a weight for each state entry, and its other parts for each job")

@@ -1,16 +1,16 @@
 """One worker's part in making a layer: its children are listed in slices, between visits to the run, and selected."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...framework.arrays import Ints
+from ...framework.compiling.native import Decoder
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of
 from ..shared.budget import Pace
-from .kernel import Children, Layer, Part, Tree, select
+from .kernel import Children, Layer, Part, Tree, expand, select
 
 SURPLUS = 2
 """This many children are kept for each place in a layer, since dominance will remove some."""
@@ -31,8 +31,8 @@ class Growth(NamedTuple):
 
 
 class Shard:
-    def __init__(self, run: Run, tree: Tree, expand: Callable[..., tuple[int, int, bool]]) -> None:
-        self._run, self._decoder, self._tree, self._expand = run, run.stepper.decoder, tree, expand
+    def __init__(self, run: Run, decoder: Decoder, tree: Tree) -> None:
+        self._run, self._decoder, self._tree = run, decoder, tree
         self._choices = max(1, self._decoder.allowed.shape[1])
         self._pace = Pace(run, steps_each=tree.branching * self._choices)
         jobs_listed = run.size if run.problem.guide or run.problem.partial_bound else 0
@@ -63,8 +63,8 @@ class Shard:
                     return None
                 node = first
                 while node < end:
-                    node, count, narrowed = self._expand(
-                        self._tree, layer, node, end, left, part, children, count, threshold, cutoff
+                    node, count, narrowed = expand(
+                        self._decoder, self._tree, layer, node, end, left, part, children, count, threshold, cutoff
                     )
                     if narrowed:
                         self._cut = -math.inf

@@ -19,6 +19,7 @@ _MIXES = (0.015, 0.05, 0.1, 0.16, 0.25, 0.4)
 """The looser resource's share of a guide. A little keeps the beam from leaving all its hard jobs to the end."""
 _LEAST_LAYER = 750
 """A layer needs the time of this many moves. With less, a beam is too narrow to tell anything."""
+_STEPS_PER_MOVE = 25
 _BRANCHING_POWER, _LEAST_BRANCHING = 0.28, 4
 """A layer's time is shared between width and branching, which is at most this power of its moves."""
 _LEAP_SHARE = 0.5
@@ -50,7 +51,7 @@ def _layer_moves(run: Run, until: float) -> float:
 
 def has_time_for_beam(run: Run) -> bool:
     """Tell whether a beam fits in half of the budget that is left."""
-    return bool(run.problem.step) and _layer_moves(run, 1) >= 2 * _LEAST_LAYER
+    return bool(run.problem.step) and _layer_moves(run, 1) >= 2 * _LEAST_LAYER + run.allowed.sum() / _STEPS_PER_MOVE
 
 
 class Race:

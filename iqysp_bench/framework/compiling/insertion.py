@@ -139,7 +139,7 @@ def _energy(decoder: Decoder, builder: Builder, place: int, item: int) -> tuple[
     delay = builder.energies[TRIAL] - builder.energies[WITHOUT_JOB]
     if decoder.reports:  # Objectives are seldom negative, and then a violation priced above the best so far loses.
         delay = builder.energies[TRIAL] / builder.penalty[WEIGHT] if builder.energies[TRIAL] > 0 else math.inf
-    if follow(decoder, state, item, order, builder.heads, place, length, delay) < 0:
+    if not follow(decoder, state, item, order, builder.heads, place, length, delay):
         return math.inf, 0.0
     return energy(decoder, state, value(decoder, state, order[length - 1]), builder.penalty)
 

@@ -153,8 +153,8 @@ def shift(state: Floats, old: Floats) -> tuple[float, bool]:
 @inline
 def follow(
     decoder: Decoder, state: Floats, previous: int, order: Ints, states: FloatTable, first: int, end: int, delay: float
-) -> int:
-    """Step through order[first:end], whose old states are cached. Returns the steps made, negated if it gave up.
+) -> bool:
+    """Step through order[first:end], whose old states are cached. Returns False if it gave up.
 
     It gives up once all clocks are over `delay` late or, if the step reports violations, once those pass `delay`.
     As soon as the state is the old one shifted in time, the rest is known without stepping.
@@ -163,16 +163,16 @@ def follow(
         step(decoder, state, previous, order[i])
         previous = order[i]
         if decoder.reports and state[-1] > delay:
-            return first - i - 1
+            return False
         if decoder.shifts:
             least, alike = shift(state, states[i + 1])
             if least > delay:
-                return first - i - 1
+                return False
             if alike:
                 for k in range(len(state)):
                     state[k] = states[end, k] + least
-                return i + 1 - first
-    return end - first
+                return True
+    return True
 
 
 @inline

@@ -3,7 +3,7 @@
 Repair is Kahn's (1962) topological sort, which of the jobs that are free to go takes the first in the given order.
 """
 
-from ..arrays import Floats, FloatView, Ints, IntTable
+from ..arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ..sequences.precedence import Precedence
 from . import native
 from .jit import inline, kernel
@@ -23,6 +23,17 @@ def decode(decoder: Decoder, setups: FloatView, orders: IntTable, state: Floats,
         native.copy(decoder.start, state)
         objective = native.walk(decoder, state, -1, order)
         scores[row] = native.score(objective, native.broken(decoder, state))
+
+
+@kernel
+def record_all(decoder: Decoder, order: Ints, states: FloatTable) -> None:
+    native.record(decoder, order, states, 0, len(order))
+
+
+@kernel
+def walk_each(decoder: Decoder, states: FloatTable, previous: int, rows: IntTable) -> None:
+    for row in range(len(rows)):
+        native.walk(decoder, states[row], previous, rows[row])
 
 
 @inline

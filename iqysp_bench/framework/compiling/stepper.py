@@ -11,7 +11,7 @@ from weakref import WeakMethod
 
 import numpy as np
 
-from ..arrays import Floats, FloatView, Ints, IntTable
+from ..arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ..errors import PluginError, explain, place_of
 from ..instance import Instance
 from ..interpreting import advance, allowed_choices, interpret, score_from, start_state, violation_of
@@ -107,6 +107,20 @@ class Stepper:
         sequence_kernel.decode(self.decoder, self.setups, self.turn(sequence)[None], state, np.empty(1))
         self.raise_failure()
         return state[: self.decoder.size]
+
+    def states(self, sequence: Ints) -> FloatTable:
+        """Return the state before the first step, and after each."""
+        states = np.tile(self.decoder.start, (len(sequence) + 1, 1))
+        sequence_kernel.record_all(self.decoder, self.turn(sequence), states)
+        self.raise_failure()
+        return states
+
+    def walked(self, state: Floats, previous: int, rows: IntTable) -> FloatTable:
+        """Return the state that each row of items, in step order, leads to from this one."""
+        states = np.tile(state, (len(rows), 1))
+        sequence_kernel.walk_each(self.decoder, states, previous, np.ascontiguousarray(rows))
+        self.raise_failure()
+        return states
 
     def root_bound(self) -> float:
         """Return the problem's partial bound on the empty sequence. In plain Python it may take longer than the run."""
