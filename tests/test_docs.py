@@ -15,6 +15,7 @@ from folders import ROOT
 import iqysp_bench as iq
 from iqysp_bench.framework.offers import Offer
 
+NOT_IN_ANCHORS = str.maketrans("", "", "`.")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "tune": "--trials 3 --evaluations 100"}
 
@@ -50,7 +51,7 @@ def test_links(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         assert (target := page.parent / file if file else page).exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower().replace("`", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower().translate(NOT_IN_ANCHORS)
 
 
 def test_the_api_page_names_every_public_name():

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -22,20 +23,21 @@ log = logging.getLogger(__name__)
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
     reach = Reach(offers(plugin), version(Run.__module__))  # The framework draws the numbers and shares the budget.
-    if isinstance(plugin, Algorithm):
-        reach = _with_those_it_starts(plugin, reach)
+    if isinstance(plugin, Algorithm) and (others := started_by(plugin)):
+        reach = Reach([offers(each) for each in (plugin, *others)], version(Run.__module__))
     if warn and reach.unkeyable:
         log.warning("%s uses a %s, which cannot be keyed, so no stored run is reused.", plugin.name, reach.unkeyable)
     return reach.key
 
 
-def _with_those_it_starts(algorithm: Algorithm, reach: Reach) -> Reach:
-    """`Run.start` takes a name, so each algorithm whose name stands in the code counts too."""
-    known, parts = registry.registered(Algorithm), {algorithm.name: offers(algorithm)}
-    while named := sorted({word.partition(":")[0] for word in reach.words} & known.keys() - parts.keys()):
-        parts |= {name: offers(known[name]) for name in named}
-        reach = Reach(parts, version(Run.__module__))
-    return reach
+def started_by(algorithm: Algorithm, words: Iterable[object] = ()) -> list[Algorithm]:
+    """`Run.start` takes a name, so an algorithm may start each other one that its code or these words name."""
+    known, found, said = registry.registered(Algorithm), {algorithm.name: algorithm}, set(map(str, words))
+    while True:
+        said |= set(Reach([offers(each) for each in found.values()]).words)
+        if not (named := sorted({word.partition(":")[0] for word in said} & known.keys() - found.keys())):
+            return list(found.values())[1:]
+        found |= {name: known[name] for name in named}
 
 
 def instance_key(instance: Instance) -> str:

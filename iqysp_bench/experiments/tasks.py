@@ -11,11 +11,12 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module, metadata
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 from uuid import uuid4
 
-from ..framework import clock
+from ..framework import clock, registry
 from ..framework.algorithm import Configuration
 from ..framework.budget import Budget
 from ..framework.errors import InputError, PluginError, explain
@@ -44,8 +45,14 @@ class Pickled(NamedTuple):
 
     @classmethod
     def of(cls, thing: Problem | Instance | Configuration, name: str) -> Self:
+        """A configuration takes along the plugins that it may start by name, which a worker does not know."""
+        from .keys import is_built_in, started_by
+
+        started = []
+        if isinstance(thing, Configuration) and not is_built_in(thing.algorithm):
+            started = started_by(thing.algorithm, thing.parameters.values())
         try:
-            return cls(uuid4().hex, dumps(thing))
+            return cls(uuid4().hex, dumps((thing, list(filterfalse(is_built_in, started)))))
         except Exception as error:
             raise PluginError(f"{name} cannot be sent to a worker: {explain(error)}") from None
 
@@ -134,7 +141,11 @@ _unpacked: dict[int, Any] = {}
 
 def _perform(task: Task, *pickles: Pickled) -> Outcome:
     _ = import_module(OWN).Run  # The public names load at the first use of one, which must not be on the clock.
-    _unpacked.update({kind: pickle.loads(pickled.content) for kind, pickled in enumerate(pickles) if pickled.content})
+    for kind, pickled in enumerate(pickles):
+        if pickled.content:
+            _unpacked[kind], started = pickle.loads(pickled.content)
+            for algorithm in started:
+                registry.register(algorithm, replace=True)
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
     budget, seed, variation = task.budget, task.blank.seed, task.variation
     try:

@@ -70,3 +70,10 @@ def test_a_long_tour_meets_its_windows(algorithm):
     offers = {"start": lambda data: [0, 0], "value": lambda data, state, last: state[1]}
     registry.register(iq.Problem("tour", step=visit, **offers))
     assert iq.solve(iq.Instance(data, jobs, problem="tour"), algorithm, evaluations=1_500_000).status == "feasible"
+
+
+def test_one_job_that_cannot_be_on_time_is_infeasible():
+    offers = {"start": lambda data: [0, 0], "value": lambda data, state, last: state[1]}
+    registry.register(iq.Problem("tour", step=visit, **offers))
+    late = iq.Instance(Tour(np.zeros(1), opens=np.ones(1), closes=np.zeros(1)), 1, problem="tour")
+    assert iq.solve(late, evaluations=1000).status == "infeasible"

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import time
 
 import deadline_shop
@@ -134,7 +135,7 @@ def test_check_tells_an_author_the_decoders_own_speed(command, tmp_path):
 
 @pytest.mark.parametrize("name", ["own-greedy", "own-annealer"])
 def test_a_researchers_algorithms_run_unchanged(cases, command, name):
-    plugin = "--plugin", cases / "algorithms/own.py"
+    plugin = "--plugin", shutil.copy(cases / "algorithms/own.py", "own.py")  # A process loads one path only once.
     command("generate", "-p", "flowshop", "--jobs", 20, "-o", "shop.json")
     result = json.loads(command("solve", "shop.json", "-a", name, *plugin, "--evaluations", 50_000, "--json").stdout)
     assert result["objective"] <= 1.02 * iq.solve("shop.json", "neh").objective

@@ -45,11 +45,11 @@ def by_ends(data, state, previous, job, choice):
 
 
 def with_setups(data, state, previous, job, choice):
-    """Each machine's last family follows the clocks, and is compared exactly."""
+    """Each machine's last job follows the clocks, and is compared exactly. Odd and even jobs differ in their setup."""
     order, own = job // MACHINES, ORDERS + data.machine[job, choice]
-    free = state[own] + (data.setup if state[own + MACHINES] != -1 - job % 2 else 0.0)
+    free = state[own] + (data.setup if not state[own + MACHINES] or -state[own + MACHINES] % 2 == job % 2 else 0.0)
     state[order] = state[own] = max(state[order], free) + data.time[job, choice]
-    state[own + MACHINES] = -1 - job % 2
+    state[own + MACHINES] = -1 - job
 
 
 def makespan(data, state, last):

@@ -23,7 +23,7 @@ _TRIFLE = 1e-12
 """Marks differ by this share of the latest clock, which is far more than its rounding error."""
 _SPARE_WIDTH = 3
 """A footprint has room for this many times the most that one step changed, since a rule may pick the machine."""
-_MOST_CELLS = 20_000_000
+_MOST_CELLS = 10_000_000
 
 
 class Shop(NamedTuple):

@@ -53,9 +53,8 @@ class Worker:
         self._tails.learn(best.sequence)
         for _ in phase(self._run, until):
             jobs = int(self.rng.integers(SHORTEST_TAIL, longest + 1))
-            best = best_of(
-                [self._tails.reorder(best.sequence, jobs, width=self._settings.tail_width, until=until), best]
-            )
+            found = self._tails.reorder(best.sequence, jobs, width=self._settings.tail_width, until=until)
+            best = best_of([found, best])
         return best
 
     def cool(self, sequence: Ints, hot: float, until: float) -> Found:

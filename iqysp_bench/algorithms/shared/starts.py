@@ -74,7 +74,7 @@ def _by_urgency(run: Run, items: Ints) -> Ints:
     for other in run.rng.choice(items, run.spend(_PROBES * 4) // 4):
         is_apart = items != other
         behind = np.column_stack([np.full(run.size - 1, other), items[is_apart]])
-        scores = run.stepper.scores(np.vstack([behind, behind[:, ::-1]])).reshape(2, -1)
+        scores = run.stepper.scores(np.vstack([behind, behind[:, ::-1]])).reshape(2, run.size - 1)
         urgency[is_apart] += np.subtract(*np.minimum(scores, _LARGEST_SCORE))
     return items[np.argsort(-urgency, kind="stable")]
 
