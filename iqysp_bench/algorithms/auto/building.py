@@ -22,6 +22,8 @@ from .settings import Settings
 
 
 class Builder(ABC):
+    _DISCOUNTS_FIRST_GAIN = True
+
     def __init__(self, run: Run, settings: Settings) -> None:
         self._run, self._settings = run, settings
         self._is_first = True
@@ -32,7 +34,7 @@ class Builder(ABC):
 
     def build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         built = self._build(workers, until, is_last)
-        score, is_easy = best_of(built).score, self._is_first and not isinstance(self, Beams)
+        score, is_easy = best_of(built).score, self._is_first and self._DISCOUNTS_FIRST_GAIN
         gain = (self.score - score) * (self._settings.catching_up if is_easy else 1)
         self.score, self.gain, self._is_first = score, gain if math.isfinite(gain) else 0.0, False
         return built
@@ -78,6 +80,8 @@ class Beams(Builder):
 
     Its first gain counts in full: the first beams share their time among all guides, and show less than they can do.
     """
+
+    _DISCOUNTS_FIRST_GAIN = False
 
     def __init__(self, run: Run, settings: Settings, nearest: IntTable) -> None:
         super().__init__(run, settings)
