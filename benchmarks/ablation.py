@@ -31,6 +31,7 @@ KINDS = {
     "setup-tardiness": {"jobs": 60},
     "time-windows": {"jobs": 150, "width": 600},
     "parallel-machines": {"jobs": 60},
+    "path": {"jobs": 150},
     "factories": {"jobs": 50},
     "job-shop": {"jobs": 225},
     "flexible-job-shop": {"jobs": 150},
@@ -39,6 +40,7 @@ KINDS = {
 ANNEALED = tuple(kind for kind in KINDS if kind not in ("flowshop", "iqysp-ship"))
 ORDERS = tuple(kind for kind in ANNEALED if "job-shop" not in kind)
 SETUPS = ("iqysp", "iqysp-release", "setup-tardiness", "time-windows")
+SMALL = ("flow-time", "setup-tardiness", "parallel-machines", "factories")
 SHOPS = ("job-shop", "flexible-job-shop")
 UNSEEN = 23
 """The seed of the instances."""
@@ -77,6 +79,7 @@ SWITCHES = {
     "reheating hot": Switch(Settings(reheats=Settings.reheats[:-1])),
     "recombining": Switch(Settings(recombining=())),
     "iterated greedy's turns": Switch(Settings(inserting=(0, 0)), (*ANNEALED, "flowshop")),
+    "iterated greedy in the race": Switch(Settings(inserting_moves=10**9), SMALL),
     "beams on tails": Switch(Settings(tails=0), ORDERS),
     "lengthening turns": Switch(Settings(lengthening=1)),
     "proving": Switch(Settings(opening=(0, 0), proving=(0, 0, 0)), tuple(KINDS)),

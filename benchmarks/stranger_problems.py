@@ -99,6 +99,20 @@ def machine(jobs: int, rng: np.random.Generator) -> Machine:
     return Machine(time, weight, due, setup=rng.integers(51, size=(jobs + 1, jobs)))
 
 
+class Map(NamedTuple):
+    distance: np.ndarray
+
+
+def places(jobs: int, rng: np.random.Generator) -> Map:
+    spots = rng.integers(1000, size=(jobs, 2))
+    return Map(np.linalg.norm(spots[:, None] - spots, axis=2).round())
+
+
+def drive(data: Map, state: np.ndarray, previous: int, job: int) -> None:
+    if previous >= 0:
+        state[0] += data.distance[previous, job]
+
+
 def last_entry(data: Any, state: np.ndarray, last: int) -> float:
     return state[-1]
 
@@ -129,6 +143,7 @@ PROBLEMS = (
         setups=lambda instance: instance.data.setup,
         generate=machine,
     ),
+    iq.Problem("path", start=lambda data: [0], step=drive, value=last_entry, generate=places),
 )
 for problem in PROBLEMS:
     iq.register(problem)

@@ -219,7 +219,7 @@ def test_a_wide_beam_finds_the_best_order_of_a_tail():
     def reorder(run):
         run.evaluate(orders[0])
         (search := TailSearch(run, run.rng)).learn(np.array(orders[0]))
-        return search.reorder(np.array(orders[0]), 4, width=100, until=1)
+        return search.reorder(np.array(orders[0]), 4, width=100)
 
     found = probe(instance, reorder, evaluations=10**6)
     assert found.score == min(cost(instance.data, order) for order in orders)

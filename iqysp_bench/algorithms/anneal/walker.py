@@ -44,6 +44,8 @@ STRIDE = 32
 
 _SAMPLED_ENTRIES = 128
 """This many entries of a long state, such as a mean's, tell how far ahead it is."""
+_STEPS_A_WALK = 4
+"""A walk ends with a value, which costs as much as the calls of about so many single steps."""
 _HEADROOM, _NARROWING = 2, 0.99
 _TRADED_ENERGY = 0.1
 """The most of its energy that a move is expected to save by breaking a constraint."""
@@ -170,9 +172,13 @@ def decode(decoder: Decoder, walker: Walker, move: Move, is_laid_out: bool, allo
         if first == end:
             continue
         if is_laid_out and first < d:  # The cached states say nothing of these pieces.
-            for i in range(len(order) - left, len(order) - left + end - first):
-                step(decoder, state, previous, walker.trial[i])
-                previous = walker.trial[i]
+            piece = walker.trial[len(order) - left :][: end - first]
+            if len(piece) > _STEPS_A_WALK:
+                walk(decoder, state, previous, piece)
+            else:
+                for i in range(len(piece)):
+                    step(decoder, state, piece[i - 1] if i else previous, piece[i])
+            previous = piece[-1]
         elif len(values) and not is_infeasible(values[-1]):
             i, stride = first, 2
             while i < end:

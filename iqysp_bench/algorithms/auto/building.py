@@ -8,10 +8,9 @@ from itertools import cycle
 
 import numpy as np
 
-from ...framework.arrays import IntTable
+from ...framework.arrays import Ints, IntTable
 from ...framework.run import Run
 from ..shared.budget import moves_until, part
-from ..shared.insertion import Inserter
 from ..shared.starts import Found, best_of, offered_start
 from ..shared.threads import together
 from ..tree.search import widest
@@ -60,12 +59,16 @@ class Annealing(Builder):
 
 
 class Inserting(Builder):
-    """This builder runs NEH, and iterated greedy from there, in place of annealing where the problem accelerates it."""
+    """This builder runs NEH, and then iterated greedy on each worker, from its own best of the last round."""
+
+    _start: Ints | None = None
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
-        if self._is_first:
-            Inserter(self._run, workers[0].rng).construct()
-        return together(self._run, [partial(worker.reinsert, until) for worker in workers])
+        if self._start is None:
+            self._start = workers[0].inserter.construct().sequence
+        built = together(self._run, [partial(worker.walk, self._start, until) for worker in workers])
+        self._start = best_of(built).sequence
+        return built
 
 
 class Offered(Builder):
@@ -87,16 +90,16 @@ class Beams(Builder):
         super().__init__(run, settings)
         self._race = Race(run, nearest, settings.branching)
 
-    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
-        """A beam's sequence is good at large, and leaves small things to cold annealing."""
+    def build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        """A beam's sequence is good at large, and leaves small things to cold annealing. That earns it nothing."""
         share, heat = self._settings.mending
-        built = self._lap(len(workers), part(self._run, 1 - share, until), is_last)
+        built = super().build(workers, part(self._run, 1 - share, until), is_last)
         whole = sorted((found for found in built if found.score < math.inf), key=lambda found: found.score)
         mendings = [partial(worker.cool, found.sequence, heat, until) for worker, found in zip(workers, cycle(whole))]
         return built + (together(self._run, mendings) if mendings else [])
 
-    def _lap(self, threads: int, until: float, is_last: bool) -> list[Found]:
-        run, race = self._run, self._race
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        run, race, threads = self._run, self._race, len(workers)
         width = widest(run, MEGABYTES / threads)
         if is_last:
             race.keep(threads)

@@ -1,5 +1,6 @@
 """Improving the pool in turns, one method after another."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import cycle
@@ -12,7 +13,7 @@ from ..anneal.annealer import Annealer
 from ..shared.budget import phase
 from ..shared.insertion import REMOVED, TEMPERATURE, Inserter
 from ..shared.starts import Found, best_of
-from ..tree.tail import LONGEST_TAIL, SHORTEST_TAIL, TailSearch, can_learn
+from ..tree.tail import TailSearch, can_learn
 from .pool import Pool
 from .settings import Settings
 
@@ -26,7 +27,7 @@ class Worker:
         self._inserted: float | None = None
 
     @cached_property
-    def _inserter(self) -> Inserter:
+    def inserter(self) -> Inserter:
         return Inserter(self._run, self.rng)
 
     @cached_property
@@ -42,20 +43,26 @@ class Worker:
     def reinsert(self, until: float) -> Found:
         """Iterated greedy walks on from where it was, unless the best has left it behind."""
         is_behind = self._inserted is None or self._run.objective < self._inserted
-        start = self._pool.best.sequence if is_behind else None
-        found = self._inserter.iterate(start, until=until, removed=REMOVED, temperature=TEMPERATURE)
+        return self.walk(self._pool.best.sequence if is_behind else None, until)
+
+    def walk(self, start: Ints | None, until: float) -> Found:
+        """Run iterated greedy from `start`, or from where it was."""
+        found = self.inserter.iterate(start, until=until, removed=REMOVED, temperature=TEMPERATURE)
         self._inserted = found.score
         return found
 
     def reorder(self, until: float) -> Found:
-        """Run beams on tails of all lengths. Where any change upsets all that follows, little else gains."""
-        best, longest = self._pool.draw(self.rng), min(LONGEST_TAIL, self._run.size)
-        self._tails.learn(best.sequence)
-        for _ in phase(self._run, until):
-            jobs = int(self.rng.integers(SHORTEST_TAIL, longest + 1))
-            found = self._tails.reorder(best.sequence, jobs, width=self._settings.tail_width, until=until)
-            best = best_of([found, best])
-        return best
+        """Run one beam on a tail, and anneal its sequence for as long again, even if it is worse than the old one.
+
+        Where any change upsets all that follows, little else gains.
+        """
+        run, settings, sequence = self._run, self._settings, self._pool.draw(self.rng).sequence
+        self._tails.learn(sequence)
+        begun = run.progress
+        found = self._tails.reorder(sequence, self._tails.random_length(), width=settings.tail_width)
+        if found.score == math.inf:
+            return found
+        return best_of([found, self.cool(found.sequence, settings.mending[1], min(1, 2 * run.progress - begun))])
 
     def cool(self, sequence: Ints, hot: float, until: float) -> Found:
         heat, cold = self._settings.heat, min(hot, 1) / self._settings.reheat_cooling

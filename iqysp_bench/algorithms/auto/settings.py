@@ -6,6 +6,27 @@ from ..anneal.settings import AnnealSettings
 
 
 @dataclass(frozen=True)
+class FrontSettings:
+    """These are for several objectives. A pair goes from the first turn's value to the last one's."""
+
+    enumerating: float = 0.7
+    """Every sequence is tried if that takes no more than this share."""
+    alone: float = 0.4
+    """The objectives share this much for a search of each alone, which finds the ends of the front."""
+    turns: tuple[float, float] = 0.008, 0.0015
+    """Each turn anneals under weights of its own for this long, but for no more than `ample_moves`."""
+    heats: tuple[float, float] = 1.3, 0.2
+    cooling: float = 2.5
+    """It begins at that heat, which falls by this factor."""
+    evenness: float = 0.7
+    """The weights follow Dirichlet's distribution with this parameter. Below 1, it favours the ends."""
+    least_range: float = 0.01
+    """They are for objectives over their ranges on the front, which count as at least this share of their size."""
+    anywhere: float = 0.5
+    """This share of the turns starts from a random point, and the rest from the best for their weights."""
+
+
+@dataclass(frozen=True)
 class Settings:
     """Times are shares of the run's budget, so the same plan serves seconds and evaluations."""
 
@@ -15,6 +36,7 @@ class Settings:
     branching: int = 16
     """These four are the parameters that users set, and `auto` describes them."""
     annealing: AnnealSettings = field(default_factory=AnnealSettings)
+    front: FrontSettings = field(default_factory=FrontSettings)
 
     trials: int = 2
     """At most so many trial rounds come before the last."""
@@ -30,8 +52,10 @@ class Settings:
     """Annealing builds from that heat, which falls by this factor."""
     ample_moves: int = 300
     """Past this many moves for each pair of jobs, the pool gains more than a cooling does."""
-    mending: tuple[float, float] = 0.12, 0.15
-    """This share of the beams' time goes to annealing their best, from this heat."""
+    mending: tuple[float, float] = 0.12, 0.25
+    """This share of the building beams' time goes to annealing their best. Any beam's is annealed from this heat."""
+    inserting_moves: int = 1000
+    """With this many moves for each pair of jobs, iterated greedy joins the race even without `step_back`."""
     mean_moves: int = 10
     """With fewer moves for each pair of jobs, annealing gains nothing on a mean over scenarios."""
 
@@ -43,7 +67,7 @@ class Settings:
     """In a turn, a heat of up to 1 falls by this factor. A higher one ends where 1 does."""
     inserting: tuple[int, int] = 1, 20
     """Iterated greedy's turns in a cycle: as a rule, and where `step_back` makes it far faster."""
-    tails: int = 2
+    tails: int = 4
     tail_width: int = 200
     """The turns of the beams that reorder a tail, and their width."""
     lengthening: float = 1.1

@@ -33,7 +33,7 @@ class Inserter:
         steps = _ACCELERATED_STEPS if decoder.step_back else run.size / 2
         self._pace = Pace(run, steps_each=steps * max(1, decoder.allowed.shape[1]))
 
-    def construct(self) -> None:
+    def construct(self) -> Found:
         """Run NEH. Jobs come by falling objective when alone, which in a flow shop is their total time."""
         run, builder, search = self._run, self._builder, self._search
         jobs, builder.penalty[WEIGHT] = np.arange(run.size), PROHIBITIVE
@@ -47,7 +47,7 @@ class Inserter:
         search.queued[0] = run.size
         while search.queued[0] and not run.done:
             self._slice(removed=0, temperature=0.0)
-        self._offer_with(search.queue[: search.queued[0]][::-1], place=builder.cursor[LENGTH])
+        return self._offer_with(search.queue[: search.queued[0]][::-1], place=builder.cursor[LENGTH])
 
     def iterate(self, sequence: Ints | None, *, until: float, removed: int, temperature: float) -> Found:
         """Run iterated greedy from `sequence`, or from where it last was, until the run's progress is `until`."""

@@ -16,8 +16,9 @@ from ..shared.starts import Found
 from .kernel import Layer
 from .search import TreeSearch, blank_estimate
 
-SHORTEST_TAIL, LONGEST_TAIL = 10, 80
-
+_SHORTEST_TAIL, _LONGEST_TAIL = 10, 80
+_OVERDRAW = 1.6
+"""A tail's length is drawn up to this many times the longest, and then cut, so the longest comes often."""
 _KNOTS, _SAMPLES = 6, 150
 """Rates are fitted at so many places, each time from so many more pairs of sequences."""
 _STIRRED, _SHAKE = 8, 1.5
@@ -28,13 +29,13 @@ _LARGEST_STATE, _CROWD = 200, 4
 
 def can_learn(run: Run) -> bool:
     is_small = len(run.stepper.decoder.start) < min(run.size, _LARGEST_STATE) and run.allowed.shape[1] < _LARGEST_STATE
-    return is_small and run.size > SHORTEST_TAIL and not run.problem.backward
+    return is_small and run.size > _SHORTEST_TAIL and not run.problem.backward
 
 
 class TailSearch(TreeSearch):
     def __init__(self, run: Run, rng: np.random.Generator) -> None:
         super().__init__(run, blank_estimate(run), crowd=_CROWD, is_bounded=False)
-        self._rng, self._knots = rng, np.linspace(max(_STIRRED, run.size - LONGEST_TAIL), run.size, _KNOTS).astype(int)
+        self._rng, self._knots = rng, np.linspace(max(_STIRRED, run.size - _LONGEST_TAIL), run.size, _KNOTS).astype(int)
         self._moments = np.zeros((_KNOTS, *[len(self._decoder.start) + 1] * 2))
         self._rates = self._prices = np.empty((0, 0))
         """The rates are by jobs placed and entry, and the prices by jobs left and job."""
@@ -64,7 +65,11 @@ class TailSearch(TreeSearch):
         places = self._rng.normal(np.arange(rows.shape[1]), _SHAKE, rows.shape)
         return np.take_along_axis(rows, places.argsort(), axis=1)
 
-    def reorder(self, order: Ints, jobs: int, *, width: int, until: float) -> Found:
+    def random_length(self) -> int:
+        longest = min(_LONGEST_TAIL, self._run.size)
+        return min(longest, int(self._rng.uniform(_SHORTEST_TAIL, _OVERDRAW * longest)))
+
+    def reorder(self, order: Ints, jobs: int, *, width: int) -> Found:
         """Return the best sequence found that differs from this one only in its last jobs."""
         run, first = self._run, self._run.size - jobs
         states, tail = run.stepper.states(order), order[first:]
@@ -80,7 +85,7 @@ class TailSearch(TreeSearch):
         is_finite = abs(prices) < _FINITE
         prices[~is_finite] = jobs * abs(prices[is_finite]).max()
         self._prices = np.vstack([prices[:1], np.minimum.accumulate(prices[1:])])
-        return self._descend(order[:first], states[first], width, until=until, narrowing=True, pruning=False)
+        return self._descend(order[:first], states[first], width, until=1, narrowing=True, pruning=False)
 
     def _guide(self, layer: Layer, size: int, left: int) -> None:
         forms = self._tree.forms
