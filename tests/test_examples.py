@@ -13,6 +13,7 @@ EXAMPLES = {
     "time-windows": "time_windows",
     "parallel-machines": "parallel_machines",
     "job-shop": "job_shop",
+    "iqysp-energy": "energy",
 }
 
 

@@ -16,6 +16,7 @@ from .min_setup import MIN_SETUP
 from .mip import MIP
 from .mjrha import MJRHA
 from .neh import NEH
+from .nsga2 import NSGA2
 from .pso import PSO
 from .tabu import TABU
 from .vns import VNS
@@ -33,6 +34,7 @@ for _algorithm in (
     BRKGA,
     PSO,
     DE,
+    NSGA2,
     MIP,
     MJRHA,
     MIN_SETUP,

@@ -7,6 +7,7 @@ from typing import Any
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch
 from ..framework.generation import suites
+from ..framework.objectives.figures import figure_names
 from ..framework.parameters import declarations
 from ..framework.problem import Problem
 
@@ -47,6 +48,7 @@ def catalogue() -> dict[str, Any]:
             {
                 "name": problem.name,
                 "summary": problem.summary,
+                "objectives": figure_names(problem),
                 "suites": list(suites(problem)),
                 "algorithms": [algorithm.name for algorithm in algorithms if not mismatch(algorithm, problem)],
                 "reader": _parameters(problem.read),
@@ -60,6 +62,7 @@ def catalogue() -> dict[str, Any]:
                 "summary": algorithm.summary,
                 "needs": list(algorithm.needs),
                 "deterministic": algorithm.deterministic,
+                "fronts": algorithm.fronts,
                 "parameters": _parameters(algorithm.search),
             }
             for algorithm in algorithms

@@ -10,13 +10,15 @@ from ..experiments.comparison import CutShort, Experiment, conduct
 from ..experiments.store import Store
 from ..experiments.workers import open_workers
 from ..files.best_known import best_known_values
+from ..files.fronts import References, reference_fronts
 from ..framework import registry
 from ..framework.algorithm import Algorithm, mismatch
 from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.instance import Instance, altered
+from ..framework.objectives.figures import checked_objectives
 from ..framework.problem import Problem
-from ..reporting.comparison.analysis import Analysis
+from ..reporting.comparison.fronts import analysed
 from ..reporting.progress import progress
 from . import sizing
 from .algorithms import Choice, configure_all
@@ -28,6 +30,7 @@ BestKnown: TypeAlias = Mapping[str, float] | File
 _SECONDS = 1.0
 _PAPER = ("mip", "ga", "mjrha", "min-setup")
 _GENERAL = ("auto", "iterated-greedy", "ga", "neh", "mjrha", "min-setup")
+_FOR_FRONTS = ("auto", "nsga2")
 _PAPER_JOBS = 15
 _PROVER = "exact"
 _PROOF_SECONDS = 120.0
@@ -58,6 +61,8 @@ def compare(
     retry_failed: bool = False,
     best_known: BestKnown | None = None,
     variation: float | None = None,
+    objectives: Iterable[str] = (),
+    reference_front: References | None = None,
 ) -> Comparison:
     """Run each algorithm on each instance with the same budget, and return the `Comparison`.
 
@@ -70,7 +75,7 @@ def compare(
     algorithms
         One or several, each as `solve` takes it. By default they are the paper's four where the problem has a MIP, no
         instance has over 15 jobs and no times vary; `auto` for a range of sizes; and otherwise whichever fit of `auto`,
-        `iterated-greedy`, `ga`, `neh`, `mjrha` and `min-setup`.
+        `iterated-greedy`, `ga`, `neh`, `mjrha` and `min-setup`. For a front they are `auto` and `nsga2`.
     problem
         The name of the problem. By default it is that of the instances or the suite, or else `iqysp`.
     suite
@@ -98,6 +103,11 @@ def compare(
         Best-known objectives, in place of the instances' own: a mapping from instance names, or a table's path.
     variation
         The fraction by which times vary, from 0 to 1. Runs are then judged by their mean on the same scenarios.
+    objectives
+        What to minimise, as for `solve`. Fronts are judged by their hypervolume and their IGD+.
+    reference_front
+        What fronts are held against, in place of the union of an instance's runs: one or several paths, or a mapping
+        from instance names to paths or to rows of objectives.
 
     Examples
     --------
@@ -115,11 +125,16 @@ def compare(
         cases, chosen = [case.instance for case in sized], chosen or ["auto"]
     else:
         subject, cases = gather(instances, problem, suite, options)
+    names, objectives = [case.name for case in cases], checked_objectives(subject, objectives)
+    fronts = {} if reference_front is None else reference_fronts(reference_front, names, objectives)
+    if objectives:
+        cases = [altered(case, best_known=None) for case in cases]
     if best_known is not None:
-        values = best_known_values(best_known, [case.name for case in cases])
+        values = _best_known(best_known, names, objectives)
         cases = [altered(case, best_known=values.get(case.name, case.best_known)) for case in cases]
     budget = Budget(_SECONDS if time_limit is None and evaluations is None else time_limit, evaluations)
-    experiment = _experiment(subject, cases, chosen, budget, runs=runs, seed=seed, variation=variation)
+    aims = {"variation": variation, "objectives": objectives, "reference_fronts": fronts}
+    experiment = _experiment(subject, cases, chosen, budget, runs=runs, seed=seed, **aims)
 
     opened, is_cut_short = Store(None if store is None else Path(store)), False
     with open_workers(workers, scheduler) as pool, progress("runs") as bar:
@@ -127,8 +142,8 @@ def compare(
             record = conduct(experiment, opened, pool, retry=retry_failed, progress=bar.count)
         except CutShort as interruption:
             record, is_cut_short = interruption.record, True
-    analysis = Analysis(record)
-    if sizes:
+    analysis = analysed(record)
+    if sizes and not objectives:
         try:
             analysis.sizing = sizing.report(subject, sized, analysis)
         except KeyboardInterrupt:
@@ -138,7 +153,13 @@ def compare(
     return Comparison(analysis)
 
 
-def report(store: File, comparison: int | None = None, *, best_known: BestKnown | None = None) -> Comparison:
+def report(
+    store: File,
+    comparison: int | None = None,
+    *,
+    best_known: BestKnown | None = None,
+    reference_front: References | None = None,
+) -> Comparison:
     """Return a stored `Comparison`, without running anything.
 
     Parameters
@@ -149,6 +170,8 @@ def report(store: File, comparison: int | None = None, *, best_known: BestKnown 
         Its number in the store, from 1. By default it is the one last run.
     best_known
         Best-known objectives for this report only: a mapping from instance names, or a table's path.
+    reference_front
+        Reference fronts for this report only, as `compare` takes them.
 
     Examples
     --------
@@ -162,8 +185,18 @@ def report(store: File, comparison: int | None = None, *, best_known: BestKnown 
     if comparison is not None and comparison not in numbers:
         raise InputError(f"{store}: there is no comparison {comparison}; they go from 1 to {max(numbers)}")
     number = comparison or numbers[-1]
-    values = {} if best_known is None else best_known_values(best_known, opened.instances(number))
-    return Comparison(Analysis(opened.record(number, best_known=values)))
+    names, objectives = opened.instances(number), opened.record(number).settings.get("objectives", ())
+    record = opened.record(number, best_known={} if best_known is None else _best_known(best_known, names, objectives))
+    if reference_front is not None:
+        fronts = reference_fronts(reference_front, names, objectives)
+        record = replace(record, reference_fronts={**record.reference_fronts, **fronts})
+    return Comparison(analysed(record))
+
+
+def _best_known(table: BestKnown, names: Sequence[str], objectives: Sequence[str]) -> dict[str, float]:
+    if len(objectives) > 1:
+        raise InputError("best-known values are for one objective; fronts are held against a reference front")
+    return best_known_values(table, names)
 
 
 def stored_comparisons(store: File) -> list[int]:
@@ -177,11 +210,13 @@ def _experiment(
     """Plan the runs. Small instances with a MIP get the paper's algorithms by default, and proofs of their optima."""
 
     def fits(algorithm: str) -> bool:
-        return not mismatch(registry.find(Algorithm, algorithm), problem)
+        return not mismatch(registry.find(Algorithm, algorithm), problem, settings["objectives"])
 
     is_small = all(instance.size <= _PAPER_JOBS for instance in instances)
-    as_in_paper = not algorithms and problem.formulation and is_small and not settings["variation"]
-    algorithms = algorithms or [name for name in (_PAPER if as_in_paper else _GENERAL) if fits(name)]
+    is_own = not settings["objectives"]
+    as_in_paper = not algorithms and problem.formulation and is_small and not settings["variation"] and is_own
+    usual = _PAPER if as_in_paper else _FOR_FRONTS if len(settings["objectives"]) > 1 else _GENERAL
+    algorithms = algorithms or [name for name in usual if fits(name)]
     experiment = Experiment(problem, instances, configure_all(algorithms), budget, **settings)
     if as_in_paper and fits(_PROVER):
         proofs = Experiment(problem, instances, configure_all([_PROVER]), Budget(_PROOF_SECONDS), runs=1, seed=0)

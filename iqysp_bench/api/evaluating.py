@@ -1,11 +1,13 @@
 """An instance's compiled decoder, outside any run."""
 
 import sys
+from collections.abc import Iterable
 
 from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.evaluator import Evaluator
 from ..framework.instance import Instance
+from ..framework.objectives.figures import checked_objectives
 from ..framework.run import Run
 from ..framework.running.execution import loaded, prepare
 from ..framework.running.varied import mean_stepper, on_average
@@ -15,7 +17,12 @@ from .solving import as_instance
 
 
 def evaluator(
-    instance: Instance | File, *, workers: int = 1, variation: float | None = None, seed: int = 0
+    instance: Instance | File,
+    *,
+    workers: int = 1,
+    variation: float | None = None,
+    seed: int = 0,
+    objectives: Iterable[str] = (),
 ) -> Evaluator:
     """Compile an instance's decoder, and return it as an `Evaluator` that has no budget.
 
@@ -29,6 +36,8 @@ def evaluator(
         With it, an objective is the mean over the sample of scenarios that `solve` would search on.
     seed
         The seed of that sample.
+    objectives
+        The names of up to three figures to evaluate, in place of the problem's own objective.
 
     Examples
     --------
@@ -38,12 +47,14 @@ def evaluator(
     """
     instance = as_instance(instance)
     problem, stepper = problem_of(instance), None
+    objectives = checked_objectives(problem, objectives)
     if seed < 0 or workers < 1:
         raise InputError("the seed must not be negative, and there must be at least one worker")
     if variation is not None:
-        require_variation(problem, variation)
+        require_variation(problem, variation, objectives)
     if variation:
         problem, stepper = on_average(problem), mean_stepper(variation, seed)
     prepare(problem)
-    instance, compiled = loaded(problem, instance, stepper)
-    return Evaluator(Run(problem, instance, compiled, Budget(evaluations=sys.maxsize), seed, workers))
+    instance, compiled = loaded(problem, instance, stepper, objectives)
+    budget = Budget(evaluations=sys.maxsize)
+    return Evaluator(Run(compiled.problem, instance, compiled, budget, seed, workers, objectives=objectives))

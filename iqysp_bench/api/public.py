@@ -6,6 +6,7 @@ from ..framework.algorithm import Algorithm
 from ..framework.errors import InputError
 from ..framework.evaluator import Evaluator
 from ..framework.instance import Instance
+from ..framework.measures import Tally
 from ..framework.parameters import Parameter
 from ..framework.problem import Bound, Estimate, Problem
 from ..framework.registry import register
@@ -20,6 +21,7 @@ from .checking import check
 from .comparing import compare, report
 from .evaluating import evaluator
 from .instances import generate, read, write
+from .picking import pick
 from .results import Comparison, Result, Tuning
 from .solving import solve, verify
 from .tuning import tune

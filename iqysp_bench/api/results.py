@@ -1,7 +1,6 @@
 """What the public functions return: the lower layers' records, which here learn to show, plot and save themselves."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,9 +10,7 @@ from ..experiments.record import Runs
 from ..framework import result
 from ..reporting import tuning as tuning_report
 from ..reporting.comparison import files as comparison_files
-from ..reporting.comparison import tables as comparison_tables
 from ..reporting.comparison.analysis import Analysis
-from ..reporting.comparison.plots import plots
 from ..reporting.formats.console import as_text
 from ..reporting.formats.documents import html_tables
 from ..reporting.formats.figures import figure
@@ -37,6 +34,13 @@ class Result(result.Result):
         Why there is no sequence, or why the search ended early.
     objective
         The objective of `sequence`, or None if there is none.
+    objectives
+        The names of what was minimised, unless that was just the problem's own objective. `objective` is the first.
+    measures
+        Each figure of `sequence` by name, if the problem has measures.
+    front
+        With several objectives, the points that no other dominates, by rising first objective. Each is a mapping with
+        its `objectives`, its `sequence` and any `choices`. All else is about the first, and `pick` gives any other.
     sequence
         The job ids, in order.
     choices
@@ -95,7 +99,7 @@ class Result(result.Result):
         save(path, schedule_files.SUFFIXES, partial(schedule_files.content, self))
 
     def plot(self) -> "Figure":
-        """Return a matplotlib figure of the Gantt chart, or of the problem's own charts.
+        """Return a matplotlib figure of the Gantt chart, or of the problem's own charts, or of the front.
 
         Examples
         --------
@@ -191,7 +195,8 @@ class Comparison:
         Each run's `Result`, without its schedule. It has a length, and is read as you iterate over it.
     summary
         A mapping for each `algorithm`, with its `runs`, `failed`, `unsolved`, `proved`, `wins`, `mean_objective`,
-        `mean_gap`, `mean_deviation`, `mean_seconds` and `mean_rank`.
+        `mean_gap`, `mean_deviation`, `mean_seconds` and `mean_rank`, and any `mean_measures`. Fronts have no mean
+        objective, gap or deviation, but `mean_hypervolume`, `mean_igd_plus`, `mean_rank_igd_plus` and `mean_points`.
 
     Examples
     --------
@@ -211,7 +216,7 @@ class Comparison:
     @property
     def summary(self) -> list[dict[str, Any]]:
         """The summary has a mapping of figures for each algorithm."""
-        return [asdict(standing) for standing in self.analysis.standings]
+        return self.analysis.summary()
 
     def save(self, path: File) -> None:
         """Write a report on the comparison to a file.
@@ -228,19 +233,19 @@ class Comparison:
         save(path, comparison_files.SUFFIXES, partial(comparison_files.content, self.analysis))
 
     def plot(self) -> "Figure":
-        """Return a matplotlib figure of convergence, performance profiles, ranks and times, where they apply.
+        """Return a matplotlib figure of convergence, performance profiles, ranks and times, or of the fronts.
 
         Examples
         --------
         >>> iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).plot().savefig("plots.png")
         """
-        return figure(plots(self.analysis))
+        return figure(comparison_files.charts(self.analysis))
 
     def __repr__(self) -> str:
-        return as_text(*comparison_tables.overview(self.analysis)[:1])
+        return as_text(*comparison_files.overview(self.analysis)[:1])
 
     def _repr_html_(self) -> str:
-        return html_tables(comparison_tables.overview(self.analysis))
+        return html_tables(comparison_files.overview(self.analysis))
 
 
 class _Results:

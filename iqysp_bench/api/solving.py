@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,15 +14,16 @@ from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
 from ..framework.budget import Budget
 from ..framework.errors import InputError, at, blaming
-from ..framework.instance import Instance
-from ..framework.interpreting import derived, interpret
+from ..framework.instance import Instance, altered
+from ..framework.interpreting import derived
 from ..framework.numbers import exceeds
+from ..framework.objectives.figures import checked_objectives, score_of
 from ..framework.problem import Problem
 from ..framework.report import checked_report
 from ..framework.result import Result as Record
 from ..framework.result import gap
 from ..framework.run import Run
-from ..framework.running.checked import Interrupted, baseline_plans
+from ..framework.running.checked import Interrupted, baseline_plans, named_objective
 from ..framework.running.varied import varied_run
 from ..framework.variation.scenarios import require_variation
 from ..reporting.formats.cells import number, percent
@@ -50,6 +51,7 @@ def solve(
     workers: int = 1,
     start: AnyPlan | None = None,
     variation: float | None = None,
+    objectives: Iterable[str] = (),
 ) -> Result:
     """Run one algorithm on one instance, and return its checked `Result`.
 
@@ -77,6 +79,8 @@ def solve(
         A plan to start from, as `verify` takes it. The result is never worse.
     variation
         The fraction by which times vary, from 0 to 1. The run then seeks the least mean, and forecasts its plan.
+    objectives
+        What to minimise: the names of the problem's objective or its measures. Two or three ask for their `front`.
 
     Raises
     ------
@@ -93,20 +97,24 @@ def solve(
     ('optimal', 544.0)
     >>> iq.solve(shop, "ga", parameters={"population_size": 20}, evaluations=100, start=result).objective
     544.0
+    >>> len(iq.solve(shop, objectives=["makespan", "flow-time"]).front)
+    4
     """
-    instance = as_instance(instance)
-    problem = problem_of(instance)
+    problem = problem_of(instance := as_instance(instance))
+    objectives = checked_objectives(problem, objectives)
+    if objectives:
+        instance = altered(instance, best_known=None)
     configuration = configure(algorithm, parameters or {})
     budget = Budget(time_limit, evaluations)
     if variation is not None:
-        require_variation(problem, variation)
+        require_variation(problem, variation, objectives)
     first = None if start is None else plans.start_of(_as_plan(start, instance), problem, instance)
     with progress("solving") as bar:
-        usual = baseline_plans(problem, instance)
+        usual = baseline_plans(problem, instance, objectives)
         baselines = {name: objective for name, (objective, _) in usual.items()}
         falls_back = configuration.algorithm is AUTO
         if usual and falls_back:
-            first = _best_start(problem, instance, first, usual.values(), variation)
+            first = _best_start(problem, instance, first, usual.values(), variation, objectives)
         try:
             result = varied_run(
                 problem,
@@ -117,13 +125,14 @@ def solve(
                 variation=variation,
                 baselines={name: items for name, (_, items) in usual.items()},
                 falls_back=falls_back,
+                objectives=objectives,
                 workers=workers,
                 start=first,
                 watch=lambda run: bar.follow(lambda: _progress_line(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(_with_report(problem, instance, interruption.result, baselines)) from None
-    return _with_report(problem, instance, result, baselines)
+            raise Interrupted(with_report(problem, instance, interruption.result, baselines)) from None
+    return with_report(problem, instance, result, baselines)
 
 
 def _best_start(
@@ -132,29 +141,40 @@ def _best_start(
     given: list[int] | None,
     baselines: Iterable[tuple[float, list[int]]],
     variation: float | None,
+    objectives: Sequence[str],
 ) -> list[int]:
     """Choose the user's start unless a baseline is better. If times vary it stays, since it may have the least mean."""
     least, baseline = min(baselines)
     if given is None:
         return baseline
     with blaming(problem.name):
-        is_kept = variation or interpret(problem, derived(problem, instance).data, given) <= least
+        is_kept = variation or score_of(problem, derived(problem, instance).data, given, objectives) <= least
     return given if is_kept else baseline
 
 
-def _with_report(problem: Problem, instance: Instance, record: Record, baselines: Mapping[str, float]) -> Result:
+def with_report(problem: Problem, instance: Instance, record: Record, baselines: Mapping[str, float]) -> Result:
     """Add the baselines, with a note if the best of them beats the plan, and the problem's own report."""
-    result = Result.of(replace(record, baselines=baselines))
+    result = Result.of(replace(record, baselines={} if record.front else baselines))
     own, usual = standing(result)
     if own is not None and usual and exceeds(own, min(usual.values())):
         note = f"the {next(iter(usual))} baseline is better than this plan; `auto` never returns a worse one"
         result = replace(result, notes=[*result.notes, note])
-    if not problem.report or result.objective is None:
+    if not problem.report or result.objective is None or result.front:
         return result
     try:
-        return replace(result, report=checked_report(problem.report, derived(problem, instance), result))
+        return replace(
+            result, report=checked_report(problem.report, derived(problem, instance), _as_own(problem, result))
+        )
     except InputError as error:  # The plan is worth more than its report.
         return replace(result, notes=[*result.notes, f"the report of {problem.name} is left out: {error}"])
+
+
+def _as_own(problem: Problem, result: Result) -> Result:
+    """Return the result in terms of the problem's own objective, which is all that its `report` knows."""
+    if result.objective_name == problem.objective:
+        return result
+    own = {"objective": result.measures[problem.objective], **named_objective(problem, problem.objective)}
+    return replace(result, status="feasible", lower_bound=None, bounds={}, baselines={}, variation={}, **own)
 
 
 def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:
@@ -174,7 +194,8 @@ def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None 
     -------
     verdict
         It lists the `faults`, of which a valid plan has none. `objective` and the instance's `lower_bound` are None
-        if the plan cannot be evaluated. `variation` is the forecast, and `to_dict()` is what `verify --json` prints.
+        if the plan cannot be evaluated. `measures` are by name, `variation` is the forecast, and `to_dict()` is what
+        `verify --json` prints.
 
     Examples
     --------
@@ -228,5 +249,7 @@ def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
 
 
 def _progress_line(run: Run) -> tuple[float, str]:
+    if run.archive:
+        return run.progress, f"{len(run.archive.front.points):,} points"
     best, bound = (value if math.isfinite(value) else None for value in (run.objective, run.lower_bound))
     return run.progress, f"best {number(best, 8)}  bound {number(bound, 8)}  gap {percent(gap(best, bound))}%"

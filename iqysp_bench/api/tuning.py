@@ -2,15 +2,19 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import get_args
 
 from ..experiments.tuned import TuningCutShort, TuningUntested
 from ..experiments.workers import open_workers
+from ..files.fronts import References, reference_fronts
 from ..framework.algorithm import require_fit
 from ..framework.budget import Budget
-from ..framework.errors import InputError
+from ..framework.errors import InputError, unknown
 from ..framework.interruption import interrupt_deferred
+from ..framework.objectives.figures import checked_objectives
+from ..reporting.indicators import Indicator
 from ..reporting.progress import progress as progress_bar
 from ..tuning import instances as sets
 from ..tuning.space import Space
@@ -40,6 +44,9 @@ def tune(
     scheduler: str | None = None,
     store: File | None = None,
     progress: Callable[[int, int], None] | None = None,
+    objectives: Iterable[str] = (),
+    indicator: Indicator = "hypervolume",
+    reference_front: References | None = None,
 ) -> Tuning:
     """Search an algorithm's parameters, test the best against the defaults on other instances, and return the `Tuning`.
 
@@ -75,6 +82,13 @@ def tune(
         The path of a SQLite file that keeps the Optuna study. The same call resumes it.
     progress
         A function to call as `progress(done, total)` after each trial, in place of the progress bar.
+    objectives
+        What the algorithm minimises, as for `solve`.
+    indicator
+        What fronts are judged by: `hypervolume` or `igd+`.
+    reference_front
+        What they are held against, as for `compare`. By default that is, for each instance, the union of a run of the
+        algorithm's defaults and one of `auto`.
 
     Raises
     ------
@@ -106,9 +120,13 @@ def tune(
     else:
         subject = choose_problem(problem)
         training, test = sets.generated(subject, _JOBS if jobs is None else jobs, seed, options or {})
-    require_fit(plugin, subject)
+    require_fit(plugin, subject, objectives := checked_objectives(subject, objectives))
+    if indicator not in get_args(Indicator):
+        raise InputError(unknown("indicator", indicator, get_args(Indicator)))
+    names = [instance.name for instance in (*training, *test)]
+    fronts = {} if reference_front is None else reference_fronts(reference_front, names, objectives)
     budget = Budget(time_limit, EVALUATIONS if time_limit is None and evaluations is None else evaluations)
-    campaign = Campaign(subject, plugin, space, training=training, test=test, budget=budget, seed=seed)
+    campaign = Campaign(subject, plugin, space, training, test, budget, seed, objectives, indicator, fronts)
     with open_workers(workers, scheduler) as pool, progress_bar("trials") as bar:
         try:
             outcome = Tuner(campaign, pool, progress or bar.count).tune(trials, None if store is None else Path(store))

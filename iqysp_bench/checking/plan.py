@@ -44,6 +44,8 @@ class Verdict:
     variation: Mapping[str, Any] = field(default_factory=dict)
     """The forecast of a valid plan for times that vary, if one was asked for."""
     in_seconds: bool = field(default=False, repr=False)
+    measures: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """They are those of the plan's order, so a plan with other times than its order gives has none."""
 
     def to_dict(self) -> dict[str, object]:
         """Return the JSON document that `verify --json` prints."""
@@ -54,6 +56,7 @@ class Verdict:
             "violations": self.faults,
             **{key: None if value is None else plain(value) for key, value in numbers.items()},
             "gap": gap(self.objective, self.lower_bound),
+            **({"measures": {name: plain(value) for name, value in self.measures.items()}} if self.measures else {}),
             **({"variation": self.variation} if self.variation else {}),
             "problem": self.problem,
             "instance": self.instance,
@@ -110,6 +113,8 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
         verdict = replace(verdict, variation=forecast._replace(outcomes=forecast.outcomes + pauses).to_dict())
         remarks += remark
     verdict = _noted(verdict, plan, remarks)
+    if not (faults or any(map(_has_other_times, plan.rows, decoded.schedule))):
+        verdict = replace(verdict, measures=decoded.measures)
     return replace(
         verdict, faults=faults, objective=objective, lower_bound=decoded.lower_bound, in_seconds=decoded.in_seconds
     )
@@ -151,7 +156,13 @@ def _check_times(
         remarks.append(f"its times were not checked, only its order, since {problem.name} has no audit ({difference})")
         if exceeds(claims.get("objective", objective), objective) and claims.get("status") != "optimal":
             claims = {**claims, "objective": None}  # Its own times may well end later.
-    return float(objective), [*faults, *_false_claims(claims, problem, float(objective))], remarks
+    if (name := claims.get("name", problem.objective)) == problem.objective:
+        faults = [*faults, *_false_claims(claims, name, float(objective))]
+    elif name in decoded.measures:
+        faults = [*faults, *_false_claims(claims, name, decoded.measures[name])]
+    else:
+        remarks.append(f"its {name} was not checked, since {problem.name} has no such measure")
+    return float(objective), list(faults), remarks
 
 
 def _pauses(plan: Plan, problem: Problem, decoded: Result, objective: float) -> tuple[float, list[str]]:
@@ -291,11 +302,11 @@ def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 
 
-def _false_claims(claims: Mapping[str, Any], problem: Problem, objective: float) -> Iterator[str]:
+def _false_claims(claims: Mapping[str, Any], name: str, objective: float) -> Iterator[str]:
     stated, bound = claims.get("objective"), claims.get("lower_bound")
     if stated is not None and not (abs(stated) < 1e300 and same(stated, objective)):
-        yield f"the file states the {problem.objective} {shown(stated)}, but it is {plain(objective)}"
+        yield f"the file states the {name} {shown(stated)}, but it is {plain(objective)}"
     if bound is not None and not (-1e300 < bound <= objective or (abs(bound) < 1e300 and same(bound, objective))):
-        yield f"the file states the lower bound {shown(bound)}, above the {problem.objective} {plain(objective)}"
+        yield f"the file states the lower bound {shown(bound)}, above the {name} {plain(objective)}"
     elif bound is not None and claims.get("status") == "optimal" and not same(bound, objective):
-        yield f"the file says optimal, but its lower bound {shown(bound)} is below its {problem.objective}"
+        yield f"the file says optimal, but its lower bound {shown(bound)} is below its {name}"

@@ -22,6 +22,8 @@ from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
 from ..framework.interpreting import advance, interpret, judged_starts
 from ..framework.numbers import exceeds, plain, same
+from ..framework.objectives.aiming import aimed
+from ..framework.objectives.figures import figure_names, figures_of, held_measures
 from ..framework.problem import Problem
 from ..framework.running.checked import checked_run, choice_faults, examine
 from ..framework.running.execution import root_bounds
@@ -57,6 +59,7 @@ def checks(problem: Problem) -> list[Check]:
             problem.step or problem.compiled or problem.setups,
             Check("compiled agrees with interpreted", _compiled, "decoder"),
         ),
+        (figure_names(problem)[1:], Check("each measure repeats, and compiled it agrees", _measures, "claim")),
         (problem.clocks, Check("the state behaves as clocks", _clocks, "claim")),
         (problem.step_back, Check("step_back mirrors the step", _step_back, "claim")),
         (problem.integral, Check("objectives are whole when integral says so", _integral, "claim")),
@@ -105,6 +108,24 @@ def _compiled(sample: Sample) -> Iterator[str]:
         if not same(score, expected) and not (sample.problem.decode and is_infeasible(min(score, expected))):
             both = f"compiled gives {shown_score(score)}, plain Python {shown_score(expected)}"
             yield f"sequence {sample.shown(items)}: {both}"
+
+
+def _measures(sample: Sample) -> Iterator[str]:
+    """A measure must leave the state alone, since a search reads it between steps."""
+    from ..framework.compiling.stepper import Stepper
+
+    problem, instance, sequences = sample.problem, sample.instance, sample.some_sequences()
+    for name in held_measures(problem, instance.data, sequences[0]) if sequences else ():
+        compiled = Stepper(aimed(problem, instance, [name])[0], instance).scores(np.array(sequences))
+        for items, score in zip(sequences, compiled, strict=True):
+            figures, again = (figures_of(problem, instance.data, items, [name, problem.objective]) for _ in range(2))
+            where = f"sequence {sample.shown(items)}: {name}"
+            if math.isnan(figures[name]):
+                yield f"{where} is nan"
+            elif figures != again or not same(figures[problem.objective], sample.objectives[items]):
+                yield f"{where} changes the state or the data"
+            elif not same(score, figures[name]):
+                yield f"{where} is {shown_score(score)} compiled, and {shown_score(figures[name])} in plain Python"
 
 
 def _clocks(sample: Sample) -> Iterator[str]:

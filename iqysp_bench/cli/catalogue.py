@@ -37,6 +37,9 @@ def _tables(document: dict[str, Any]) -> Iterator[Table]:
                 options.setdefault((part, *described(parameter)), []).append(problem["name"])
     rows = [[problem["name"], ", ".join(problem["suites"]), problem["summary"]] for problem in problems]
     yield Table("Problems", ["name", "suites", "what it is"], rows)
+    rows = [[problem["name"], ", ".join(problem["objectives"])] for problem in problems if problem["objectives"][1:]]
+    fronts = ", ".join(algorithm["name"] for algorithm in algorithms if algorithm["fronts"])
+    yield Table("Objectives, as in --objective NAME", ["problem", "names"], rows, [f"For several at once: {fronts}."])
     rows = [[algorithm["name"], fits(algorithm["name"]), algorithm["summary"]] for algorithm in algorithms]
     yield Table("Algorithms", ["name", "fits", "what it is"], rows)
     rows = [[a["name"], *described(parameter)] for a in algorithms for parameter in a["parameters"]]

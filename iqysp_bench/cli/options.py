@@ -34,6 +34,14 @@ Evaluations = Annotated[int | None, Option(help="Evaluations for one run.", min=
 Seed = Annotated[int, Option(help="Random seed.", min=0, metavar="N")]
 Workers = Annotated[int | None, Option(help="Cores to use.", min=1, metavar="N")]
 Variation = Annotated[float | None, Option(help="Times vary by this fraction, such as 0.2.", metavar="V")]
+Objectives = Annotated[
+    list[str] | None,
+    Option("--objective", help="Minimise this measure. Give two or three for their front.", metavar="NAME"),
+]
+ReferenceFronts = Annotated[
+    list[Path] | None,
+    Option("--reference-front", help="Hold fronts against the points in this file. Repeatable.", metavar="FILE"),
+]
 Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 Suite = Annotated[str | None, Option(help="A built-in set of instances.", metavar="NAME")]
 Store = Annotated[Path | None, Option(help="Keep the work in this SQLite file, and resume from it.", metavar="FILE")]

@@ -41,6 +41,7 @@ def program() -> typer.Typer:
     add(reading(tune.tune))
     add(compare.report)
     add(reading(solve.verify))
+    add(reading(solve.pick))
     add(with_instance_flags(generate.generate, flags("generate")))
     app.command("list")(catalogue.catalogue)
     app.command()(plugins.new)

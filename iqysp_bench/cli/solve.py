@@ -1,4 +1,4 @@
-"""`solve` and `verify`."""
+"""`solve`, `pick` and `verify`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,10 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..api import solving
+from ..api import picking, solving
 from ..api.instances import problem_of, read
 from ..api.outputs import check_outputs
 from ..api.results import Result
+from ..reporting import fronts
 from ..reporting.formats import Table
 from ..reporting.formats.cells import written
 from ..reporting.formats.console import natural_width
@@ -26,6 +27,7 @@ InstanceFile = Annotated[
         help="An instance: JSON, a BAPLIE bay plan, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE"
     ),
 ]
+Full = Annotated[bool, Option("--full", help="Print every job of a long schedule, or every point of a front.")]
 
 
 def solve(
@@ -39,8 +41,9 @@ def solve(
     workers: flag.Workers = None,
     start: Annotated[Path | None, Option(help="Start from this plan, and end no worse.", metavar="FILE")] = None,
     variation: flag.Variation = None,
+    objectives: flag.Objectives = None,
     outputs: flag.Outputs = None,
-    full: Annotated[bool, Option("--full", help="Print every job of a long schedule.")] = False,
+    full: Full = False,
     as_json: flag.Json = False,
     plugins: flag.Plugins = None,
 ) -> None:
@@ -49,7 +52,8 @@ def solve(
     check_outputs(outputs, files.SUFFIXES, inputs=[file, algorithm, *flag.files_among(options)])
     with quiet_stdout():
         instance = read(file, problem, **options)
-        files.check_drawable(problem_of(instance), outputs)
+        if len(objectives or ()) < 2:
+            files.check_drawable(problem_of(instance), outputs)
         try:
             result = solving.solve(
                 instance,
@@ -60,6 +64,7 @@ def solve(
                 workers=workers or (1 if evaluations else flag.default_workers()),
                 start=start,
                 variation=variation,
+                objectives=objectives or (),
             )
         except solving.Interrupted as interruption:
             result, status = Result.of(interruption.result), INTERRUPTED
@@ -68,8 +73,32 @@ def solve(
             print_json(result.to_dict())
         print_error(f"{result.label} on {result.instance}: {result.message}")
         raise Exit(status or 1)
-    deliver(outputs, result.save, lambda: print_json(result.to_dict()) if as_json else _show(result, full))
+    _deliver(result, outputs, as_json, full)
     raise Exit(status)
+
+
+def pick(
+    file: InstanceFile,
+    front: Annotated[Path, Argument(help="The JSON file that solve wrote for several objectives.", metavar="FRONT")],
+    point: Annotated[str, Argument(help="The point's number, or an objective for its best point.", metavar="POINT")],
+    options: dict[str, object],
+    problem: flag.ProblemName = None,
+    outputs: flag.Outputs = None,
+    full: Full = False,
+    as_json: flag.Json = False,
+    plugins: flag.Plugins = None,
+) -> None:
+    """Show or save the plan of one point of a front."""
+    check_outputs(outputs or (), files.SUFFIXES, inputs=[file, front, *flag.files_among(options)])
+    with quiet_stdout():
+        instance = read(file, problem or solving.problem_of_plan(file, front), **options)
+        files.check_drawable(problem_of(instance), outputs or ())
+        result = picking.pick(instance, front, point)
+    _deliver(result, outputs or [], as_json, full)
+
+
+def _deliver(result: Result, outputs: list[Path], as_json: bool, full: bool) -> None:
+    deliver(outputs, result.save, lambda: print_json(result.to_dict()) if as_json else _show(result, full))
 
 
 def _fitted_schedule(result: Result, full: bool) -> Table:
@@ -84,6 +113,9 @@ def _fitted_schedule(result: Result, full: bool) -> Table:
 
 
 def _show(result: Result, full: bool) -> None:
+    if result.front:
+        show(fronts.table(result, shortened=not full), tables.summary(result))
+        return
     show(_fitted_schedule(result, full))
     chosen = result.report.timeline
     activities = [activity for activity in result.activities if activity.resource in chosen or not chosen]

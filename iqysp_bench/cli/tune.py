@@ -7,6 +7,7 @@ from typer import Exit, Option
 from ..api import tuning as api
 from ..api.outputs import check_outputs
 from ..api.results import Tuning
+from ..reporting.indicators import Indicator
 from ..reporting.tuning import SUFFIXES, tables
 from . import INTERRUPTED
 from . import options as flag
@@ -25,6 +26,9 @@ def tune(
     trials: Annotated[int, Option(help="Trials in all, also on resume.", min=1, metavar="N")] = 50,
     time_limit: flag.TimeLimit = None,
     evaluations: flag.Evaluations = None,
+    objectives: flag.Objectives = None,
+    indicator: Annotated[Indicator, Option(help="What fronts are judged by.")] = "hypervolume",
+    references: flag.ReferenceFronts = None,
     seed: flag.Seed = 0,
     workers: flag.Workers = None,
     scheduler: flag.Scheduler = None,
@@ -38,7 +42,9 @@ def tune(
     ] = None,
 ) -> None:
     """Tune an algorithm with Optuna, at 4,000 evaluations a run unless a limit is given, and test the outcome."""
-    check_outputs(outputs or (), SUFFIXES, inputs=[*(files or ()), *flag.files_among(options), store])
+    check_outputs(
+        outputs or (), SUFFIXES, inputs=[*(files or ()), *flag.files_among(options), store, *(references or ())]
+    )
     status = 0
     try:
         with quiet_stdout():
@@ -56,6 +62,9 @@ def tune(
                 workers=workers or flag.default_workers(),
                 scheduler=scheduler,
                 store=store,
+                objectives=objectives or (),
+                indicator=indicator,
+                reference_front=references or None,
             )
     except (api.TuningCutShort, api.TuningUntested) as unfinished:
         tuning = Tuning(**vars(unfinished.tuning))

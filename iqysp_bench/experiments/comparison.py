@@ -2,24 +2,25 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from ..framework.algorithm import Configuration, require_fit
+from ..framework.arrays import FloatTable
 from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.instance import Instance
 from ..framework.problem import Problem
 from ..framework.variation.scenarios import require_variation
-from .keys import instance_key, plugin_key
+from .keys import instance_key, measures_key, plugin_key
 from .record import Record
-from .store import PROOFS, Store
+from .store import PROOFS, REFERENCE_FRONTS, Store
 from .tasks import Outcome, Pickled, Task
 from .workers import Workers, collect, first_done
 
@@ -62,6 +63,8 @@ class Experiment:
     runs: int
     seed: int
     variation: float | None = None
+    objectives: Sequence[str] = ()
+    reference_fronts: Mapping[str, FloatTable] = field(default_factory=dict)
     proofs: "Experiment | None" = None
     """One run on each instance that seeks its optimum, and is compared with nothing."""
 
@@ -71,9 +74,9 @@ class Experiment:
         if not self.instances or not self.configurations:
             raise InputError("a comparison needs at least one instance and one algorithm")
         if self.variation is not None:
-            require_variation(self.problem, self.variation)
+            require_variation(self.problem, self.variation, self.objectives)
         for configuration in self.configurations:
-            require_fit(configuration.algorithm, self.problem)
+            require_fit(configuration.algorithm, self.problem, self.objectives)
         label, count = Counter(configuration.label for configuration in self.configurations).most_common(1)[0]
         if count > 1:
             raise InputError(f"the algorithm {label!r} is given {count} times")
@@ -82,8 +85,9 @@ class Experiment:
     def keys(self) -> tuple[list[str], list[str]]:
         shared = plugin_key(self.problem), float(self.budget.time_limit or 0), self.budget.evaluations
         varying = [] if self.variation is None else [float(self.variation)]
+        aims = [measures_key(self.problem), *self.objectives]
         methods = [
-            fingerprint(*shared, *varying, plugin_key(c.algorithm), sorted(c.parameters.items()))
+            fingerprint(*shared, *varying, aims, plugin_key(c.algorithm), sorted(c.parameters.items()))
             for c in self.configurations
         ]
         return list(map(instance_key, self.instances)), methods
@@ -112,6 +116,10 @@ def conduct(
     plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
     if experiment.variation is not None:
         plan["variation"] = float(experiment.variation)
+    if experiment.objectives:
+        plan |= {"objective": experiment.objectives[0], "objectives": list(experiment.objectives)}
+    if experiment.reference_fronts:
+        plan[REFERENCE_FRONTS] = {name: points.tolist() for name, points in experiment.reference_fronts.items()}
     if store.is_lasting:
         plugin_key(experiment.problem, warn=True)
         for configuration in experiment.configurations:
@@ -175,7 +183,9 @@ def _work(experiment: Experiment, store: Store, workers: Workers, pending: _Pend
             continue
         instance = experiment.instances[planned.instance]
         configuration = experiment.configurations[planned.configuration]
-        task = Task.of(instance, configuration, experiment.budget, planned.seed, experiment.variation)
+        task = Task.of(
+            instance, configuration, experiment.budget, planned.seed, experiment.variation, experiment.objectives
+        )
         pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
         yield from drain(lambda: 2 * workers.count - 1)
     yield from drain(lambda: 0)

@@ -30,6 +30,11 @@ def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
     return reach.key
 
 
+def measures_key(problem: Problem, *, lasting: bool = False) -> str:
+    """Key a problem's measures by their names too. They are apart from its key, which studies have stored."""
+    return Reach(problem.objective if problem.measures else "", dict(problem.origins), lasting=lasting).key
+
+
 def started_by(algorithm: Algorithm, words: Iterable[object] = ()) -> list[Algorithm]:
     """`Run.start` takes a name, so an algorithm may start each other one that its code or these words name."""
     known, found, said = registry.registered(Algorithm), {algorithm.name: algorithm}, set(map(str, words))

@@ -1,7 +1,7 @@
 """The runs of a comparison: what `compare` makes, a store holds and reports read."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..framework.result import Result
@@ -23,3 +23,5 @@ class Record:
     """This many runs were asked for, which is more than `len(runs)` after an interruption."""
     proofs: Sequence[Result] = ()
     """Runs that seek each instance's optimum, on a budget of their own. They are no part of `runs`."""
+    reference_fronts: Mapping[str, Any] = field(default_factory=dict)
+    """By instance, these are the points that its runs' fronts are held against."""

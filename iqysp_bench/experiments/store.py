@@ -2,6 +2,7 @@
 
 Runs are keyed by content and shared between comparisons. A plan lists keys, with the names that they go by.
 The keys of a comparison's proofs are in its settings, by instance, which keeps them out of its runs.
+So are the reference fronts that it was given.
 """
 
 import json
@@ -22,7 +23,7 @@ from .tasks import Outcome
 
 FORMAT = 1
 APPLICATION_ID = 0x49515953  # "IQYS"
-PROOFS = "proofs"
+PROOFS, REFERENCE_FRONTS = "proofs", "reference_fronts"
 
 _SCHEMA = f"""
 CREATE TABLE environments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
@@ -152,6 +153,7 @@ class Store:
             return Record(
                 runs=_StoredRuns(count, read=partial(self._results, comparison, newest or 0, best_known)),
                 environments=[json.loads(machine) for machine in self._column(machines, comparison)],
+                reference_fronts=settings.pop(REFERENCE_FRONTS, {}),
                 settings=settings,
                 planned=self._one("SELECT count(*) FROM plans WHERE comparison = ?", comparison),
                 proofs=proofs,

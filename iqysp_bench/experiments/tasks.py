@@ -6,7 +6,7 @@ import platform
 import re
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -31,10 +31,10 @@ from ..framework.running.varied import varied_run
 
 _LOADING_SECONDS = 900
 _GRACE_FACTOR, _GRACE_SECONDS = 1.5, 3
-_VARIED_GRACE_SECONDS = 120
-"""Compiling for scenarios, and forecasting, come after a search has started."""
+_LONG_GRACE_SECONDS = 120
+"""Compiling for scenarios, forecasting, and checking a front come after a search has started."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
-_PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "optuna")
+_PACKAGES = ("iqysp-bench", "numpy", "numba", "scipy", "pymoo", "moocore", "pyomo", "highspy", "optuna")
 
 
 class Pickled(NamedTuple):
@@ -66,9 +66,16 @@ class Task:
 
     @classmethod
     def of(
-        cls, instance: Instance, configuration: Configuration, budget: Budget, seed: int, variation: float | None = None
+        cls,
+        instance: Instance,
+        configuration: Configuration,
+        budget: Budget,
+        seed: int,
+        variation: float | None = None,
+        objectives: Sequence[str] = (),
     ) -> Self:
-        return cls(Result.blank(instance.problem, instance, configuration, seed), budget, variation)
+        blank = Result.blank(instance.problem, instance, configuration, seed)
+        return cls(replace(blank, objectives=objectives), budget, variation)
 
     def failed(self, message: str) -> "Outcome":
         return Outcome(replace(self.blank, message=message), {})
@@ -98,8 +105,8 @@ class Supervisor:
         patience: float | None = _LOADING_SECONDS
         message = child.receive(patience)
         while message and message.kind == "note":  # It tells whether the search's clock runs.
-            limit = task.budget.time_limit
-            patience = limit and _GRACE_FACTOR * limit + (_VARIED_GRACE_SECONDS if task.variation else _GRACE_SECONDS)
+            limit, is_slow_to_end = task.budget.time_limit, task.variation or len(task.blank.objectives) > 1
+            patience = limit and _GRACE_FACTOR * limit + (_LONG_GRACE_SECONDS if is_slow_to_end else _GRACE_SECONDS)
             patience = patience if message.content else _LOADING_SECONDS
             message = child.receive(patience)
         if not message:
@@ -147,9 +154,9 @@ def _perform(task: Task, *pickles: Pickled) -> Outcome:
             for algorithm in started:
                 registry.register(algorithm, replace=True)
     problem, instance, configuration = (_unpacked[kind] for kind in range(3))
-    budget, seed, variation = task.budget, task.blank.seed, task.variation
+    aims: dict[str, Any] = {"variation": task.variation, "objectives": task.blank.objectives}
     try:
-        result = varied_run(problem, instance, configuration, budget, seed, variation=variation, watch=_report_start)
+        result = varied_run(problem, instance, configuration, task.budget, task.blank.seed, **aims, watch=_report_start)
     except InputError as error:
         result = replace(task.blank, message=str(error))
     finally:

@@ -20,7 +20,7 @@ from .values import listed, shown
 
 log = logging.getLogger(__name__)
 
-_NAME_TITLES = ("instance", "instancename", "name", "file", "filename", "id", "problem")
+NAME_TITLES = ("instance", "instancename", "name", "file", "filename", "id", "problem")
 _UPPER_BOUNDS = phrases("- best bestknown", "ub upper upperbound", "- best value") - {"ub", "upperbound"}
 _VALUE_TITLES = (
     *("bestknown", "bestknownvalue", "bestknownsolution", "bks", "best", "bestvalue", "optimum", "opt"),
@@ -34,7 +34,7 @@ _YES_OR_NO = (*_UNKNOWN, "0", "1", "yes", "no", "y", "n", "true", "false", "*", 
 _ADVICE = "name the column after the file, as in FILE#value=TITLE or FILE#name=TITLE,value=TITLE"
 
 
-class _Names:
+class InstanceNames:
     """A table may name an instance by its file: `folder/ta001.txt` is ta001, and `wt100.txt#21` is wt100-21."""
 
     def __init__(self, names: Sequence[str]) -> None:
@@ -58,7 +58,7 @@ def _folded(name: str) -> str:
 
 def best_known_values(table: Mapping[str, float] | str | PathLike[str], names: Sequence[str]) -> dict[str, float]:
     """Return the values of those `names` that the table lists, by name or by file."""
-    instances = _Names(names)
+    instances = InstanceNames(names)
     with at(table if isinstance(table, str | PathLike) else "best_known"):
         entries = _read(Path(table), instances) if isinstance(table, str | PathLike) else list(table.items())
         values: dict[str, float] = {}
@@ -84,7 +84,7 @@ def file_and_columns(path: Path) -> tuple[Path, str]:
     return path, ""
 
 
-def _read(path: Path, instances: _Names) -> list[tuple[str, float]]:
+def _read(path: Path, instances: InstanceNames) -> list[tuple[str, float]]:
     path, choice = file_and_columns(path)
     chosen = parse_assignments(choice if "=" in choice or not choice else f"value={choice}")
     for key in chosen.keys() - {"name", "value"}:
@@ -149,9 +149,9 @@ def _value_column(columns: Columns, name_column: int) -> int:
     return best
 
 
-def _find_table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str, str]) -> tuple[InputTable, int]:
+def _find_table(sheets: Sequence[Sheet], instances: InstanceNames, chosen: Mapping[str, str]) -> tuple[InputTable, int]:
     """Find the table and its column of names: by the titles, or else by a row that names an instance."""
-    name_titles = [title_key(chosen["name"])] if "name" in chosen else _NAME_TITLES
+    name_titles = [title_key(chosen["name"])] if "name" in chosen else NAME_TITLES
     value_titles = [_value_key(chosen["value"])] if "value" in chosen else _VALUE_TITLES
 
     def meaning(title: str) -> str | None:
@@ -167,7 +167,7 @@ def _find_table(sheets: Sequence[Sheet], instances: _Names, chosen: Mapping[str,
     raise InputError(f"found no columns called instance and best, nor {example}")
 
 
-def _table_by_content(sheet: Sheet, delimiter: str, instances: _Names) -> tuple[InputTable, int] | None:
+def _table_by_content(sheet: Sheet, delimiter: str, instances: InstanceNames) -> tuple[InputTable, int] | None:
     """The titles, if there are any, are the last row without a number that comes before the first instance."""
 
     def lines(delimiter: str) -> Iterator[Line]:

@@ -60,7 +60,7 @@ class Plan:
     rows: list[Row] = field(default_factory=list)
     """A row for each job of `sequence`; none for a bare sequence. A stated order is under the key `order`."""
     claims: dict[str, Any] = field(default_factory=dict)
-    """The objective, bound and status that the file states."""
+    """The objective, bound and status that the file states, and the objective's name if it is not the usual one."""
     contradictions: list[str] = field(default_factory=list)
     """Each says where the file disagrees with itself."""
     warnings: list[str] = field(default_factory=list)
@@ -98,6 +98,8 @@ def plan_from_json(document: Any) -> Plan:
     with at("sequence"):
         sequence = [doc.name(job) for job in doc.items(document.get("sequence", timed))]
     claims = {"status": document.get("status")}
+    if objectives := doc.field(document, "objectives", lambda names: list(map(doc.name, doc.items(names or [])))):
+        claims["name"] = objectives[0]
     for key in _CLAIMED_NUMBERS:
         if document.get(key) is not None:
             claims[key] = doc.field(document, key, doc.number)

@@ -29,6 +29,8 @@ class Algorithm:
         A function without arguments for slow imports and the like, which is called before the clock starts.
     choices
         Whether it searches the jobs' choices too. If not, it does not fit a problem that has them.
+    fronts
+        Whether it can search for the front of several objectives, as well as minimise one. If not, it says so.
 
     Examples
     --------
@@ -47,6 +49,7 @@ class Algorithm:
     deterministic: bool = False
     prepare: Callable[[], object] | None = None
     choices: bool = False
+    fronts: bool = False
 
     def __post_init__(self) -> None:
         for need in set(self.needs) - {"name", *OFFERS}:
@@ -55,18 +58,23 @@ class Algorithm:
         bind(self.search, {}, self.name)
 
 
-def mismatch(algorithm: Algorithm, problem: Problem) -> str | None:
-    """Say why the algorithm cannot solve the problem, or return None if it can."""
-    missing = [OFFERS[need].noun or need for need in algorithm.needs if not getattr(problem, need)]
+def mismatch(algorithm: Algorithm, problem: Problem, objectives: Sequence[str] = ()) -> str | None:
+    """Say why the algorithm cannot solve the problem, or return None if it can. `objectives` replace its own."""
+    if len(objectives) > 1 and not algorithm.fronts:
+        advice = "a front takes auto, nsga2, or your own Algorithm(..., fronts=True)"
+        return f"{algorithm.name} minimises one objective only; {advice}"
+    dropped = [name for name, offer in OFFERS.items() if offer.is_claim and objectives]
+    missing = [OFFERS[need].noun or need for need in algorithm.needs if need in dropped or not getattr(problem, need)]
     if missing:
-        return f"{algorithm.name} needs {' and '.join(missing)}, which {problem.name} does not offer"
+        purpose = f" for {objectives[0]}" if objectives else ""
+        return f"{algorithm.name} needs {' and '.join(missing)}, which {problem.name} does not offer{purpose}"
     if problem.choices and not algorithm.choices:
         return f"{algorithm.name} decides only an order, but the jobs of {problem.name} have choices too"
     return None
 
 
-def require_fit(algorithm: Algorithm, problem: Problem) -> None:
-    if reason := mismatch(algorithm, problem):
+def require_fit(algorithm: Algorithm, problem: Problem, objectives: Sequence[str] = ()) -> None:
+    if reason := mismatch(algorithm, problem, objectives):
         raise InputError(reason)
 
 

@@ -43,6 +43,9 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 
 
 def place_of(function: object) -> str:
+    """Return the file and line of a function. A wrapper says, as `written_at`, where the code that it calls is."""
+    if isinstance(place := getattr(function, "written_at", None), str):
+        return place
     code = getattr(getattr(function, "py_func", function), "__code__", None)
     return f"{code.co_filename}, line {code.co_firstlineno}" if code else repr(function)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import clock
-from .arrays import Floats, Ints, IntTable, Order
+from .arrays import Floats, FloatTable, Ints, IntTable, Order
 
 _WHOLE = np.dtype(np.int64)
 _LEAST_CELLS_PER_THREAD = 200_000
@@ -28,6 +28,9 @@ class Evaluator:
 
     A run's evaluator counts each sequence or position that it tries, and the run keeps the best whole sequence.
     Once the run is done, the next call ends the search, also from inside a compiled loop.
+
+    With several objectives, `objectives` gives them all, and the other methods give the first. The run's front then
+    gets each whole sequence that they score or choose.
 
     Examples
     --------
@@ -91,9 +94,34 @@ class Evaluator:
         """
         if not np.size(rows) and np.ndim(rows) == 1:
             return np.empty(0)
-        run, jobs = self._run, _whole_numbers(rows, dimensions=2)
-        chosen = jobs[:0] if choices is None else _choices_for(jobs, choices)
-        scores = np.empty(len(jobs))
+        return np.ascontiguousarray(self._points(_whole_numbers(rows, dimensions=2), choices)[:, 0])
+
+    def objectives(self, sequence: ArrayLike, choices: ArrayLike | None = None) -> Any:
+        """Return an array of all the objectives of a sequence, in the order asked for, for one evaluation.
+
+        If the sequence breaks a hard constraint, each of them is `infeasible(by)`.
+
+        Parameters
+        ----------
+        sequence
+            Some or all of the jobs. From Python it may be rows of them, as for `values`, which get a row each.
+        choices
+            Their choices, in the same shape.
+
+        Examples
+        --------
+        >>> evaluator = iq.evaluator(iq.generate("flowshop", jobs=3), objectives=["makespan", "flow-time"])
+        >>> evaluator.objectives([2, 0, 1]).tolist()
+        [531.0, 1252.0]
+        """
+        if np.ndim(sequence) == 2:
+            return self._points(_whole_numbers(sequence, dimensions=2), choices)
+        self._request(self._native.VALUE, sequence, 0, choices)
+        return self._own.point.copy()
+
+    def _points(self, jobs: IntTable, choices: ArrayLike | None) -> FloatTable:
+        run, chosen = self._run, jobs[:0] if choices is None else _choices_for(jobs, choices)
+        scores = np.empty((len(jobs), len(run.objectives)))
         cells = jobs.size * len(run.stepper.decoder.start) * run.stepper.compiled
         count = max(1, min(run.workers, len(jobs), cells // _LEAST_CELLS_PER_THREAD))
         own, *others = zip(*(np.array_split(array, count) for array in (jobs, chosen, scores)), strict=True)
@@ -160,7 +188,7 @@ class Evaluator:
         """
         return self._request(self._native.MOVE, sequence, position, choices)[1 : 3 if choices is None else 4]
 
-    def _request(self, request: int, sequence: Any, argument: int, choices: Order | None) -> tuple[Any, ...]:
+    def _request(self, request: int, sequence: Any, argument: int, choices: ArrayLike | None) -> tuple[Any, ...]:
         """The usual case, an array that is ready for native code, has the shortest way."""
         address, number = self._own.address, operator.index(argument)
         answer: tuple[Any, ...]
@@ -175,7 +203,7 @@ class Evaluator:
             self._desks.raise_for(answer[0])
         return answer
 
-    def _fill(self, jobs: IntTable, choices: IntTable, scores: Floats) -> None:
+    def _fill(self, jobs: IntTable, choices: IntTable, scores: FloatTable) -> None:
         status = self._native.ask_for_rows(self._own.address, jobs, choices, scores)
         self._run.spend(0)  # This gives back the thread's credit.
         if status:

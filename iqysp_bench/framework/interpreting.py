@@ -72,7 +72,7 @@ def advance(problem: Problem, data: Any, state: Floats, previous: int, item: int
 
 def violation_of(problem: Problem, returned: Any, state: Floats | None = None) -> float:
     """Return the violation that a step reports by what it returns."""
-    if returned is None or returned is state:
+    if returned is None or (np.ndim(returned) and state is not None and np.may_share_memory(returned, state)):
         return 0.0
     try:
         return step_violation(float(returned) if np.ndim(returned) == 0 else 1.0)
@@ -127,6 +127,6 @@ def _number(function: Callable[..., Any], returned: Any) -> float:
     if isinstance(returned, tuple | list | dict | np.ndarray) and len(returned) > 1:
         cause = (
             f"it returns {len(returned)} values, but a problem has one objective. "
-            "Return a weighted sum, or make the others constraints with `infeasible`"
+            "Give the others as `measures`, and ask for their front with --objective"
         )
     raise PluginError(f"{place_of(function)}: {cause}")

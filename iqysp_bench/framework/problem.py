@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, FloatTable, Ints, Order
 from .errors import PluginError
 from .instance import Instance
+from .measures import Measure, Origin, origins_of
 from .offers import declared_in, described, offer
 from .parameters import check_arguments, declarations
 from .report import Report
@@ -135,6 +136,8 @@ class Problem:
     ----------------
     base
         The problem that this one is a variant of, which `variant` sets. It is not public, and may change.
+    origins
+        The decoder that each measure was written for. It is not public either.
     """
 
     name: str
@@ -157,6 +160,9 @@ class Problem:
     choices: Callable[[Any], ArrayLike] | None = _kind("data", is_decoder=True)
     """The modes of a job: a count, a count for each job, or a table of True where a job may take a mode. The steps then
     get the job's choice too, and `decode` and `schedule` the sequence's choices."""
+    measures: Mapping[str, Measure] = _kind(default=dict, affects_runs=False)
+    """Further figures of a sequence, by name, any of which can be an objective. Each is a `Tally`, or a function with
+    the signature of `value` or, without a step, of `decode`. A variant inherits them, and can add its own."""
     backward: bool = _kind(default=False, form="step", is_decoder=True)
     """The step runs from the sequence's end, so `previous` is the job after."""
     greedy: bool = _kind(default=False)
@@ -222,7 +228,7 @@ class Problem:
     summary: str = _outputs(default="", tied_to="name", affects_runs=False)
     """A line for `list`."""
     objective: str = _outputs(default="objective", affects_runs=False)
-    """What tables call the objective."""
+    """What tables and `--objective` call the objective."""
     times_in_seconds: bool = _outputs(default=False, affects_runs=False)
     """Summaries give a makespan in hours and minutes too."""
     schedule: Callable[..., Schedule | None] | None = _outputs("instance, sequence", choice_argument="choices")
@@ -262,6 +268,7 @@ class Problem:
     """Slow imports and the like, called before the clock starts."""
 
     base: "Problem | None" = field(default=None, repr=False)
+    origins: Mapping[str, Origin] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         given = {name: declared for name, declared in OFFERS.items() if getattr(self, name)}
@@ -277,6 +284,8 @@ class Problem:
         for name, declared in given.items():
             if missing and declared.form == "step":
                 raise PluginError(f"problem {self.name!r} offers {name}, which needs a step")
+        origins = origins_of(self)
+        vars(self).update(origins=origins, measures={name: origin.measure for name, origin in origins.items()})
 
 
 STEP_PARTS = ("start", "step", "value")

@@ -13,7 +13,7 @@ from .schedule import Activity, Row
 
 FORMAT = 1
 _FOR_DISPLAY = ("activities", "job_ids", "report", "outcomes", "objective_name", "in_seconds")
-_IF_ANY = ("choices", "baselines", "variation")
+_IF_ANY = ("objectives", "measures", "front", "choices", "baselines", "variation")
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 
@@ -32,7 +32,9 @@ class Result:
     seed: int
     status: Status
     message: str = ""
+    objectives: Sequence[str] = ()
     objective: float | None = None
+    measures: Mapping[str, float] = field(default_factory=dict)
     lower_bound: float | None = None
     bounds: Mapping[str, float] = field(default_factory=dict)
     limited_by: str = ""
@@ -46,6 +48,7 @@ class Result:
     sequence: Sequence[str] = ()
     choices: Sequence[int] = ()
     schedule: Sequence[Row] = ()
+    front: Sequence[Mapping[str, Any]] = ()
     activities: Sequence[Activity] = ()
     job_ids: Sequence[str] = ()
     """The ids are listed by job number, as activities count them."""
@@ -105,6 +108,8 @@ class Result:
         head = f"{self.label} on {self.instance}: {self.status}"
         if self.objective is None:
             return f"{head}, {self.message}" if self.message else head
+        if self.front:
+            return f"{head}, {len(self.front)} points of {' and '.join(self.objectives)}, {self.seconds:.2f} s"
         proof = "" if self.gap is None else f", gap {self.gap:.2%}"
         if (mean := self.variation.get("mean")) is not None:
             head += f", mean {mean:.6g} at a variation of {self.variation['cv']:g}; at nominal times"
@@ -120,6 +125,8 @@ def gap(objective: float | None, bound: float | None) -> float | None:
 
 
 def _tidy(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
     if isinstance(value, Mapping):
         return {name: _tidy(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

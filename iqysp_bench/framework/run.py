@@ -3,6 +3,7 @@
 import logging
 import math
 import threading
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from . import clock, registry
 from .algorithm import Algorithm, Configuration, require_fit
-from .arrays import Floats, Ints, IntTable, Order
+from .archive import Archive
+from .arrays import Floats, FloatTable, Ints, IntTable, Order
 from .budget import Account, Budget, BudgetSpent
 from .errors import place_of
 from .evaluator import Evaluator
@@ -54,6 +56,11 @@ class Run:
         By job and choice, True where the job may take it. It has no columns if the problem has no choices.
     objective
         That of `best`; infinite before the first sequence.
+    objectives
+        The names of what is minimised. With several, the run keeps their `front`, and all else is about the first.
+    front
+        The points that nothing has dominated so far, a row of objectives each, and their sequences as rows too. Where
+        jobs have choices, those come third. With one objective it is empty.
     lower_bound
         The highest that is proved so far.
     evaluator
@@ -87,8 +94,13 @@ class Run:
         seed: int | np.random.Generator,
         workers: int,
         parent: "Run | None" = None,
+        objectives: Sequence[str] = (),
     ) -> None:
         self.problem = problem
+        self.objectives = tuple(objectives) or (problem.objective,)
+        self.unaimed = problem.base if objectives and problem.base else problem
+        """This is the problem as its author wrote it, whose own objective may be another."""
+        self.archive = Archive(len(objectives), instance.size) if len(objectives) > 1 else None
         self.instance = instance
         self.size = instance.size
         self.rng = np.random.default_rng(seed)
@@ -141,6 +153,12 @@ class Run:
         return None if self._best is None else self._best.copy()
 
     @property
+    def front(self) -> tuple[Any, ...]:
+        points, sequences = self.archive.front if self.archive else (np.empty((0, 1)), [])
+        items = np.array(sequences, np.int64).reshape(-1, self.size)
+        return points.copy(), jobs_of(items), *[choices_of(items)] * bool(self.problem.choices)
+
+    @property
     def feasible(self) -> bool:
         return bool(is_feasible(self.objective))
 
@@ -169,8 +187,8 @@ class Run:
 
     @property
     def proved(self) -> bool:
-        """The best is optimal, or there is no feasible sequence."""
-        return self.lower_bound >= self.cutoff
+        """The best is optimal, or the front lacks no point, or there is no feasible sequence."""
+        return self.lower_bound >= self.cutoff or bool(self.archive and self.archive.has_met_all)
 
     @property
     def done(self) -> bool:
@@ -216,7 +234,9 @@ class Run:
             raise BudgetSpent
         with clock.stopped():
             _ = algorithm.prepare and algorithm.prepare()
-        part = self._part(share or (1 if algorithm.deterministic else _START_SHARE))
+        part = self.part(share or (1 if algorithm.deterministic else _START_SHARE))
+        if algorithm.fronts:
+            part.objectives, part.archive, part.unaimed = self.objectives, self.archive, self.unaimed
         if self._best is not None and not algorithm.deterministic:
             part.offer(self._best)
         with closing(part), suppress(BudgetSpent):
@@ -225,11 +245,12 @@ class Run:
             raise BudgetSpent if self.done else RuntimeError(f"{algorithm.name} found no sequence to start from")
         return (part.best, part.best_choices) if self.problem.choices else part.best
 
-    def _part(self, share: float) -> "Run":
-        """Return a run within this one, which knows its bounds."""
+    def part(self, share: float, stepper: "Stepper | None" = None) -> "Run":
+        """Return a run within this one, which knows its bounds. In a search for a front it may have another decoder."""
         seconds = self.budget.time_limit and max(_LEAST_SECONDS, share * self.seconds_left)
         budget = Budget(seconds, self.budget.evaluations and math.ceil(share * self.evaluations_left))
-        part = Run(self.problem, self.instance, self.stepper, budget, self.rng.spawn(1)[0], self.workers, parent=self)
+        problem = stepper.problem if stepper else self.problem
+        part = Run(problem, self.instance, stepper or self.stepper, budget, self.rng.spawn(1)[0], self.workers, self)
         part.bounds, part.lower_bound = dict(self.bounds), self.lower_bound
         return part
 
@@ -302,9 +323,13 @@ class Run:
         >>> iq.solve(shop, iq.Algorithm("mine", lambda run: run.evaluate_all([[2, 0, 1], [0, 1, 2]]))).evaluations
         2
         """
-        rows = np.array(items_of(sequences, choices), order="C")
+        return np.ascontiguousarray(self.evaluate_points(items_of(sequences, choices))[:, 0])
+
+    def evaluate_points(self, items: IntTable) -> FloatTable:
+        """Repair rows of items, pay for them, and return a row of objectives for each."""
+        rows = np.array(items, order="C")
         self.stepper.repair(np.atleast_2d(rows))
-        objectives = np.empty(len(rows))
+        objectives = np.empty((len(rows), len(self.objectives)))
         steps = self.size * len(self.stepper.decoder.start)
         batch = max(1, _BATCH_STEPS // steps) if self.stepper.compiled else 1
         for first in range(0, len(rows), batch):
@@ -312,10 +337,8 @@ class Run:
                 raise BudgetSpent
             wanted = min(batch, len(rows) - first)
             part = slice(first, first + self.spend(wanted))
-            objectives[part] = self.stepper.scores(rows[part])
             if part.stop > first:
-                least = first + int(objectives[part].argmin())
-                self._keep(rows[least], float(objectives[least]))
+                objectives[part] = self.take(rows[part])
             if part.stop < first + wanted:
                 self.overdrawn |= part.stop == 0
                 raise BudgetSpent
@@ -355,9 +378,19 @@ class Run:
         (['3', '1', '2'], 0)
         """
         self.stepper.repair(rows := np.array([items_of(sequence, choices)]))
-        objective = float(self.stepper.scores(rows)[0])
-        self._keep(rows[0], objective)
-        return objective
+        return float(self.take(rows)[0, 0])
+
+    def take(self, rows: IntTable) -> FloatTable:
+        """Decode rows of items that are valid and paid for, keep what is best, and return their objectives."""
+        points = self.stepper.points(rows) if self.archive else self.stepper.scores(rows)[:, None]
+        if self.archive:
+            for name, least in zip(self.objectives, points.min(axis=0), strict=True):
+                if not least > -math.inf:
+                    raise ValueError(f"the objective {name!r} is {least}")
+            self.archive.add(points, rows)
+        best = int(points[:, 0].argmin())
+        self._keep(rows[best], float(points[best, 0]))
+        return points
 
     def replace_best(self, items: Order) -> None:
         """Replace the best by a sequence that is better in a way that this run cannot see."""
@@ -370,7 +403,7 @@ class Run:
         Parameters
         ----------
         bound
-            A `Bound`. An infinite one says that no sequence is feasible.
+            A `Bound`. An infinite one says that no sequence is feasible. Only that kind says anything of a front.
 
         Examples
         --------
@@ -383,6 +416,8 @@ class Run:
         value = math.inf if is_infeasible(bound.value) else float(bound.value)
         if math.isnan(value):
             raise ValueError(f"bound {bound.name!r} is {value}")
+        if self.archive and value < math.inf:
+            return
         if self._integral and math.isfinite(value) and not value.is_integer():
             value = float(math.ceil(value - 1e-6 - slack(value)))
         with self._lock:
@@ -404,10 +439,12 @@ class Run:
             raise ValueError(f"{place_of(self.problem.integral)}: integral is true, but an objective is {objective}")
         self.constrained |= is_infeasible(objective)
         with self._lock:
-            if objective < self.objective or self._best is None:
+            if is_best := objective < self.objective or self._best is None:
                 self._best, self.objective = sequence.copy(), objective
                 if self.feasible:
                     self.cutoff = self._cutoff_below(objective)
                     self.trace.append((self.seconds, self.evaluations, objective))
-        if self._parent:
+        if self._parent and not self._parent.archive:
             self._parent._keep(sequence, objective)
+        elif self._parent and is_best:
+            self._parent.take(sequence[None])

@@ -62,7 +62,9 @@ def tables(tuning: Tuning) -> list[Table]:
         "effect": f"{test.effect:+z.2f}",
         "Wilcoxon p": probability(test.p_value),
     }
-    title = f"Test on {test.instances} unseen instances, {test.seeds} unseen seeds each"
+    objectives = tuning.settings.get("objectives")
+    figure = tuning.settings.get("indicator") or (objectives[0] if isinstance(objectives, list) else "")
+    title = f"Test{f' by {figure}' * bool(figure)} on {test.instances} unseen instances, {test.seeds} unseen seeds each"
     note = f"Tuned is better on {test.wins} and worse on {test.losses}. effect: rank-biserial, +1 if always better."
     return [best, parameters, Table(title, list(figures), [list(figures.values())], [note], words=0), verdict]
 

@@ -17,8 +17,8 @@ def by_resource(activities: Sequence[Activity]) -> dict[str, list[Activity]]:
 
 def horizon(result: Result) -> float:
     """Return the time that utilisation is a share of: the makespan, or else the last activity's end."""
-    if result.objective_name == "makespan" and result.objective:
-        return result.objective
+    if makespan := result.objective if result.objective_name == "makespan" else result.measures.get("makespan"):
+        return makespan
     return max((activity.end for activity in result.activities), default=0)
 
 

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
@@ -18,17 +18,22 @@ import optuna
 from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
 from optuna.trial import FrozenTrial, TrialState
 
-from ..experiments.keys import lasting_instance_key, outside_key
+from ..algorithms.auto import AUTO
+from ..experiments.keys import lasting_instance_key, measures_key, outside_key
 from ..experiments.tasks import Outcome, Pickled, Task
 from ..experiments.tuned import HeldOutTest, Trial, Tuning, TuningCutShort, TuningUntested
 from ..experiments.workers import Workers, collect
 from ..framework.algorithm import Algorithm, Configuration
+from ..framework.arrays import FloatTable
 from ..framework.budget import Budget
 from ..framework.errors import InputError, RunFailed
+from ..framework.fingerprints.reach import fingerprint
 from ..framework.instance import Instance
 from ..framework.parameters import Value
 from ..framework.problem import Problem
+from ..framework.result import Result
 from ..reporting.differences import settled, shares_tied
+from ..reporting.indicators import CORNER, Indicator, Yardstick, points_of
 from . import verdict
 from .sampler import FreshSampler
 from .space import Space
@@ -39,10 +44,17 @@ log = logging.getLogger(__name__)
 _CASES = 10
 """A trial meets at least this many pairs of instance and seed."""
 _TEST_SEEDS = 3
+_FRONTS = "fronts"
+_FRONT_NOTE = (
+    "Fronts count by their {}, against an instance's reference front or else the union of a run of the defaults and "
+    f"one of auto. Objectives are scaled from 0 to 1 over those points, and the reference point is {CORNER} in each."
+)
 
 
 class Case(NamedTuple):
     instance: Instance
+    key: str
+    """It stands for the instance in the study."""
     pickled: Pickled
     seed: int
 
@@ -56,9 +68,23 @@ class Campaign:
     test: Sequence[Instance]
     budget: Budget
     seed: int
+    objectives: Sequence[str] = ()
+    indicator: Indicator = "hypervolume"
+    reference_fronts: Mapping[str, FloatTable] = field(default_factory=dict)
+
+    @property
+    def is_for_fronts(self) -> bool:
+        return len(self.objectives) > 1
 
     @cached_property
     def settings(self) -> dict[str, object]:
+        plugins = [outside_key(self.problem), outside_key(self.algorithm)]
+        aims: dict[str, object] = {}
+        if self.objectives:
+            aims["objectives"] = list(self.objectives)
+            plugins.append(measures_key(self.problem, lasting=True))
+        if self.is_for_fronts:
+            aims |= {"indicator": self.indicator, "reference_fronts": fingerprint(dict(self.reference_fronts))}
         return {
             "problem": self.problem.name,
             "algorithm": self.algorithm.name,
@@ -66,7 +92,8 @@ class Campaign:
             **asdict(self.budget),
             "seed": self.seed,
             "instances": [[lasting_instance_key(self.problem, i) for i in part] for part in (self.training, self.test)],
-            "plugins": [outside_key(self.problem), outside_key(self.algorithm)],
+            "plugins": plugins,
+            **aims,
         }
 
 
@@ -77,7 +104,8 @@ class Tuner:
         self._campaign, self._workers, self._progress = campaign, workers, progress
         self._problem = Pickled.of(campaign.problem, campaign.problem.name)
         self._seeds = math.ceil(_CASES / len(campaign.training))
-        self._cases = _cases(campaign.training, campaign.seed, self._seeds)
+        self._cases = _cases("training", campaign.training, campaign.seed, self._seeds)
+        self._yardsticks: dict[str, Yardstick | None] = {}
 
     def tune(self, trials: int, store: Path | None) -> Tuning:
         trials = min(trials, self._campaign.space.size)
@@ -109,7 +137,7 @@ class Tuner:
         order = rng.permutation(len(self._cases)).tolist() if done else range(len(self._cases))
         objectives, scores, state = [], [], TrialState.COMPLETE
         try:
-            with closing(self._objectives(trial.params, [self._cases[case] for case in order])) as results:
+            with closing(self._objectives(study, trial.params, [self._cases[case] for case in order])) as results:
                 for case, objective in zip(order, results, strict=True):
                     objectives.append(objective)
                     score = verdict.run_change(objective, reference[case]) if reference else 0.0
@@ -133,22 +161,60 @@ class Tuner:
             trial.report(fmean(scores), len(order) + len(scores))
         study.tell(trial, fmean(scores) if state == TrialState.COMPLETE else None, state)
 
-    def _objectives(self, chosen: Mapping[str, Value], cases: Sequence[Case]) -> Generator[float | None, None, None]:
-        """Yield each case's objective, or None if it has no schedule. The workers run a few cases ahead."""
+    def _objectives(
+        self, study: optuna.Study, chosen: Mapping[str, Value], cases: Sequence[Case]
+    ) -> Generator[float | None, None, None]:
+        """Yield each case's objective, or its front's indicator; None if it has no schedule."""
         campaign = self._campaign
-        configuration = Configuration.of(campaign.algorithm, {**campaign.space.defaults, **chosen})
+        if campaign.is_for_fronts:
+            self._gauge(study, cases)
+        with closing(self._results(self._configured(chosen), cases)) as results:
+            for case, result in zip(cases, results, strict=True):
+                yield self._loss(case, result) if campaign.is_for_fronts else result.objective
+
+    def _loss(self, case: Case, result: Result) -> float | None:
+        """A front is its own yardstick on an instance that has no other, so to find one counts in full."""
+        if not result.front:
+            return None
+        points = points_of(result)
+        return (self._yardsticks[case.key] or Yardstick(points)).loss(points, self._campaign.indicator)
+
+    def _gauge(self, study: optuna.Study, cases: Sequence[Case]) -> None:
+        """Give each instance a yardstick for all trials: its reference front, or the union of two runs.
+
+        Those are of the defaults and of `auto`, at the trials' budget. The study keeps their points.
+        """
+        new = {case.key: case for case in cases if case.key not in self._yardsticks}
+        if not new:
+            return
+        given, stored = self._campaign.reference_fronts, study.user_attrs.get(_FRONTS, {})
+        unmet = [case for case in new.values() if case.key not in stored and case.instance.name not in given]
+        for configuration in self._configured({}), Configuration.of(AUTO, {}):
+            for case, result in zip(unmet, self._results(configuration, unmet), strict=True):
+                stored[case.key] = [*stored.get(case.key, ()), *points_of(result).tolist()]
+        study.set_user_attr(_FRONTS, stored)
+        for key, case in new.items():
+            points = given.get(case.instance.name, stored.get(key))
+            self._yardsticks[key] = Yardstick(points) if len(points) else None
+
+    def _configured(self, chosen: Mapping[str, Value]) -> Configuration:
+        return Configuration.of(self._campaign.algorithm, {**self._campaign.space.defaults, **chosen})
+
+    def _results(self, configuration: Configuration, cases: Sequence[Case]) -> Generator[Result, None, None]:
+        """The workers run a few cases ahead."""
+        campaign = self._campaign
         method, waiting = Pickled.of(configuration, configuration.label), deque(cases)
         running: deque[tuple[Task, Future[Outcome]]] = deque()
         try:
             while waiting or running:
                 while waiting and len(running) <= self._workers.count:
                     case = waiting.popleft()
-                    task = Task.of(case.instance, configuration, campaign.budget, case.seed)
+                    task = Task.of(case.instance, configuration, campaign.budget, case.seed, None, campaign.objectives)
                     running.append((task, self._workers.submit(task, self._problem, case.pickled, method)))
                 result = collect(*running.popleft(), self._workers).result
                 if result.status == "error":
                     raise RunFailed(f"{result.label} on {result.instance}: {result.message}")
-                yield result.objective
+                yield result
         finally:
             for _, future in running:
                 future.cancel()
@@ -159,14 +225,17 @@ class Tuner:
             return None
         known = study.user_attrs.get("test", {})
         if not known or study.get_trials(deepcopy=False)[known["trial"]].params != best.params:
-            cases = _cases(campaign.test, campaign.seed + self._seeds, _TEST_SEEDS)
-            default = known.get("default") or list(self._objectives({}, cases))
+            cases = _cases("test", campaign.test, campaign.seed + self._seeds, _TEST_SEEDS)
+            default = known.get("default") or list(self._objectives(study, {}, cases))
             unchanged = best.params.items() <= campaign.space.defaults.items()
-            tuned = default if unchanged else list(self._objectives(best.params, cases))
+            tuned = default if unchanged else list(self._objectives(study, best.params, cases))
             study.set_user_attr("test", known := {"trial": best.number, "default": default, "tuned": tuned})
-        return verdict.held_out_test(
+        test = verdict.held_out_test(
             *(np.array(known[side], dtype=np.float64).reshape(-1, _TEST_SEEDS) for side in ("default", "tuned"))
         )
+        if campaign.is_for_fronts:  # A hypervolume was minimised with its sign turned.
+            return replace(test, default=test.default and abs(test.default), tuned=test.tuned and abs(test.tuned))
+        return test
 
     def _outcome(self, study: optuna.Study, test: HeldOutTest | None) -> Tuning:
         campaign, history = self._campaign, [self._summary(trial) for trial in _finished(study)]
@@ -175,6 +244,8 @@ class Tuner:
         notes = campaign.space.edges(best)
         if len(history) >= campaign.space.size:
             notes.insert(0, f"The space is exhausted: every setting has been tried, {len(history)} in all.")
+        if campaign.is_for_fronts:
+            notes.append(_FRONT_NOTE.format(campaign.indicator))
         return Tuning(
             problem=campaign.problem.name,
             algorithm=campaign.algorithm.name,
@@ -203,9 +274,9 @@ def _why_untested(stop: BaseException, store: Path | None) -> str:
     return f"Stopped before the test on unseen instances: {cause}."
 
 
-def _cases(instances: Sequence[Instance], first_seed: int, seeds: int) -> list[Case]:
-    pickles = [(instance, Pickled.of(instance, instance.name)) for instance in instances]
-    return [Case(*pair, seed) for pair in pickles for seed in range(first_seed, first_seed + seeds)]
+def _cases(part: str, instances: Sequence[Instance], first_seed: int, seeds: int) -> list[Case]:
+    pickles = [(each, f"{part} {k}", Pickled.of(each, each.name)) for k, each in enumerate(instances)]
+    return [Case(*known, seed) for known in pickles for seed in range(first_seed, first_seed + seeds)]
 
 
 def _finished(study: optuna.Study) -> list[FrozenTrial]:

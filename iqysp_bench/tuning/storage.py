@@ -22,7 +22,7 @@ from ..framework.errors import InputError
 
 FORMAT = 1
 STUDY_NAME = "iqysp-bench"
-DIGESTS = ("plugins", "instances")
+DIGESTS = ("plugins", "instances", "reference_fronts")
 """The settings whose values would tell a reader nothing."""
 STORE_ERRORS = SQLAlchemyError, sqlite3.Error, optuna.exceptions.StorageInternalError
 
@@ -105,8 +105,8 @@ def _claim(study: optuna.Study, settings: Mapping[str, Any], plugins: Sequence[o
         stored["settings"]["plugins"] = settings["plugins"] if is_same else "other"
     if is_moved := (python := _keyed_on(stored)) != _PYTHON and stored["settings"]["plugins"] != settings["plugins"]:
         stored["settings"]["plugins"] = settings["plugins"]
-    for key, then in stored["settings"].items():
-        if then != (now := settings.get(key)):
+    for key in ("objectives", *stored["settings"]):
+        if (then := stored["settings"].get(key)) != (now := settings.get(key)):
             detail = "" if key in DIGESTS else f" was {json.dumps(then)}, and is now {json.dumps(now)}"
             raise InputError(
                 f"{path}: the study was made with other settings: {key}{detail or ' changed'}. "

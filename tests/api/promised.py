@@ -7,7 +7,7 @@ from math import inf
 
 
 def read(path, problem=None, **options): ...
-def evaluator(instance, *, workers=1, variation=None, seed=0): ...
+def evaluator(instance, *, workers=1, variation=None, seed=0, objectives=()): ...
 def write(instance, path): ...
 def generate(problem="iqysp", *, jobs, seed=0, **options): ...
 def solve(
@@ -21,8 +21,11 @@ def solve(
     workers=1,
     start=None,
     variation=None,
+    objectives=(),
 ): ...
 def verify(instance, plan, *, variation=None): ...
+def pick(instance, front, point): ...
+def Tally(step, *, start=..., value=...): ...
 def variant(base, name, *, extras=..., keep=(), **offers): ...
 def infeasible(by=1.0): ...
 def Extra(default=None, draw=None, per_job=True): ...
@@ -43,8 +46,10 @@ def compare(
     retry_failed=False,
     best_known=None,
     variation=None,
+    objectives=(),
+    reference_front=None,
 ): ...
-def report(store, comparison=None, *, best_known=None): ...
+def report(store, comparison=None, *, best_known=None, reference_front=None): ...
 def tune(
     instances=(),
     algorithm="ga",
@@ -61,6 +66,9 @@ def tune(
     scheduler=None,
     store=None,
     progress=...,
+    objectives=(),
+    indicator="hypervolume",
+    reference_front=None,
 ): ...
 def check(plugin, problem=None, *, instances=()): ...
 def register(plugin, *, replace=False): ...
@@ -68,7 +76,9 @@ def problem(name): ...
 
 
 def Activity(job, resource, kind, start, end, idle=False): ...
-def Algorithm(name, search, *, summary="", needs=(), deterministic=False, prepare=None, choices=False): ...
+def Algorithm(
+    name, search, *, summary="", needs=(), deterministic=False, prepare=None, choices=False, fronts=False
+): ...
 def Bound(name, value, resource="", estimate=None): ...
 def Estimate(weights, prices, exits, closings, horizon=1): ...
 def Instance(data, jobs, precedence=(), *, name="instance", problem="", best_known=None, notes=()): ...
@@ -112,6 +122,7 @@ def Problem(
     times_in_seconds=False,
     report=None,
     recognises=None,
+    measures=...,
 ): ...
 def Schedule(objective, activities, rows=()): ...
 def Report(*, lines=(), tables=(), lists=(), charts=(), timeline=(), figures=...): ...
@@ -122,7 +133,7 @@ def Chart(title, draw, width=9, height=3.6): ...
 class Result:
     members = """problem instance jobs best_known notes algorithm label parameters seed status message objective
         lower_bound gap bounds limited_by evaluations seconds loading_seconds trace sequence
-        choices schedule activities baselines variation"""
+        choices schedule activities baselines variation objectives measures front"""
 
     def to_dict(self): ...
     def save(self, path): ...
@@ -147,7 +158,7 @@ class Tuning:
 class Run:
     members = """problem instance size rng workers done best objective lower_bound seconds seconds_left evaluations
         evaluations_left progress
-        allowed best_choices feasible evaluator"""
+        allowed best_choices feasible evaluator objectives front"""
 
     def evaluate(self, sequence, choices=None): ...
     def evaluate_all(self, sequences, choices=None): ...
@@ -163,6 +174,7 @@ class Evaluator:
 
     def value(self, sequence, choices=None): ...
     def values(self, rows, choices=None): ...
+    def objectives(self, sequence, choices=None): ...
     def best_insertion(self, sequence, job, choices=None): ...
     def best_move(self, sequence, position, choices=None): ...
 
@@ -174,7 +186,7 @@ UNNAMED_MEMBERS = {
     "instance": "data jobs precedence name problem best_known notes size",
     "terminal data": "crane_time travel_time setup trucks yard_time block position",
     "flow shop data": "time setup",
-    "verdict": "objective faults lower_bound variation",
+    "verdict": "objective faults lower_bound variation measures",
     "ship data": """cranes trucks yard_time clearance bay_time gantry_time row_time start_bays precedence
         bay row tier block crane_time travel_time""",
 }
@@ -187,12 +199,14 @@ _READER = f"{_PROBLEM} --trucks= --yard-time= --bay-time= --row-time= --setup= -
 _READER += " --cranes= --port= --times= --crane-time= --travel-time="
 _RUNS = f"{_COMMON} {_READER} {_OUTPUT} --time-limit= --evaluations= --seed=0 --workers="
 _MANY_RUNS = f"{_RUNS} --suite= --scheduler= --store="
+_FRONTS = "--objective=* --reference-front=*"
 FLAGS = {
     "": "--version",
-    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full --variation=",
-    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation=",
-    "tune": f"{_MANY_RUNS} -a=ga --algorithm=ga --trials=50 --jobs=",
-    "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known=",
+    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full --variation= --objective=*",
+    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation= {_FRONTS}",
+    "tune": f"{_MANY_RUNS} -a=ga --algorithm=ga --trials=50 --jobs= {_FRONTS} --indicator=hypervolume",
+    "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known= --reference-front=*",
+    "pick": f"{_COMMON} {_READER} {_OUTPUT} --full",
     "verify": f"{_COMMON} {_READER} --variation=",
     "generate": f"{_COMMON} {_PROBLEM} {_OUTPUT} --jobs= --count=1 --seed=0 --suite= --regime= --trucks= --yard-time= "
     "--set=* --cranes=",
@@ -206,6 +220,7 @@ ARGUMENTS = {
     "tune": ["files*"],
     "report": ["store"],
     "verify": ["file", "plan"],
+    "pick": ["file", "front", "point"],
     "new": ["kind", "name"],
     "check": ["name", "files*"],
 }
@@ -238,6 +253,7 @@ ALGORITHMS = {
     "pso": "swarm_size inertia cognitive social adaptive top_speed turbulence patience",
     "de": "population_size base weight crossover_rate turbulence patience",
     "brkga": "population_size elite_share mutant_share bias patience",
+    "nsga2": "population_size crossover_rate mutation_rate inversions",
     "anneal": "hot cold",
     "beam": "branching memory",
     "exact": "memory",

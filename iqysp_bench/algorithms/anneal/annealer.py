@@ -17,17 +17,20 @@ from ..shared.threads import threads, together
 from .critical_path import shop_of
 from .kernel import FEASIBLE, HOPELESS, TRIED, UPHILL, sweep
 from .moves import menu_of
+from .net import NO_NET
 from .settings import AnnealSettings
 from .walker import BEST, ENERGY, GUIDANCE, SEEKING, new_walker
 
 _MOST_UPHILL = 0.3
 _PRIOR_MOVES = 20
 """A slice with fewer uphill moves than this says little about the temperature."""
-_SLICES_PER_COOLING = 40
 _LEAST_SCALE, _WEIGHT_RANGE = 1e-100, 1e12
 
 
 class Annealer:
+    _SLICES = 40
+    """A cooling has at least so many slices, between which its temperature falls."""
+
     def __init__(self, run: Run, nearest: IntTable, rng: np.random.Generator, settings: AnnealSettings) -> None:
         self._run, self._stepper, self._nearest, self._settings = run, run.stepper, nearest, settings
         self._setups = run.stepper.setups[: run.size if nearest.size else 0]
@@ -36,6 +39,7 @@ class Annealer:
         self._uphill = settings.uphill_in_shop if is_shop else settings.uphill
         self._walker = new_walker(run, rng, is_shop, settings.unfiltered)
         self._menu, self._tally = menu_of(run, settings, nearest.size > 0, is_shop), apart(np.zeros(FEASIBLE + 1))
+        self.net = NO_NET
         self._pace = Pace(run, steps_each=run.size / 2)
         self._infeasible_slices = 0
         self._scale = 0.0
@@ -53,8 +57,8 @@ class Annealer:
             return Found(math.inf, sequence)
         self._begin(sequence)
         begun = run.progress
-        evaluations = min(moves, (until - begun) * (run.budget.evaluations or math.inf)) / _SLICES_PER_COOLING
-        seconds = (until - begun) * (run.budget.time_limit or math.inf) / _SLICES_PER_COOLING
+        evaluations = min(moves, (until - begun) * (run.budget.evaluations or math.inf)) / self._SLICES
+        seconds = (until - begun) * (run.budget.time_limit or math.inf) / self._SLICES
         for spent in phase(run, until):
             if (passed := max(spent, made / moves)) >= 1:
                 break
@@ -87,7 +91,7 @@ class Annealer:
         walker.standing[SEEKING] = not (run.feasible or stepper.decoder.reports)
         walker.penalty[STAND_IN] = run.objective if run.feasible else 0
         problem = stepper.decoder, stepper.precedence, self._setups, self._nearest
-        sweep(*problem, self._menu, self._tally, walker, self._shop, temperature, moves)
+        sweep(*problem, self._menu, self._tally, walker, self._shop, self.net, temperature, moves)
         self._pace.end(moves)
         stepper.raise_failure()
         if walker.standing[BEST] < (run.cutoff if run.feasible else run.objective):

@@ -3,6 +3,7 @@
 import math
 
 from ...framework.arrays import Floats, FloatView, IntTable
+from ...framework.compiling.front_kernel import is_covered
 from ...framework.compiling.jit import inline, kernel
 from ...framework.compiling.native import Decoder, below, broken, copy, job_of, step, uniform, value
 from ...framework.sequences.precedence import Precedence
@@ -19,6 +20,7 @@ from .moves import (
     propose,
     rechoose,
 )
+from .net import Net, catch
 from .walker import (
     BEST,
     ENERGY,
@@ -75,6 +77,7 @@ def sweep(
     tally: Floats,
     walker: Walker,
     shop: Shop,
+    net: Net,
     temperature: float,
     moves: int,
 ) -> None:
@@ -138,6 +141,10 @@ def sweep(
             tally[HOPELESS] += broken(decoder, walker.state) > standing[VIOLATION]
             continue
         trial, violation, trial_score = judge(decoder, walker, last, objective)
+        if len(net.figures) and not violation and not is_covered(net.front, net.figures):
+            if not is_laid_out:
+                lay_out(walker, a, b, c, d, reverses)
+            catch(net, walker, a, d)
         is_hopeless, rise = violation > standing[VIOLATION] and not standing[SEEKING], trial - standing[ENERGY]
         tally[HOPELESS] += is_hopeless
         if rise <= allowed or standing[ENERGY] == math.inf or (standing[SEEKING] and violation == 0):

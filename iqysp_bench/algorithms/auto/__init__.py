@@ -13,17 +13,18 @@ Branching = Annotated[int, Parameter("children of a node, nearest setups first; 
 
 
 def auto(run: Run, heat: Heat = 1.0, pool: Pool = 8, turn: Turn = 15.0, branching: Branching = 16) -> None:
+    from .front import find_front
     from .rounds import solve
     from .settings import Settings
 
-    solve(run, Settings(heat, pool, turn, branching))
+    (find_front if run.archive else solve)(run, Settings(heat, pool, turn, branching))
 
 
 def _prepare() -> object:
     from ...framework.compiling.ahead import Ahead
     from ..anneal.kernel import sweep
     from ..tree.kernel import expand, select
-    from . import rounds  # noqa: F401
+    from . import front  # noqa: F401
 
     return Ahead(expand, select, sweep)
 
@@ -34,4 +35,5 @@ AUTO = Algorithm(
     summary="Gives the budget to the methods that gain most on the instance, and stops at a proof",
     prepare=_prepare,
     choices=True,
+    fronts=True,
 )

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
@@ -22,27 +23,33 @@ from ...framework.sequences.choices import jobs_of, with_random_choices
 from .kernel import order_crossover
 
 _MAX_GENES = 20_000_000
+_WORST = 1e300
+"""It stands for an infinite score, of which no difference or share can be taken."""
 
 
 def evolve(run: Run, size: int, crossover_rate: float, mutation_rate: float, elitist: bool) -> None:
-    if size * run.size > _MAX_GENES:
-        raise InputError(
-            f"ga: a population of {size:,} with {run.size:,} jobs is past the limit of {_MAX_GENES:,} genes"
-        )
     algorithm = _Algorithm(
         pop_size=size,
-        sampling=_RandomStart(run.incumbent, run.stepper.allowed),
-        mating=_Mating(Roulette(), OrderCrossover(crossover_rate), Swap(mutation_rate, run.stepper.allowed)),
+        sampling=RandomStart(run.incumbent, run.stepper.allowed),
+        mating=ArrayMating(Roulette(), OrderCrossover(crossover_rate), Swap(mutation_rate, run.stepper.allowed)),
         survival=_Elitist() if elitist else _Generational(),
         eliminate_duplicates=False,
     )
-    algorithm.setup(Problem(n_var=run.size), termination=NoTermination(), seed=int(run.rng.integers(2**63)))
+    breed(run, algorithm)
+
+
+def breed(run: Run, algorithm: Any) -> None:
+    """Run one of pymoo's genetic algorithms on the run's decoder. An infeasible sequence is worse in each objective."""
+    if (size := algorithm.pop_size) * run.size > _MAX_GENES:
+        raise InputError(f"a population of {size:,} with {run.size:,} jobs is past the limit of {_MAX_GENES:,} genes")
+    problem = Problem(n_var=run.size, n_obj=len(run.objectives))
+    algorithm.setup(problem, termination=NoTermination(), seed=int(run.rng.integers(2**63)))
     while not run.done:
         offspring = algorithm.ask()[: int(min(size, run.evaluations_left))]
         sequences = run.repair(_sequences(offspring))
-        objectives = run.evaluate_all(sequences)[:, None]
-        for individual, sequence, objective in zip(offspring, sequences, objectives, strict=True):
-            individual.X, individual.F = sequence.copy(), objective
+        points = np.minimum(run.evaluate_points(sequences), _WORST)
+        for individual, sequence, point in zip(offspring, sequences, points, strict=True):
+            individual.X, individual.F = sequence.copy(), point
         algorithm.tell(infills=offspring)
 
 
@@ -60,7 +67,7 @@ class _Algorithm(GeneticAlgorithm):
         """The run keeps the best."""
 
 
-class _RandomStart(Sampling):
+class RandomStart(Sampling):
     def __init__(self, start: Ints | None, allowed: IntTable) -> None:
         super().__init__()
         self._start, self._allowed = start, allowed
@@ -83,7 +90,7 @@ class Roulette(Selection):
         objectives = _objectives(population)
         if objectives.min() <= 0:
             objectives += 1 - objectives.min()
-        wheel = np.cumsum(1 / np.minimum(objectives, 1e300))
+        wheel = np.cumsum(1 / objectives)
         return np.asarray(wheel.searchsorted(wheel[-1] * random_state.random((matings, parents))))
 
 
@@ -121,14 +128,26 @@ class Swap(Mutation):
         a = (first[rows] * jobs).astype(np.int64)
         b = (a + 1 + (distance[rows] * (jobs - 1)).astype(np.int64)) % jobs
         sequences[rows, a], sequences[rows, b] = sequences[rows, b], sequences[rows, a]
-        if self._allowed is not None and self._allowed.size:
-            rows = np.flatnonzero(random_state.random(count) < self._rate)
-            cells = rows, random_state.integers(jobs, size=len(rows))
-            sequences[cells] = with_random_choices(jobs_of(sequences[cells]), self._allowed, random_state)
-        return sequences
+        return sequences if self._allowed is None else rechoose(sequences, self._rate, self._allowed, random_state)
 
 
-class _Mating(Mating):
+def rechoose(sequences: IntTable, rate: float, allowed: IntTable, rng: np.random.Generator) -> IntTable:
+    """In this share of the sequences, one job draws a new choice, if it has any."""
+    if allowed.size:
+        rows = np.flatnonzero(rng.random(len(sequences)) < rate)
+        cells = rows, rng.integers(sequences.shape[1], size=len(rows))
+        sequences[cells] = with_random_choices(jobs_of(sequences[cells]), allowed, rng)
+    return sequences
+
+
+def copies(population: Any) -> NDArray[np.bool_]:
+    """Mark each sequence that comes again later."""
+    is_copy = np.ones(len(population), dtype=bool)
+    is_copy[list({individual.X.tobytes(): row for row, individual in enumerate(population)}.values())] = False
+    return is_copy
+
+
+class ArrayMating(Mating):
     """Hands arrays from operator to operator, where pymoo's own would build a population after each."""
 
     def do(self, problem: Any, population: Any, count: int, *, random_state: np.random.Generator, **_: Any) -> Any:
@@ -150,9 +169,7 @@ class _Elitist(Survival):
         super().__init__(filter_infeasible=False)
 
     def _do(self, problem: Any, population: Any, *, n_survive: int, **_: Any) -> Any:
-        is_copy = np.ones(len(population), dtype=bool)
-        is_copy[list({individual.X.tobytes(): row for row, individual in enumerate(population)}.values())] = False
-        return population[np.lexsort((_objectives(population), is_copy))[:n_survive]]
+        return population[np.lexsort((_objectives(population), copies(population)))[:n_survive]]
 
 
 class _Generational(_Elitist):

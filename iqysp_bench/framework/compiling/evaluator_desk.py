@@ -17,7 +17,7 @@ from ..sequences.choices import with_first_choices
 from ..sequences.feasibility import PROHIBITIVE
 from ..sequences.precedence import in_order
 from . import evaluator_kernel as native
-from .evaluator_kernel import CREDIT, DONE, FUEL, SPENT, STATUS, Desk
+from .evaluator_kernel import CREDIT, DONE, FRONT, FRONT_CELLS, FUEL, SPENT, STATUS, Desk
 from .insertion import new_builder
 from .native import WEIGHT
 from .packing import packed_as_annotated
@@ -43,6 +43,7 @@ class Clerk:
         self._meter = apart(np.zeros(native.STAMP + 1, np.int64))
         run.account.open_purse(self._meter[CREDIT : CREDIT + 1])
         self._best = apart(np.array([math.nan]))
+        self.point = apart(np.zeros(len(run.objectives)))
         self._fuel, self._fuelled_at = 1.0, -math.inf
         self._most_fuel = _MOST_CELLS_BETWEEN_VISITS / (len(stepper.decoder.start) + _CELLS_PER_STEP)
         visit: Any = WeakMethod(self._visit)
@@ -63,6 +64,8 @@ class Clerk:
             is_plain=not (run.problem.backward or stepper.allowed.size or len(stepper.precedence.after)),
             meter=self._meter,
             best=self._best,
+            aims=stepper.aims,
+            point=self.point,
             failed=stepper.failed,
             first_items=with_first_choices(np.arange(size), stepper.allowed),
             topological=np.array(in_order(run.instance.graph, range(size)), np.int64),
@@ -91,6 +94,9 @@ class Clerk:
                 self._run.offer(self._run.stepper.turn(array_at(address, length, np.int64)))
                 self._meter[FUEL] *= not self._run.proved
             self._best[0] = math.nan if self._run.incumbent is None else self._run.objective
+            if self._run.archive:
+                self._front = self._run.archive.front.points  # Native code has only its address.
+                self._meter[FRONT], self._meter[FRONT_CELLS] = self._front.ctypes.data, self._front.size
             self._meter[STATUS] = DONE if reason == native.NEW_BEST or self._refill() else SPENT
         except BaseException as error:
             _errors.latest = error
@@ -130,7 +136,7 @@ class OwnClerk(threading.local):
 
     def __init__(self, run: Any) -> None:
         self._clerk = Clerk(run)
-        self.address = self._clerk.address
+        self.address, self.point = self._clerk.address, self._clerk.point
 
 
 def raise_for(status: int) -> NoReturn:

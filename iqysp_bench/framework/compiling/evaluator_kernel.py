@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, IntTable
+from ..arrays import Floats, FloatTable, Ints, IntTable
 from ..sequences.precedence import Precedence
 from . import insertion, native
+from .front_kernel import is_covered, read_point
 from .insertion import (
     CHOSEN_ITEM,
     CHOSEN_PLACE,
@@ -34,8 +35,9 @@ VALUE, INSERTION, MOVE = range(3)
 """These are the requests."""
 REFILL, NEW_BEST, NOT_VALID, FAILED, STRANGER = range(5)
 """These are the reasons for a visit. A stranger is a thread that uses another's desk."""
-CREDIT, FUEL, STATUS, POSITION, CHOICE, STAMP = range(6)
-"""The meter holds the evaluations that are paid for, the steps until the next visit, and a request's outcome."""
+CREDIT, FUEL, STATUS, POSITION, CHOICE, FRONT, FRONT_CELLS, STAMP = range(8)
+"""The meter holds the evaluations that are paid for, the steps until the next visit, a request's outcome, and the
+address and the size of the run's front."""
 DONE, SPENT, BROKEN = range(3)
 """These are the values of STATUS."""
 
@@ -58,6 +60,9 @@ class Desk(NamedTuple):
     meter: Ints
     best: Floats
     """Its one entry is the score that a whole sequence must beat to be reported; NaN before the first."""
+    aims: IntTable
+    point: Floats
+    """It has the objectives of the sequence that was decoded last."""
     failed: Ints
     """Its one entry is set once the problem's own code has raised an exception."""
     first_items: Ints
@@ -185,12 +190,17 @@ def _reverse(items: Ints) -> None:
 
 @inline
 def _score(desk: Desk, decoder: Decoder, items: Ints) -> float:
-    """Decode items that are in step order, and report them if they are a new best."""
+    """Decode items that are in step order, and report them if they are a new best, or new to the front."""
     state = desk.state
     native.copy(decoder.start, state)
     objective = native.walk(decoder, state, -1, items)
-    score = native.score(objective, native.broken(decoder, state))
-    if len(items) == len(desk.seen) and not score >= desk.best[0]:
+    score = desk.point[0] = native.score(objective, native.broken(decoder, state))
+    is_known = score >= desk.best[0]
+    if len(desk.point) > 1:
+        read_point(decoder, desk.aims, state, items[-1] if len(items) else -1, objective, desk.point)
+        score, front = desk.point[0], _array(desk.meter[FRONT], desk.meter[FRONT_CELLS], np.float64)
+        is_known = score >= desk.best[0] if native.is_infeasible(score) else is_covered(front, desk.point)
+    if len(items) == len(desk.seen) and not is_known:
         _visit(desk, NEW_BEST, items)
     return score
 
@@ -257,7 +267,7 @@ def _best_place(desk: Desk, decoder: Decoder, graph: Precedence, builder: Builde
         return math.inf
     place, item, least = cursor[CHOSEN_PLACE], cursor[CHOSEN_ITEM], builder.energies[TRIAL]
     desk.meter[POSITION], desk.meter[CHOICE] = length - place if backward else place, choice_of(item)
-    may_be_best = length + 1 == len(desk.seen) and not least >= desk.best[0]
+    may_be_best = length + 1 == len(desk.seen) and (len(desk.point) > 1 or not least >= desk.best[0])
     if not (may_be_best or builder.energies[TRIAL_VIOLATION]):
         return float(least)
     _join(items, place, item, desk.trial)
@@ -346,12 +356,11 @@ def ask_with_choices(
 
 
 @kernel
-def ask_for_rows(address: int, rows: IntTable, choices: IntTable, scores: Floats) -> int:
-    """`choices` has no rows if there are none. Returns the status."""
+def ask_for_rows(address: int, rows: IntTable, choices: IntTable, points: FloatTable) -> int:
+    """Fill in each row's objectives, and return the status. `choices` has no rows if there are none."""
     for row in range(len(rows)):
-        status, _, scores[row], _ = request_of(
-            address, VALUE, rows[row], choices[row].ctypes.data if len(choices) else 0, 0
-        )
+        status = request_of(address, VALUE, rows[row], choices[row].ctypes.data if len(choices) else 0, 0)[0]
         if status != DONE:
             return status
+        native.copy(desk_at(address).point, points[row])
     return DONE

@@ -117,6 +117,15 @@ def _value(evaluator: Any, sequence: Any, choices: Any = None) -> Any:
     return with_choices if _is_given(choices) else without
 
 
+@overload_method(_EvaluatorType, "objectives")  # type: ignore[untyped-decorator]
+def _objectives(evaluator: Any, sequence: Any, choices: Any = None) -> Any:
+    def objectives(evaluator: Any, sequence: Any, choices: Any = None) -> Any:
+        evaluator.value(sequence, choices)
+        return desk_at(_address(evaluator)).point.copy()
+
+    return objectives
+
+
 @overload_method(_EvaluatorType, "best_insertion")  # type: ignore[untyped-decorator]
 def _best_insertion(evaluator: Any, sequence: Any, job: Any, choices: Any = None) -> Any:
     def without(evaluator: Any, sequence: Any, job: Any, choices: Any = None) -> Any:

@@ -42,7 +42,7 @@ class Stepper:
     """
 
     def __init__(self, problem: Problem, instance: Instance) -> None:
-        self._problem, self._instance = problem, instance
+        self.problem, self._instance = problem, instance
         self._data = instance.data
         self._packed: PackedData | None = None
         self._failures: list[BaseException] = []
@@ -60,6 +60,8 @@ class Stepper:
         """Between jobs that follow each other in step order; no rows if the problem has none."""
         refresh_helpers(problem.decode, seen=set())
         self.decoder = self._stepped() if problem.step else self._recorded()
+        self.aims = np.array([[self.decoder.value, self.decoder.data]])
+        """For each objective, the addresses of its `value` and of that function's data."""
         self.state_size = len(self.decoder.start)
         """Of one scenario."""
         self.parts = 1
@@ -78,7 +80,11 @@ class Stepper:
 
     def turn(self, sequence: Ints) -> Ints:
         """Return a copy of a sequence in step order, or of a step order as a sequence."""
-        return (sequence[::-1] if self._problem.backward else sequence).copy()
+        return (sequence[::-1] if self.problem.backward else sequence).copy()
+
+    def turned(self, rows: IntTable) -> IntTable:
+        """Return `turn` of each row, without a copy if the step runs forward."""
+        return np.ascontiguousarray(rows[:, ::-1]) if self.problem.backward else rows
 
     def repair(self, sequences: IntTable, *, jobs_only: bool = False) -> None:
         """Reorder each row in place to keep precedence, always taking its first job that is free to go."""
@@ -91,12 +97,15 @@ class Stepper:
 
     def scores(self, sequences: IntTable, *, relaxed: bool = False) -> Floats:
         """`relaxed` overlooks the violations that the step reports."""
-        orders = np.ascontiguousarray(sequences[:, ::-1]) if self._problem.backward else sequences
         decoder = self.decoder._replace(reports=False) if relaxed else self.decoder
-        scores = np.empty(len(orders))
-        sequence_kernel.decode(decoder, self.setups, orders, decoder.start.copy(), scores)
+        scores = np.empty(len(sequences))
+        sequence_kernel.decode(decoder, self.setups, self.turned(sequences), decoder.start.copy(), scores)
         self.raise_failure()
         return scores
+
+    def points(self, sequences: IntTable) -> FloatTable:
+        """Return a row for each sequence, with its score in each objective."""
+        return self.scores(sequences)[:, None]
 
     def is_feasible(self, sequence: Ints) -> bool:
         return bool(is_feasible(self.scores(sequence[None])[0]))
@@ -143,7 +152,7 @@ class Stepper:
 
     def _stepped(self) -> Decoder:
         """The step's entry point says whether the type that it returns can be a violation."""
-        problem = self._problem
+        problem = self.problem
         decoder = self._decoder(problem, self._data, start_state(problem, self._data))
         self._stepped_data, self._patience = self._packed, float(_PATIENCE)
         state = np.append(decoder.start, 0)
@@ -158,7 +167,7 @@ class Stepper:
     def _recorded(self) -> Decoder:
         instance = self._instance
         if self.compiled:
-            addresses = self._link(self._problem, instance.data)
+            addresses = self._link(self.problem, instance.data)
         else:
             addresses = {"decode": self._address_of(self._call_decode), "data": 0}
         spare_items = with_first_choices(range(instance.size), self.allowed)
@@ -204,10 +213,10 @@ class Stepper:
             if number < 0:
                 return self._judged_again(name, *arguments)
             self._fail_again(name, *arguments)
-            cause = f"{place_of(offer_behind(self._problem, name))}: compiled, it raises an error such as an IndexError"
+            cause = f"{place_of(offer_behind(self.problem, name))}: compiled, it raises an error such as an IndexError"
         except BaseException as error:
             cause = explain(error)
-        return self._fail(PluginError(f"{self._problem.name}: {cause}"))
+        return self._fail(PluginError(f"{self.problem.name}: {cause}"))
 
     def _fail(self, error: BaseException) -> float:
         self._failures.append(error)
@@ -216,7 +225,7 @@ class Stepper:
 
     def _fail_again(self, name: str, state: int, size: int, *arguments: int) -> None:
         """Plain Python finds the line that raised an exception."""
-        problem = self._problem
+        problem = self.problem
         if name == "walk":
             array_at(state, size, np.float64)[:] = self.decoder.start[:size]
         entry = assembled(
@@ -237,7 +246,7 @@ class Stepper:
     def _stepped_again(self, address: int, size: int, previous: int, item: int, before: int) -> float:
         """That is slow, so it ends once it has often changed nothing. The result's check is the last resort."""
         state, exact = (array_at(place, size, np.float64) for place in (address, before))
-        amount = advance(self._problem, self._data, exact, last_job_of(previous), item)
+        amount = advance(self.problem, self._data, exact, last_job_of(previous), item)
         self._patience -= 1
         if amount or not np.allclose(state, exact, rtol=TOLERANCE, atol=0):
             self._patience, state[:] = math.inf, exact
@@ -251,7 +260,7 @@ class Stepper:
 
     def _judged_again(self, name: str, address: int, size: int, last: int, items: int, count: int) -> float:
         """Plain Python can tell a slight violation from rounding error, nearly always."""
-        problem = self._problem
+        problem = self.problem
         if name == "decode":
             return interpret(problem, self._data, array_at(address, size, np.int64))
         assert problem.value
@@ -266,7 +275,7 @@ class Stepper:
         if self._failures:
             return math.inf
         try:
-            return interpret(self._problem, self._instance.data, array_at(items, count, np.int64))
+            return interpret(self.problem, self._instance.data, array_at(items, count, np.int64))
         except BaseException as error:
             return self._fail(error)
 

@@ -28,7 +28,7 @@ from . import origins
 _MOST_OBJECTS = 500_000
 _SCALARS = {bool, int, float, complex, type(None), type(...), str, bytes, range}
 _WITHOUT_CONTENT = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
-_NO_EFFECT_ON_RUNS = {"base", *(name for name, offer in OFFERS.items() if not offer.affects_runs)}
+_NO_EFFECT_ON_RUNS = {"base", "origins", *(name for name, offer in OFFERS.items() if not offer.affects_runs)}
 _REFLECTION = {"getattr", "vars", "globals", "eval", "exec", "__dict__"}
 """Code that uses one of these may read any attribute of a module."""
 _READING = {"read_text", "read_bytes", "read_csv", "read_excel", "read_json", "loadtxt", "genfromtxt", "fromfile"}

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -17,6 +17,7 @@ from ..fingerprints.origins import is_own
 from ..instance import Instance
 from ..interpreting import allowed_choices, derived, interpret, items_from, schedule_of
 from ..numbers import exceeds, plain, same
+from ..objectives.figures import checked_figures, measures_of, score_of
 from ..problem import Problem
 from ..result import Result
 from ..run import Run
@@ -57,18 +58,23 @@ def checked_run(
 def concluded(run: Run, configuration: Configuration, seed: int) -> Result:
     result = replace(
         Result.blank(run.problem.name, run.instance, configuration, seed),
+        objectives=() if run.unaimed is run.problem else run.objectives,
         message=run.failure,
         evaluations=run.evaluations,
         seconds=run.seconds,
         loading_seconds=run.loading_seconds,
-        objective_name=run.problem.objective,
         notes=(*run.instance.notes, *_compiling(run)),
-        in_seconds=run.problem.times_in_seconds and run.problem.objective == "makespan",
+        **named_objective(run.problem, run.problem.objective),
     )
     try:
         return result if run.failure else _checked(run, result)
     except Exception as error:
         return replace(result, message=explain(error))
+
+
+def named_objective(problem: Problem, name: str) -> dict[str, Any]:
+    """Return the fields of a `Result` that say how to show an objective."""
+    return {"objective_name": name, "in_seconds": problem.times_in_seconds and name == "makespan"}
 
 
 def _compiling(run: Run) -> list[str]:
@@ -78,8 +84,13 @@ def _compiling(run: Run) -> list[str]:
 
 def _checked(run: Run, result: Result) -> Result:
     """A search says nothing of the schedules that a decoder misses, so then only the problem's bounds count."""
-    problem, items = run.problem, run.incumbent
+    problem = run.unaimed
+    if run.archive and run.archive.front.sequences:
+        run.replace_best(run.archive.front.sequences[0])
     doubts = [_GREEDY] if problem.greedy else [f"Nothing is proved: {doubt}." for doubt in run.stepper.doubts]
+    if run.archive and run.archive.is_thinned:
+        doubts.insert(0, f"The front has been thinned out, since it has room for {run.archive.room:,} points.")
+        run.explanation = run.explanation or doubts[0]
     bounds = list((run.own_bounds if doubts else run.bounds).values())
     finite = [bound for bound in bounds if math.isfinite(bound.value)]
     limit = max((bound for bound in finite if bound.resource), key=lambda bound: bound.value, default=None)
@@ -91,23 +102,74 @@ def _checked(run: Run, result: Result) -> Result:
         limited_by=limit.resource if limit else "",
         message="" if is_proved else doubts[0] if run.proved else run.explanation,
     )
-    if items is None or not run.feasible:
+    if (items := run.incumbent) is None or not run.feasible:
         return _unsolved(run, known) if not is_proved else _infeasible(run, result)
-    schedule, faults = examine(problem, run.instance, items, run.objective)
+    planned, faults = with_plan(known, problem, run.instance, items, run.objective)
+    faults += _front_faults(run)
     for bound in run.bounds.values():
         if exceeds(bound.value, run.objective):
             faults.append(f"bound {bound.name!r} is {plain(bound.value)}, above the objective {plain(run.objective)}")
     if faults:
         return replace(result, message=f"the result failed its check: {first_few(faults)}")
     return replace(
-        known,
-        notes=(*known.notes, _NO_TIMES) if problem.schedule and not schedule else known.notes,
+        planned,
         status="optimal" if is_proved else "feasible",
-        objective=run.objective,
-        lower_bound=run.objective if is_proved else known.lower_bound,
+        lower_bound=run.objective if is_proved and not run.archive else known.lower_bound,
         trace=[*run.trace[: -1 : len(run.trace) // _TRACE_POINTS + 1], run.trace[-1]],
-        **plan_fields(problem, run.instance, items, schedule),
+        front=_points(run),
     )
+
+
+def with_plan(
+    result: Result, problem: Problem, instance: Instance, items: Order, objective: float
+) -> tuple[Result, list[str]]:
+    """Return the result with a plan, and the plan's faults. `objective` is in the first of the result's objectives."""
+    data, own = instance.data, objective
+    if faults := _order_faults(problem, instance, items):
+        return result, faults
+    if result.objectives:
+        if faults := point_faults(problem, instance, items, {result.objectives[0]: objective}):
+            return result, faults
+        own = interpret(problem, data, items)
+    schedule, faults = examine(problem, instance, items, own)
+    if faults:
+        return result, faults
+    measures, notes = measures_of(problem, data, items, own)
+    notes = [*result.notes, *[_NO_TIMES] * bool(problem.schedule and not schedule), *notes]
+    plan = plan_fields(problem, instance, items, schedule)
+    return replace(result, objective=objective, measures=measures, notes=notes, **plan), []
+
+
+def point_faults(problem: Problem, instance: Instance, items: Order, figures: Mapping[str, float]) -> list[str]:
+    """Hold a sequence's figures, and its hard constraints, against plain Python."""
+    if faults := _order_faults(problem, instance, items):
+        return faults
+    found = checked_figures(problem, instance.data, items, [problem.objective, *figures])
+    if not is_feasible(own := found[problem.objective]):
+        return [f"{place_of(problem.step or problem.decode)}: in plain Python a sequence is {shown_score(own)}"]
+    return [
+        f"its {name} is given as {shown_score(figure)}, but plain Python gives {shown_score(found[name])}"
+        for name, figure in figures.items()
+        if not same(figure, found[name])
+    ]
+
+
+def _front_faults(run: Run) -> list[str]:
+    """Return the faults of the first point that has any."""
+    for point, items in zip(*run.archive.front, strict=True) if run.archive else ():
+        if faults := point_faults(run.unaimed, run.instance, items, dict(zip(run.objectives, point, strict=True))):
+            return [f"a point of the front: {fault}" for fault in faults]
+    return []
+
+
+def _points(run: Run) -> Sequence[dict[str, Any]]:
+    if not run.archive:
+        return ()
+    points, sequences, *choices = run.front
+    columns = {"objectives": points, "sequence": np.array(run.instance.jobs, dtype=object)[sequences]}
+    columns |= {"choices": choices[0]} if choices else {}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def plan_fields(problem: Problem, instance: Instance, items: Order, schedule: Schedule | None) -> dict[str, Any]:
@@ -138,7 +200,8 @@ def _unsolved(run: Run, known: Result) -> Result:
 
 def _infeasible(run: Run, result: Result) -> Result:
     """Plain Python must at least agree on the sequence that came nearest."""
-    if run.incumbent is not None and is_feasible(interpret(run.problem, run.instance.data, run.incumbent)):
+    items, data = run.incumbent, run.instance.data
+    if items is not None and all(is_feasible(score_of(run.unaimed, data, items, [name])) for name in run.objectives):
         place = place_of(run.problem.step or run.problem.decode)
         return replace(result, message=f"{place}: compiled, a sequence is infeasible that is not in plain Python")
     prover = next(name for name, bound in run.bounds.items() if bound.value == math.inf)
@@ -147,7 +210,9 @@ def _infeasible(run: Run, result: Result) -> Result:
     )
 
 
-def baseline_plans(problem: Problem, instance: Instance) -> dict[str, tuple[float, list[int]]]:
+def baseline_plans(
+    problem: Problem, instance: Instance, objectives: Sequence[str] = ()
+) -> dict[str, tuple[float, list[int]]]:
     """Return the objective and the items of those that are feasible, once their precedence is repaired."""
     if not problem.baselines:
         return {}
@@ -162,7 +227,7 @@ def baseline_plans(problem: Problem, instance: Instance) -> dict[str, tuple[floa
             repaired = [items[job] for job in in_order(instance.graph, list(items))]
             if faults := choice_faults(problem, instance, repaired):
                 raise PluginError(f"{place_of(problem.baselines)}: {name!r}: {first_few(faults)}")
-            plans[name] = interpret(problem, instance.data, repaired), repaired
+            plans[name] = score_of(problem, instance.data, repaired, objectives), repaired
     return {name: plan for name, plan in plans.items() if is_feasible(plan[0])}
 
 
@@ -194,10 +259,14 @@ def choice_faults(problem: Problem, instance: Instance, items: Order) -> list[st
     ]
 
 
+def _order_faults(problem: Problem, instance: Instance, items: Order) -> list[str]:
+    return sequence_faults(instance, jobs_of(items).tolist()) or choice_faults(problem, instance, items)
+
+
 def examine(problem: Problem, instance: Instance, items: Order, objective: float) -> tuple[Schedule | None, list[str]]:
     """Return the sequence's schedule, if the problem offers one, and all that is wrong with it or with `objective`."""
     sequence = jobs_of(items).tolist()
-    if faults := sequence_faults(instance, sequence) or choice_faults(problem, instance, items):
+    if faults := _order_faults(problem, instance, items):
         return None, faults
     schedule = schedule_of(problem, instance, items)
     witnesses = {}

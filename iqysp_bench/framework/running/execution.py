@@ -16,6 +16,7 @@ from ..errors import InputError, blaming, explain
 from ..instance import Instance
 from ..interpreting import derived, start_state
 from ..interruption import on_interrupt, raise_interrupt
+from ..objectives.aiming import aimed
 from ..problem import Bound, Problem
 from ..run import Run
 
@@ -38,12 +39,16 @@ def execute(
     start: Sequence[int] | None = None,
     watch: Callable[[Run], None] | None = None,
     stepper: Callable[[Problem, Instance], "Stepper"] | None = None,
+    objectives: Sequence[str] = (),
 ) -> Run:
-    """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`."""
+    """`watch` gets the `Run` as the clock starts. Bad input raises `InputError`; a crash is the run's `failure`.
+
+    With `objectives`, the run's problem is this one aimed at the first of them.
+    """
     from ..compiling.ahead import Ahead
 
     begun = time.perf_counter()
-    require_fit(configuration.algorithm, problem)
+    require_fit(configuration.algorithm, problem, objectives)
     if seed < 0 or workers < 1:
         raise InputError("the seed must not be negative, and there must be at least one worker")
     prepare(problem)
@@ -51,8 +56,8 @@ def execute(
     ahead = prepared if isinstance(prepared, Ahead) else Ahead()
     with on_interrupt(raise_interrupt), closing(ahead):
         ahead.start()
-        instance, compiled = loaded(problem, instance, stepper)
-        run = Run(problem, instance, compiled, budget, seed=seed, workers=workers)
+        instance, compiled = loaded(problem, instance, stepper, objectives)
+        run = Run(compiled.problem, instance, compiled, budget, seed=seed, workers=workers, objectives=objectives)
         overlap = min(_AHEAD_SECONDS, _AHEAD_SHARE * (budget.time_limit or math.inf))
         ahead.end_when(lambda: run.seconds > overlap)
         if watch:
@@ -71,7 +76,10 @@ def prepare(plugin: Problem | Algorithm) -> object:
 
 
 def loaded(
-    problem: Problem, instance: Instance, stepper: Callable[[Problem, Instance], "Stepper"] | None = None
+    problem: Problem,
+    instance: Instance,
+    stepper: Callable[[Problem, Instance], "Stepper"] | None = None,
+    objectives: Sequence[str] = (),
 ) -> tuple[Instance, "Stepper"]:
     """Try the decoder in plain Python, and compile it. The instance comes back with its derived fields."""
     from ..compiling.rehearsal import rehearse, require_effect
@@ -81,7 +89,12 @@ def loaded(
         instance = derived(problem, instance)
         if problem.step or problem.compiled:
             rehearse(problem, instance)
-        compiled = (stepper or Stepper)(problem, instance)
+        first, *others = aimed(problem, instance, objectives)
+        if others:
+            from ..compiling.front_stepper import FrontStepper
+
+            stepper = partial(FrontStepper, others=others)
+        compiled = (stepper or Stepper)(first, instance)
         if not compiled.decoder.reports:
             require_effect(problem, instance)
     return instance, compiled
@@ -96,11 +109,7 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
         with on_interrupt(partial(_ask_to_stop, run)), compiling.listening():
             if start is not None:
                 run.offer(start)
-            for bound in root_bounds(run.problem, run.instance, run.stepper):
-                run.prove(bound)
-                run.own_bounds |= {bound.name: run.bounds[bound.name]} if run.problem.bounds else {}
-                if run.interrupted or run.seconds > _BOUND_SHARE * (run.budget.time_limit or math.inf):
-                    break
+            take_bounds(run)
             configuration.algorithm.search(run, **configuration.parameters)
     except BudgetSpent:
         pass
@@ -114,6 +123,15 @@ def _search(run: Run, configuration: Configuration, start: Sequence[int] | None)
         run.compiling_seconds = compiling.seconds
         run.close()
     return ""
+
+
+def take_bounds(run: Run) -> None:
+    """Give the run its problem's bounds, for as long as they may take."""
+    for bound in root_bounds(run.problem, run.instance, run.stepper):
+        run.prove(bound)
+        run.own_bounds |= {bound.name: run.bounds[bound.name]} if run.problem.bounds else {}
+        if run.interrupted or run.seconds > _BOUND_SHARE * (run.budget.time_limit or math.inf):
+            break
 
 
 def root_bounds(problem: Problem, instance: Instance, stepper: "Stepper | None" = None) -> Iterator[Bound]:

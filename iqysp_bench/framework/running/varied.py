@@ -53,6 +53,7 @@ def varied_run(
     variation: float | None,
     baselines: Mapping[str, Order] = {},
     falls_back: bool = False,
+    objectives: Sequence[str] = (),
     **options: Any,
 ) -> Result:
     """Do a checked run, with the `options` of `execute`. Once a search has begun, Ctrl-C raises `Interrupted`.
@@ -64,7 +65,7 @@ def varied_run(
     search = partial(execute, instance=instance, configuration=configuration, seed=seed, **options)
     obstacle = _why_only_nominal(problem, instance, configuration) if variation else ""
     seeks_mean = variation and not obstacle
-    run = search(problem=problem, budget=_first_part(budget) if seeks_mean else budget)
+    run = search(problem=problem, budget=_first_part(budget) if seeks_mean else budget, objectives=objectives)
     stages = _Stages(run, configuration, seed, variation or 0, options.get("start"))
     if seeks_mean:
         stages.search_for_mean(search, budget)

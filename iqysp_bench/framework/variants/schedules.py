@@ -26,6 +26,8 @@ class _Call(NamedTuple):
     data: object
     state: Floats
     arguments: list[int]
+    address: int
+    """This is where in memory the state was, which the call has changed."""
 
 
 def carried_schedule(
@@ -47,9 +49,8 @@ def _base_schedule(base: Problem, variant: Problem, instance: Instance, items: I
         return None
     if (variant.step, variant.start) == (base.step, base.start):
         return schedule_of(base, instance, items)
-    data, calls = instance.data, _calls(base, variant, instance.data, items)
-    jobs = jobs_of(items[::-1] if base.backward else items).tolist()
-    if [call.arguments[:2] for call in calls] != [list(pair) for pair in pairwise([-1, *jobs])]:
+    data, (calls, _) = instance.data, _calls(base, variant, instance.data, items)
+    if not _are_in_turn(calls, base, items):
         return schedule_of(base, instance, items) if _keeps_the_states(base, variant, data, items) else None
     state, is_delayed = start_state(base, data), False
     for call in calls:
@@ -63,6 +64,20 @@ def _base_schedule(base: Problem, variant: Problem, instance: Instance, items: I
     assert base.schedule
     takes_states = "states" in inspect.signature(base.schedule).parameters
     return schedule_of(base, instance, items, states=[call.state for call in calls]) if takes_states else None
+
+
+def leads_with_base(base: Problem, variant: Problem, data: Any, items: Ints) -> bool:
+    """Tell whether the first entries of the variant's state are the base's state, advanced as the base's step does."""
+    calls, state = _calls(base, variant, data, items)
+    if not _are_in_turn(calls, base, items):
+        return _keeps_the_states(base, variant, data, items)
+    first_entries = state.ctypes.data, len(start_state(base, data))
+    return all(call.data is data and (call.address, len(call.state)) == first_entries for call in calls)
+
+
+def _are_in_turn(calls: Sequence[_Call], base: Problem, items: Ints) -> bool:
+    jobs = jobs_of(items[::-1] if base.backward else items).tolist()
+    return [call.arguments[:2] for call in calls] == [list(pair) for pair in pairwise([-1, *jobs])]
 
 
 def _keeps_the_states(base: Problem, variant: Problem, data: Any, items: Ints) -> bool:
@@ -79,8 +94,8 @@ def _keeps_the_states(base: Problem, variant: Problem, data: Any, items: Ints) -
     return True
 
 
-def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> list[_Call]:
-    """Run a copy of the variant's step, in which a recorder stands in for the base's."""
+def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> tuple[list[_Call], Floats]:
+    """Run a copy of the variant's step with a recorder in place of the base's. Return the calls and the last state."""
     from ..compiling.cloning import Cloner
 
     calls: list[_Call] = []
@@ -90,8 +105,8 @@ def _calls(base: Problem, variant: Problem, data: Any, items: Ints) -> list[_Cal
     def recorded(*arguments: Any, **keywords: Any) -> Any:
         given, state, *jobs = signature.bind(*arguments, **keywords).args
         if type(state) is np.ndarray:  # Or it is the repeat, in decimals, of a step that rounding error has upset.
-            calls.append(_Call(given, state.copy(), jobs))
+            calls.append(_Call(given, state.copy(), jobs, state.ctypes.data))
         return base_step(*arguments, **keywords)
 
-    final_state(replace(variant, step=Cloner({base_step: recorded}).copy(variant.step)), data, items)
-    return calls
+    watched = replace(variant, step=Cloner({base_step: recorded}).copy(variant.step))
+    return calls, final_state(watched, data, items)[0]

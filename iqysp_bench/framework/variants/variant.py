@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..errors import PluginError, unknown
 from ..instance import Instance
 from ..interpreting import interpret, schedule_of
+from ..measures import NOT_A_MAPPING
 from ..numbers import all_whole, exceeds, plain
 from ..problem import OFFERS, Bound, Problem, without
 from ..schedule import Row, job_rows
@@ -26,7 +27,7 @@ def variant(
     """Return a `Problem` that is built on another, with more data and with some offers in place of the base's.
 
     The base's other offers carry over. But if the decoder changes, those that it could make false are dropped, such as
-    bounds. The variant is not yet registered.
+    bounds. Its `measures` join the base's. The variant is not yet registered.
 
     Parameters
     ----------
@@ -61,7 +62,10 @@ def variant(
         carried |= instance_offers(base, dict(extras))
     if is_changed:
         carried |= _dropped(base, keep, offers) | _kept(base, keep, extras, offers)
-    problem = replace(base, name=name, base=base, **carried | offers)
+    added = offers.get("measures", {})
+    inherited = {measure: origin for measure, origin in base.origins.items() if measure not in added}
+    offers["measures"] = {**base.measures, **added}
+    problem = replace(base, name=name, base=base, origins=inherited, **carried | offers)
     if is_changed and base.schedule and "schedule" not in offers:
         is_kept = "schedule" in keep and not (base.step and problem.step)
         problem = replace(problem, schedule=partial(carried_schedule, base, problem, is_kept=is_kept))
@@ -82,6 +86,8 @@ def _check(base: Problem, name: str, extras: Mapping[str, Extra], keep: Collecti
         for key, extra in extras.items()
         if not (isinstance(extra, Extra) and key.isidentifier() and not key.startswith("_"))
     )
+    if not isinstance(offers.get("measures", {}), Mapping):
+        causes.append(NOT_A_MAPPING)
     if "start" in offers and base.step:
         causes += (
             f"with its own start it needs its own {part}, which may call the base's on that part of the state"

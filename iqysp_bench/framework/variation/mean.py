@@ -92,15 +92,15 @@ class MeanStepper(Stepper):
 
     def _wide_parts(self, sample: Sequence[Any]) -> list[Decoder]:
         """Return no parts unless the scenarios differ only in arrays of floats, and the step compiles for lanes."""
-        starts = [start_state(self._problem, scenario) for scenario in sample]
+        starts = [start_state(self.problem, scenario) for scenario in sample]
         fields = dict(zip(sample[0]._fields, zip(*sample, strict=True), strict=True))
         varying = {name: values for name, values in fields.items() if not all(_same(values[0], v) for v in values)}
         if not (varying and all(map(_are_stackable, [starts, *varying.values()]))):
             return []
         eights = [slice(first, first + lanes.WIDTH) for first in range(0, len(sample), lanes.WIDTH)]
         wide = [sample[0]._replace(**{name: _stacked(varying[name][eight]) for name in varying}) for eight in eights]
-        packed = [PackedData(self._problem.name, data, reporter=self._address_of(self._replay)) for data in wide]
-        if not (entries := wide_entry_points(self._problem, packed[0].type, _WIDENING)):
+        packed = [PackedData(self.problem.name, data, reporter=self._address_of(self._replay)) for data in wide]
+        if not (entries := wide_entry_points(self.problem, packed[0].type, _WIDENING)):
             return []
         self._kept += packed, entries
         decoder = self.decoder._replace(step=entries["step"].address, value=entries["value"].address)

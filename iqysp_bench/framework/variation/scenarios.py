@@ -1,7 +1,7 @@
 """Drawing scenarios. The problem says which of its times vary, and each gets a lognormal factor of mean 1."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import count
 from numbers import Real
@@ -23,7 +23,9 @@ MOST_SCENARIO_CELLS = 1_000_000
 """Past this many `scenario_cells`, there is no search for the mean, and a forecast plays fewer scenarios."""
 
 
-def require_variation(problem: Problem, variation: object) -> None:
+def require_variation(problem: Problem, variation: object, objectives: Sequence[str] = ()) -> None:
+    if len(objectives) > 1:
+        raise InputError("a front is for nominal times: with a variation, give one objective")
     if isinstance(variation, bool) or not (isinstance(variation, Real) and 0 <= float(variation) <= 1):
         raise InputError(f"the variation must be a fraction from 0 to 1, such as 0.2 for 20%, not {variation!r}")
     if not (problem.scenario and problem.step):

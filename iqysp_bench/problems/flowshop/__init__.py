@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from ...toolkit import Problem, register
+from ...toolkit import Problem, Tally, register
 from . import bounds, data, decoders, files, generator, rules, schedules
 
 FLOWSHOP = register(
@@ -14,6 +14,7 @@ FLOWSHOP = register(
         start=decoders.start,
         step=decoders.step,
         value=decoders.makespan,
+        measures={"makespan": decoders.makespan, "flow-time": Tally(decoders.add_completion)},
         scenario=data.scenario,
         clocks=True,
         step_back=decoders.step_back,
@@ -37,6 +38,7 @@ BLOCKING = register(
         name="flowshop-blocking",
         summary="Permutation flow shop without buffers",
         step=decoders.blocking_step,
+        origins={},
         step_back=decoders.blocking_step_back,
         bounds=bounds.blocking_bounds,
         setups=None,

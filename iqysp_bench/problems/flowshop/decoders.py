@@ -18,6 +18,10 @@ def makespan(data: Shop, state: Floats, last: int) -> float:
     return float(state[-1])
 
 
+def add_completion(data: Shop, state: Floats, tally: Floats, previous: int, job: int) -> None:
+    tally[0] += state[-1]
+
+
 def step(data: Shop, state: Floats, previous: int, job: int) -> None:
     if previous >= 0 and len(data.setup):
         for machine in range(len(state)):

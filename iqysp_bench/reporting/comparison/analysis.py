@@ -1,7 +1,8 @@
 """A comparison boiled down, in one pass over its runs."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, stdev
@@ -35,6 +36,11 @@ class Cell:
     proved: int = 0
     total_seconds: float = 0.0
     total_seconds_to_best: float = 0.0
+    measures: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+
+    def measure(self, name: str) -> float | None:
+        """Return a measure's mean, if every run has it."""
+        return fmean(found) if len(found := self.measures.get(name, ())) == self.runs else None
 
     @property
     def score(self) -> float:
@@ -97,6 +103,8 @@ class Case:
         if run.objective is None:
             return
         cell.objectives.append(run.objective)
+        for name, figure in run.measures.items():
+            cell.measures[name].append(figure)
         reached = (seconds for seconds, _, objective in run.trace if tied(objective, run.objective))
         cell.total_seconds_to_best += next(reached, run.seconds)
 
@@ -168,14 +176,14 @@ def judged(run: Result) -> Result:
 
 
 class Analysis:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, judge: Callable[[Result], Result] = judged) -> None:
         self.record = record
         self.sizing = Report()
         """It is filled in where the instances differ only in the sizes of some resources."""
         cases: dict[str, Case] = {}
         self.variation: float = record.settings.get("variation", 0)
         self.objective: str = "mean " * bool(self.variation) + record.settings["objective"]
-        for run in map(judged, record.runs):
+        for run in map(judge, record.runs):
             known = None if self.variation else run.best_known
             cases.setdefault(run.instance, Case(run.instance, run.jobs, best=known, best_known=known)).add(run)
         for proof in record.proofs:
@@ -191,6 +199,23 @@ class Analysis:
         ]
         self.shared = [case for case in self.cases if len(case.cells) == len(self.labels) and not case.is_unsolved]
         """The instances that every algorithm has run, and some have solved. Only they enter averages and tests."""
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """Return the names of the runs' figures, all but the objective."""
+        names = dict.fromkeys(name for case in self.cases for cell in case.cells.values() for name in cell.measures)
+        return [name for name in names if name != self.record.settings["objective"]]
+
+    def further(self, run: Result) -> dict[str, Any]:
+        """Return what a table of the runs has of this one besides its usual fields."""
+        return {name: run.measures.get(name) for name in self.measures}
+
+    def summary(self) -> list[dict[str, Any]]:
+        rows = [asdict(standing) for standing in self.standings]
+        for row in rows if self.measures else ():
+            cells = [case.cells[row["algorithm"]] for case in self.shared]
+            row["mean_measures"] = {name: mean_of([cell.measure(name) for cell in cells]) for name in self.measures}
+        return rows
 
     @cached_property
     def scores(self) -> FloatTable:
@@ -250,7 +275,7 @@ class Analysis:
             "settings": self.record.settings,
             "planned": self.record.planned,
             "environments": self.record.environments,
-            "summary": [asdict(standing) for standing in self.standings],
+            "summary": self.summary(),
             "coverage": asdict(self.coverage),
             **({"proofs": proofs} if proofs else {}),
             "statistics": {

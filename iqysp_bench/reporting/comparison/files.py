@@ -1,15 +1,14 @@
 """A comparison as a file."""
 
 import json
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...framework.report import Chart, Table
-from ...framework.result import Result
 from ..formats.cells import written
 from ..formats.documents import DOCUMENTS, csv_file, document
-from . import tables
+from . import fronts, tables
 from .analysis import Analysis
+from .fronts import FrontAnalysis
 from .plots import plots
 
 SUFFIXES = (".csv", ".json", *DOCUMENTS)
@@ -19,25 +18,40 @@ _COLUMNS = (
     *("objective", "lower_bound", "gap", "best_known", "evaluations", "seconds", "message"),
 )
 _FORECAST = ("cv", "mean", "p90")
+_MOST_SIDE_BY_SIDE = 4
+
+
+def overview(analysis: Analysis) -> list[Table]:
+    return fronts.overview(analysis) if isinstance(analysis, FrontAnalysis) else tables.overview(analysis)
+
+
+def charts(analysis: Analysis) -> list[Chart]:
+    return fronts.plots(analysis) if isinstance(analysis, FrontAnalysis) else plots(analysis)
+
+
+def per_instance(analysis: Analysis) -> list[Table]:
+    """Return the figures of each instance in several ways, of which a console shows the first that fits."""
+    if isinstance(analysis, FrontAnalysis):
+        return [fronts.per_instance(analysis)]
+    compact = [tables.side_by_side(analysis)] if analysis.record.settings["runs"] == 1 else []
+    return [*compact, tables.per_instance(analysis), tables.per_instance(analysis, with_measures=False)]
 
 
 def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".json":
         return json_chunks(analysis)
     if suffix == ".csv":
-        names = [*analysis.labels, *(case.name for case in analysis.cases)]
-        forecast = _FORECAST if "variation" in analysis.record.settings else ()
-        rows = ([*_csv_row(run), *(run.variation.get(key, "") for key in forecast)] for run in analysis.record.runs)
-        return csv_file(chain([[*_COLUMNS, *forecast]], rows), names)
-    fits_a_page = analysis.record.settings["runs"] == 1 and len(analysis.labels) <= 4
-    instances = [tables.side_by_side(analysis)] if fits_a_page else []
+        names = [*analysis.labels, *(case.name for case in analysis.cases), *analysis.measures]
+        return csv_file(_csv_rows(analysis), names)
+    instances = per_instance(analysis)[:2]
+    if len(instances) > 1 and (analysis.record.settings["runs"] > 1 or len(analysis.labels) > _MOST_SIDE_BY_SIDE):
+        instances = [tables.per_instance(analysis)]
     parts: list[Table | Chart] = [
-        *tables.overview(analysis),
+        *overview(analysis),
         *([tables.summary(analysis)] if analysis.sizing.tables else []),
         *map(written, analysis.sizing.lists),
-        *plots(analysis),
+        *charts(analysis),
         *instances,
-        tables.per_instance(analysis),
         tables.machines(analysis),
     ]
     return document(suffix, tables.caption(analysis), parts)
@@ -47,10 +61,15 @@ def json_chunks(analysis: Analysis) -> Iterator[bytes]:
     """Yield the JSON document run by run, so that a large comparison is never all in memory."""
     yield json.dumps(analysis.overview(), allow_nan=False)[:-1].encode() + b', "runs": ['
     for index, run in enumerate(analysis.record.runs):
-        yield (b",\n" if index else b"\n") + json.dumps(run.to_dict(schedule=False)).encode()
+        indicators = analysis.further(run) if isinstance(analysis, FrontAnalysis) else {}
+        yield (b",\n" if index else b"\n") + json.dumps(run.to_dict(schedule=False) | indicators).encode()
     yield b"]}\n"
 
 
-def _csv_row(run: Result) -> list[object]:
-    parameters = ",".join(f"{name}={value}" for name, value in run.parameters.items())
-    return [parameters if column == "parameters" else getattr(run, column) for column in _COLUMNS]
+def _csv_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
+    forecast = _FORECAST if "variation" in analysis.record.settings else ()
+    yield [*_COLUMNS, *forecast, *(fronts.COLUMNS if isinstance(analysis, FrontAnalysis) else analysis.measures)]
+    for run in analysis.record.runs:
+        parameters = ",".join(f"{name}={value}" for name, value in run.parameters.items())
+        row = [parameters if column == "parameters" else getattr(run, column) for column in _COLUMNS]
+        yield [*row, *(run.variation.get(key, "") for key in forecast), *analysis.further(run).values()]

@@ -27,15 +27,19 @@ def plots(analysis: Analysis) -> list[Chart]:
     return by_size if by_size and len(analysis.labels) == 1 else [*by_size, *_of_algorithms(analysis)]
 
 
+def ranks(analysis: Analysis) -> list[Chart]:
+    height = 1.5 + 0.3 * len(analysis.labels)
+    chart = Chart("Critical-difference diagram", partial(_critical_difference, analysis), height=height)
+    return [chart] if analysis.pairs else []
+
+
 def _of_algorithms(analysis: Analysis) -> list[Chart]:
     found = [
         Chart("Convergence", partial(_convergence, analysis)),
         Chart("Performance profiles", partial(_profiles, analysis)),
+        *ranks(analysis),
         Chart("Time against size", partial(_times, analysis)),
     ]
-    if analysis.pairs:
-        height = 1.5 + 0.3 * len(analysis.labels)
-        found.insert(2, Chart("Critical-difference diagram", partial(_critical_difference, analysis), height=height))
     return found[1:] if analysis.variation else found  # A search's trace is not of the fresh scenarios.
 
 

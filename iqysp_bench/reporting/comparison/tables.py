@@ -1,6 +1,7 @@
 """The tables of a comparison."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...files.values import counted
@@ -18,7 +19,7 @@ def overview(analysis: Analysis) -> list[Table]:
     """Return what a reader wants first: all but the figures of each instance."""
     tables = list(map(written, analysis.sizing.tables))
     if not tables:
-        tables = [summary(analysis), tests(analysis)] if len(analysis.labels) > 1 else [summary(analysis)]
+        tables = [summary(analysis), *_measures(analysis), *[tests(analysis)] * (len(analysis.labels) > 1)]
     tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
     return [*tables, failures(analysis)] if analysis.failed else tables
 
@@ -30,10 +31,12 @@ def caption(analysis: Analysis) -> str:
     finished = "" if len(record.runs) == record.planned else f"{len(record.runs):,} of "
     runs = f"{finished}{counted(record.planned, 'run')} of at most {' and '.join(limits)}"
     varying = f", with {100 * analysis.variation:g}% variation" if analysis.variation else ""
-    return f"{record.settings['problem']}: {runs}{varying}"
+    aims = f" for {' and '.join(objectives)}" if (objectives := record.settings.get("objectives")) else ""
+    return f"{record.settings['problem']}{aims}: {runs}{varying}"
 
 
-def _marked(case: Case, label: str) -> str:
+def marked(case: Case, label: str, number: Callable[[float], str] = number) -> str:
+    """Write a cell's mean, stressed if it is the best, or else say why it has none."""
     mean, scores = case.cells[label].mean, case.scores()
     if mean is None:
         cell = case.cells[label]
@@ -75,15 +78,17 @@ def _proof_notes(analysis: Analysis) -> list[str]:
     return notes
 
 
-def per_instance(analysis: Analysis) -> Table:
-    rows = []
+def per_instance(analysis: Analysis, *, with_measures: bool = True) -> Table:
+    rows, measures = [], analysis.measures if with_measures else []
     for case in analysis.cases:
         for label, cell in case.cells.items():
             spread = "-" if cell.spread is None else number(cell.spread, 3)
-            objectives = _bound(analysis, case), number(cell.best), _marked(case, label), spread
+            objectives = _bound(analysis, case), number(cell.best), marked(case, label), spread
             shares = percent(case.gap(label)), percent(case.deviation(label))
             rows.append([case.name, label, *objectives, *shares, seconds(cell.seconds)])
+            rows[-1] += (number(cell.measure(name)) for name in measures)
     columns = ["instance", "algorithm", _bound_title(analysis), "best", "mean", "sd", "gap %", "dev %", "time s"]
+    columns += measures
     note = f"{_gap_note(analysis, 'the mean')}dev: the mean above the best known or found value."
     return _as_known(analysis, Table(caption(analysis), columns, rows, [note, *_proof_notes(analysis)], words=2))
 
@@ -97,7 +102,7 @@ def side_by_side(analysis: Analysis) -> Table:
         rows.append(row := [case.name, _bound(analysis, case)])
         for label in labels:
             if label in case.cells:
-                row += _marked(case, label), percent(case.gap(label), 1), seconds(case.cells[label].seconds)
+                row += marked(case, label), percent(case.gap(label), 1), seconds(case.cells[label].seconds)
             else:
                 row += "-", "-", "-"
         if gains:
@@ -126,14 +131,29 @@ def summary(analysis: Analysis) -> Table:
         notes.append("An algorithm ranks last on an instance where a run failed, and has no averages.")
     if has_unsolved:
         notes.append("unsolved: runs without a feasible sequence. The more, the lower the rank; and no gap or dev.")
-    if unsolved := [case for case in analysis.cases if case.is_unsolved]:
-        proved = sum(case.infeasible for case in unsolved)
-        notes.append(f"Left out, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible.")
-    if left_out := len(analysis.cases) - len(analysis.shared) - len(unsolved):
-        notes.append(f"Left out, because not every algorithm has run on them: {left_out} instances.")
+    notes += left_out(analysis)
     outcomes = ["failed", "unsolved"] if has_unsolved else ["failed"]
     columns = ["algorithm", "runs", *outcomes, "proved", "gap %", "dev %", "time s", "wins", "rank"]
     return _as_known(analysis, Table("Summary", columns, rows, notes))
+
+
+def left_out(analysis: Analysis) -> list[str]:
+    """Note the instances that enter no mean."""
+    notes = []
+    if unsolved := [case for case in analysis.cases if case.is_unsolved]:
+        proved = sum(case.infeasible for case in unsolved)
+        notes.append(f"Left out, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible.")
+    if unfinished := len(analysis.cases) - len(analysis.shared) - len(unsolved):
+        notes.append(f"Left out, because not every algorithm has run on them: {unfinished} instances.")
+    return notes
+
+
+def _measures(analysis: Analysis) -> list[Table]:
+    if not analysis.measures:
+        return []
+    rows = [[row["algorithm"], *map(number, row["mean_measures"].values())] for row in analysis.summary()]
+    note = f"Means over instances{' at nominal times' * bool(analysis.variation)}. No run has minimised these."
+    return [Table("Measures", ["algorithm", *analysis.measures], rows, [note])]
 
 
 def _coverage_notes(analysis: Analysis) -> list[str]:
@@ -176,7 +196,8 @@ def _disagreements(analysis: Analysis) -> list[str]:
     return notes
 
 
-def tests(analysis: Analysis) -> Table:
+def tests(analysis: Analysis, by: str = "") -> Table:
+    """`by` names an indicator that stands in for the objective."""
     count = len(analysis.shared)
     if count < 2:
         return Table("Statistical tests", notes=["None: the unit is the instance, and they need at least two."])
@@ -186,7 +207,7 @@ def tests(analysis: Analysis) -> Table:
         counts = map(str, (pair.wins, pair.ties, pair.losses))
         rows.append([pair.first, pair.second, *counts, f"{pair.effect:+z.2f}", probability(pair.p_value), adjusted])
     notes = ["Wilcoxon on relative differences, ties dropped. effect: rank-biserial, +1 if A always wins."]
-    notes += _disagreements(analysis)
+    notes += [] if by else _disagreements(analysis)
     if test := analysis.friedman:
         rough = " (a rough approximation with 10 instances or fewer)" if count <= 10 else ""
         notes.append(f"Friedman: chi-squared {test.statistic:.2f}, p {probability(test.p_value)}{rough}.")
@@ -196,7 +217,7 @@ def tests(analysis: Analysis) -> Table:
     if count < (needed := instances_needed(len(rows))):
         notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
     columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
-    return Table(f"Pairwise tests over {count} instances", columns, rows, notes, words=2)
+    return Table(f"Pairwise tests{by} over {count} instances", columns, rows, notes, words=2)
 
 
 def failures(analysis: Analysis) -> Table:

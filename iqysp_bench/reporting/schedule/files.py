@@ -10,6 +10,7 @@ from ...framework.errors import InputError
 from ...framework.problem import Problem
 from ...framework.report import Chart, Table
 from ...framework.result import Result
+from .. import fronts
 from ..formats.cells import clock, written
 from ..formats.documents import DOCUMENTS, csv_file, document
 from ..formats.figures import PICTURES
@@ -26,6 +27,8 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
         return json_bytes(result.to_dict())
     if result.objective is None:
         raise InputError(f"there is no schedule to save: {result}")
+    if result.front:
+        return _front(result, suffix)
     if suffix == ".csv":
         header, *rows = tables.work_list(result)
         return csv_file([header, *rows], names=(cell for row in rows for cell in row if isinstance(cell, str)))
@@ -38,12 +41,29 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
     return document(suffix, tables.title_of(result), parts)
 
 
+def _front(result: Result, suffix: str) -> bytes | Iterable[bytes]:
+    """A CSV file has each point's sequence too, and its choices, with spaces between."""
+    header, *rows = fronts.rows(result)
+    if suffix == ".csv":
+        plans = [key for key in result.front[0] if key != "objectives"]
+        for row, point in zip(rows, result.front, strict=True):
+            row += (" ".join(map(str, point[key])) for key in plans)
+        return csv_file([[*header, *plans], *rows], names=[*result.objectives, *result.sequence])
+    summary = tables.summary(result)
+    if suffix == ".xlsx":
+        return workbook([("Front", [header, *rows]), ("Summary", [[line] for line in (summary.title, *summary.notes)])])
+    chart = fronts.chart(result)
+    return document(suffix, chart.title, [summary, chart, fronts.table(result)])
+
+
 def check_drawable(problem: Problem, paths: Sequence[Path]) -> None:
     if not (problem.schedule or problem.report) and any(path.suffix.lower() in PICTURES for path in paths):
         raise InputError(f"{problem.name} offers no schedule, so there is no chart to draw")
 
 
 def charts(result: Result, *, required: bool) -> list[Chart]:
+    if result.front:
+        return [fronts.chart(result)]
     drawn = result.report.charts
     if not drawn and any(row.keys() - {"job", "choice"} for row in result.schedule[:1]):
         drawn = gantt(tables.title_of(result), result.activities, result.job_ids)
@@ -63,6 +83,7 @@ def _summary(result: Result) -> Rows:
     rows: list[Sequence[Any]] = [
         ["result", "value"],
         *([fact, getattr(result, fact)] for fact in facts),
+        *result.measures.items(),
         *result.baselines.items(),
         *([f"variation {name}", value] for name, value in result.variation.items() if name != "baselines"),
         *([line] for line in tables.baselines(result)[:1]),

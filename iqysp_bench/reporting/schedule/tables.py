@@ -4,10 +4,13 @@ from functools import partial
 from typing import Any
 
 from ...checking.plan import Verdict
+from ...files.values import counted
 from ...framework.numbers import same
 from ...framework.report import Table
 from ...framework.result import Result, gap
+from .. import fronts
 from ..formats.cells import DIGITS, Best, duration, number, percent, rounded, seconds, written
+from ..indicators import points_of
 from ..usage import busy_time, by_resource, horizon
 from . import spread
 
@@ -16,6 +19,8 @@ _NOMINAL = "at nominal times"
 
 
 def brief(result: Result) -> list[Table]:
+    if result.front:
+        return [summary(result), fronts.table(result, shortened=True)]
     own = map(written, result.report.tables)
     return [summary(result), *own, schedule(result, shortened=True)] if result.sequence else [summary(result)]
 
@@ -26,6 +31,10 @@ def summary(result: Result) -> Table:
     if result.gap:
         outcome += f", at most {percent(result.gap)}% above the optimum"
     lines = [result.status if result.objective is None else outcome, *filter(None, [result.message])]
+    if result.front:
+        lines = [*_front_lines(result), *lines[1:]]
+    elif others := measures(result):
+        lines.insert(1, others)
     if result.variation.get("cv"):
         forecast = spread.lines(result.variation, result.objective_name, partial(amount, result))
         lines[0] = f"{_NOMINAL}: {lines[0]}"
@@ -38,6 +47,19 @@ def summary(result: Result) -> Table:
     effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
     lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
     return Table(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
+
+
+def measures(result: Result | Verdict) -> str:
+    """Write the figures besides the objective."""
+    others = {name: figure for name, figure in result.measures.items() if name != result.objective_name}
+    return ", ".join(f"{name} {number(figure, DIGITS)}" for name, figure in others.items())
+
+
+def _front_lines(result: Result) -> list[str]:
+    points, proof = points_of(result), "proved complete" if result.status == "optimal" else "feasible"
+    ranges = zip(result.objectives, points.min(axis=0), points.max(axis=0), strict=True)
+    spans = (f"{name} {' to '.join(dict.fromkeys(number(end, DIGITS) for end in ends))}" for name, *ends in ranges)
+    return [f"a front of {counted(len(points), 'point')}, {proof}", ", ".join(spans)]
 
 
 def amount(result: Result | Verdict, objective: float | None) -> str:
@@ -87,6 +109,7 @@ def verdict(verdict: Verdict, plan: str) -> Table:
     if verdict.variation:
         lines[-1] = f"{_NOMINAL}: {lines[-1]}"
         lines[:0] = spread.lines(verdict.variation, verdict.objective_name, partial(amount, verdict))
+    lines += filter(None, [measures(verdict)])
     state = "not valid" if verdict.faults else "valid"
     return Table(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
 

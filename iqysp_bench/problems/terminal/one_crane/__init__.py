@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....toolkit import Problem, register
 from ..trucks import scenario
-from . import audit, data, decoders, files, formulations, generator, plans, rules, schedules
+from . import audit, data, decoders, files, formulations, generator, measures, plans, rules, schedules
 from .bounds import prefix, root
 
 DISCHARGE = register(
@@ -15,6 +15,7 @@ DISCHARGE = register(
         start=decoders.start,
         step=decoders.discharge,
         value=decoders.makespan,
+        measures=measures.DISCHARGE,
         scenario=scenario,
         clocks=True,
         integral=lambda terminal: terminal.integral,
@@ -42,6 +43,7 @@ LOAD = register(
         summary="Yard trucks fetch containers, and a quay crane loads them",
         step=decoders.load,
         value=decoders.load_makespan,
+        measures=measures.LOAD,
         backward=True,
         partial_bound=prefix.load_bound,
         bounds=root.load_bounds,
@@ -61,6 +63,8 @@ YARD = register(
         summary="Discharge, where trucks queue for one yard crane per block",
         start=decoders.yard_start,
         step=decoders.yard_discharge,
+        measures=measures.YARD,
+        origins={},
         partial_bound=prefix.yard_bound,
         bounds=root.yard_bounds,
         formulation=formulations.yard,

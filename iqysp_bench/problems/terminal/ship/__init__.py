@@ -3,7 +3,7 @@
 from ....toolkit import Problem, register
 from ..reports import ship_report
 from ..trucks import scenario
-from . import audit, bounds, data, decoder, files, generator, planning, plans, schedules
+from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, schedules
 
 SHIP = register(
     Problem(
@@ -14,6 +14,7 @@ SHIP = register(
         step=decoder.step,
         value=decoder.makespan,
         choices=lambda ship: ship.cranes,
+        measures=measures.SHIP,
         scenario=scenario,
         guide=decoder.guide,
         starts=planning.starts,
