@@ -21,8 +21,12 @@ class Settings:
     time_limit: float
     workers: int
 
-    def solve(self, instance: iq.Instance, algorithm: str = "auto", seed: int = 0) -> iq.Result:
-        return iq.solve(instance, algorithm, time_limit=self.time_limit, seed=seed, workers=self.workers)
+    def solve(
+        self, instance: iq.Instance, algorithm: str = "auto", seed: int = 0, objectives: Sequence[str] = ()
+    ) -> iq.Result:
+        return iq.solve(
+            instance, algorithm, time_limit=self.time_limit, seed=seed, workers=self.workers, objectives=objectives
+        )
 
 
 def suite(name: str, problem: str | None = None) -> list[Case]:

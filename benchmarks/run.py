@@ -12,6 +12,7 @@ import speed
 from ablation import ablation
 from cases import Settings, load
 from example_problems import examples, load_examples
+from fronts import fronts
 from own_algorithms import own
 from variation import scenarios, variation
 
@@ -22,7 +23,13 @@ from iqysp_bench.experiments.tasks import environment
 from iqysp_bench.framework.parameters import parse_assignments
 from iqysp_bench.reporting.formats.markup import markdown
 
-WITH_SETTINGS = {**quality.SECTIONS, "examples": examples, "variation": variation, "ablation": ablation}
+WITH_SETTINGS = {
+    **quality.SECTIONS,
+    "examples": examples,
+    "variation": variation,
+    "ablation": ablation,
+    "fronts": fronts,
+}
 PLAIN = {**speed.SECTIONS, "scenarios": scenarios, **rivals.SECTIONS, "own": own}
 NAMES = [*WITH_SETTINGS, *PLAIN]
 
@@ -38,7 +45,7 @@ def command_line() -> argparse.ArgumentParser:
     add_list("--plugin", type=Path, help="plugin files, besides the examples")
     add_list("--algorithms", help="what peers and examples compare with auto")
     parser.add_argument(
-        "--seeds", type=int, default=3, help="runs of each algorithm in examples and ablation; by default 3"
+        "--seeds", type=int, default=3, help="runs of each algorithm in examples, ablation and fronts; by default 3"
     )
     parser.add_argument("--time-limit", type=float, default=10, help="of a search, but in proofs; by default 10")
     parser.add_argument("--workers", type=int, default=2, help="for those and proofs; by default 2")

@@ -16,10 +16,10 @@ from ..framework.errors import InputError, at
 from ..framework.result import FORMAT
 from . import json_values as doc
 from .best_known import NAME_TITLES, InstanceNames
-from .tables.cells import Line, text_of
+from .tables.cells import Line, defect, text_of
 from .tables.columns import Columns
 from .tables.table import InputTable, Sheet, column_letter, find_table, is_workbook, read_sheets, visible_first
-from .tables.titles import split_unit, title_key
+from .tables.titles import SUMMARY_LABEL, split_unit, title_key
 from .text import read_text
 from .values import listed, shown
 
@@ -32,9 +32,13 @@ _LARGEST = 1e150
 
 
 def read_result(path: Path) -> Any:
-    if is_workbook(path) or not doc.looks_like_json(text := read_text(path)):
+    if not _is_json(path):
         raise InputError("only a JSON file has all of a front; save one with -o front.json")
-    return doc.parse_json(text)
+    return doc.parse_json(read_text(path))
+
+
+def _is_json(path: Path) -> bool:
+    return not is_workbook(path) and (path.suffix.lower() == ".json" or doc.looks_like_json(read_text(path)))
 
 
 def stated_front(document: Any) -> tuple[list[str], FloatTable]:
@@ -50,6 +54,14 @@ def stated_front(document: Any) -> tuple[list[str], FloatTable]:
             point = doc.record(point, ["objectives"], ["sequence", "choices"])
             rows.append(list(map(doc.number, doc.items(point["objectives"], len(names)))))
     return names, _points(rows, len(names))
+
+
+def stated_search(document: Any) -> dict[str, Any]:
+    """Return the fields of a result that say which search found its front, as far as the document has them."""
+    names = {key: doc.field(document, key, doc.name, "unknown") for key in ("algorithm", "label")}
+    counts = {key: doc.field(document, key, doc.number, 0) for key in ("seed", "evaluations", "seconds")}
+    parameters = document.get("parameters")
+    return names | counts | {"parameters": parameters if isinstance(parameters, dict) else {}}
 
 
 def reference_fronts(given: References, names: Sequence[str], objectives: Sequence[str]) -> dict[str, FloatTable]:
@@ -84,7 +96,7 @@ def _fronts(given: References, objectives: Sequence[str]) -> Iterator[tuple[str 
 
 
 def _in_file(path: Path, objectives: Sequence[str]) -> Iterator[tuple[str | Path, FloatTable]]:
-    if not is_workbook(path) and doc.looks_like_json(read_text(path)):
+    if _is_json(path):
         names, points = stated_front(document := read_result(path))
         if sorted(names) != sorted(objectives):
             raise InputError(f"its objectives are {' and '.join(names)}, not {' and '.join(objectives)}")
@@ -93,6 +105,7 @@ def _in_file(path: Path, objectives: Sequence[str]) -> Iterator[tuple[str | Path
     table = _find_table(read_sheets(path, any_length=True), objectives)
     columns = Columns(table)
     chosen = list(map(columns.find, objectives))
+    columns.pass_over([line for line in columns.lines if _is_no_point(line, chosen)], "passed over, as no point")
     columns.notation.learn(cell for column in chosen for cell in columns.cells(column))
     points = _points(
         np.column_stack([columns.values(column, columns.notation.number) for column in chosen]), len(chosen)
@@ -103,6 +116,13 @@ def _in_file(path: Path, objectives: Sequence[str]) -> Iterator[tuple[str | Path
         log.warning("%s: %s", path, warning)
     for owner in dict.fromkeys(owners.tolist()):
         yield owner or path, points[owners == owner]
+
+
+def _is_no_point(line: Line, chosen: Sequence[int]) -> bool:
+    """Tell whether a row has a total or the like, or no digit under any objective, as with units or a footnote."""
+    is_summary = any(SUMMARY_LABEL.fullmatch(text_of(cell).rstrip(":")) for cell in line.cells)
+    cells = [line.cells[column] for column in chosen]
+    return is_summary or not any(defect(cell) or re.search(r"\d", text_of(cell)) for cell in cells)
 
 
 def _find_table(sheets: Sequence[Sheet], objectives: Sequence[str]) -> InputTable:

@@ -1,6 +1,8 @@
 """A run's front: the sequences that no other has beaten in all objectives."""
 
+import math
 import threading
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +28,11 @@ class Front(NamedTuple):
 class Archive:
     """Threads may share it. Its `front` is replaced and never changed, so native code may read it at any time."""
 
-    def __init__(self, objectives: int, jobs: int) -> None:
+    def __init__(self, objectives: Sequence[str], jobs: int) -> None:
         import moocore
 
-        self._undominated = moocore.is_nondominated
-        self.front = Front(np.empty((0, objectives)), [])
+        self._objectives, self._undominated = objectives, moocore.is_nondominated
+        self.front = Front(np.empty((0, len(objectives))), [])
         self.room = max(_LEAST_ROOM, _MOST_CELLS // jobs)
         self.is_thinned = False
         self.has_met_all = False
@@ -39,6 +41,9 @@ class Archive:
 
     def add(self, points: FloatTable, sequences: IntTable) -> None:
         """Keep the feasible points that nothing dominates. Of equals, the oldest stays."""
+        for name, least in zip(self._objectives, points.min(axis=0), strict=True):
+            if not least > -math.inf:
+                raise ValueError(f"the objective {name!r} is {least}")
         (rows,) = is_feasible(points).all(axis=1).nonzero()
         if not len(rows):
             return

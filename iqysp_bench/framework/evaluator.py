@@ -112,7 +112,7 @@ class Evaluator:
         --------
         >>> evaluator = iq.evaluator(iq.generate("flowshop", jobs=3), objectives=["makespan", "flow-time"])
         >>> evaluator.objectives([2, 0, 1]).tolist()
-        [531.0, 1252.0]
+        [531.0, 1212.0]
         """
         if np.ndim(sequence) == 2:
             return self._points(_whole_numbers(sequence, dimensions=2), choices)

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,7 @@ from .sequences.choices import choices_of, items_of, jobs_of
 from .sequences.feasibility import NO_CUTOFF, is_feasible, is_infeasible
 
 if TYPE_CHECKING:
+    from .compiling.front_stepper import FrontStepper
     from .compiling.stepper import Stepper
 
 log = logging.getLogger(__name__)
@@ -100,7 +101,7 @@ class Run:
         self.objectives = tuple(objectives) or (problem.objective,)
         self.unaimed = problem.base if objectives and problem.base else problem
         """This is the problem as its author wrote it, whose own objective may be another."""
-        self.archive = Archive(len(objectives), instance.size) if len(objectives) > 1 else None
+        self.archive = Archive(objectives, instance.size) if len(objectives) > 1 else None
         self.instance = instance
         self.size = instance.size
         self.rng = np.random.default_rng(seed)
@@ -382,12 +383,10 @@ class Run:
 
     def take(self, rows: IntTable) -> FloatTable:
         """Decode rows of items that are valid and paid for, keep what is best, and return their objectives."""
-        points = self.stepper.points(rows) if self.archive else self.stepper.scores(rows)[:, None]
         if self.archive:
-            for name, least in zip(self.objectives, points.min(axis=0), strict=True):
-                if not least > -math.inf:
-                    raise ValueError(f"the objective {name!r} is {least}")
-            self.archive.add(points, rows)
+            self.archive.add(points := cast("FrontStepper", self.stepper).points(rows), rows)
+        else:
+            points = self.stepper.scores(rows)[:, None]
         best = int(points[:, 0].argmin())
         self._keep(rows[best], float(points[best, 0]))
         return points

@@ -5,10 +5,13 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from ..framework.arrays import FloatTable
 from ..framework.report import Chart, Table
 from ..framework.result import Result
-from .formats.cells import DIGITS, number
+from .differences import settled
+from .formats.cells import DIGITS
 from .formats.figures import line_style
 from .indicators import points_of
 
@@ -31,8 +34,19 @@ def table(result: Result, *, shortened: bool = False) -> Table:
     if shortened and len(body) > _ROWS_SHOWN:
         notes.insert(0, f"{_ROWS_SHOWN} of {len(body):,} points. For all: --full, or save it as .csv, .xlsx or .html.")
         body = [body[place] for place in _evenly(len(body), _ROWS_SHOWN)]
-    cells = [[number(cell, DIGITS) for cell in row] for row in body]
+    decimals = [_decimals(column) for column in zip(*body, strict=True)]
+    cells = [[f"{cell:z.{places}f}" for cell, places in zip(row, decimals, strict=True)] for row in body]
     return Table("Front", header, cells, notes, words=0, folded=len(body) > 2 * _ROWS_SHOWN)
+
+
+def _decimals(column: Sequence[float]) -> int:
+    """Return the fewest decimals that keep a column's values apart, and each right to five digits."""
+    values = set(settled(column))
+    for places in range(DIGITS):
+        rounded = {value: round(value, places) for value in values}
+        if len(set(rounded.values())) == len(values) and np.allclose([*rounded], [*rounded.values()], 1e-5, 1e-12):
+            return places
+    return DIGITS
 
 
 def chart(result: Result) -> Chart:

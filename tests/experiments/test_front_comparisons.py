@@ -92,6 +92,7 @@ def test_a_front_of_one_point_has_a_hypervolume():
         "# from a paper\n1   20.5\n 3.0e+00  1.0e+01 \n",
         "1\t20.5\n3\t10\n",
         "1,20.5\n3,10\n",
+        "point,makespan,flow-time\n,s,-\n1,1,20.5\n2,3,10\nMean,2,15.25\n",
     ],
 )
 def test_reference_fronts_as_people_keep_them(text, tmp_path):

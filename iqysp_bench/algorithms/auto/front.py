@@ -3,6 +3,7 @@
 That is two-phase local search (Paquete and Stützle, 2003). The front is offered all that the annealing decodes.
 """
 
+import math
 from contextlib import closing, suppress
 
 import numpy as np
@@ -76,21 +77,23 @@ class WeighingAnnealer(Annealer):
         for passed in phase(whole, 1):
             begun, hot = whole.progress, self._heat * _between(*plan.heats, passed)
             self._turn(hot, moves)
-            affordable = moves * _between(*plan.turns, passed) / max(whole.progress - begun, 1e-9)
+            spent = whole.progress - begun
+            affordable = moves * _between(*plan.turns, passed) / spent if spent else math.inf
             moves = max(_PROBING_MOVES * whole.size, min(affordable, self._ample_moves * whole.size**2))
 
     def _turn(self, hot: float, moves: float) -> None:
         points, sequences = self._archive.front
-        if sequences:
-            self._blend.weights[:] = weights = self._weights(points)
-        start = sequences[(points @ weights).argmin()] if sequences else np.asarray(self._whole.incumbent)
-        if sequences and self._rng.random() < self._plan.anywhere:
-            start = sequences[self._rng.integers(len(sequences))]
+        if not sequences:  # Nothing is feasible yet.
+            start = np.asarray(self._whole.incumbent)
+        else:
+            self._blend.weights[:] = self._weights(points)
+            is_random = self._rng.random() < self._plan.anywhere
+            start = sequences[self._rng.integers(len(points)) if is_random else (points @ self._blend.weights).argmin()]
         self._run.replace_best(start)
         self.cool(start, hot=hot, cold=hot / self._plan.cooling, until=1, moves=moves)
 
     def _weights(self, points: FloatTable) -> Floats:
-        """Draw weights for objectives that are scaled to the front's ranges. Some draws are for one objective alone."""
+        """Draw weights for objectives that are scaled to the front's ranges."""
         sizes = abs(points).max(axis=0)
         ranges = np.maximum(np.ptp(points, axis=0), self._plan.least_range * np.where(sizes, sizes, 1))
         shares = self._rng.dirichlet(np.full(len(ranges), self._plan.evenness))

@@ -37,8 +37,8 @@ class _CrowdedTournament(Selection):
         self, problem: Any, population: Any, matings: int, parents: int, *, random_state: np.random.Generator, **_: Any
     ) -> IntTable:
         standing = np.array([(each.data["rank"], -each.data["crowding"]) for each in population])
-        best_first: IntTable = np.lexsort(standing.T[::-1])
-        return best_first[random_state.integers(len(population), size=(2, matings, parents)).min(axis=0)]
+        best_first = np.lexsort(standing.T[::-1])
+        return np.asarray(best_first[random_state.integers(len(population), size=(2, matings, parents)).min(axis=0)])
 
 
 class _InversionOrInsertion(Mutation):

@@ -35,6 +35,7 @@ class FrontStepper(Stepper):
         return decoder.value, decoder.data
 
     def points(self, sequences: IntTable) -> FloatTable:
+        """Return a row for each sequence, with its score in each objective."""
         points = np.empty((len(sequences), len(self.aims)))
         front_kernel.decode_points(self._first, self.aims, self.turned(sequences), self._first.start.copy(), points)
         self.raise_failure()

@@ -103,10 +103,6 @@ class Stepper:
         self.raise_failure()
         return scores
 
-    def points(self, sequences: IntTable) -> FloatTable:
-        """Return a row for each sequence, with its score in each objective."""
-        return self.scores(sequences)[:, None]
-
     def is_feasible(self, sequence: Ints) -> bool:
         return bool(is_feasible(self.scores(sequence[None])[0]))
 

@@ -33,8 +33,12 @@ def per_instance(analysis: Analysis) -> list[Table]:
     """Return the figures of each instance in several ways, of which a console shows the first that fits."""
     if isinstance(analysis, FrontAnalysis):
         return [fronts.per_instance(analysis)]
-    compact = [tables.side_by_side(analysis)] if analysis.record.settings["runs"] == 1 else []
+    compact = [tables.side_by_side(analysis)] if _is_compact(analysis) else []
     return [*compact, tables.per_instance(analysis), tables.per_instance(analysis, with_measures=False)]
+
+
+def _is_compact(analysis: Analysis) -> bool:
+    return analysis.record.settings["runs"] == 1 and not isinstance(analysis, FrontAnalysis)
 
 
 def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
@@ -43,9 +47,11 @@ def content(analysis: Analysis, suffix: str) -> bytes | Iterable[bytes]:
     if suffix == ".csv":
         names = [*analysis.labels, *(case.name for case in analysis.cases), *analysis.measures]
         return csv_file(_csv_rows(analysis), names)
-    instances = per_instance(analysis)[:2]
-    if len(instances) > 1 and (analysis.record.settings["runs"] > 1 or len(analysis.labels) > _MOST_SIDE_BY_SIDE):
-        instances = [tables.per_instance(analysis)]
+    instances = [
+        fronts.per_instance(analysis) if isinstance(analysis, FrontAnalysis) else tables.per_instance(analysis)
+    ]
+    if _is_compact(analysis) and len(analysis.labels) <= _MOST_SIDE_BY_SIDE:
+        instances.insert(0, tables.side_by_side(analysis))
     parts: list[Table | Chart] = [
         *overview(analysis),
         *([tables.summary(analysis)] if analysis.sizing.tables else []),

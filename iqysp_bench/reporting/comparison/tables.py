@@ -19,7 +19,7 @@ def overview(analysis: Analysis) -> list[Table]:
     """Return what a reader wants first: all but the figures of each instance."""
     tables = list(map(written, analysis.sizing.tables))
     if not tables:
-        tables = [summary(analysis), *_measures(analysis), *[tests(analysis)] * (len(analysis.labels) > 1)]
+        tables = [summary(analysis), *_measures(analysis), *([tests(analysis)] if len(analysis.labels) > 1 else [])]
     tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
     return [*tables, failures(analysis)] if analysis.failed else tables
 
