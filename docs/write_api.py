@@ -44,7 +44,8 @@ def call(name: str, thing: object) -> str:
     shown = []
     for parameter in inspect.signature(thing).parameters.values():
         default = parameter.default
-        if parameter.kind is parameter.KEYWORD_ONLY and (default in (None, "", (), {}) or repr(default) == "<factory>"):
+        is_unsaid = default in (None, "", (), {}) or callable(default) or repr(default) == "<factory>"
+        if parameter.kind is parameter.KEYWORD_ONLY and is_unsaid:
             default = parameter.empty
         if parameter.name not in hidden:
             shown.append(parameter.replace(annotation=parameter.empty, default=default))

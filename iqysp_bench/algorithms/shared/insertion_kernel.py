@@ -59,15 +59,14 @@ def _reprice(builder: Builder, levels: Floats) -> None:
 
 
 @inline
-def _refill(decoder: Decoder, builder: Builder, search: Search, removed: int, temperature: float) -> None:
+def _refill(builder: Builder, search: Search, removed: int, temperature: float) -> None:
     """Iterated greedy's outer loop: search on while it helps; then accept or not, and take some jobs out."""
     order, cursor, energies, seed = builder.order, builder.cursor, builder.energies, builder.seed
     trial, levels = energies[TRIAL], search.levels
     if trial < math.inf and score(trial, energies[TRIAL_VIOLATION]) < levels[BEST]:
         levels[BEST] = score(trial, energies[TRIAL_VIOLATION])
         copy(order, search.best)
-    # Jobs that are put back at no cost most often restore the local optimum. But a makespan hides real changes.
-    is_back = trial == levels[ACCEPTED] and not decoder.clocks
+    is_back = trial == levels[ACCEPTED]  # As a rule that is the old local optimum, which needs no new search.
     if trial < levels[BEFORE_PASS] - _ROUNDING * abs(trial) and not is_back:
         levels[BEFORE_PASS] = trial
         search.queued[0] = len(order)
@@ -109,7 +108,7 @@ def build(
         if not search.queued[0]:
             if not removed:
                 return left
-            _refill(decoder, builder, search, removed, temperature)
+            _refill(builder, search, removed, temperature)
         job = search.queue[search.queued[0] - 1]
         if cursor[PLACE] == cursor[END]:
             begin(decoder, graph, builder, job)
