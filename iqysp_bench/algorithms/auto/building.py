@@ -66,7 +66,7 @@ class Inserting(Builder):
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         if self._start is None:
             self._start = workers[0].inserter.construct().sequence
-        built = together(self._run, [partial(worker.walk, self._start, until) for worker in workers])
+        built = together(self._run, [partial(worker.reinsert, until, self._start) for worker in workers])
         self._start = best_of(built).sequence
         return built
 

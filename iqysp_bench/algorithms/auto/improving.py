@@ -37,22 +37,16 @@ class Worker:
     def reheat(self, until: float, hot: float) -> Found:
         return self.cool(self._pool.draw(self.rng).sequence, hot, until)
 
-    def reinsert(self, until: float) -> Found:
-        """Iterated greedy walks on from where it was, unless the best has left it behind."""
-        is_behind = self._inserted is None or self._run.objective < self._inserted
-        return self.walk(self._pool.best.sequence if is_behind else None, until)
-
-    def walk(self, start: Ints | None, until: float) -> Found:
-        """Run iterated greedy from `start`, or from where it was."""
+    def reinsert(self, until: float, start: Ints | None = None) -> Found:
+        """Without a `start`, iterated greedy walks on from where it was, unless the best has left it behind."""
+        if start is None and (self._inserted is None or self._run.objective < self._inserted):
+            start = self._pool.best.sequence
         found = self.inserter.iterate(start, until=until, removed=REMOVED, temperature=TEMPERATURE)
         self._inserted = found.score
         return found
 
     def reorder(self, until: float) -> Found:
-        """Run one beam on a tail, and anneal its sequence for as long again, even if it is worse than the old one.
-
-        Where any change upsets all that follows, little else gains.
-        """
+        """Run one beam on a tail, and anneal its sequence for as long again, even if it is worse than the old one."""
         run, settings, sequence = self._run, self._settings, self._pool.draw(self.rng).sequence
         self._tails.learn(sequence)
         begun = run.progress
@@ -77,10 +71,7 @@ class Improver:
         self._methods = cycle(methods)
 
     def take_turns(self, worker: Worker, shortest: float, longest: float, until: float) -> None:
-        """Take turns until the run's progress is `until`. A method goes on while it finds a new best.
-
-        Turns lengthen while they find none.
-        """
+        """A method goes on while it finds a new best. Turns lengthen while they find none."""
         run, method = self._run, None
         for _ in phase(run, until):
             best, turn = run.objective, min(shortest * self._stretch, longest)

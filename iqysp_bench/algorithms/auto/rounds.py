@@ -36,14 +36,15 @@ class Rounds:
         self._workers = [Worker(run, self._pool, nearest, rng, settings) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool, settings)
         is_mean, steps_back = run.stepper.parts > 1, bool(run.stepper.decoder.step_back)
-        moves_a_pair = moves_until(run, 1) / run.size**2
-        self._leans_on_starts = is_mean and moves_a_pair < settings.mean_moves and bool(run.problem.starts)
+        moves = moves_until(run, 1) / run.size
+        self._leans_on_starts = is_mean and moves < settings.mean_moves * run.size and bool(run.problem.starts)
+        affords_neh = moves > settings.inserting_moves * max(run.size, run.allowed.sum())
         self._builders: list[Builder] = [Offered(run, settings)] if run.problem.starts else []
         if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
             self._builders.append(Beams(run, settings, nearest))
         if not (self._leans_on_starts or steps_back):
             self._builders.append(Annealing(run, settings))
-        if steps_back or (run.problem.step and not is_mean and moves_a_pair > settings.inserting_moves):
+        if steps_back or (run.problem.step and not is_mean and affords_neh):
             self._builders.append(Inserting(run, settings))
 
     def play(self) -> None:

@@ -30,11 +30,8 @@ class Pace:
     def begin(self, seconds: float = _SLICE_SECONDS) -> int:
         """`seconds` asks for a shorter slice than usual."""
         self._started = clock.now()
-        return (
-            max(1, int(self._size * min(1, max(seconds, _LEAST_SECONDS) / _SLICE_SECONDS)))
-            if self._timed
-            else self._size
-        )
+        share = min(1, max(seconds, _LEAST_SECONDS) / _SLICE_SECONDS) if self._timed else 1
+        return max(1, int(self._size * share))
 
     def end(self, units: int) -> None:
         if self._timed and units:

@@ -85,9 +85,8 @@ class Inserter:
 
     def _slice(self, removed: int, temperature: float) -> None:
         paid = self._run.spend(self._pace.begin())
-        unused = build(
-            self._stepper.decoder, self._stepper.precedence, self._builder, self._search, paid, removed, temperature
-        )
+        problem = self._stepper.decoder, self._stepper.precedence
+        unused = build(*problem, self._builder, self._search, paid, removed, temperature)
         self._run.spend(-unused)
         self._pace.end(paid - unused)
         self._stepper.raise_failure()

@@ -77,10 +77,8 @@ class TreeSearch:
         crowd: int = 0,
         is_bounded: bool = True,
     ) -> None:
-        self._run, self._decoder = (
-            run,
-            _affordable(run, guide) if is_bounded else run.stepper.decoder._replace(partial_bound=0),
-        )
+        self._run = run
+        self._decoder = _affordable(run, guide) if is_bounded else run.stepper.decoder._replace(partial_bound=0)
         if nearest is None or not can_narrow(run, nearest, branching):
             nearest, branching = np.empty((run.size, 0), np.int64), run.size
         self._tree = Tree(
