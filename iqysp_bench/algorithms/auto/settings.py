@@ -55,7 +55,7 @@ class Settings:
     mending: tuple[float, float] = 0.12, 0.25
     """This share of the building beams' time goes to annealing their best. Any beam's is annealed from this heat."""
     inserting_moves: int = 1000
-    """With this many moves for each pair of jobs and choice, iterated greedy joins the race even without `step_back`."""
+    """With so many moves for each pair of jobs and choice, iterated greedy races even without `step_back`."""
     mean_moves: int = 10
     """With fewer moves for each pair of jobs, annealing gains nothing on a mean over scenarios."""
 
