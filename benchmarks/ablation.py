@@ -77,6 +77,7 @@ SWITCHES = {
     "building's share by its gains": Switch(Settings(building=(0.5, 0.5)), tuple(KINDS)),
     "reheating cold": Switch(Settings(reheats=Settings.reheats[1:])),
     "reheating hot": Switch(Settings(reheats=Settings.reheats[:-1])),
+    "recombining": Switch(Settings(recombining=())),
     "iterated greedy's turns": Switch(Settings(inserting=(0, 0)), (*ANNEALED, "flowshop")),
     "iterated greedy in the race": Switch(Settings(inserting_moves=10**9), SMALL),
     "beams on tails": Switch(Settings(tails=0), ORDERS),
