@@ -22,6 +22,7 @@ from .comparing import compare, report
 from .evaluating import evaluator
 from .instances import generate, read, write
 from .picking import pick
-from .results import Comparison, Result, Tuning
+from .results import Comparison, Result
 from .solving import solve, verify
+from .tuned import Tuning
 from .tuning import tune

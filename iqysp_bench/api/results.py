@@ -5,10 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from ..checking import plan
-from ..experiments import tuned
 from ..experiments.record import Runs
 from ..framework import result
-from ..reporting import tuning as tuning_report
 from ..reporting.comparison import files as comparison_files
 from ..reporting.comparison.analysis import Analysis
 from ..reporting.formats.console import as_text
@@ -114,74 +112,6 @@ class Result(result.Result):
 class Verdict(plan.Verdict):
     def _repr_html_(self) -> str:
         return html_tables([schedule_tables.verdict(self, "The plan")])
-
-
-class Tuning(tuned.Tuning):
-    """A tuning has the best parameters that `tune` found, and how they fared against the defaults on unseen instances.
-
-    Attributes
-    ----------
-    best_parameters, default_parameters
-        Every parameter of the algorithm by name, the fixed ones too: in the best trial, and at its default.
-    verdict
-        Whether tuning helped, in words.
-    test
-        The figures behind the verdict: `default`, `tuned`, `improvement`, `interval`, `p_value`, `effect`, `wins` and
-        `losses`. It is None if tuning was cut short.
-    trials
-        The number of trials, complete or pruned.
-    history
-        The trials in order, each with its `number`, `parameters`, `score`, `cases` and `pruned`.
-    importance
-        Each tuned parameter's importance, or None where the trials are too few or too alike to tell.
-    notes
-        Remarks, such as that a best value lies on the edge of its range.
-
-    Examples
-    --------
-    >>> tuning = iq.tune(algorithm="ga:population_size=10", problem="flowshop", jobs=8, trials=2, evaluations=50)
-    >>> tuning.trials, tuning.best_parameters["population_size"], tuning.test.instances
-    (2, 10, 20)
-    """
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the JSON document that `tune --json` prints.
-
-        Examples
-        --------
-        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).to_dict()["trials"]
-        2
-        """
-        return super().to_dict()
-
-    def save(self, path: File) -> None:
-        """Write a report on the tuning to a file.
-
-        Parameters
-        ----------
-        path
-            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`. The path of
-            a `.json` file can then stand for the tuned algorithm.
-
-        Examples
-        --------
-        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).save("tuned.json")
-        >>> iq.solve(iq.generate("flowshop", jobs=8), "tuned.json", evaluations=50).label
-        'ga:tuned'
-        """
-        save(path, tuning_report.SUFFIXES, partial(tuning_report.content, self))
-
-    def plot(self) -> "Figure":
-        """Return a matplotlib figure of the trials' scores, in their order and against each parameter.
-
-        Examples
-        --------
-        >>> iq.tune(problem="flowshop", jobs=8, trials=2, evaluations=50).plot().savefig("trials.png")
-        """
-        return figure(tuning_report.plots(self))
-
-    def _repr_html_(self) -> str:
-        return html_tables(tuning_report.tables(self))
 
 
 class Comparison:

@@ -20,7 +20,7 @@ from ..tuning import instances as sets
 from ..tuning.space import Space
 from .algorithms import Choice, resolve
 from .instances import File, Sources, choose_problem, gather
-from .results import Tuning
+from .tuned import Tuning
 
 __all__ = ["TuningCutShort", "TuningUntested", "tune"]
 

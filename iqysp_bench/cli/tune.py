@@ -6,7 +6,7 @@ from typer import Exit, Option
 
 from ..api import tuning as api
 from ..api.outputs import check_outputs
-from ..api.results import Tuning
+from ..api.tuned import Tuning
 from ..reporting.indicators import Indicator
 from ..reporting.tuning import SUFFIXES, tables
 from . import INTERRUPTED
