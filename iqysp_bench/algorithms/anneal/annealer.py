@@ -36,7 +36,7 @@ class Annealer:
         self._setups = run.stepper.setups[: run.size if nearest.size else 0]
         self._shop = shop_of(run, settings)
         is_shop = len(self._shop.before) > 0
-        self._uphill = settings.uphill_in_shop if is_shop else settings.uphill
+        self._uphill = settings.uphill_in_shop if is_shop and not run.problem.choices else settings.uphill
         self._walker = new_walker(run, rng, is_shop, settings.unfiltered)
         self._menu, self._tally = menu_of(run, settings, nearest.size > 0, is_shop), apart(np.zeros(FEASIBLE + 1))
         self.net = NO_NET

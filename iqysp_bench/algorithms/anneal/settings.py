@@ -9,8 +9,8 @@ class AnnealSettings:
 
     uphill: float = 0.02
     """At a heat of 1, this share of the moves goes uphill and is taken."""
-    uphill_in_shop: float = 0.04
-    """Moves on a critical path all change something, so more of them should."""
+    uphill_in_shop: float = 0.1
+    """Moves on a critical path all change something, so more of them should. With choices, that scatters the load."""
     uphill_power: float = 1.5
     """The share grows by this power of the heat."""
     steering: float = 0.4

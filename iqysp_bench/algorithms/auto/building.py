@@ -52,7 +52,7 @@ class Annealing(Builder):
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         run, settings = self._run, self._settings
         thoroughness = moves_until(run, until) / (settings.ample_moves * max(1, run.allowed.sum()))
-        hot = settings.heat * settings.first_heat * np.clip(thoroughness, 0.01, 1)
+        hot = settings.heat * np.clip(thoroughness, 0.01, 1)
         ample = max(settings.building[0], settings.ample_moves * run.size**2 * workers[0].annealer.move_cost)
         cooling = {"hot": hot, "cold": hot / settings.cooling, "until": min(until, run.progress + ample)}
         return together(run, [partial(worker.annealer.cool, self._start, **cooling) for worker in workers])

@@ -47,9 +47,8 @@ class Settings:
     """Building takes half of a trial round, and between these shares of the last."""
     catching_up: float = 1 / 3
     """A builder stays in the race while it is behind by no more than this share of its last gain."""
-    first_heat: float = 2
-    cooling: float = 6
-    """Annealing builds from that heat, which falls by this factor."""
+    cooling: float = 8
+    """Annealing builds from a heat of 1, which falls by this factor."""
     ample_moves: int = 300
     """Past this many moves for each pair of jobs, the pool gains more than a cooling does."""
     mending: tuple[float, float] = 0.12, 0.25
