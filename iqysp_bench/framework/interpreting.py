@@ -28,6 +28,10 @@ def derived(problem: Problem, instance: Instance) -> Instance:
     return altered(instance, data=problem.derive(instance.data)) if problem.derive else instance
 
 
+def is_greedy(problem: Problem, instance: Instance) -> bool:
+    return bool(problem.greedy(instance.data) if callable(problem.greedy) else problem.greedy)
+
+
 def items_from(problem: Problem, start: Any) -> Ints:
     """Return the items of a sequence that `starts`, `baselines` or `sequence_of` gave."""
     if problem.choices and not (len(start) == 2 and np.ndim(start[0]) == 1):

@@ -165,9 +165,9 @@ class Problem:
     the signature of `value` or, without a step, of `decode`. A variant inherits them, and can add its own."""
     backward: bool = _kind(default=False, form="step", is_decoder=True)
     """The step runs from the sequence's end, so `previous` is the job after."""
-    greedy: bool = _kind(default=False)
+    greedy: bool | Callable[[Any], bool] = _kind(default=False)
     """The decoder decides some things by a rule, and so misses schedules. Nothing is then called optimal or infeasible,
-    and only `bounds` are reported."""
+    and only `bounds` are reported. A function of the data can say this of some instances, and there `bounds` prove."""
     scenario: Callable[[Any, Vary], Any] | None = _kind("data, vary")
     """The data on a day when times vary. `vary(times)` gives each its own random factor. With a step, it gives
     `--variation`."""

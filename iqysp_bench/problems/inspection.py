@@ -1,8 +1,13 @@
 """What the audits share: tests on the cells of a schedule, which collect readable faults."""
 
 import math
+from typing import TypeGuard
 
 from ..toolkit import Instance, Row, exceeds, plain, same
+
+
+def is_number(cell: object) -> TypeGuard[float]:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and -math.inf < cell < 1e300
 
 
 class Inspection:
@@ -24,7 +29,7 @@ class Inspection:
         time = self._number(column, earliest)
         self._scale = max(self._scale, time)
         if exceeds(earliest, time):
-            self._fault(f"{column} is {plain(time)}, before {event} at {plain(earliest)}")
+            self.fault(f"{column} is {plain(time)}, before {event} at {plain(earliest)}")
         return time
 
     def equals(self, column: str, expected: float, meaning: str) -> None:
@@ -32,24 +37,24 @@ class Inspection:
         if column in self._row:
             found = self._number(column, expected)
             if not same(self._scale + found, self._scale + expected):
-                self._fault(f"{column} is {plain(found)}, but {meaning} is {plain(expected)}")
+                self.fault(f"{column} is {plain(found)}, but {meaning} is {plain(expected)}")
 
     def whole_number(self, column: str, low: int, high: int) -> float:
         number = self._number(column, low)
         if not (number.is_integer() and low <= number <= high):
-            self._fault(f"{column} is {plain(number)}, not a whole number from {low} to {high}")
+            self.fault(f"{column} is {plain(number)}, not a whole number from {low} to {high}")
             self.unreadable = True
         return number
 
     def _number(self, column: str, fallback: float) -> float:
         cell = self._row.get(column)
-        if isinstance(cell, int | float) and not isinstance(cell, bool) and -math.inf < cell < 1e300:
+        if is_number(cell):
             return float(cell)
-        self._fault(f"{column} is missing" if cell in (None, "") else f"{column} is {cell!r}, not a number")
+        self.fault(f"{column} is missing" if cell in (None, "") else f"{column} is {cell!r}, not a number")
         self.unreadable = True
         return float(fallback)
 
-    def _fault(self, text: str) -> None:
+    def fault(self, text: str) -> None:
         fault = f"job {self._ids[self._job]!r}: {text}"
         if fault not in self.faults[-2:]:
             self.faults.append(fault)

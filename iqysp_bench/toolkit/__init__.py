@@ -14,4 +14,5 @@ from ..framework.registry import register
 from ..framework.report import Chart, Report, Table
 from ..framework.result import Result
 from ..framework.schedule import Activity, Row, Schedule
+from ..framework.sequences.feasibility import infeasible
 from ..framework.sequences.precedence import Precedence, in_order

@@ -15,7 +15,7 @@ from ..budget import Budget
 from ..errors import PluginError, blaming, explain, place_of
 from ..fingerprints.origins import is_own
 from ..instance import Instance
-from ..interpreting import allowed_choices, derived, interpret, items_from, schedule_of
+from ..interpreting import allowed_choices, derived, interpret, is_greedy, items_from, schedule_of
 from ..numbers import exceeds, plain, same
 from ..objectives.figures import checked_figures, measures_of, score_of
 from ..problem import Problem
@@ -87,7 +87,10 @@ def _checked(run: Run, result: Result) -> Result:
     problem = run.unaimed
     if run.archive and run.archive.front.sequences:
         run.replace_best(run.archive.front.sequences[0])
-    doubts = [_GREEDY] if problem.greedy else [f"Nothing is proved: {doubt}." for doubt in run.stepper.doubts]
+    doubts = [f"Nothing is proved: {doubt}." for doubt in run.stepper.doubts]
+    bounds_prove = callable(problem.greedy) and any(bound.value >= run.cutoff for bound in run.own_bounds.values())
+    if is_greedy(problem, run.instance) and not bounds_prove:
+        doubts = [_GREEDY]
     if run.archive and run.archive.is_thinned:
         doubts.insert(0, f"The front has been thinned out, since it has room for {run.archive.room:,} points.")
         run.explanation = run.explanation or doubts[0]

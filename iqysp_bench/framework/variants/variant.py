@@ -9,7 +9,7 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import PluginError, unknown
 from ..instance import Instance
-from ..interpreting import interpret, schedule_of
+from ..interpreting import interpret, is_greedy, schedule_of
 from ..measures import NOT_A_MAPPING
 from ..numbers import all_whole, exceeds, plain
 from ..problem import OFFERS, Bound, Problem, without
@@ -147,7 +147,7 @@ def _kept_audit(
     """
     objective, faults = audit(instance, sequence, rows)
     least = interpret(problem, instance.data, sequence)
-    if not faults and not problem.greedy and exceeds(least, objective):
+    if not faults and not is_greedy(problem, instance) and exceeds(least, objective):
         faults = [f"the times give {plain(objective)}, but in {problem.name} this order needs {plain(least)}"]
     own = None if faults else schedule_of(problem, instance, sequence)
     if own and any(map(_is_later, rows, job_rows(own, sequence))) and _has_constraints(problem, instance):

@@ -3,7 +3,7 @@
 from ....toolkit import Problem, register
 from ..reports import ship_report
 from ..trucks import scenario
-from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, schedules
+from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, schedules, ship_json
 
 SHIP = register(
     Problem(
@@ -13,7 +13,8 @@ SHIP = register(
         start=decoder.start,
         step=decoder.step,
         value=decoder.makespan,
-        choices=lambda ship: ship.cranes,
+        choices=data.reach,
+        greedy=lambda ship: bool(ship.is_call),
         measures=measures.SHIP,
         scenario=scenario,
         guide=decoder.guide,
@@ -32,8 +33,8 @@ SHIP = register(
         baselines=planning.baselines,
         generate=generator.generate,
         read=files.read,
-        recognises=files.is_of_ship,
-        write=files.write,
+        recognises=ship_json.is_of_ship,
+        write=ship_json.write,
         suites={"ships": generator.ships_suite},
         prepare=planning.prepare,
     )

@@ -3,20 +3,21 @@
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....toolkit import Instance, Row, exceeds, plain, same
-from ...inspection import Inspection
-from .data import Ship, round_trips
+from ...inspection import Inspection, is_number
+from .data import Gang, Ship, round_trips
+from .truck_audit import check_trucks, check_yards, trip_of
 
 _MOST_CLASHES = 200
 
 
 class Lift(NamedTuple):
     start: float
-    handover: float
+    end: float
     crane: int
     truck: int
     """A lift without a truck has truck 0."""
@@ -25,28 +26,66 @@ class Lift(NamedTuple):
 
 
 def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
-    """The rows may come in any order."""
+    """The rows may come in any order. A discharge needs no `crane_end`, and no `yard_start` if it does not queue."""
     data: Ship = instance.data
     check = Inspection(instance)
-    lifts, makespan = [], 0.0
-    for job, row in zip(sequence, rows, strict=True):
-        check.look_at(job, row)
+    lifts, trips, makespan = [], [], 0.0
+    for job, given in zip(sequence, rows, strict=True):
+        check.look_at(job, row := given if data.is_call else _as_moved(data, job, given))
         crane = check.whole_number("crane", 1, data.cranes)
         truck = check.whole_number("truck", 1, data.trucks) if data.needs_truck[job] else 0
-        start = check.not_before("crane_start", 0, "work begins")
-        lifted = start + data.crane_time[job]
-        handover = check.not_before("handover", lifted, "the crane has lifted it")
-        check.equals("blocked", handover - lifted, "the crane's wait for the truck")
-        done = handover + (data.travel_time[job] + data.yard_time if truck else 0)
+        start, end = _crane_times(check, data, job, row)
+        lifts.append(Lift(start, end, int(crane), int(truck), job, row))
+        done = end
+        if truck:
+            trips.append(trip_of(check, data, job, row, int(truck), start, end))
+            done = max(end, trips[-1].yard_start + data.yard_time)
         makespan = max(makespan, check.not_before("completion", done, "it can end") if "completion" in row else done)
-        lifts.append(Lift(start, handover, int(crane), int(truck), job, row))
     if not check.unreadable:
         lifts = sorted(without_rounding_error(lifts), key=lambda lift: lift[:2])
         _check_setups(check, data, lifts)
-        _check_trucks(check, data, lifts)
+        check_trucks(check, data, trips)
         _check_precedence(check, instance, lifts)
         check.faults += _first_clashes(instance, lifts)
-    return makespan, check.faults or _cycles(instance, lifts)
+        check_yards(check, data, trips)
+        _check_gangs(check, data, lifts)
+    return makespan, check.faults or ([] if data.is_call else _cycles(instance, lifts))
+
+
+def _as_moved(data: Ship, job: int, row: Any) -> Row:
+    """A program that knows only a discharge's `handover` may move that, and leave the two columns that repeat it."""
+    if not all(is_number(row.get(column)) for column in ("handover", "crane_end")):
+        return dict(row)
+    is_arrival = is_number(row.get("yard_start")) and same(row["yard_start"], row["crane_end"] + data.travel_time[job])
+    repeats = ("crane_end", "yard_start") if is_arrival or not data.needs_truck[job] else ()
+    return {column: cell for column, cell in row.items() if column not in repeats}
+
+
+def _crane_times(check: Inspection, data: Ship, job: int, row: Row) -> tuple[float, float]:
+    start = check.not_before("crane_start", 0, "work begins")
+    lifted = start + data.crane_time[job]
+    if data.is_load[job]:
+        if data.needs_truck[job]:
+            check.equals("handover", start, "a load's handover is its crane_start, which")
+        return start, check.not_before(
+            "crane_end", lifted, "the crane has set it down"
+        ) if "crane_end" in row else lifted
+    column = "crane_end" if "crane_end" in row and "handover" not in row else "handover"
+    end = check.not_before(column, lifted, "the crane has lifted it")
+    check.equals("crane_end", end, "the handover")
+    check.equals("blocked", end - lifted, "the crane's wait for the truck")
+    return start, end
+
+
+def _check_gangs(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
+    gangs = [Gang(*gang) for gang in data.gang_table.tolist()]
+    for lift in lifts if gangs else ():
+        bay = data.bay[lift.job]
+        own = [gang for gang in gangs if gang.crane == lift.crane and gang.first_bay <= bay <= gang.last_bay]
+        if all(exceeds(gang.start, lift.start) or exceeds(lift.end, gang.end) for gang in own):
+            when = f" for all of the time from {plain(lift.start)} to {plain(lift.end)}" if own else ""
+            check.look_at(lift.job, lift.row)
+            check.fault(f"crane {lift.crane} has no gang in bay {bay}{when}")
 
 
 def without_rounding_error(lifts: Sequence[Lift]) -> list[Lift]:
@@ -55,7 +94,7 @@ def without_rounding_error(lifts: Sequence[Lift]) -> list[Lift]:
     instant = -np.inf
     for time in sorted({time for lift in lifts for time in lift[:2]}):
         instants[time] = instant = instant if same(instant, time) else time
-    return [lift._replace(start=instants[lift.start], handover=instants[lift.handover]) for lift in lifts]
+    return [lift._replace(start=instants[lift.start], end=instants[lift.end]) for lift in lifts]
 
 
 def simultaneous_pairs(data: Ship, lifts: Sequence[Lift]) -> Iterator[tuple[int, int]]:
@@ -64,14 +103,14 @@ def simultaneous_pairs(data: Ship, lifts: Sequence[Lift]) -> Iterator[tuple[int,
     A trip of no time goes before the truck leaves for longer. A lift of no time follows one that was in its way.
     """
     trips = round_trips(data)
-    for _, group in groupby(sorted(lifts, key=lambda lift: lift.handover), key=lambda lift: lift.handover):
+    for _, group in groupby(sorted(lifts, key=lambda lift: lift.end), key=lambda lift: lift.end):
         together = list(group)
         brief = [lift for lift in together if lift.truck and not trips[lift.job]]
         for lift in together if brief else ():
             if trips[lift.job]:
                 yield from ((other.job, lift.job) for other in brief if other.truck == lift.truck)
-            if lift.start < lift.handover:
-                later = (other for other in together if other.start == other.handover)
+            if lift.start < lift.end:
+                later = (other for other in together if other.start == other.end)
                 yield from ((lift.job, other.job) for other in later if _are_in_the_way(data, lift, other))
 
 
@@ -105,7 +144,7 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
         ready = 0.0
         if before := latest.get(lift.crane):
             bays, rows = abs(data.bay[lift.job] - data.bay[before.job]), abs(lateral(lift.job) - lateral(before.job))
-            ready = before.handover + data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * rows
+            ready = before.end + data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * rows
         elif len(data.start_bays):
             ready = data.bay_time * abs(data.bay[lift.job] - data.start_bays[lift.crane - 1])
         check.look_at(lift.job, lift.row)
@@ -113,21 +152,13 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
         latest[lift.crane] = lift
 
 
-def _check_trucks(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
-    back: dict[int, float] = {}
-    for lift in sorted((lift for lift in lifts if lift.truck), key=lambda x: (x.handover, data.travel_time[x.job])):
-        check.look_at(lift.job, lift.row)
-        check.not_before("handover", back.get(lift.truck, 0), f"truck {lift.truck} is back")
-        travel = data.travel_time[lift.job]
-        back[lift.truck] = lift.handover + travel + data.yard_time + travel
-
-
 def _check_precedence(check: Inspection, instance: Instance, lifts: Sequence[Lift]) -> None:
     by_job = {lift.job: lift for lift in lifts}
     for first, second in instance.data.precedence.tolist():
         check.look_at(second, by_job[second].row)
-        event = f"job {instance.jobs[first]!r}, which must come first, is handed over"
-        check.not_before("crane_start", by_job[first].handover, event)
+        done = "on board" if instance.data.is_load[first] else "handed over"
+        event = f"job {instance.jobs[first]!r}, which must come first, is {done}"
+        check.not_before("crane_start", by_job[first].end, event)
 
 
 def _first_clashes(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
@@ -138,16 +169,16 @@ def _first_clashes(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
 def _clashes(instance: Instance, lifts: Sequence[Lift]) -> Iterator[str]:
     """Test each lift against the next by start, then against the one after, as long as any is near enough in time."""
     data: Ship = instance.data
-    start, handover, crane, _, job = np.array([lift[:-1] for lift in lifts]).T
+    start, end, crane, _, job = np.array([lift[:-1] for lift in lifts]).T
     bay = data.bay[job.astype(int)]
     longest_way = data.bay_time * (np.ptp(bay) + data.clearance * data.cranes)
     for offset in range(1, len(lifts)):
         early, late = slice(None, -offset), slice(offset, None)
-        if (start[late] >= handover[early] + longest_way).all():
+        if (start[late] >= end[early] + longest_way).all():
             return
         above = crane[late] - crane[early]
         lacking = data.clearance * abs(above) - np.sign(above) * (bay[late] - bay[early])
-        clear = handover[early] + data.bay_time * lacking
+        clear = end[early] + data.bay_time * lacking
         for k in np.flatnonzero((lacking > 0) & (start[late] < clear)).tolist():
             if exceeds(clear[k], start[k + offset]):
                 yield _clash(instance, lifts[k], lifts[k + offset], clear[k])

@@ -1,14 +1,19 @@
-"""Lower bounds on a ship's makespan: from its trucks, from its cranes, and from work too close to be shared."""
+"""Lower bounds on a ship's makespan: from its trucks, its cranes, its yard, and work too close to be shared."""
 
+import math
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....toolkit import Bound, Floats, FloatTable, Instance, Ints
-from .data import NONE, Ship, deliveries, round_trips
-from .decoder import MAKESPAN, mean_finish, offset
+from ....toolkit.readers import counted
+from .data import NONE, Ship, deliveries, loads, round_trips, trucks_of_use
+from .decoder import mean_finish
+from .hatches import hatches
+from .layout import MAKESPAN
+from .shifts import Openings, manning, time_for
 
 _STRETCHES_SPANNED = 3
 
@@ -19,60 +24,126 @@ class Chains(NamedTuple):
     head: Floats
     """A job's head is its earliest start."""
     tail: Floats
-    """A job's tail is the least time from its handover to the makespan."""
+    """A job's tail is the least time from its crane end to the makespan."""
     cover_before: Ints
     cover_after: Ints
     """Each job has a job without a truck that it follows, and one that it precedes, or else NONE."""
 
 
 def bounds(instance: Instance) -> Iterator[Bound]:
-    data: Ship = instance.data
-    chains, every_job = _chains(data), np.arange(instance.size)
+    return (bound for bound, _ in limits(instance.data))
+
+
+def limits(data: Ship) -> Iterator[tuple[Bound, str]]:
+    """Yield each bound with the name of what it counts, such as "yard block C"."""
+    chains, every_job = _chains(data), np.arange(len(data.bay))
     quick = [
-        Bound("longest chain", (chains.head + data.crane_time + chains.tail).max()),
-        *([Bound("truck work", _truck_work(data, chains), "trucks")] if data.fleet else []),
-        Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes"),
+        _longest_chain(data, chains),
+        *([(Bound("truck work", _truck_work(data, chains), "trucks"), "the trucks")] if data.fleet else []),
+        (Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes"), "the cranes"),
+        *_yard_work(data, chains),
     ]
-    yield from sorted(quick, key=lambda bound: -bound.value)  # A short run may take only the first.
+    yield from sorted(quick, key=lambda limit: -limit[0].value)  # A short run may take only the first.
     crowded = data.cranes > 1 and data.clearance > 0
     for cranes in range(1, data.cranes) if crowded else ():
         for jobs in _fullest_stretches(data, cranes * data.clearance):
             moves = _spanning_tree(data, chains, jobs, may_swap=True).sum() if cranes == 1 else 0
-            yield Bound("crowded bays", _shared(data, chains, jobs, cranes, moves), "clearance")
+            room = f"{_place_of(data, jobs)}, where only {counted(cranes, 'crane')} can work at a time"
+            yield Bound("crowded bays", _shared(data, chains, jobs, cranes, moves), "clearance"), room
     moves = np.sort(_spanning_tree(data, chains, every_job, may_swap=False))[::-1][data.cranes - 1 :].sum()
-    yield Bound("crane work", _shared(data, chains, every_job, data.cranes, moves), "cranes")
+    yield Bound("crane work", _shared(data, chains, every_job, data.cranes, moves), "cranes"), "the cranes"
+
+
+def _place_of(data: Ship, jobs: Ints) -> str:
+    hatch_of = hatches(data.bay.tolist())
+    first, last = hatch_of[data.bay[jobs].min()], hatch_of[data.bay[jobs].max()]
+    return f"hatch {first}" if first == last else f"hatches {first} to {last}"
+
+
+def _longest_chain(data: Ship, chains: Chains) -> tuple[Bound, str]:
+    lengths = chains.head + data.crane_time + chains.tail
+    name = f"the order of work in {_place_of(data, lengths.argsort()[-1:])}"
+    return Bound("longest chain", lengths.max(), "precedence"), name
 
 
 def _chains(data: Ship) -> Chains:
-    before: dict[int, list[int]] = {job: [] for job in range(len(data.bay))}
-    for first, second in data.precedence.tolist():
-        before[second].append(first)
-    pairs = [(first, job) for job in TopologicalSorter(before).static_order() for first in before[job]]
+    before: dict[int, list[tuple[int, float]]] = {job: [] for job in range(len(data.bay))}
+    for (first, second), lag in zip(data.precedence.tolist(), _least_moves(data).tolist(), strict=True):
+        before[second].append((first, lag))
+    order = list(TopologicalSorter({job: dict(firsts) for job, firsts in before.items()}).static_order())
     ways = abs(data.bay[:, None] - data.start_bays).min(axis=1) if len(data.start_bays) else 0 * data.bay
-    head, tail = (data.bay_time * ways).tolist(), deliveries(data).tolist()
-    lift, is_box = data.crane_time.tolist(), data.needs_truck.tolist()
+    head, tail = np.maximum(data.bay_time * ways, round_trips(data) * data.is_load).tolist(), deliveries(data).tolist()
+    lift, is_box, openings = data.crane_time.tolist(), data.needs_truck.tolist(), Openings(data)
     cover_before, cover_after = [NONE] * len(lift), [NONE] * len(lift)
-    for first, second in pairs:
-        head[second] = max(head[second], head[first] + lift[first])
-        cover_before[second] = max(cover_before[second], cover_before[first] if is_box[first] else first)
-    for first, second in reversed(pairs):
-        tail[first] = max(tail[first], lift[second] + tail[second])
-        cover_after[first] = max(cover_after[first], cover_after[second] if is_box[second] else second)
+    for second in order:
+        for first, lag in before[second]:
+            head[second] = max(head[second], head[first] + lift[first] + lag)
+            cover_before[second] = max(cover_before[second], cover_before[first] if is_box[first] else first)
+        if len(data.gang_table):
+            head[second] = openings.first(head[second], lift[second])
+    for second in reversed(order):
+        for first, lag in before[second]:
+            tail[first] = max(tail[first], lag + lift[second] + tail[second])
+            cover_after[first] = max(cover_after[first], cover_after[second] if is_box[second] else second)
     return Chains(np.array(head), np.array(tail), np.array(cover_before), np.array(cover_after))
 
 
+def _least_moves(data: Ship) -> Floats:
+    """Return the least time between the two lifts of each precedence pair."""
+    first, second = data.precedence.T
+    bays, rows = abs(data.bay[first] - data.bay[second]), abs(data.lateral[first] - data.lateral[second])
+    return _moves(data, bays, rows, may_swap=data.cranes > 1)
+
+
+def _moves(data: Ship, bays: Any, rows: Floats, may_swap: bool) -> Floats:
+    """With `may_swap`, the second lift may be another crane's, once the first crane has made way."""
+    times: Floats = data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * rows
+    return np.minimum(times, data.bay_time * (data.clearance - bays).clip(0)) if may_swap else times
+
+
 def _truck_work(data: Ship, chains: Chains) -> float:
-    """Each truck waits for its first box, and need not return from its last."""
-    boxes, fleet = data.needs_truck, data.fleet
-    in_turn = np.sort(data.crane_time[boxes]).cumsum()[np.arange(fleet) // data.cranes]
-    first_boxes = np.maximum(in_turn, np.sort((chains.head + data.crane_time)[boxes])[:fleet])
-    last_returns = np.sort(data.travel_time[boxes])[-fleet:]
-    return float(first_boxes.sum() + round_trips(data).sum() - last_returns.sum()) / fleet
+    """No truck need return from its last discharge. Without loads, each waits for its first box."""
+    fleet, discharges = trucks_of_use(data) if data.is_call else data.fleet, data.needs_truck & ~data.is_load
+    driving = round_trips(data).sum() - np.sort(data.travel_time[discharges])[-fleet:].sum()
+    if loads(data).any():
+        return float(driving - _most_saved(data, discharges)) / fleet
+    in_turn = np.sort(data.crane_time[discharges]).cumsum()[np.arange(fleet) // data.cranes]
+    first_boxes = np.maximum(in_turn, np.sort((chains.head + data.crane_time)[discharges])[:fleet])
+    return float(first_boxes.sum() + driving) / fleet
+
+
+def _most_saved(data: Ship, discharges: Any) -> float:
+    """A dual cycle saves twice the shorter drive, less the block time. So the longest drives are best paired."""
+    pairs = min(discharges.sum(), loads(data).sum())
+    longest = [np.sort(data.travel_time[jobs])[::-1][:pairs] for jobs in (discharges, loads(data))]
+    return float((2 * np.minimum(*longest) - data.block_drive).clip(0).sum())
+
+
+def _yard_work(data: Ship, chains: Chains) -> Iterator[tuple[Bound, str]]:
+    """Yield the bound of the busiest block, if any has too few cranes."""
+    lifted = data.crane_time + data.travel_time
+    heads = np.where(data.is_load, data.travel_time, chains.head + lifted)
+    tails = np.where(data.is_load, lifted + chains.tail, 0)
+    ends = {}
+    for jobs in (np.flatnonzero(data.yard == yard) for yard in range(data.yard.max() + 1)):
+        turns = math.ceil(len(jobs) / data.block_cranes)
+        ends[str(data.block[jobs[0]])] = heads[jobs].min() + turns * data.yard_time + tails[jobs].min()
+    if ends:
+        block = max(ends, key=ends.__getitem__)
+        yield Bound("yard work", ends[block], "yard cranes"), f"yard block {block}"
 
 
 def _shared(data: Ship, chains: Chains, jobs: Ints, cranes: int, moves: float = 0) -> float:
-    """Bound the makespan, given that at most this many cranes can work on these jobs at once."""
-    return float(chains.head[jobs].min() + (data.crane_time[jobs].sum() + moves) / cranes + chains.tail[jobs].min())
+    """Bound the makespan, given that at most this many cranes can work on these jobs at once.
+
+    A crane can move while it has no gang, so the gangs' hours count against the lifts alone.
+    """
+    head, lifts = chains.head[jobs].min(), data.crane_time[jobs].sum()
+    end = head + (lifts + moves) / cranes
+    if len(data.gang_table) and head < math.inf:
+        times, is_manned = manning(data, data.bay[jobs], head)
+        end = max(end, time_for(lifts, times, is_manned.sum(axis=0).clip(0, cranes)))
+    return float(end + chains.tail[jobs].min())
 
 
 def _fullest_stretches(data: Ship, length: int) -> Iterator[Ints]:
@@ -89,7 +160,6 @@ def _spanning_tree(data: Ship, chains: Chains, jobs: Ints, may_swap: bool) -> Fl
     """Return the edges of a least tree over the jobs' places, by Prim's method. Cranes' paths are such a tree, cut up.
 
     An edge is the least time between two lifts. Between a deck and its hold there is the cover's, whoever lifts it.
-    With `may_swap`, the second lift may be another crane's, once the first crane has made way.
     """
     facts = data.bay, data.lateral, chains.cover_before, chains.cover_after
     places: FloatTable = np.unique(np.column_stack(facts)[jobs], axis=0)
@@ -97,10 +167,7 @@ def _spanning_tree(data: Ship, chains: Chains, jobs: Ints, may_swap: bool) -> Fl
     nearest, spanned = np.full(len(places), np.inf), np.zeros(len(places))
     edges, place = np.empty(len(places) - 1), 0
     for k in range(len(edges)):
-        bays = abs(bay - bay[place])
-        times = data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * abs(lateral - lateral[place])
-        if may_swap:
-            times = np.minimum(times, data.bay_time * (data.clearance - bays))
+        times = _moves(data, abs(bay - bay[place]), abs(lateral - lateral[place]), may_swap)
         for cover, others in ((cover_before[place], cover_after), (cover_after[place], cover_before)):
             if cover != NONE:
                 times = np.maximum(times, data.crane_time[int(cover)] * (others == cover))
@@ -112,9 +179,11 @@ def _spanning_tree(data: Ship, chains: Chains, jobs: Ints, may_swap: bool) -> Fl
 
 
 def partial_bound(data: Ship, state: Floats, last: int, remaining: Ints) -> float:
-    """Bound the makespan by the cranes' mean finish, and by the trucks'."""
+    """Bound the makespan by the cranes' mean finish and, except in a call, by the trucks'."""
     bound = max(state[MAKESPAN], mean_finish(data, state, last, remaining))
-    trucks, driving, boxes, longest = offset(data, data.cranes), 0.0, 0, 0.0
+    if data.is_call is not None:
+        return float(bound)
+    trucks, driving, boxes, longest = data.at_back, 0.0, 0, 0.0
     for job in remaining:
         if data.needs_truck[job]:
             driving += 2 * data.travel_time[job] + data.yard_time

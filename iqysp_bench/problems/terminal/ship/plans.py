@@ -190,10 +190,10 @@ def _by_times(instance: Instance, cranes: Mapping[int, int], rows: Sequence[Row]
     ]
     if is_numbered(rows) and _keeps_precedence(instance, cranes):
         decoded = schedule(instance, list(cranes), list(cranes.values())).rows
-        if all(same(_number(own, "handover"), lift.handover) for own, lift in zip(decoded, lifts, strict=True)):
+        if all(same(_number(own, "handover"), lift.end) for own, lift in zip(decoded, lifts, strict=True)):
             return list(cranes)
     lifts = audit.without_rounding_error(lifts)
-    lifts.sort(key=lambda lift: (lift.handover if data.fleet else lift.start, *lift[:2], lift.crane, lift.job))
+    lifts.sort(key=lambda lift: (lift.end if data.fleet else lift.start, *lift[:2], lift.crane, lift.job))
     pairs = np.array([*instance.graph.pairs(), *audit.simultaneous_pairs(data, lifts)], np.int64).reshape(-1, 2)
     jobs = [lift.job for lift in lifts]
     ordered = in_order(Precedence.listing(pairs, instance.size), jobs)
