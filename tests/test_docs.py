@@ -21,7 +21,7 @@ SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "t
 
 
 def blocks(page):
-    return re.findall(r"^```(bash|python|json)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```(bash|python|json|latex)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
@@ -33,6 +33,11 @@ def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
         if language == "json":
             Path("block.json").write_text(text)
             assert iq.solve("block.json").status == "optimal"
+        elif language == "latex":
+            if not shutil.which("pdflatex"):
+                pytest.skip("pdflatex is not installed")
+            Path("block.tex").write_text(text)
+            subprocess.run(["pdflatex", "-halt-on-error", "block"], stdin=subprocess.DEVNULL, check=True)
         elif language == "bash":
             for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
                 assert program == "iqysp-bench"

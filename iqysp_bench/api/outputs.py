@@ -7,13 +7,16 @@ from pathlib import Path
 from ..files.best_known import file_and_columns
 from ..files.output import check_output, printable, write_file, writing
 from ..framework.errors import InputError, explain
+from .algorithms import tuned_file
 from .instances import File
 
 __all__ = ["check_outputs", "printable", "save", "save_all"]
 
 
 def check_outputs(paths: Sequence[Path], suffixes: Collection[str], inputs: Iterable[File | None]) -> None:
-    taken = {os.path.realpath(file_and_columns(Path(path))[0]) for path in inputs if path}
+    """Refuse what cannot be written, or is among the inputs. One of those may be an algorithm, as `-a` takes it."""
+    files = [file for given in inputs if given for file in (given, tuned_file(given)) if file]
+    taken = {os.path.realpath(file_and_columns(Path(file))[0]) for file in files}
     for path in paths:
         check_output(path, suffixes)
         if os.path.realpath(path) in taken:

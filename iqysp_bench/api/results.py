@@ -1,17 +1,20 @@
 """What the public functions return: the lower layers' records, which here learn to show, plot and save themselves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from ..checking import plan
 from ..experiments.record import Runs
 from ..framework import result
+from ..framework.errors import at
 from ..reporting.comparison import files as comparison_files
 from ..reporting.comparison.analysis import Analysis
+from ..reporting.comparison.parts import Parts, checked_names
 from ..reporting.formats.console import as_text
 from ..reporting.formats.documents import html_tables
 from ..reporting.formats.figures import figure
+from ..reporting.formats.frames import data_frame
 from ..reporting.schedule import files as schedule_files
 from ..reporting.schedule import tables as schedule_tables
 from .instances import File
@@ -19,6 +22,7 @@ from .outputs import save
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class Result(result.Result):
@@ -137,6 +141,7 @@ class Comparison:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
+        self.parts = Parts(analysis)
 
     @property
     def runs(self) -> "_Results":
@@ -148,34 +153,66 @@ class Comparison:
         """The summary has a mapping of figures for each algorithm."""
         return self.analysis.summary()
 
-    def save(self, path: File) -> None:
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas table with a row for each run. It needs the extra `pandas`.
+
+        It has the columns of the CSV file, the run's `deviation` from the best known or found value as a fraction, each
+        key that `group_by` takes, and each parameter as `param_NAME`. A name that is taken gets an underscore after it.
+
+        Examples
+        --------
+        >>> frame = iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).to_frame()
+        >>> float(frame.groupby("label")["deviation"].mean()["exact"])
+        0.0
+        """
+        return data_frame(comparison_files.records(self.analysis))
+
+    def save(self, path: File, parts: str | Iterable[str] = ()) -> None:
         """Write a report on the comparison to a file.
 
         Parameters
         ----------
         path
-            Its extension is the format: `.json`, `.csv`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`.
+            Its extension is the format: `.json`, `.csv`, `.xlsx`, `.html`, `.md`, `.tex`, `.png`, `.svg` or `.pdf`.
+        parts
+            One or several to write alone, for a paper: LaTeX as a fragment, and a picture at a column's width. The
+            tables are `table`, `deviations`, `summary`, `tests`, `instances`, `parameters` and `method`. The charts are
+            `boxes`, `sweeps`, `convergence`, `profiles`, `ranks`, `times` and `fronts`.
 
         Examples
         --------
-        >>> iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).save("tables.md")
+        >>> comparison = iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"])
+        >>> comparison.save("tables.md")
+        >>> comparison.save("table.tex", "table")
         """
-        save(path, comparison_files.SUFFIXES, partial(comparison_files.content, self.analysis))
+        names = checked_names(parts)
 
-    def plot(self) -> "Figure":
-        """Return a matplotlib figure of convergence, performance profiles, ranks and times, or of the fronts.
+        def content(suffix: str) -> bytes | Iterable[bytes]:
+            with at(path):
+                return comparison_files.content(self.parts, names, suffix)
+
+        save(path, comparison_files.SUFFIXES, content)
+
+    def plot(self, parts: str | Iterable[str] = ()) -> "Figure":
+        """Return a matplotlib figure of the comparison's charts.
+
+        Parameters
+        ----------
+        parts
+            One or several of the charts that `save` names, to draw alone and at a column's width.
 
         Examples
         --------
         >>> iq.compare(iq.generate("flowshop", jobs=6), ["neh", "exact"]).plot().savefig("plots.png")
         """
-        return figure(comparison_files.charts(self.analysis))
+        names = checked_names(parts)
+        return figure(comparison_files.charts(self.parts, names, narrow=bool(names)), bare=bool(names))
 
     def __repr__(self) -> str:
-        return as_text(*comparison_files.overview(self.analysis)[:1])
+        return as_text(self.parts.overview()[0])
 
     def _repr_html_(self) -> str:
-        return html_tables(comparison_files.overview(self.analysis))
+        return html_tables(self.parts.for_notebook())
 
 
 class _Results:

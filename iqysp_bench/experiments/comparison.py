@@ -1,4 +1,4 @@
-"""Instances x configurations x runs, under one budget. Only the driver writes the store."""
+"""Instances x configurations x runs, under one budget for each instance. Only the driver writes the store."""
 
 import logging
 from collections import Counter
@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..framework.algorithm import Configuration, require_fit
 from ..framework.arrays import FloatTable
@@ -20,8 +20,9 @@ from ..framework.problem import Problem
 from ..framework.variation.scenarios import require_variation
 from .keys import instance_key, measures_key, plugin_key
 from .record import Record
-from .store import PROOFS, REFERENCE_FRONTS, Store
+from .store import PROOFS, REFERENCE_FRONTS, TRAITS, Store
 from .tasks import Outcome, Pickled, Task
+from .traits import Traits
 from .workers import Workers, collect, first_done
 
 log = logging.getLogger(__name__)
@@ -59,7 +60,8 @@ class Experiment:
     problem: Problem
     instances: Sequence[Instance]
     configurations: Sequence[Configuration]
-    budget: Budget
+    budgets: Sequence[Budget]
+    """Each instance has one."""
     runs: int
     seed: int
     variation: float | None = None
@@ -67,6 +69,9 @@ class Experiment:
     reference_fronts: Mapping[str, FloatTable] = field(default_factory=dict)
     proofs: "Experiment | None" = None
     """One run on each instance that seeks its optimum, and is compared with nothing."""
+    traits: Mapping[str, Traits] = field(default_factory=dict)
+    view: Mapping[str, object] = field(default_factory=dict)
+    """The control and the keys to group by, which shape the tables and change no run."""
 
     def __post_init__(self) -> None:
         if self.runs < 1 or self.seed < 0:
@@ -83,14 +88,26 @@ class Experiment:
 
     @cached_property
     def keys(self) -> tuple[list[str], list[str]]:
-        shared = plugin_key(self.problem), float(self.budget.time_limit or 0), self.budget.evaluations
+        """Return a key for each instance with its budget, and one for each configuration with all the rest."""
+        problem = plugin_key(self.problem)
         varying = [] if self.variation is None else [float(self.variation)]
         aims = [measures_key(self.problem), *self.objectives]
         methods = [
-            fingerprint(*shared, *varying, aims, plugin_key(c.algorithm), sorted(c.parameters.items()))
+            fingerprint(problem, *varying, aims, plugin_key(c.algorithm), sorted(c.parameters.items()))
             for c in self.configurations
         ]
-        return list(map(instance_key, self.instances)), methods
+        instances = [
+            fingerprint(instance_key(instance), float(budget.time_limit or 0), budget.evaluations)
+            for instance, budget in zip(self.instances, self.budgets, strict=True)
+        ]
+        return instances, methods
+
+    def limits(self) -> dict[str, Any]:
+        """Return the budget as settings. A limit that differs between instances is None, and `budgets` lists them."""
+        budgets = {i.name: asdict(budget) for i, budget in zip(self.instances, self.budgets, strict=True)}
+        first = asdict(self.budgets[0])
+        shared = {k: limit if all(own[k] == limit for own in budgets.values()) else None for k, limit in first.items()}
+        return shared if shared == first else {**shared, "budgets": budgets}
 
     def __iter__(self) -> Iterator[Planned]:
         instances, methods = self.keys
@@ -113,7 +130,7 @@ def conduct(
     """Do the runs that the store lacks. `retry` also repeats the ones that failed."""
     instances, labels = experiment.instances, [c.label for c in experiment.configurations]
     settings = {"problem": experiment.problem.name, "objective": experiment.problem.objective, "algorithms": labels}
-    plan = {**settings, **asdict(experiment.budget), "runs": experiment.runs, "seed": experiment.seed}
+    plan = {**settings, **experiment.limits(), "runs": experiment.runs, "seed": experiment.seed}
     if experiment.variation is not None:
         plan["variation"] = float(experiment.variation)
     if experiment.objectives:
@@ -129,7 +146,7 @@ def conduct(
         stages.append(experiment.proofs)
         plan[PROOFS] = proofs = {instances[p.instance].name: p.key for p in experiment.proofs}
     key = fingerprint(plan, experiment.keys, [(i.name, i.best_known) for i in instances])
-    number = store.plan(key, plan, experiment.rows())
+    number = store.plan(key, {**plan, **experiment.view, TRAITS: experiment.traits}, experiment.rows())
     if retry:
         store.forget_failures(number)
     before = store.record(number)
@@ -181,11 +198,9 @@ def _work(experiment: Experiment, store: Store, workers: Workers, pending: _Pend
     for planned in experiment:
         if store.has(planned.key) or any(planned.key == key for key, _ in pending.values()):
             continue
-        instance = experiment.instances[planned.instance]
+        instance, budget = experiment.instances[planned.instance], experiment.budgets[planned.instance]
         configuration = experiment.configurations[planned.configuration]
-        task = Task.of(
-            instance, configuration, experiment.budget, planned.seed, experiment.variation, experiment.objectives
-        )
+        task = Task.of(instance, configuration, budget, planned.seed, experiment.variation, experiment.objectives)
         pending[workers.submit(task, problem, pack(instance), methods[planned.configuration])] = (planned.key, task)
         yield from drain(lambda: 2 * workers.count - 1)
     yield from drain(lambda: 0)

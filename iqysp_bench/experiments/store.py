@@ -2,7 +2,7 @@
 
 Runs are keyed by content and shared between comparisons. A plan lists keys, with the names that they go by.
 The keys of a comparison's proofs are in its settings, by instance, which keeps them out of its runs.
-So are the reference fronts that it was given.
+So are the reference fronts that it was given, its instances' traits, and the tables of its sizing.
 """
 
 import json
@@ -23,7 +23,9 @@ from .tasks import Outcome
 
 FORMAT = 1
 APPLICATION_ID = 0x49515953  # "IQYS"
-PROOFS, REFERENCE_FRONTS = "proofs", "reference_fronts"
+PROOFS, REFERENCE_FRONTS, TRAITS, _SIZING = "proofs", "reference_fronts", "traits", "sizing"
+_FOR_DISPLAY = (TRAITS, _SIZING, "control", "group_by")
+"""Two comparisons that differ only in these settings are the same one."""
 
 _SCHEMA = f"""
 CREATE TABLE environments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE);
@@ -96,12 +98,18 @@ class Store:
     def plan(self, key: str, settings: Mapping[str, object], runs: Iterable[tuple[str, str, str, float | None]]) -> int:
         """Make a comparison the latest, and return its number. A run is a key, instance, label and best known."""
         with self._transaction():
-            self._db.execute("INSERT OR IGNORE INTO comparisons VALUES (NULL, ?, ?, 0)", (key, json.dumps(settings)))
-            self._db.execute("UPDATE comparisons SET used = ? WHERE key = ?", (time.time(), key))
+            self._db.execute("INSERT OR IGNORE INTO comparisons VALUES (NULL, ?, '', 0)", (key,))
+            latest = time.time(), json.dumps(settings), key
+            self._db.execute("UPDATE comparisons SET used = ?, settings = ? WHERE key = ?", latest)
             number: int = self._one("SELECT id FROM comparisons WHERE key = ?", key)
             rows = ((number, position, *run) for position, run in enumerate(runs))
             self._db.executemany("INSERT OR IGNORE INTO plans VALUES (?, ?, ?, ?, ?, ?)", rows)
         return number
+
+    def keep_sizing(self, comparison: int, sizing: Mapping[str, Any]) -> None:
+        with self._transaction():
+            settings = json.dumps(self._settings(comparison) | {_SIZING: sizing})
+            self._db.execute("UPDATE comparisons SET settings = ? WHERE id = ?", (settings, comparison))
 
     def forget_failures(self, comparison: int) -> None:
         """A proof that ran out of time has failed too."""
@@ -131,8 +139,12 @@ class Store:
 
     def namesake(self, comparison: int) -> int | None:
         """Return the latest other comparison that has the same settings and instance names."""
-        query = "SELECT id FROM comparisons WHERE settings = (SELECT settings FROM comparisons WHERE id = ?)"
-        alike: list[int] = [number for number in self._column(query, comparison) if number != comparison]
+
+        def outline(number: int) -> object:
+            return {name: value for name, value in self._settings(number).items() if name not in _FOR_DISPLAY}
+
+        own = outline(comparison)
+        alike = [number for number in self.comparisons() if number != comparison and outline(number) == own]
         return max((number for number in alike if self.instances(number) == self.instances(comparison)), default=None)
 
     def instances(self, comparison: int) -> list[str]:
@@ -151,9 +163,12 @@ class Store:
                 for result in self._column("SELECT result FROM runs WHERE key = ?", key)
             ]
             return Record(
+                number=comparison,
                 runs=_StoredRuns(count, read=partial(self._results, comparison, newest or 0, best_known)),
                 environments=[json.loads(machine) for machine in self._column(machines, comparison)],
                 reference_fronts=settings.pop(REFERENCE_FRONTS, {}),
+                traits=settings.pop(TRAITS, {}),
+                sizing=settings.pop(_SIZING, {}),
                 settings=settings,
                 planned=self._one("SELECT count(*) FROM plans WHERE comparison = ?", comparison),
                 proofs=proofs,

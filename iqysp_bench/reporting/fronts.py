@@ -12,12 +12,11 @@ from ..framework.report import Chart, Table
 from ..framework.result import Result
 from .differences import settled
 from .formats.cells import DIGITS
-from .formats.figures import line_style
+from .formats.figures import MARKERS, is_narrow, legend, line_style, with_legend
 from .indicators import points_of
 
 _ROWS_SHOWN = 21
 _MOST_NUMBERS, _MOST_MARKERS = 25, 150
-_MARKERS = "os^Dv<>p"
 _PICK = "For a point's plan, save the front as .json, and give it to `iqysp-bench pick FILE FRONT POINT`."
 
 
@@ -53,19 +52,25 @@ def chart(result: Result) -> Chart:
     return chart_of_several(f"{result.instance}: the front", result.objectives, {"": points_of(result)})
 
 
-def chart_of_several(title: str, objectives: Sequence[str], fronts: Mapping[str, FloatTable]) -> Chart:
+def chart_of_several(
+    title: str, objectives: Sequence[str], fronts: Mapping[str, FloatTable], narrow: bool = False
+) -> Chart:
     """Draw fronts by their labels, with a panel for each pair of objectives. A lone one has no label, and numbers."""
-    return Chart(title, partial(_draw, objectives, fronts), width=9 if len(objectives) == 2 else 13, height=4.2)
+    draw = partial(_draw, objectives, fronts)
+    if narrow:
+        return with_legend(title, draw, fronts, narrow, rows=1 if len(objectives) == 2 else 4)
+    return Chart(title, draw, width=9 if len(objectives) == 2 else 13, height=4.2)
 
 
 def _draw(objectives: Sequence[str], fronts: Mapping[str, FloatTable], figure: Any) -> None:
     pairs = list(combinations(range(len(objectives)), 2))
-    for axes, (across, up) in zip(figure.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True):
+    shape = (len(pairs), 1) if is_narrow(figure) else (1, len(pairs))
+    for axes, (across, up) in zip(figure.subplots(*shape, squeeze=False).flat, pairs, strict=True):
         lines = []
         for index, points in enumerate(fronts.values()):
             size = 4 if len(points) <= _MOST_MARKERS else 1.2
             style = line_style(index) | {
-                "marker": _MARKERS[index % len(_MARKERS)],
+                "marker": MARKERS[index % len(MARKERS)],
                 "markersize": size,
                 "linewidth": 0.8,
             }
@@ -76,11 +81,11 @@ def _draw(objectives: Sequence[str], fronts: Mapping[str, FloatTable], figure: A
             _number_points(axes, fronts[""][:, [across, up]])
         axes.set(xlabel=objectives[across], ylabel=objectives[up])
         axes.ticklabel_format(style="plain", useOffset=False)
-        axes.locator_params(axis="x", nbins=9 // len(pairs) + 1)
+        axes.locator_params(axis="x", nbins=4 if is_narrow(figure) else 9 // len(pairs) + 1)
         axes.margins(0.07)
         axes.grid(alpha=0.25)
     if "" not in fronts:
-        axes.legend(lines, list(fronts), loc="upper left", bbox_to_anchor=(1, 1))
+        legend(figure, lines, fronts)
 
 
 def _number_points(axes: Any, points: FloatTable) -> None:

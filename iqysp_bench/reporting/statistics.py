@@ -1,16 +1,21 @@
-"""Tests for comparisons, from SciPy. The unit is always the instance, and lower values are better."""
+"""Tests for comparisons, from SciPy. Lower values are better."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 
-from ..framework.arrays import Floats, FloatTable
+from ..framework.arrays import Floats, FloatTable, IntTable
 from .differences import settled
 
 ALPHA = 0.05
+_MOST_SIGNS = 13
+"""Up to this many ranks SciPy enumerates their signs too, but with ties too slowly for every row of a table."""
+_MOST_SPLITS = 20_000
+"""The rank-sum test is exact up to this many ways to split the runs, which covers eight runs against eight."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,46 @@ def signed_rank(gains: Floats) -> tuple[float, float]:
         return 1.0, 0.0
     sizes = stats.rankdata(settled(abs(gains).tolist(), shares=True))
     signed = np.sign(gains) * sizes
-    p_value = stats.wilcoxon(signed).pvalue if len(gains) > 1 else 1.0
-    return float(p_value), float(signed.sum() / sizes.sum())
+    return _wilcoxon(signed), float(signed.sum() / sizes.sum())
+
+
+def _wilcoxon(signed_ranks: Floats) -> float:
+    from scipy import stats
+
+    sizes = np.abs(signed_ranks)
+    if len(sizes) > _MOST_SIGNS:
+        return float(stats.wilcoxon(signed_ranks).pvalue)
+    sums = np.zeros(1)
+    for size in sizes:
+        sums = np.concatenate([sums - size, sums + size])
+    return float((abs(sums) >= abs(signed_ranks.sum())).mean())
+
+
+def between_runs(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
+    """Return the two-sided p-value and the effect size for two algorithms' runs on one instance.
+
+    That is Mann and Whitney's rank-sum test. A single value stands for a deterministic algorithm, against which the
+    other's runs get the signed-rank test.
+    """
+    from scipy import stats
+
+    pooled, size = np.array(settled([*first, *second])), len(first)
+    if 1 in (size, len(second)):
+        return signed_rank(relative_gains(*np.broadcast_arrays(pooled[:size], pooled[size:])))
+    centred = stats.rankdata(pooled) - (len(pooled) + 1) / 2
+    if not (observed := centred[:size].sum()):
+        return 1.0, 0.0
+    if math.comb(len(pooled), size) > _MOST_SPLITS:
+        p_value = stats.mannwhitneyu(pooled[:size], pooled[size:]).pvalue
+    else:  # With ties SciPy approximates, and can then call three runs against three significant.
+        shifts = centred[_splits(len(pooled), size)].sum(axis=1)
+        p_value = 2 * min((shifts <= observed).mean(), (shifts >= observed).mean(), 0.5)
+    return float(p_value), float(-2 * observed / (size * len(second)))
+
+
+@cache
+def _splits(count: int, size: int) -> IntTable:
+    return np.array(list(combinations(range(count), size)))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -80,10 +123,17 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def pairwise(labels: Sequence[str], scores: FloatTable) -> list[Pair]:
+def family(labels: Sequence[str], control: str | None) -> list[tuple[int, int]]:
+    """Return the pairs to test, which Holm's correction covers: each other against the control, or else all."""
+    if control is None:
+        return list(combinations(range(len(labels)), 2))
+    return [(place, labels.index(control)) for place, label in enumerate(labels) if label != control]
+
+
+def pairwise(labels: Sequence[str], scores: FloatTable, control: str | None = None) -> list[Pair]:
     if len(scores) < 2:
         return []
-    pairs = list(combinations(range(len(labels)), 2))
+    pairs = family(labels, control)
     gains = [relative_gains(scores[:, a], scores[:, b]) for a, b in pairs]
     tests = [signed_rank(gain) for gain in gains]
     adjusted = holm([p_value for p_value, _ in tests])

@@ -48,8 +48,10 @@ def compare(
     variation=None,
     objectives=(),
     reference_front=None,
+    group_by=(),
+    control=None,
 ): ...
-def report(store, comparison=None, *, best_known=None, reference_front=None): ...
+def report(store, comparison=None, *, best_known=None, reference_front=None, group_by=(), control=None): ...
 def tune(
     instances=(),
     algorithm="ga",
@@ -143,8 +145,9 @@ class Result:
 class Comparison:
     members = "runs summary"
 
-    def save(self, path): ...
-    def plot(self): ...
+    def to_frame(self): ...
+    def save(self, path, parts=()): ...
+    def plot(self, parts=()): ...
 
 
 class Tuning:
@@ -203,9 +206,10 @@ _FRONTS = "--objective=* --reference-front=*"
 FLAGS = {
     "": "--version",
     "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full --variation= --objective=*",
-    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation= {_FRONTS}",
+    "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation= {_FRONTS}"
+    " --time-per-job= --group-by=* --control= --part=*",
     "tune": f"{_MANY_RUNS} -a=ga --algorithm=ga --trials=50 --jobs= {_FRONTS} --indicator=hypervolume",
-    "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known= --reference-front=*",
+    "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known= --reference-front=* --group-by=* --control= --part=*",
     "pick": f"{_COMMON} {_READER} {_OUTPUT} --full",
     "verify": f"{_COMMON} {_READER} --variation=",
     "generate": f"{_COMMON} {_PROBLEM} {_OUTPUT} --jobs= --count=1 --seed=0 --suite= --regime= --trucks= --yard-time= "

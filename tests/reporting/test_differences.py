@@ -10,9 +10,9 @@ import iqysp_bench as iq
 from iqysp_bench.experiments.record import Record
 from iqysp_bench.reporting import statistics
 from iqysp_bench.reporting.comparison import files as comparison_files
-from iqysp_bench.reporting.comparison import plots as comparison_plots
 from iqysp_bench.reporting.comparison import tables as comparison_tables
 from iqysp_bench.reporting.comparison.analysis import Analysis
+from iqysp_bench.reporting.comparison.parts import Parts
 from iqysp_bench.reporting.formats.cells import Best
 from iqysp_bench.tuning.verdict import held_out_test, in_words
 
@@ -45,14 +45,14 @@ def analyse(*instances):
         for number, (bound, *objectives) in enumerate(instances)
         for label, objective in zip("ab", objectives, strict=True)
     ]
-    settings = {"problem": "p", "objective": "cost", "algorithms": ["a", "b"], "runs": 1}
+    settings = {"problem": "p", "objective": "cost", "algorithms": ["a", "b"], "runs": 1, "seed": 0}
     return Analysis(Record(runs, [], settings | {"time_limit": 1, "evaluations": None}, len(runs)))
 
 
 def drawn(analysis, title):
     """The lines of the plot's first panel."""
     figure = Figure()
-    next(plot for plot in comparison_plots.plots(analysis) if plot.title == title).draw(figure)
+    next(plot for plot in Parts(analysis).charts() if plot.title == title).draw(figure)
     return figure.axes[0].lines
 
 

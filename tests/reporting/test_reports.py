@@ -90,7 +90,7 @@ def awkward(tmp_path_factory):
         iq.Algorithm(name, lambda run: run.evaluate(run.rng.permutation(run.size))) for name in ("<b>$_$", "_[red]")
     ]
     comparison = iq.compare(instances, [*algorithms, "neh"], evaluations=100, store=folder / "s.db")
-    for suffix in ("csv", "json", "md", "tex", "html", "png", "svg", "pdf"):
+    for suffix in ("csv", "json", "md", "tex", "html", "png", "svg", "pdf", "xlsx"):
         comparison.save(folder / f"r.{suffix}")
     return folder
 
@@ -111,7 +111,7 @@ def test_names_come_out_as_text(awkward, command):
 
 def test_the_page_is_self_contained(awkward):
     page = (awkward / "r.html").read_text("utf-8")
-    assert page.count('src="data:image/svg+xml') == page.count("src=") == 4
+    assert page.count('src="data:image/svg+xml') == page.count("src=") == 5
     assert "href=" not in page
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, stdev
@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...experiments.record import Record
+from ...experiments.traits import Traits
 from ...framework.arrays import FloatTable
-from ...framework.report import Report
 from ...framework.result import Result, Status
 from ...framework.sequences.feasibility import infeasible, is_feasible
 from .. import statistics
 from ..differences import excess, is_zero, settled, tied
+from ..formats.stored import stored_report
 
 _UNSOLVED = "no feasible sequence was found"
 _PRINTED_PRECISION = 1e-4
@@ -176,14 +177,19 @@ def judged(run: Result) -> Result:
 
 
 class Analysis:
+    scale = "relative deviation, %"
+
     def __init__(self, record: Record, judge: Callable[[Result], Result] = judged) -> None:
         self.record = record
-        self.sizing = Report()
+        self.sizing = stored_report(record.sizing)
         """It is filled in where the instances differ only in the sizes of some resources."""
         cases: dict[str, Case] = {}
         self.variation: float = record.settings.get("variation", 0)
         self.objective: str = "mean " * bool(self.variation) + record.settings["objective"]
+        self.configurations: dict[str, tuple[str, Mapping[str, Any]]] = {}
+        """By label, it has the algorithm's name and all its parameters."""
         for run in map(judge, record.runs):
+            self.configurations[run.label] = run.algorithm, run.parameters
             known = None if self.variation else run.best_known
             cases.setdefault(run.instance, Case(run.instance, run.jobs, best=known, best_known=known)).add(run)
         for proof in record.proofs:
@@ -199,6 +205,28 @@ class Analysis:
         ]
         self.shared = [case for case in self.cases if len(case.cells) == len(self.labels) and not case.is_unsolved]
         """The instances that every algorithm has run, and some have solved. Only they enter averages and tests."""
+        control = record.settings.get("control")
+        self.control: str | None = control if control in self.labels else None
+        self.group_by: list[str] = record.settings.get("group_by", [])
+
+    @property
+    def is_finished(self) -> bool:
+        return len(self.record.runs) == self.record.planned
+
+    def traits(self, case: Case) -> Traits:
+        return {**self.record.traits.get(case.name, {}), "jobs": case.jobs}
+
+    @cached_property
+    def groups(self) -> dict[tuple[Any, ...], list[Case]]:
+        """Return the shared instances by their values of `group_by`, in rising order."""
+        found = defaultdict(list)
+        for case in self.shared:
+            found[tuple(self.traits(case)[key] for key in self.group_by)].append(case)
+        return dict(sorted(found.items(), key=lambda group: [(isinstance(value, str), value) for value in group[0]]))
+
+    def quality(self, case: Case, objective: float | None) -> float | None:
+        """Return what puts an objective on one scale for all instances, in the unit that `scale` names."""
+        return None if (share := excess(objective, case.best)) is None else 100 * share
 
     @cached_property
     def measures(self) -> list[str]:
@@ -220,8 +248,11 @@ class Analysis:
     @cached_property
     def scores(self) -> FloatTable:
         """Return the scores, with a row for each shared instance and a column for each algorithm."""
-        table = [[scores[label] for label in self.labels] for scores in map(Case.scores, self.shared)]
-        return np.array(table, dtype=np.float64).reshape(len(self.shared), len(self.labels))
+        return self.scores_of(self.shared)
+
+    def scores_of(self, cases: Sequence[Case]) -> FloatTable:
+        table = [[scores[label] for label in self.labels] for scores in map(Case.scores, cases)]
+        return np.array(table, dtype=np.float64).reshape(len(cases), len(self.labels))
 
     @cached_property
     def coverage(self) -> Coverage:
@@ -263,6 +294,10 @@ class Analysis:
     def pairs(self) -> list[statistics.Pair]:
         return statistics.pairwise(self.labels, self.scores)
 
+    @cached_property
+    def against_control(self) -> list[statistics.Pair]:
+        return statistics.pairwise(self.labels, self.scores, self.control) if self.control else []
+
     @property
     def failed(self) -> int:
         return sum(standing.failed for standing in self.standings)
@@ -282,6 +317,7 @@ class Analysis:
                 "instances": len(self.shared),
                 "friedman": self.friedman and asdict(self.friedman),
                 "pairwise": [asdict(pair) for pair in self.pairs],
+                **({"control": [asdict(pair) for pair in self.against_control]} if self.control else {}),
             },
         }
         return document | {key: value for key, value in self.sizing.figures.items() if key not in (*document, "runs")}

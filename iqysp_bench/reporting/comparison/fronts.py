@@ -17,7 +17,7 @@ from ..fronts import chart_of_several
 from ..indicators import CORNER, Indicator, Yardstick, points_of
 from . import tables
 from .analysis import Analysis, Case, mean_of
-from .plots import ranks
+from .method import caption
 
 COLUMNS = ("points", "hypervolume", "igd_plus")
 """A table of the runs has these of each."""
@@ -28,6 +28,8 @@ _MEANINGS = "HV: hypervolume as a share of the reference front's; higher is bett
 
 class FrontAnalysis(Analysis):
     """It goes by the hypervolume, and `by_igd` is the same comparison by IGD+."""
+
+    scale = "relative hypervolume"
 
     def __init__(self, record: Record) -> None:
         self.objectives: list[str] = record.settings["objectives"]
@@ -45,6 +47,9 @@ class FrontAnalysis(Analysis):
     def _judged(self, indicator: Indicator, run: Result) -> Result:
         loss = self.yardsticks[run.instance].loss(points_of(run), indicator) if run.front else None
         return replace(run, objective=loss, lower_bound=None, best_known=None, trace=(), measures={})
+
+    def quality(self, case: Case, objective: float | None) -> float | None:
+        return _volume(objective)
 
     def further(self, run: Result) -> dict[str, Any]:
         if not run.front:
@@ -89,13 +94,13 @@ def _size(mean: float | None) -> str:
     return "-" if mean is None else f"{mean:,.0f}"
 
 
-def overview(analysis: FrontAnalysis) -> list[Table]:
-    found = [_summary(analysis), _scales(analysis)]
-    if len(analysis.labels) > 1:
-        found.append(tables.tests(analysis, " by hypervolume"))
-    if analysis.pairs:
-        found.append(tables.tests(analysis.by_igd, " by IGD+"))
-    return [*found, tables.failures(analysis)] if analysis.failed else found
+def summaries(analysis: FrontAnalysis) -> list[Table]:
+    return [_summary(analysis), _scales(analysis)]
+
+
+def tests(analysis: FrontAnalysis, *, all_pairs: bool) -> list[Table]:
+    found = tables.all_tests(analysis, " by hypervolume", all_pairs=all_pairs)
+    return found + (tables.all_tests(analysis.by_igd, " by IGD+", all_pairs=all_pairs) if analysis.pairs else [])
 
 
 def per_instance(analysis: FrontAnalysis) -> Table:
@@ -106,7 +111,7 @@ def per_instance(analysis: FrontAnalysis) -> Table:
             size = _size(analysis.mean_size(case, label))
             rows.append([case.name, label, size, volume, _indicator(cell.spread), igd, seconds(cell.seconds)])
     columns = ["instance", "algorithm", "points", "HV", "sd", "IGD+", "time s"]
-    return Table(tables.caption(analysis), columns, rows, [f"Means over runs. {_MEANINGS}"], words=2)
+    return Table(caption(analysis), columns, rows, [f"Means over runs. {_MEANINGS}"], words=2)
 
 
 def _summary(analysis: FrontAnalysis) -> Table:
@@ -138,7 +143,7 @@ def _scales(analysis: FrontAnalysis) -> Table:
     return Table("Reference points", columns, rows, [note], words=2, groups=groups)
 
 
-def plots(analysis: FrontAnalysis) -> list[Chart]:
+def plots(analysis: FrontAnalysis, narrow: bool) -> list[Chart]:
     """Draw, for each instance, each algorithm's run with the median hypervolume. Of many instances, draw the first."""
     cases = {case.name: case for case in analysis.cases if case.name in analysis.yardsticks}
     fronts: dict[str, dict[str, FloatTable]] = {name: {} for name in list(cases)[:_MOST_CHARTS]}
@@ -152,5 +157,5 @@ def plots(analysis: FrontAnalysis) -> list[Chart]:
         ordered = {label: found.get(label, analysis.yardsticks[name].front[:0]) for label in analysis.labels}
         if name in analysis.record.reference_fronts:
             ordered["reference front"] = np.array(sorted(analysis.yardsticks[name].front.tolist()))
-        charts.append(chart_of_several(name + which, analysis.objectives, ordered))
-    return [*charts, *ranks(analysis)]
+        charts.append(chart_of_several(name + which, analysis.objectives, ordered, narrow))
+    return charts

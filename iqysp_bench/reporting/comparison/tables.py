@@ -2,37 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
-from ...files.values import counted
 from ...framework.report import Table
 from ..differences import excess, shares_tied
-from ..formats.cells import Best, number, percent, probability, seconds, written
-from ..statistics import ALPHA, instances_needed
+from ..formats.cells import Best, number, percent, probability, seconds
+from ..statistics import ALPHA, Pair, instances_needed
 from .analysis import Analysis, Case
+from .method import caption
 
 BASELINE = "min-setup"
 """The paper's benchmark strategy, over which its Figure 7 shows the gain."""
+_OUTCOME = ("wins", "ties", "losses", "effect", "p", "Holm p")
 
 
-def overview(analysis: Analysis) -> list[Table]:
-    """Return what a reader wants first: all but the figures of each instance."""
-    tables = list(map(written, analysis.sizing.tables))
-    if not tables:
-        tables = [summary(analysis), *_measures(analysis), *([tests(analysis)] if len(analysis.labels) > 1 else [])]
-    tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.sizing.lines])
-    return [*tables, failures(analysis)] if analysis.failed else tables
-
-
-def caption(analysis: Analysis) -> str:
-    record = analysis.record
-    limits = [f"{record.settings['time_limit']:g} s"] if record.settings["time_limit"] else []
-    limits += [f"{record.settings['evaluations']:,} evaluations"] if record.settings["evaluations"] else []
-    finished = "" if len(record.runs) == record.planned else f"{len(record.runs):,} of "
-    runs = f"{finished}{counted(record.planned, 'run')} of at most {' and '.join(limits)}"
-    varying = f", with {100 * analysis.variation:g}% variation" if analysis.variation else ""
-    aims = f" for {' and '.join(objectives)}" if (objectives := record.settings.get("objectives")) else ""
-    return f"{record.settings['problem']}{aims}: {runs}{varying}"
+def summaries(analysis: Analysis) -> list[Table]:
+    return [summary(analysis), *_measures(analysis)]
 
 
 def marked(case: Case, label: str, number: Callable[[float], str] = number) -> str:
@@ -137,14 +121,16 @@ def summary(analysis: Analysis) -> Table:
     return _as_known(analysis, Table("Summary", columns, rows, notes))
 
 
-def left_out(analysis: Analysis) -> list[str]:
+def left_out(analysis: Analysis, of: str = "") -> list[str]:
     """Note the instances that enter no mean."""
     notes = []
     if unsolved := [case for case in analysis.cases if case.is_unsolved]:
         proved = sum(case.infeasible for case in unsolved)
-        notes.append(f"Left out, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible.")
+        notes.append(
+            f"Left out{of}, because no run has a schedule: {len(unsolved)} instances, {proved} proved infeasible."
+        )
     if unfinished := len(analysis.cases) - len(analysis.shared) - len(unsolved):
-        notes.append(f"Left out, because not every algorithm has run on them: {unfinished} instances.")
+        notes.append(f"Left out{of}, because not every algorithm has run on them: {unfinished} instances.")
     return notes
 
 
@@ -182,11 +168,11 @@ def _coverage_notes(analysis: Analysis) -> list[str]:
     return notes
 
 
-def _disagreements(analysis: Analysis) -> list[str]:
+def _disagreements(analysis: Analysis, pairs: list[Pair]) -> list[str]:
     """Note where a significant test points one way and the summary's mean the other."""
     deviations = {standing.algorithm: standing.mean_deviation for standing in analysis.standings}
     notes = []
-    for pair in analysis.pairs:
+    for pair in pairs:
         winner, loser = (pair.first, pair.second) if pair.effect > 0 else (pair.second, pair.first)
         ahead, behind = deviations[winner], deviations[loser]
         if pair.p_holm >= ALPHA or ahead is None or behind is None:
@@ -196,28 +182,50 @@ def _disagreements(analysis: Analysis) -> list[str]:
     return notes
 
 
+def all_tests(analysis: Analysis, by: str = "", *, all_pairs: bool) -> list[Table]:
+    """Return the tests against the control if there is one, and those of all pairs if there is none or on request."""
+    found = [_against_control(analysis, by)] if analysis.against_control else []
+    return [*found, tests(analysis, by)] if len(analysis.labels) > 1 and (all_pairs or not found) else found
+
+
 def tests(analysis: Analysis, by: str = "") -> Table:
     """`by` names an indicator that stands in for the objective."""
-    count = len(analysis.shared)
-    if count < 2:
+    if (count := len(analysis.shared)) < 2:
         return Table("Statistical tests", notes=["None: the unit is the instance, and they need at least two."])
+    rows = [[pair.first, pair.second, *_outcome(pair)] for pair in analysis.pairs]
+    notes = _test_notes(analysis, analysis.pairs, by, "A")
+    return Table(f"Pairwise tests{by} over {count} instances", ["A", "B", *_OUTCOME], rows, notes, words=2)
+
+
+def _against_control(analysis: Analysis, by: str) -> Table:
     rows = []
-    for pair in analysis.pairs:
-        adjusted = Best(probability(pair.p_holm)) if pair.p_holm < ALPHA else probability(pair.p_holm)
-        counts = map(str, (pair.wins, pair.ties, pair.losses))
-        rows.append([pair.first, pair.second, *counts, f"{pair.effect:+z.2f}", probability(pair.p_value), adjusted])
-    notes = ["Wilcoxon on relative differences, ties dropped. effect: rank-biserial, +1 if A always wins."]
-    notes += [] if by else _disagreements(analysis)
+    for pair in analysis.against_control:
+        verdict = "-" if pair.p_holm >= ALPHA else "better" if pair.effect > 0 else "worse"
+        rows.append([pair.first, *_outcome(pair), verdict])
+    title = f"Tests{by} against the control, {analysis.control}, over {len(analysis.shared)} instances"
+    notes = _test_notes(analysis, analysis.against_control, by, "the algorithm")
+    return Table(title, ["algorithm", *_OUTCOME, "verdict"], rows, notes)
+
+
+def _outcome(pair: Pair) -> list[str]:
+    adjusted = Best(probability(pair.p_holm)) if pair.p_holm < ALPHA else probability(pair.p_holm)
+    counts = map(str, (pair.wins, pair.ties, pair.losses))
+    return [*counts, f"{pair.effect:+z.2f}", probability(pair.p_value), adjusted]
+
+
+def _test_notes(analysis: Analysis, pairs: list[Pair], by: str, first: str) -> list[str]:
+    count = len(analysis.shared)
+    notes = [f"Wilcoxon on relative differences, ties dropped. effect: rank-biserial, +1 if {first} always wins."]
+    notes += [] if by else _disagreements(analysis, pairs)
     if test := analysis.friedman:
         rough = " (a rough approximation with 10 instances or fewer)" if count <= 10 else ""
         notes.append(f"Friedman: chi-squared {test.statistic:.2f}, p {probability(test.p_value)}{rough}.")
     else:
         reason = "it needs three algorithms" if len(analysis.labels) < 3 else "all results are tied"
         notes.append(f"No Friedman test: {reason}.")
-    if count < (needed := instances_needed(len(rows))):
+    if count < (needed := instances_needed(len(pairs))):
         notes.append(f"Too few instances: no difference can be significant at {ALPHA} with fewer than {needed}.")
-    columns = ["A", "B", "wins", "ties", "losses", "effect", "p", "Holm p"]
-    return Table(f"Pairwise tests{by} over {count} instances", columns, rows, notes, words=2)
+    return notes
 
 
 def failures(analysis: Analysis) -> Table:
@@ -234,10 +242,3 @@ def failures(analysis: Analysis) -> Table:
     title = "Failed or unsolved runs" if any(standing.unsolved for standing in analysis.standings) else "Failed runs"
     rest = [f"And {len(lines) - 20} more causes, which -o FILE.csv lists."] if len(lines) > 20 else []
     return Table(title, notes=lines[:20] + rest)
-
-
-def machines(analysis: Analysis) -> Table:
-    described = [
-        ", ".join(f"{key} {value}" for key, value in machine.items()) for machine in analysis.record.environments
-    ]
-    return Table("Hardware and versions", notes=described)

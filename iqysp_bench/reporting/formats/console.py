@@ -1,34 +1,44 @@
 """Tables for the console."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, Group, JustifyMethod, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
 from ...framework.report import Table
+from .alignment import MarkedTable, entries, has_means, marked_columns
 from .cells import Best
 
 _USUAL_COLUMNS = 80
+_RULES = box.Box("    \n    \n ── \n    \n ── \n    \n    \n    \n")
+"""These are a rule below the head, and one between sections."""
 
 
 def render(table: Table) -> RenderableType:
+    table = _spaced(_padded(table))
     parts: list[RenderableType] = [safe_text(table.title, "bold")]
     if table.groups:
         parts.append(_group_headings(table))
     if table.columns:
         is_tight = table.groups or natural_width(table) + len(table.columns) > _USUAL_COLUMNS
-        drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0 if is_tight else (0, 1, 0, 0))
+        drawn = RichTable(box=_RULES, show_edge=False, pad_edge=False, padding=0 if is_tight else (0, 1, 0, 0))
         for index, (column, width) in enumerate(zip(table.columns, _widths(table), strict=True)):
             # Where the terminal is narrow, words fold and numbers stay whole.
             if index < table.words:
                 drawn.add_column(safe_text(column), overflow="fold")
             else:
                 least = width if table.groups else None
-                drawn.add_column(safe_text(column), justify="right", overflow="fold", min_width=least)
-        for row in table.rows:
+                side: JustifyMethod = "left" if isinstance(table, MarkedTable) else "right"
+                drawn.add_column(safe_text(column), justify=side, overflow="fold", min_width=least)
+        for number, row in enumerate(table.rows, 1):
+            if has_means(table) and number == len(table.rows):
+                drawn.add_section()
             drawn.add_row(*(safe_text(cell, "bold green" if isinstance(cell, Best) else "") for cell in row))
         parts.append(drawn)
     return Group(*parts, *(safe_text(note, "dim" if table.columns else "") for note in table.notes), Text())
@@ -42,11 +52,45 @@ def as_text(table: Table) -> str:
 
 
 def natural_width(table: Table) -> int:
-    return sum(_widths(table)) + len(table.columns) - 1
+    return sum(_widths(_padded(table))) + len(table.columns) - 1
 
 
 def safe_text(text: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text), style)
+
+
+def _padded(table: Table) -> Table:
+    """Align a marked table's figures with spaces, since Rich drops those at the end of a cell that it aligns right."""
+    if not isinstance(table, MarkedTable):
+        return table
+    cells, hanging = entries(table), marked_columns(table)
+    texts = [[title + " " * hangs for title, hangs in zip(table.columns, hanging, strict=True)]]
+    for row in cells:
+        texts.append([e.text + e.mark.ljust(len(e.padding) + hangs) for e, hangs in zip(row, hanging, strict=True)])
+    for place, width in enumerate(_widths(replace(table, columns=texts[0], rows=texts[1:]))):
+        for line in texts if place >= table.words else ():
+            line[place] = " " * (width - cell_len(line[place])) + line[place]
+    rows = [
+        [Best(text) if entry.is_best else text for text, entry in zip(line, row, strict=True)]
+        for line, row in zip(texts[1:], cells, strict=True)
+    ]
+    return replace(table, columns=texts[0], rows=rows)
+
+
+def _spaced(table: Table) -> Table:
+    """Where there is room, set a marked table's groups apart by blank columns, or the columns of its only group."""
+    if not isinstance(table, MarkedTable):
+        return table
+    starts = list(accumulate(span for _, span in table.spans()))[:-1]
+
+    def spaced(line: Sequence[str], blank: str) -> list[str]:
+        if len(starts) == 1:
+            return [type(cell)(blank * (place >= table.words) + cell) for place, cell in enumerate(line)]
+        return [text for place, cell in enumerate(line) for text in ([blank, cell] if place in starts else [cell])]
+
+    rows = [spaced(row, " ") for row in table.rows]
+    wider = replace(table, columns=spaced(table.columns, " "), groups=spaced(table.groups, ""), rows=rows)
+    return wider if sum(_widths(wider)) + len(wider.columns) - 1 <= _USUAL_COLUMNS else table
 
 
 def _widths(table: Table) -> list[int]:

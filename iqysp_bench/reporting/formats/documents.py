@@ -9,20 +9,25 @@ from ...files.output import printable
 from ...files.values import defused
 from ...framework.numbers import plain
 from ...framework.report import Chart, Table
-from .cells import Best
+from . import latex
+from .alignment import entries, marked_columns
 from .figures import PICTURES, picture
-from .markup import latex, markdown
+from .markup import markdown
 
 DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
 
 
-def document(suffix: str, title: str, parts: Sequence[Table | Chart]) -> bytes:
-    """HTML takes all parts; Markdown and LaTeX the tables; a picture the charts."""
+def document(suffix: str, title: str, parts: Sequence[Table | Chart], *, bare: bool = False) -> bytes:
+    """HTML takes all parts; Markdown and LaTeX the tables; a picture the charts.
+
+    What is `bare` goes into a paper, which gives it a caption: LaTeX is a fragment, and a picture has no title.
+    """
     if suffix == ".html":
         return _page(title, parts).encode()
     if suffix in PICTURES:
-        return picture([part for part in parts if isinstance(part, Chart)], suffix)
-    return (markdown if suffix == ".md" else latex)([part for part in parts if isinstance(part, Table)]).encode()
+        return picture([part for part in parts if isinstance(part, Chart)], suffix, bare=bare)
+    write = markdown if suffix == ".md" else latex.fragment if bare else latex.document
+    return write([part for part in parts if isinstance(part, Table)]).encode()
 
 
 def html_tables(tables: Sequence[Table]) -> str:
@@ -34,7 +39,7 @@ def _rendered(template: str, **values: object) -> str:
     from jinja2 import Environment, PackageLoader
 
     environment = Environment(loader=PackageLoader(__package__, "."), autoescape=True, trim_blocks=True)
-    environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.filters |= {"entries": entries, "marked_columns": marked_columns}
     return printable(environment.get_template(template).render(values))
 
 

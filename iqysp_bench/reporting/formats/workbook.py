@@ -7,22 +7,27 @@ from typing import Any, TypeAlias
 
 from ...files.output import printable
 from ...framework.report import Table
+from .alignment import Entry, entries, has_means
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 
 _TITLE_LETTERS = 28
 """Excel allows 31, and openpyxl adds a number to a title that is taken."""
-_COLUMN_WIDTH = 15
+_COLUMN_WIDTH, _WIDEST_COLUMN, _PARAGRAPH_WIDTH = 15, 60, 110
 
 
-def workbook(sheets: Iterable[tuple[str, Rows]]) -> bytes:
-    """Each sheet is a title and rows, of which the first is the header."""
+def workbook(sheets: Iterable[tuple[str, Rows | Table]]) -> bytes:
+    """Each sheet is a title, and either a table or rows, of which the first is the header."""
     from openpyxl import Workbook
 
     book = Workbook()
     book.remove(book.worksheets[0])
-    for title, rows in sheets:
-        _fill(book.create_sheet(re.sub(r"[][:*?/\\'\t\n\r]", "_", printable(title))[:_TITLE_LETTERS]), rows)
+    for title, content in sheets:
+        sheet = book.create_sheet(re.sub(r"[][:*?/\\'\t\n\r]", "_", printable(title))[:_TITLE_LETTERS])
+        if isinstance(content, Table):
+            _lay_out(sheet, content)
+        else:
+            _fill(sheet, content)
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -52,3 +57,43 @@ def _fill(sheet: Any, rows: Rows) -> None:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = _COLUMN_WIDTH
     sheet.freeze_panes = "A2"
+
+
+def _lay_out(sheet: Any, table: Table) -> None:
+    """Write a table as other formats show it. Its figures are numbers, with their decimals and marks as a format."""
+    from openpyxl.styles import Alignment, Border, Font, Side
+
+    if not table.columns:
+        _fill(sheet, [[table.title], *([note] for note in table.notes)])
+        sheet.column_dimensions["A"].width = _PARAGRAPH_WIDTH
+        for cell in sheet["A"]:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+        return
+    head, body = [table.groups, table.columns] if table.groups else [table.columns], entries(table)
+    values = [[float(entry.text) if entry.is_number else _number(entry.text) for entry in row] for row in body]
+    values = [[*row[: table.words], *numbers[table.words :]] for row, numbers in zip(table.rows, values, strict=True)]
+    _fill(sheet, [*head, *values, [], [table.title], *([note] for note in table.notes)])
+    for place, (title, *column) in enumerate(zip(table.columns, *body, strict=True), 1):
+        cells = [sheet.cell(len(head) + row, place) for row in range(len(column) + 1)]
+        for cell, entry in zip(cells, [Entry(title, is_best=True), *column], strict=True):
+            cell.font = Font(bold=entry.is_best)
+            cell.alignment = Alignment(horizontal="left" if place <= table.words else "right")
+            if entry.is_number:
+                cell.number_format = _number_format(entry)
+        cells[0].border = Border(bottom=Side("thin"))
+        if has_means(table):
+            cells[-1].border = Border(top=Side("thin"))
+        letters = max(len(title), *(len(entry.text + entry.padding) for entry in column), 0)
+        sheet.column_dimensions[cells[0].column_letter].width = min(letters + 4, _WIDEST_COLUMN)
+    first = 1
+    for _, span in table.spans():
+        sheet.cell(1, first).alignment = Alignment(horizontal="center")
+        sheet.merge_cells(start_row=1, end_row=1, start_column=first, end_column=first + span - 1)
+        first += span
+    sheet.freeze_panes = sheet.cell(len(head) + 1, table.words + 1).coordinate
+
+
+def _number_format(entry: Entry) -> str:
+    """In Excel's formats, an underscore leaves room for the character after it."""
+    digits = re.sub(r"\d", "0", re.sub(r"^-?\d+", "0", entry.text))
+    return digits + (f'"{entry.mark}"' if entry.mark else "_+") + "".join(f"_{char}" for char in entry.padding)
