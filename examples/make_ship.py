@@ -1,7 +1,11 @@
-"""Writes ship.edi, the bay plan of an invented ship, and yard.csv, its boxes' times. Run it beside those files."""
+"""Writes an invented ship's bay plans, ship.edi and departure.edi, and yard.csv with the times of the boxes to move.
+
+Run it beside those files.
+"""
 
 import csv
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +13,7 @@ import numpy as np
 
 PORTS = "DEHAM", "BEANR", "GBFXT"
 """In the order of the voyage."""
+LAST_PORT = "ESALG"
 HATCHES = range(2, 66, 4)
 DECK, HOLD = range(82, 90, 2), range(2, 12, 2)
 SECONDS_TO_BLOCK = {"A1": 130, "A2": 170, "B1": 200, "B2": 240, "C1": 280, "C2": 330}
@@ -42,20 +47,45 @@ def boxes(rng: np.random.Generator) -> Iterator[Box]:
             yield from stack(rng, bay, row, DECK, deck)
 
 
+def loads(rng: np.random.Generator, discharges: list[Box]) -> Iterator[Box]:
+    """Most stacks that are discharged are filled again, some to a lower height, with boxes for the next port."""
+    for _, emptied in groupby(discharges, key=lambda box: (box.bay // 4, box.row, box.tier in DECK)):
+        freed = list(emptied)
+        highest = freed[-1].tier - 2 * rng.choice(3, p=(0.6, 0.25, 0.15))
+        yield from (box._replace(port=PORTS[1]) for box in freed if box.tier <= highest)
+
+
+def times(rng: np.random.Generator, name: str, box: Box) -> list[object]:
+    block = str(rng.choice(list(SECONDS_TO_BLOCK)))
+    hoist = 80 if box.tier in DECK else 125 - 2 * box.tier  # The deeper a box lies, the longer the lift.
+    return [name, block, hoist + rng.integers(25), SECONDS_TO_BLOCK[block] + rng.integers(30)]
+
+
+def write_plan(path: str, leaves: str, bound_for: str, on_board: dict[str, Box], origins: dict[str, str]) -> None:
+    segments = ["UNH+1+BAPLIE:D:95B:UN:SMDG22", "BGM++1+9", "TDT+20+001W+++IQY:172:20+++IQYS:103::INVENTED SHIP"]
+    segments += f"LOC+5+{leaves}:139:6", f"LOC+61+{bound_for}:139:6"
+    for name, box in on_board.items():
+        segments.append(f"LOC+147+{box.bay:03}{box.row:02}{box.tier:02}::5")
+        segments += [f"LOC+9+{origins[name]}"] if origins else []
+        segments += f"LOC+11+{box.port}", f"EQD+CN+{name}+{'22G1' if box.bay % 2 else '42G1'}"
+    segments = [f"UNB+UNOA:2+IQY+{bound_for}+260101:0800+1", *segments, f"UNT+{len(segments) + 1}+1", "UNZ+1+1"]
+    Path(path).write_text("".join(f"{segment}'\n" for segment in segments), encoding="ascii", newline="\n")
+
+
 def main() -> None:
     rng = np.random.default_rng(2010)
-    segments = ["UNH+1+BAPLIE:D:95B:UN:SMDG22", "BGM++1+9", "TDT+20+001W+++IQY:172:20+++IQYS:103::INVENTED SHIP"]
-    segments += "LOC+5+ESALG:139:6", f"LOC+61+{PORTS[0]}:139:6"
-    yard = [["container", "block", "crane_time", "travel_time"]]
+    arriving, yard = {}, [["container", "block", "crane_time", "travel_time"]]
     for number, box in enumerate(boxes(rng), 1):
-        name, size = f"IQYU{number:07}", "22G1" if box.bay % 2 else "42G1"
-        segments += f"LOC+147+{box.bay:03}{box.row:02}{box.tier:02}::5", f"LOC+11+{box.port}", f"EQD+CN+{name}+{size}"
+        arriving[name := f"IQYU{number:07}"] = box
         if box.port == PORTS[0]:
-            block = str(rng.choice(list(SECONDS_TO_BLOCK)))
-            hoist = 80 if box.tier in DECK else 125 - 2 * box.tier  # The deeper a box lies, the longer the lift.
-            yard.append([name, block, hoist + rng.integers(25), SECONDS_TO_BLOCK[block] + rng.integers(30)])
-    segments = ["UNB+UNOA:2+IQY+DEHAM+260101:0800+1", *segments, f"UNT+{len(segments) + 1}+1", "UNZ+1+1"]
-    Path("ship.edi").write_text("".join(f"{segment}'\n" for segment in segments), encoding="ascii", newline="\n")
+            yard.append(times(rng, name, box))
+    staying = {name: box for name, box in arriving.items() if box.port != PORTS[0]}
+    discharges = [box for box in arriving.values() if box.port == PORTS[0]]
+    loaded = {f"IQYU{number:07}": box for number, box in enumerate(loads(rng, discharges), len(arriving) + 1)}
+    yard += [times(rng, name, box) for name, box in loaded.items()]
+    origins = dict.fromkeys(staying, LAST_PORT) | dict.fromkeys(loaded, PORTS[0])
+    write_plan("ship.edi", LAST_PORT, PORTS[0], arriving, origins={})
+    write_plan("departure.edi", PORTS[0], PORTS[1], staying | loaded, origins)
     with Path("yard.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(yard)
 

@@ -21,13 +21,14 @@ File: TypeAlias = str | PathLike[str]
 Sources: TypeAlias = Instance | File | Iterable[Instance | File]
 
 
-def read(path: File, problem: str | None = None, **options: object) -> Instance:
+def read(path: File | None = None, problem: str | None = None, **options: object) -> Instance:
     """Read the `Instance` in a file.
 
     Parameters
     ----------
     path
-        A JSON instance, or any other file that the problem's reader takes.
+        A JSON instance, or any other file that the problem's reader takes. It may be left out where an option
+        names a file that stands alone.
     problem
         The name of the problem to read it as. By default it is the one that the file names, or that recognises the
         file, or whose flags are among `options`; failing those, `iqysp`.
@@ -43,10 +44,18 @@ def read(path: File, problem: str | None = None, **options: object) -> Instance:
     >>> iq.read("shop.json", "flowshop-blocking").problem
     'flowshop-blocking'
     """
-    instances = _read(path, problem, options)
+    if not (paths := sole_file(options) if path is None else [path]):
+        raise InputError("there is no file to read: give its path")
+    instances = _read(paths[0], problem, options)
     if len(instances) > 1:
-        raise InputError(f"{path} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
+        raise InputError(f"{paths[0]} holds {len(instances)} instances; pick one with --set instance=N, or use compare")
     return instances[0]
+
+
+def sole_file(options: Mapping[str, object]) -> list[File]:
+    """List the file among the options that can stand in for a main file, if there is one."""
+    files = (options.get(name) for name, parameter in flags("read").items() if parameter.stands_alone)
+    return [file for file in files if isinstance(file, str | PathLike)][:1]
 
 
 def _read(path: File, problem: str | Problem | None, options: Mapping[str, object]) -> list[Instance]:
@@ -175,7 +184,7 @@ def gather(
     sources: Sources, problem: str | None, suite: str | None, options: Mapping[str, object] = {}
 ) -> tuple[Problem, list[Instance]]:
     """Return the problem, and the instances given with the suite's. With neither, they are its default suite's."""
-    given = as_list(sources)
+    given = as_list(sources) or [*sole_file(options)]
     instances = read_all(given, problem, options)
     plugin = problem_of(instances[0]) if instances and not problem else choose_problem(problem, suite)
     for instance in instances:

@@ -92,7 +92,9 @@ def _flag(parameter: Parameter, takes_ranges: bool) -> object:
         meaning += " Repeatable."
     if takes_ranges and parameter.sizing:
         meaning += " Give 2..8 or 2,4,6 to compare several."
-    option = Option(name, help=meaning, metavar=placeholder.rstrip(".") or "VALUE", rich_help_panel=INPUT)
+    if not placeholder:
+        return Annotated[bool | None, Option(name, help=meaning, rich_help_panel=INPUT)]
+    option = Option(name, help=meaning, metavar=placeholder.rstrip("."), rich_help_panel=INPUT)
     return Annotated[list[str] | None, option] if is_repeatable else Annotated[str | None, option]
 
 

@@ -22,9 +22,9 @@ from ..api.catalogue import load_plugins
 from ..api.instances import flags
 from ..reporting import progress
 from . import catalogue, compare, generate, plugins, solve, tune
+from .optional_file import OptionalFileCommand
 from .options import with_instance_flags
 from .printing import BAD_INPUT, WarningHandler, discard, err, print_error, quiet_stdout
-from .repeats import SingleValuesCommand
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _RETRY_SECONDS = 0.01
@@ -35,7 +35,7 @@ def program() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_options_of_all)
     reading = partial(with_instance_flags, declared=flags("read"))
-    add = app.command(cls=SingleValuesCommand)
+    add = app.command(cls=OptionalFileCommand)
     add(reading(solve.solve))
     add(reading(compare.compare, takes_ranges=True))
     add(reading(tune.tune))

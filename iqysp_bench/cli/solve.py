@@ -24,7 +24,9 @@ from .printing import deliver, out, print_error, print_json, quiet_stdout, show
 InstanceFile = Annotated[
     Path,
     Argument(
-        help="An instance: JSON, a BAPLIE bay plan, a job list (CSV, TSV, xlsx) or a flow shop file.", metavar="FILE"
+        help="An instance: JSON, a BAPLIE bay plan, a job list (CSV, TSV, xlsx) or a flow shop file. "
+        "Leave it out if --load has all the work.",
+        metavar="FILE",
     ),
 ]
 Full = Annotated[bool, Option("--full", help="Print every job of a long schedule, or every point of a front.")]

@@ -34,10 +34,13 @@ class Parameter:
         Whether to tune on a logarithmic scale, if the range is above 0.
     flag
         For a reader or a generator: a flag of its own on the command line, with a placeholder, as in `"--depots N"`.
-        If it ends in `...`, it may be repeated.
+        If it ends in `...`, it may be repeated. Without a placeholder it takes no value, and sets a `bool`.
     sizing
         For a reader's count of some resource, of which `compare` then takes a range: a function that returns the
         `Report` on those sizes. It gets a pair for each file and size: the `Instance`, and its best `Result`.
+    stands_alone
+        For a reader's further file that has a flag: whether the main file may be left out. The reader then gets this
+        one as its path too.
 
     Examples
     --------
@@ -56,6 +59,7 @@ class Parameter:
     _: KW_ONLY
     flag: str = ""
     sizing: Callable[[Iterable[tuple[Any, Any]]], Report] | None = None
+    stands_alone: bool = False
 
     def __post_init__(self) -> None:
         if self.flag and not re.fullmatch(r"--[a-z][a-z0-9-]*( \S+)?", self.flag):

@@ -2,6 +2,7 @@
 
 from ..files import json_values
 from ..files.instance_json import finish_instance, job_records, open_instance, plain_list
+from ..files.output import printable
 from ..files.plans import SHEET, Clock, is_numbered
 from ..files.tables.cells import Cell, Line, Notation, defect, text_of
 from ..files.tables.columns import Columns

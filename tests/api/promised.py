@@ -6,7 +6,7 @@ A default of `...` promises only that the argument may be left out. `members` li
 from math import inf
 
 
-def read(path, problem=None, **options): ...
+def read(path=None, problem=None, **options): ...
 def evaluator(instance, *, workers=1, variation=None, seed=0, objectives=()): ...
 def write(instance, path): ...
 def generate(problem="iqysp", *, jobs, seed=0, **options): ...
@@ -84,7 +84,7 @@ def Algorithm(
 def Bound(name, value, resource="", estimate=None): ...
 def Estimate(weights, prices, exits, closings, horizon=1): ...
 def Instance(data, jobs, precedence=(), *, name="instance", problem="", best_known=None, notes=()): ...
-def Parameter(help="", low=-inf, high=inf, tune=True, log=False, *, flag="", sizing=None): ...
+def Parameter(help="", low=-inf, high=inf, tune=True, log=False, *, flag="", sizing=None, stands_alone=False): ...
 def Problem(
     name,
     *,
@@ -199,7 +199,7 @@ _COMMON = "--json --plugin=*"
 _PROBLEM = "-p= --problem="
 _OUTPUT = "-o=* --output=*"
 _READER = f"{_PROBLEM} --trucks= --yard-time= --bay-time= --row-time= --setup= --set=*"
-_READER += " --cranes= --port= --times= --crane-time= --travel-time="
+_READER += " --cranes= --port= --times= --crane-time= --travel-time= --load= --gangs= --twin"
 _RUNS = f"{_COMMON} {_READER} {_OUTPUT} --time-limit= --evaluations= --seed=0 --workers="
 _MANY_RUNS = f"{_RUNS} --suite= --scheduler= --store="
 _FRONTS = "--objective=* --reference-front=*"
@@ -243,9 +243,10 @@ PROBLEMS = {
     "iqysp-ship": {
         "reader": """cranes trucks yard_time clearance bay_time gantry_time row_time cover_time port times
             default_crane_time default_travel_time sheet decimal encoding container crane_time travel_time
-            block position hidden_rows totals port_column terminal also_discharge""",
-        "generator": "cranes trucks yard_time clearance",
-        "suites": "ships",
+            block position hidden_rows totals port_column terminal also_discharge block_time yard_cranes
+            load load_sheet put_back gangs twin twin_weight weight_column""",
+        "generator": "cranes trucks yard_time clearance loads block_time yard_cranes breaks break_time",
+        "suites": "ships calls",
     },
     "flowshop": {"reader": "rows header", "generator": "machines longest_setup", "suites": "taillard"},
     "flowshop-blocking": {"reader": "rows header", "generator": "machines", "suites": "taillard"},

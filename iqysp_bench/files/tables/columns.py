@@ -59,10 +59,10 @@ class Columns:
         units = dict.fromkeys(text_of(line.cells[column]) for line in rows for column in (*timed, *others))
         self.pass_over(rows, f"read as the units of the times ({', '.join(filter(unit_of, units))})")
 
-    def unit(self, column: int) -> float:
+    def unit(self, column: int, unstated: float = 1) -> float:
         """Return the column's unit in seconds, going by the units row, the title or the heading over it."""
         titled = split_unit(self.table.titles[column])[1] or split_unit(self.table.group(column))[1]
-        return self._units.get(column) or titled or 1
+        return self._units.get(column) or titled or unstated
 
     def values(self, column: int, parse: Callable[[Cell], Value]) -> list[Value]:
         self.used.add(column)

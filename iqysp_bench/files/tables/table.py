@@ -76,10 +76,11 @@ class InputTable:
             parts.append(f"column {self.label(column)}")
         return ", ".join(parts)
 
-    def notation(self, decimal: str | None = None) -> Notation:
+    def notation(self, decimal: str | None = None, *, lasts_hours: bool = False) -> Notation:
+        """Where times may last hours, 01:30:00 is not suspected of being a spreadsheet's 1:30."""
         mark = {"point": ".", "comma": ",", None: None}[decimal]
         says_seconds = any(re.search(r"h:mm?:s", title, re.IGNORECASE) for title in (*self.titles, *self.above))
-        return Notation(self.delimiter, mark, clocks_have_seconds=says_seconds)
+        return Notation(self.delimiter, mark, clocks_have_seconds=says_seconds or lasts_hours)
 
     def body(self) -> Iterator[Line]:
         """Yield the rows below the header, each as long as it.

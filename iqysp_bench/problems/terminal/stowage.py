@@ -10,7 +10,7 @@ import numpy as np
 
 from ...toolkit import Floats, FloatTable, Ints
 
-DECK_TIER = 70
+DECK_TIER, TIER_STEP = 70, 2
 
 
 class Slot(NamedTuple):
@@ -31,6 +31,10 @@ def overlapping_slots(slot: Slot) -> list[Slot]:
     return [slot._replace(bay=bay) for bay in overlapping_bays(slot.bay)]
 
 
+def beneath(slot: Slot) -> Slot:
+    return slot._replace(tier=slot.tier - TIER_STEP)
+
+
 def laterals(rows: Floats | Ints) -> Floats:
     """Rows count outward from the centre line, odd to starboard and even to port."""
     return np.where(rows % 2, (rows + 1) / 2, -rows / 2)
@@ -45,18 +49,18 @@ def setups(slots: Sequence[Slot], bay_time: float, row_time: float) -> FloatTabl
     return table
 
 
-def discharge_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
+def discharge_pairs(slots: Sequence[Slot], *, across_rows: bool = True) -> Iterator[tuple[int, int]]:
     """Boxes that share a slot, such as flats, are listed from the bottom up, so the last goes first."""
     sharing: dict[Slot, list[int]] = defaultdict(list)
     for job, slot in enumerate(slots):
         sharing[slot].append(job)
     bundles = [jobs[::-1] for jobs in sharing.values()]
-    yield from ((bundles[upper][-1], bundles[lower][0]) for upper, lower in _slot_pairs(list(sharing)))
+    yield from ((bundles[upper][-1], bundles[lower][0]) for upper, lower in _slot_pairs(list(sharing), across_rows))
     yield from (pair for bundle in bundles for pair in pairwise(bundle))
 
 
-def _slot_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
-    """Pair overlapping slots: the higher before the lower in one row, and deck before hold in any row.
+def _slot_pairs(slots: Sequence[Slot], across_rows: bool) -> Iterator[tuple[int, int]]:
+    """Pair overlapping slots: the higher before the lower in one row, and `across_rows` deck before hold in any row.
 
     Only neighbours are paired, which implies the rest and keeps a full bay from making millions of pairs.
     """
@@ -72,6 +76,6 @@ def _slot_pairs(slots: Sequence[Slot]) -> Iterator[tuple[int, int]]:
         on_hatch = slot.tier >= DECK_TIER and not any(DECK_TIER <= tier < slot.tier for tier, _ in own)
         for stacks in (bays.get(bay, {}) for bay in overlapping_bays(slot.bay)):
             lower = highest_below(stacks.get(slot.row, []), slot.tier)
-            if on_hatch:
+            if on_hatch and across_rows:
                 lower += (top for stack in stacks.values() for top in highest_below(stack, DECK_TIER))
             yield from ((job, other) for other in dict.fromkeys(lower))

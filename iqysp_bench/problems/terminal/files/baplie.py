@@ -5,14 +5,18 @@ Headers are often wrong about their version, so the versions are told apart by w
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from ....toolkit import InputError, at
-from ....toolkit.readers import listed, shown, valid_name
+from ....toolkit.readers import listed, printable, shown, valid_name
 from ..stowage import Slot
 from .call import Box, code_of
+from .cargo import Voyage
 from .edifact import Segment, message
 from .slots import slots_in
+from .weights import tonnes
 
 MAX_ON_BOARD = 50_000
 REMAINS_ON_BOARD, SHIFTER = "4", "5"
@@ -21,6 +25,9 @@ REMAINS_ON_BOARD, SHIFTER = "4", "5"
 _CELL, _LAST_PORT, _NEXT_PORT = "147", "5", "61"
 _DISCHARGE_PORTS = ("11", "12")
 """Versions 2 and 3 mark the port of discharge with 11, and version 1.5 with 12."""
+_LOADING_PORTS = ("9", "6")
+_GROSS_WEIGHTS = ("VGM", "WT", "AET", "G")
+"""Versions up to 2 give these in an MEA's first element, and 3.1 in its second. The first is the most trusted."""
 _TRANSHIPMENT_PORTS = ("13", "152")
 _OPTIONAL_PORTS = ("63", "64", "68", "70", "97")
 _AMENDMENTS = {"1": "cancels", "2": "adds to", "3": "deletes from", "4": "changes"}
@@ -58,8 +65,7 @@ class Unit(Box):
 @dataclass
 class OnBoard:
     units: list[Unit] = field(default_factory=list)
-    last_port: str = ""
-    next_port: str = ""
+    voyage: Voyage = field(default_factory=Voyage)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -101,12 +107,15 @@ def _read_heading(segment: Segment, found: OnBoard) -> None:
         raise InputError(f"{segment.place}: the message only {action} an earlier one; ask for the whole bay plan")
     if segment.tag == "BGM" and segment.get(1) == _PARTIAL_PLAN:
         found.warnings.append(f"{segment.place}: the bay plan is only a partial one, so boxes may be missing")
+    voyage = found.voyage
+    if segment.tag == "TDT":
+        found.voyage = voyage._replace(ship_id=code_of(segment.get(8)), ship_name=segment.get(8, 4))
     if segment.tag == "LOC" and segment.get(1) == _LAST_PORT:
-        found.last_port = found.last_port or _code(segment)
+        found.voyage = voyage._replace(last_port=voyage.last_port or _code(segment))
     if segment.tag == "LOC" and segment.get(1) == _NEXT_PORT and (port := _code(segment)):
-        found.next_port = found.next_port or port
-        if port != found.next_port:
-            found.warnings.append(f"{segment.place}: a second next port; --port {found.next_port},{port} plans both")
+        found.voyage = voyage._replace(next_port=voyage.next_port or port)
+        if voyage.next_port not in ("", port):
+            found.warnings.append(f"{segment.place}: a second next port; --port {voyage.next_port},{port} plans both")
 
 
 def _code(segment: Segment, element: int = 2) -> str:
@@ -155,6 +164,8 @@ def _unit(cell: Segment, segments: Sequence[Segment]) -> Unit:
             if _code(ports.setdefault(segment.get(1), segment)) != _code(segment):
                 cause = f"the box in cell {shown(cell.get(2))} has another port of discharge already"
                 raise InputError(f"{segment.place}: {cause}")
+        elif location in _LOADING_PORTS and (location == _LOADING_PORTS[0] or not unit.origin):
+            unit.origin, unit.origin_terminal = (printable(code_of(segment.get(element))) for element in (2, 3))
         elif location in _TRANSHIPMENT_PORTS:
             unit.transhipment_ports.add(_code(segment))
         elif location in _OPTIONAL_PORTS:
@@ -165,7 +176,23 @@ def _unit(cell: Segment, segments: Sequence[Segment]) -> Unit:
             unit.care.add(_CARE[segment.tag])
     if port := next((ports[kind] for kind in _DISCHARGE_PORTS if kind in ports and ports[kind].get(2)), None):
         unit.port, unit.terminal = _code(port), _code(port, element=3)
+    unit.weight, unit.is_shifter, unit.is_oversize = (
+        _weight(segments),
+        unit.status == SHIFTER,
+        _CARE["DIM"] in unit.care,
+    )
     return unit
+
+
+def _weight(segments: Sequence[Segment]) -> float | None:
+    """A weight that cannot be read is as good as none. After a DGS, weights are those of the dangerous goods."""
+    weights = {}
+    for segment in takewhile(lambda segment: segment.tag != "DGS", segments):
+        if segment.tag == "MEA":
+            with suppress(InputError):
+                kind = segment.get(2) if segment.get(1) == "AAE" else segment.get(1)
+                weights[kind] = tonnes(f"{segment.get(3, 2)} {segment.get(3)}")
+    return next(filter(None, map(weights.get, _GROSS_WEIGHTS)), None)
 
 
 def _is_port(segment: Segment) -> bool:

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from ....toolkit import InputError
@@ -23,6 +24,20 @@ class Box:
     terminal: str = ""
     transhipment_ports: set[str] = field(default_factory=set)
     optional_ports: set[str] = field(default_factory=set)
+    origin: str = ""
+    """The box was loaded in this port, at the `origin_terminal`."""
+    origin_terminal: str = ""
+    weight: float | None = None
+    """The gross weight is in tonnes."""
+    is_named: bool = True
+    """A box that has no id of its own goes by its cell."""
+    is_shifter: bool = False
+    is_oversize: bool = False
+
+    def checked_slot(self) -> Slot:
+        if self.slot is None:
+            raise InputError("several cranes need each container's position; name its column with --set position=TITLE")
+        return self.slot
 
     def __str__(self) -> str:
         name = "" if self.id == str(self.slot) else self.id
@@ -36,6 +51,8 @@ class Call(NamedTuple):
     terminals: Sequence[str] = ()
     takes_transhipments: bool = False
     takes_options: bool = False
+    has_loads: bool = False
+    """Such a call need not discharge anything."""
 
     def is_port_of(self, box: Box) -> bool:
         ports = {box.port}
@@ -48,20 +65,24 @@ def code_of(text: str) -> str:
     return "".join(text.split()).upper()
 
 
+def unused_name(name: str, taken: Collection[str]) -> str:
+    return next(spelling for marks in count() if (spelling := name + "*" * marks) not in taken)
+
+
 def codes_in(option: str | None) -> list[str]:
     """Split an option such as "DEHAM,DEHAB", which may also have been given as a Python list."""
     codes = [code_of(part).strip("[]()'\"") for part in re.split("[,;+]", option or "")]
     return list(dict.fromkeys(filter(None, codes)))
 
 
-def _tally(noun: str, codes: Sequence[str]) -> str:
+def tally(noun: str, codes: Sequence[str]) -> str:
     """List the codes with their counts, as in "ports DEHAM (4), BEANR (1)"."""
     counts = Counter(filter(None, codes)).most_common()
-    return listed(noun, [f"{code} ({count:,})" for code, count in counts], _MOST_NAMED)
+    return listed(noun, [f"{code} ({boxes:,})" for code, boxes in counts], _MOST_NAMED)
 
 
 def port_error(cause: str, boxes: Sequence[Box]) -> InputError:
-    ports = _tally("port", [box.port for box in boxes])
+    ports = tally("port", [box.port for box in boxes])
     return InputError(f"{cause}; choose with --port. Boxes are bound for the {ports}")
 
 
@@ -73,7 +94,7 @@ def warning_on(remark: str, boxes: Sequence[object]) -> list[str]:
 def discharged(boxes: Sequence[Box], call: Call, warnings: list[str], why: str = "") -> list[Box]:
     """Pick the call's boxes. `why` says where its ports come from, if not from the user."""
     ours = list(filter(call.is_port_of, boxes))
-    if not ours:
+    if not ours and not call.has_loads:
         cause = f"no box is bound for {' or '.join(map(shown, call.ports))}{why}"
         if any(map(call._replace(takes_transhipments=True, takes_options=True).is_port_of, boxes)):
             cause += ", though some may leave there, which --set also_discharge=both plans"
@@ -85,7 +106,7 @@ def discharged(boxes: Sequence[Box], call: Call, warnings: list[str], why: str =
         portless = [box for box in boxes if not box.port and not call.is_port_of(box)]
         warnings += warning_on("with no port of discharge, and so left on board", portless)
     elif len(set(ports := [box.port for box in ours if box.port])) > 1:
-        warnings.append(f"the boxes are for the {_tally('port', ports)}, and all are planned; --port chooses")
+        warnings.append(f"the boxes are for the {tally('port', ports)}, and all are planned; --port chooses")
     return _for_terminals(ours, call.terminals, warnings)
 
 
@@ -93,12 +114,12 @@ def _for_terminals(boxes: list[Box], chosen: Sequence[str], warnings: list[str])
     terminals = [box.terminal for box in boxes if box.terminal]
     for terminal in chosen:
         if terminal not in terminals:
-            known = f"boxes are for the {_tally('terminal', terminals)}" if terminals else "none names a terminal"
+            known = f"boxes are for the {tally('terminal', terminals)}" if terminals else "none names a terminal"
             raise InputError(f"no box is for the terminal {shown(terminal)}; {known}")
     if not chosen:
         if len(set(terminals)) > 1:
             remark = "and all are planned; --set terminal=CODE chooses"
-            warnings.append(f"the boxes are for the {_tally('terminal', terminals)}, {remark}")
+            warnings.append(f"the boxes are for the {tally('terminal', terminals)}, {remark}")
         return boxes
     warnings += warning_on("with no terminal, and planned here", [box for box in boxes if not box.terminal])
     return [box for box in boxes if box.terminal in ("", *chosen)]

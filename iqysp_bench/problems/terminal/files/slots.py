@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterable
 
 from ....toolkit.readers import listed
-from ..stowage import DECK_TIER, Slot
+from ..stowage import DECK_TIER, TIER_STEP, Slot, beneath
 
 _LAST_BAY, _LAST_ROW, _LAST_HOLD_TIER, _LAST_TIER = 120, 30, 30, 130
-_FIRST_TALL_TIER, _TIER_STEP = 100, 2
+_FIRST_TALL_TIER = 100
 _BBRRTT, _BBBRRTT = 6, 7
 """These are the digits of the two usual forms."""
 
@@ -21,7 +21,7 @@ _TALL_FORM = re.compile(r"(\d{1,3})[ ./-]?(\d\d)[ /-]?([01]\d\d)")
 
 def fits_a_ship(slot: Slot | None) -> bool:
     """A ship's tiers are even, where a yard counts 1, 2, 3."""
-    if slot is None or slot.tier % _TIER_STEP:
+    if slot is None or slot.tier % TIER_STEP:
         return False
     has_tier = 0 < slot.tier <= _LAST_HOLD_TIER or DECK_TIER <= slot.tier <= _LAST_TIER
     return has_tier and 0 < slot.bay <= _LAST_BAY and slot.row <= _LAST_ROW
@@ -67,9 +67,8 @@ def _tall_slots(usual: dict[str, Slot]) -> dict[str, Slot]:
     padded_lengths = {len(text) for text in sure if text.isdecimal() and text[0] == "0"}
     has_long_bays = _BBBRRTT in padded_lengths
     for text, slot in sorted(doubtful.items(), key=lambda entry: entry[1].tier):
-        below = slot._replace(tier=slot.tier - _TIER_STEP)
         if not fits_a_ship(usual[text]):
-            is_tall = below in taken or (is_regular and not has_long_bays)
+            is_tall = beneath(slot) in taken or (is_regular and not has_long_bays)
         elif len(text) == _BBBRRTT and not has_long_bays:
             is_too_long = text[0] == "0" and _BBRRTT in padded_lengths
             is_tall = is_too_long or _tops_a_stack(text, sure) or _is_on_tall(text, tall)
@@ -83,7 +82,7 @@ def _tall_slots(usual: dict[str, Slot]) -> dict[str, Slot]:
 
 def _wrapped(usual: dict[str, Slot], taken: Collection[Slot]) -> dict[str, Slot]:
     """Where a tier has only two digits, the one above 98 is written 00."""
-    highest = _FIRST_TALL_TIER - _TIER_STEP
+    highest = _FIRST_TALL_TIER - TIER_STEP
     on_top = (text for text, slot in usual.items() if slot.tier == 0 and slot._replace(tier=highest) in taken)
     return {text: usual[text]._replace(tier=_FIRST_TALL_TIER) for text in on_top}
 
@@ -94,5 +93,5 @@ def _tops_a_stack(text: str, sure: Collection[str]) -> bool:
 
 
 def _is_on_tall(text: str, tall: dict[str, Slot]) -> bool:
-    below = f"{int(text) - _TIER_STEP:0{len(text)}}"
+    below = f"{int(text) - TIER_STEP:0{len(text)}}"
     return below in tall and tall[below] == _with_tall_tier(below)

@@ -8,12 +8,13 @@ from typing import Annotated, Any
 from numpy.typing import ArrayLike
 
 from ....toolkit import FloatTable, InputError, Instance, Parameter, plain
-from ....toolkit.readers import finish_instance, is_workbook, job_records, open_instance, plain_list, read_text
+from ....toolkit.readers import finish_instance, job_records, open_instance, plain_list
 from ....toolkit.readers import json_values as doc
 from .. import stowage
 from ..files.cargo import Cargo
 from ..files.options import BayTime, FileOptions, RowTime, Trucks, YardTime, with_file_options
-from ..files.reading import is_json, read_cargo
+from ..files.reading import is_json, read_cargo, text_in
+from ..files.tables.job_list import Needs
 from ..files.tables.setup_matrix import read_setups
 from ..trucks import YARD_TIME
 from .data import Terminal, terminal
@@ -34,23 +35,23 @@ def reader(*, loading: bool = False, yard_cranes: bool = False) -> Callable[...,
         row_time: RowTime = None,
         setup: Annotated[str | None, Parameter("a setup matrix for a job list, by id", flag="--setup PATH")] = None,
     ) -> Instance:
-        text = None if is_workbook(path) else read_text(path, options.encoding)
+        text = text_in(path, options)
         if is_json(path, text):
             if (bay_time, row_time, setup) != (None, None, None):
                 raise InputError("a JSON instance has its own setups: bay_time, row_time and setup are for job lists")
             options.check_for_json()
             instance = _from_json(path, text or "", trucks, yard_time)
         else:
-            cargo = read_cargo(path, text, options, needs_times=True)
+            cargo = read_cargo(path, text, options, Needs(times=True))
             if loading and not cargo.is_job_list:
                 raise InputError("a bay plan says what to discharge; for loading, give a job list")
             fleet = _fleet(cargo, trucks, yard_time)
             matrix, setup_source = read_setups(cargo, setup, options)
             setups = _setups(cargo, matrix, bay_time, row_time)
-            pairs = [pair[::-1] if loading else pair for pair in stowage.discharge_pairs(cargo.slots or [])]
+            pairs = [pair[::-1] if loading else pair for pair in stowage.discharge_pairs(cargo.slots)]
             times = cargo.values["crane_time"], cargo.values["travel_time"]
             initial, blocks = cargo.values.get("initial_setup", 0), cargo.values.get("block")
-            data = terminal(*times, *fleet, setups, initial, blocks, [str(slot) for slot in cargo.slots or ()])
+            data = terminal(*times, *fleet, setups, initial, blocks, [str(slot) for slot in cargo.slots])
             notes = cargo.remarks(path, len(pairs), setup_source)
             instance = Instance(data, cargo.ids, pairs, name=path.stem, notes=notes)
         if yard_cranes and (alone := int((instance.data.block < 0).sum())):

@@ -35,7 +35,7 @@ SHIP = register(
         read=files.read,
         recognises=ship_json.is_of_ship,
         write=ship_json.write,
-        suites={"ships": generator.ships_suite},
+        suites={"ships": generator.ships_suite, "calls": generator.calls_suite},
         prepare=planning.prepare,
     )
 )

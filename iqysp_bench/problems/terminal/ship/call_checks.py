@@ -23,10 +23,13 @@ def checked_gang(gang: Gang) -> Gang:
 
 def checked_call(path: Path, data: Ship, ids: Sequence[str]) -> list[str]:
     """Refuse jobs that no crane reaches. Log and return the warnings."""
+    manned, warnings = {int(crane) for crane in data.shifts[:, CRANE]}, []
+    if min(manned) > data.cranes:
+        cranes = listed("crane", sorted(manned))
+        raise InputError(f"the gangs are for the {cranes}, but cranes count from 1 to {data.cranes}, from the low bays")
     if stranded := np.flatnonzero(~reach(data).any(axis=1)).tolist():
         jobs = listed("job", [f"{shown(ids[job])} in bay {data.bay[job]}" for job in stranded])
         raise InputError(f"no gang reaches the {jobs}")
-    manned, warnings = {int(crane) for crane in data.shifts[:, CRANE]}, []
     if idle := sorted(set(range(1, data.cranes + 1)) - manned):
         warnings.append(f"no gang is listed for {listed('crane', idle)}, so no work goes there")
     if absent := sorted(crane for crane in manned if crane > data.cranes):

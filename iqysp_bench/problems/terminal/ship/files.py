@@ -1,16 +1,23 @@
-"""A ship from a bay plan or a job list with positions, and the options of all its files."""
+"""A ship from bay plans or job lists with positions, and the options of all its files."""
 
 import math
 from pathlib import Path
 from typing import Annotated, Any
 
-from ....toolkit import MAX_JOBS, InputError, Instance, Parameter
-from ....toolkit.readers import MAX_TIME, counted, is_workbook, read_text, shown, wanted
+import numpy as np
+
+from ....toolkit import MAX_JOBS, InputError, Instance, Parameter, altered
+from ....toolkit.readers import MAX_TIME, counted, shown, wanted
+from ..files.cargo import Cargo
 from ..files.options import MOST_RATE, BayTime, FileOptions, RowTime, Trucks, YardTime, with_file_options
-from ..files.reading import is_json, read_cargo
+from ..files.reading import Departure, is_json, read_call, read_cargo, text_in
+from ..files.tables.job_list import Needs
 from ..reports import fleets
-from .data import MOST_CRANES, Equipment, Job, ship
-from .hatches import COVER_TIME, with_covers
+from .call_checks import checked_call
+from .data import MOST_CRANES, NONE, Equipment, Gang, ship
+from .gang_table import read_gangs
+from .hatches import COVER_TIME, ShipJobs, with_covers, with_covers_put_back
+from .lifts import TWIN_WEIGHT, Lift, bays_of, lifts_of
 from .ship_json import LAST_PLACE, assumptions, from_json
 
 
@@ -33,51 +40,81 @@ def read(
         float | None, Parameter("seconds from block to block, which allow dual cycling", 0, MAX_TIME)
     ] = None,
     yard_cranes: Annotated[int | None, Parameter("cranes in each yard block; as many as needed", low=1)] = None,
+    load: Annotated[
+        str | None, Parameter("the departure bay plan, or a list of loads", flag="--load FILE", stands_alone=True)
+    ] = None,
+    load_sheet: Annotated[str | None, Parameter("the worksheet with the loads")] = None,
+    put_back: Annotated[bool, Parameter("restow boxes and close hatches, though nothing is loaded")] = False,
+    gangs: Annotated[
+        str | None, Parameter("a table of crane, from, to, and maybe first_bay and last_bay", flag="--gangs FILE")
+    ] = None,
+    twin: Annotated[bool, Parameter("lift two 20 ft boxes at once", flag="--twin")] = False,
+    twin_weight: Annotated[float | None, Parameter("tonnes that twins may weigh together; 65", 0, 200)] = None,
+    weight_column: Annotated[str | None, Parameter("the column of weights for twins, or none")] = None,
 ) -> Instance:
     equipment = cranes, trucks, yard_time, clearance, bay_time, gantry_time, row_time, block_time, yard_cranes
     given = {name: value for name, value in zip(Equipment._fields, equipment, strict=True) if value is not None}
-    text = None if is_workbook(path) else read_text(path, options.encoding)
-    if not is_json(path, text):
-        return _from_cargo(path, text, options, given, cover_time)
-    options.check_for_json()
-    if cover_time is not None:
-        raise InputError("a JSON instance states its covers itself: cover_time is for other files")
-    return from_json(path, text or "", given)
+    if load_sheet is not None and load is None:
+        raise InputError("load_sheet goes with --load")
+    if not twin and (twin_weight, weight_column) != (None, None):
+        raise InputError("twin_weight and weight_column go with --twin")
+    text = text_in(path, options)
+    roster, roster_notes = (None, []) if gangs is None else read_gangs(Path(gangs), options)
+    if is_json(path, text):
+        options.check_for_json()
+        if cover_time is not None:
+            raise InputError("a JSON instance states its covers itself: cover_time is for other files")
+        for name in (name for name, value in {"--load": load, "--twin": twin, "put_back": put_back}.items() if value):
+            raise InputError(f"a JSON instance states its jobs itself: {name} is for bay plans and job lists")
+        instance = from_json(path, text or "", given, roster)
+    else:
+        needs = Needs(weights=(weight_column or "") if twin else None)
+        if is_whole := load is not None or put_back:
+            cargo = read_call(path, text, options, needs, None if load is None else Departure(Path(load), load_sheet))
+        else:
+            cargo = read_cargo(path, text, options, needs)
+        if missing := [name for name in ("cranes", "trucks") if name not in given]:
+            raise InputError(f"a ship needs the number of {' and '.join(missing)}: pass --{' and --'.join(missing)}")
+        limit = (TWIN_WEIGHT if twin_weight is None else twin_weight) if twin else None
+        work = _jobs(cargo, limit, COVER_TIME if cover_time is None else cover_time, is_whole)
+        instance = _instance(path, cargo, work, given, roster or [], is_cover_time_assumed=cover_time is None)
+    return altered(instance, notes=(*instance.notes, *roster_notes, *checked_call(path, instance.data, instance.jobs)))
 
 
-def _from_cargo(
-    path: Path, text: str | None, options: FileOptions, given: dict[str, Any], cover_time: float | None
-) -> Instance:
-    cargo = read_cargo(path, text, options, needs_times=False)
-    if missing := [name for name in ("cranes", "trucks") if name not in given]:
-        raise InputError(f"a ship needs the number of {' and '.join(missing)}: pass --{' and --'.join(missing)}")
-    if not cargo.slots:
-        raise InputError("several cranes need each container's position; name its column with --set position=TITLE")
+def _jobs(cargo: Cargo, twin_weight: float | None, cover_time: float, is_whole: bool) -> ShipJobs:
     if "initial_setup" in cargo.values:
         cargo.warnings.append("the initial setups are passed over: on a ship, each crane starts at its first box")
-    blocks = cargo.values.get("block", [None] * len(cargo.ids))
-    columns = cargo.slots, cargo.values["crane_time"], cargo.values["travel_time"], blocks
-    boxes = [
-        Job(slot.bay, lift, drive, slot.row, slot.tier, block or "")
-        for slot, lift, drive, block in zip(*columns, strict=True)
-    ]
-    work = with_covers(cargo.ids, boxes, COVER_TIME if cover_time is None else cover_time, cargo.other_bays)
-    _leave_gaps_for(work.ids[len(boxes) :])
-    covers = counted(len(work.jobs) - len(boxes), "hatch cover")
+    lifts, put_back = lifts_of(cargo, twin_weight)
+    facts = [lift.id for lift in lifts], [lift.job for lift in lifts], cover_time, bays_of(cargo)
+    work = with_covers_put_back(*facts, put_back) if is_whole else with_covers(*facts)
     if len(work.jobs) > MAX_JOBS:
-        raise InputError(f"{len(boxes):,} boxes and {covers} are past the limit of {MAX_JOBS:,} jobs")
-    assumed = {"cover_time": COVER_TIME} if cover_time is None and work.jobs[len(boxes) :] else {}
-    notes = [*cargo.remarks(path, len(work.pairs)), f"added {covers}", *assumptions(given, assumed)]
-    data = ship(work.jobs, work.pairs, Equipment(**given))
+        covers = counted(len(work.jobs) - len(lifts), "lift")
+        raise InputError(
+            f"{len(lifts):,} lifts of boxes and {covers} of covers are past the limit of {MAX_JOBS:,} jobs"
+        )
+    _give_extras(cargo, lifts, covers=work.ids[len(lifts) :])
+    return work
+
+
+def _instance(
+    path: Path, cargo: Cargo, work: ShipJobs, given: dict[str, Any], gangs: list[Gang], *, is_cover_time_assumed: bool
+) -> Instance:
+    covers = [job.bay for job in work.jobs if job.tier == NONE]
+    added = f"added {counted(len(set(covers)), 'hatch cover')}"
+    added += ", each lifted off and put back" if len(covers) > len(set(covers)) else ""
+    assumed = {"cover_time": COVER_TIME} if is_cover_time_assumed and covers else {}
+    notes = [*cargo.remarks(path, len(work.pairs)), added, *assumptions(given, assumed)]
+    data = ship(work.jobs, work.pairs, Equipment(**given), gangs=gangs)
     return Instance(data, work.ids, work.pairs, name=path.stem, notes=notes)
 
 
-def _leave_gaps_for(covers: list[str]) -> None:
-    """No table lists the covers, so they take the defaults of a variant's extras."""
+def _give_extras(cargo: Cargo, lifts: list[Lift], covers: list[str]) -> None:
+    """A lift has its box's extras, or the greater of its twins'. No table lists the covers, so they take defaults."""
     request = wanted()
-    for name, numbers in request.found.items():
+    for name, numbers in cargo.extras.items():
         if covers and request.extras[name].default is None:
             raise InputError(
                 f"the hatch cover {shown(covers[0])} is a job too, and has no {name}: give its Extra a default"
             )
-        numbers.extend([math.nan] * len(covers))
+        own = [np.fmax(numbers[lift.boxes[0]], numbers[lift.boxes[-1]]) for lift in lifts]
+        request.found[name] = own + [math.nan] * len(covers)

@@ -12,7 +12,7 @@ from ....toolkit import InputError, Instance, altered, at, plain
 from ....toolkit.readers import finish_instance, job_records, open_instance, peek_text, shown, wanted
 from ....toolkit.readers import json_values as doc
 from ..files.options import MOST_RATE
-from .call_checks import checked_call, checked_gang
+from .call_checks import checked_gang
 from .data import MOST_CRANES, NONE, Equipment, Gang, Job, Ship, ship
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,8 @@ def assumptions(given: Mapping[str, Any], more: Mapping[str, float] = {}) -> lis
     return [f"assumed our own estimates, which --set changes: {', '.join(values)}"] if values else []
 
 
-def from_json(path: Path, text: str, given: dict[str, Any]) -> Instance:
+def from_json(path: Path, text: str, given: dict[str, Any], roster: list[Gang] | None) -> Instance:
+    """The `given` values and a `roster` of gangs replace the file's own."""
     document = open_instance(text, [], [*Equipment._fields, "start_bays", "gangs", "setup"])
     if "setup" in document:
         raise InputError("a ship's setups come from positions, so a setup matrix is for one crane: leave out --cranes")
@@ -59,12 +60,12 @@ def from_json(path: Path, text: str, given: dict[str, Any]) -> Instance:
         start_bays = []
     gangs = _gangs(document["gangs"], stated.get("cranes", settings["cranes"])) if "gangs" in own else []
     instance = finish_instance(document, path, ids, data=None)
-    is_as_stated = all(stated.get(key) == value for key, value in given.items())
-    data = ship(jobs, instance.precedence, Equipment(**settings), start_bays, gangs)
+    is_as_stated = all(stated.get(key) == value for key, value in given.items()) and roster in (None, gangs)
+    data = ship(jobs, instance.precedence, Equipment(**settings), start_bays, roster or gangs)
     return altered(
         instance,
         data=data,
-        notes=(*instance.notes, *notes, *checked_call(path, data, ids)),
+        notes=(*instance.notes, *notes),
         best_known=instance.best_known if is_as_stated else None,
     )
 

@@ -12,10 +12,12 @@ _SUFFIXES = ("", "time", "date", "s")
 _INFINITY = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
 
 
-def find_extra_columns(columns: Columns, taken: Collection[int], *, may_be_elsewhere: bool) -> dict[str, int]:
+def find_extra_columns(
+    columns: Columns, taken: Collection[int], *, may_be_elsewhere: Collection[str]
+) -> dict[str, int]:
     """Find the column of each extra that this table has, among those that are not `taken`.
 
-    A column that the user has named must be here, unless an earlier table had it or it `may_be_elsewhere`.
+    A column that the user has named must be here, unless its extra is among those that `may_be_elsewhere`.
     """
     request, found = wanted(), dict[str, int]()
     for name in (name for name, extra in request.extras.items() if extra.per_job):
@@ -24,7 +26,7 @@ def find_extra_columns(columns: Columns, taken: Collection[int], *, may_be_elsew
                 with at(f"--set {name}"):
                     found[name] = columns.find(request.columns[name])
             except InputError:
-                if not (may_be_elsewhere or name in request.found):
+                if name not in may_be_elsewhere:
                     raise
         elif (column := _titled_column(columns, name, [*taken, *found.values()])) is not None:
             found[name] = column

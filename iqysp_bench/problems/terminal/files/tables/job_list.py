@@ -2,48 +2,66 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .....toolkit import MAX_JOBS, InputError, at, readers, unknown
-from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key, wanted
+from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key
 from ...stowage import Slot
-from ..call import overstowed
-from ..cargo import Cargo
+from ..call import Box
+from ..cargo import Cargo, Voyage
 from ..options import COLUMNS, JOB_TIMES, FileOptions
 from . import position_columns
 from .extra_columns import find_extra_columns, read_extra
-from .port_columns import keep_call
+from .port_columns import keep_call, loading_ports
 from .summary_rows import pass_over_summaries
 from .titles import TIMES, find_job_table, misspelling, titled_columns
+from .weight_column import read_weights
 
 _OPTIONAL = ("initial_setup", "block")
 
 
-def read_job_list(path: Path, text: str | None, options: FileOptions, needs_times: bool) -> Cargo:
-    if options.also_discharge is not None:
+class Needs(NamedTuple):
+    """This is what a reader asks of a list, beyond the user's options."""
+
+    times: bool = False
+    """The list must have times, unless an option gives some."""
+    weights: str | None = None
+    """Weights are read from the column of this name or, if that is empty, by their title."""
+    is_departure: bool = False
+    """Such a list's boxes are all kept, and have ports of loading in place of ports of discharge."""
+
+
+def read_job_list(path: Path, text: str | None, options: FileOptions, needs: Needs) -> Cargo:
+    if options.also_discharge is not None and not needs.is_departure:
         raise InputError("also_discharge is for bay plans, and this is not a BAPLIE message")
     sheets = [readers.text_sheet(text)] if text else readers.read_sheets(path)
     if options.sheet is not None and options.sheet not in (names := [sheet.name for sheet in sheets]):
         raise InputError(unknown("sheet", options.sheet, filter(None, names)))
     supplied = [kind for kind in JOB_TIMES if options.given("times", f"default_{kind}")]
-    needed = ["container", *(kind for kind in JOB_TIMES if needs_times and kind not in supplied)]
+    needed = ["container", *(kind for kind in JOB_TIMES if needs.times and kind not in supplied)]
     chosen = [sheet for sheet in sheets if options.sheet in (None, sheet.name)]
     table = find_job_table(chosen, options.given(*COLUMNS), needed)
-    cargo = _cargo(table, options, needed, supplied)
+    cargo = _cargo(table, options, needs, needed, supplied)
     cargo.other_sheets = [sheet for sheet in sheets if sheet is not table.sheet]
     return cargo
 
 
-def _cargo(table: InputTable, options: FileOptions, needed: Sequence[str], supplied: Sequence[str]) -> Cargo:
+def _cargo(
+    table: InputTable, options: FileOptions, needs: Needs, needed: Sequence[str], supplied: Sequence[str]
+) -> Cargo:
     """Read the table. The `needed` kinds of column must be there, and those `supplied` another way may have gaps."""
     call, named, has_second_table = options.call, options.given(*COLUMNS), options.times is not None
     columns = Columns(table, options.decimal)
     kinds = _kinds(columns, named, needed)
-    extra_columns = find_extra_columns(columns, _read_columns(kinds), may_be_elsewhere=has_second_table)
+    elsewhere = readers.wanted().extras if has_second_table else ()
+    extra_columns = find_extra_columns(columns, _read_columns(kinds), may_be_elsewhere=elsewhere)
     columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
     columns.take_units([kinds[kind] for kind in TIMES if kind in kinds], extra_columns.values())
     _keep_containers(columns, kinds, supplied, options)
-    others = keep_call(columns, kinds["container"], call, options.port_column)
+    if needs.is_departure:
+        boxes, others = [Box(origin=port) for port in loading_ports(columns)], dict[Box, Line]()
+    else:
+        boxes, others = keep_call(columns, kinds["container"], call, options.port_column)
     if len(columns.lines) > MAX_JOBS:
         raise table.too_long(columns.lines[MAX_JOBS])
     _drop_incomplete(columns, kinds, named)
@@ -53,25 +71,31 @@ def _cargo(table: InputTable, options: FileOptions, needed: Sequence[str], suppl
     }
     if "block" in kinds:
         values["block"] = columns.names(kinds["block"])
-    for name, column in extra_columns.items():
-        wanted().found[name] = read_extra(columns, name, column, may_have_gaps=has_second_table)
+    extras = {
+        name: read_extra(columns, name, column, may_have_gaps=has_second_table)
+        for name, column in extra_columns.items()
+    }
+    for box, name in zip(boxes, ids, strict=True):
+        box.id = name
+    if needs.weights is not None:
+        for box, weight in zip(boxes, read_weights(columns, needs.weights), strict=True):
+            box.weight = weight
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
         slots = position_columns.read_slots(columns, slot_columns)
         position_columns.check_distinct(columns, slot_columns[-1], slots, ids)
-        for box, slot in zip(others, position_columns.slots_of(list(others.values()), slot_columns), strict=True):
+        other_slots = position_columns.slots_of(list(others.values()), slot_columns)
+        for box, slot in zip((*boxes, *others), (*slots, *other_slots), strict=True):
             box.slot = slot
-        table.warnings.extend(overstowed(slots, list(others), call))
     for kind in [*JOB_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
     table.warn_of_layout(columns.lines, columns.used)
-    other_bays = {box.slot.bay for box in others if box.slot}
     notes = [f"left out {counted(len(others), 'container')} for other ports or terminals"] if others else []
     contents = counted(len(ids), "container") + (f" from sheet {shown(table.sheet.name)}" if table.sheet.name else "")
     contents += f"; positions from {columns.described(slot_columns)}" if slots else "; no positions"
     unused = columns.described(unread) if (unread := columns.unused()) else "no columns"
-    return Cargo(ids, slots, other_bays, notes, table.warnings, values, contents=contents, unused=unused)
+    return Cargo(boxes, list(others), call, Voyage(), notes, table.warnings, values, extras, contents, unused)
 
 
 def _read_columns(kinds: Mapping[str, int]) -> list[int]:

@@ -15,11 +15,14 @@ _PORT_TITLES = (
     phrases("destinationport portofdestination destport"),
 )
 """The titles go from the most telling to the least."""
+_LOADING_PORT_TITLES = (phrases("pol portofloading loadport loadingport ladehafen 装货港", "- code locode"),)
 _TERMINAL_TITLES = (phrases(f"pod {_DISCHARGE}", "terminal", "- code"), phrases("terminal", "- code"))
 
 
-def keep_call(columns: Columns, id_column: int, call: Call, port_title: str | None) -> dict[Box, Line]:
-    """Leave out the rows of boxes for other ports and terminals, and return them."""
+def keep_call(
+    columns: Columns, id_column: int, call: Call, port_title: str | None
+) -> tuple[list[Box], dict[Box, Line]]:
+    """Return the call's boxes, and those for other ports and terminals with their rows, which are left out."""
     with at("--set port_column"):
         named = None if port_title in (None, "none") else columns.find(port_title or "")
     port_column = _titled(columns, _PORT_TITLES) if port_title is None else named
@@ -33,8 +36,13 @@ def keep_call(columns: Columns, id_column: int, call: Call, port_title: str | No
         Box(text_of(line.cells[id_column]), port=port, terminal=terminal): line
         for line, port, terminal in zip(columns.lines, ports, terminals, strict=True)
     }
-    columns.lines = [boxes.pop(box) for box in discharged(list(boxes), call, columns.table.warnings)]
-    return boxes
+    ours = discharged(list(boxes), call, columns.table.warnings)
+    columns.lines = [boxes.pop(box) for box in ours]
+    return ours, boxes
+
+
+def loading_ports(columns: Columns) -> list[str]:
+    return _codes(columns, _titled(columns, _LOADING_PORT_TITLES), is_needed=True)
 
 
 def _titled(columns: Columns, ranks: Sequence[set[str]]) -> int | None:

@@ -19,7 +19,7 @@ def apply_times(cargo: Cargo, path: Path, options: FileOptions) -> None:
     table = find_job_table(readers.read_sheets(path, options.encoding, any_length=True), {}, needed=["container"])
     kinds, columns = titled_columns(table, settled=[]), Columns(table, options.decimal)
     taken = [column for kind, column in kinds.items() if kind in ("container", *_KINDS)]
-    extra_columns = find_extra_columns(columns, taken, may_be_elsewhere=False)
+    extra_columns = find_extra_columns(columns, taken, may_be_elsewhere=cargo.extras)
     present = [kind for kind in _KINDS if kind in kinds]
     for kind in [kind for kind in _KINDS if kind not in kinds]:
         if title := misspelling(table, kind, [column for column in columns.unused() if column not in kinds.values()]):
@@ -43,7 +43,7 @@ def apply_times(cargo: Cargo, path: Path, options: FileOptions) -> None:
             values[job] = values[job] if value is None else value
     for name, column in extra_columns.items():
         numbers = read_extra(columns, name, column, may_have_gaps=True)
-        extras = readers.wanted().found.setdefault(name, [math.nan] * len(cargo.ids))
+        extras = cargo.extras.setdefault(name, [math.nan] * len(cargo.ids))
         for job, number in zip(lines, numbers, strict=True):
             extras[job] = extras[job] if math.isnan(number) else number
     table.warn([line for line in columns.lines if line.hidden], "hidden, but read")

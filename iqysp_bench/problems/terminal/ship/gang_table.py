@@ -1,0 +1,136 @@
+"""`--gangs`: a table of when each crane can work, and in which bays."""
+
+import logging
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ....toolkit import InputError, at, readers
+from ....toolkit.readers import Cell, Columns, InputTable, Line, counted, phrases, shown, split_unit, text_of, title_key
+from ..files.options import FileOptions
+from .call_checks import checked_gang
+from .data import MOST_CRANES, Gang
+
+log = logging.getLogger(__name__)
+
+_SPAN = "- shift gang work working available"
+_FIRST, _LAST = "first from start min lowest low", "last to end max highest high"
+_TITLES = {
+    "crane": phrases("- quay gantry sts", "crane cranes qc sts gantry kran kraan grue grua 岸桥", "- id no nr number"),
+    "start": phrases(_SPAN, "from start starts begin begins von desde", "- time at") | phrases("time", "from"),
+    "end": phrases(_SPAN, "to until till end ends finish stop bis hasta", "- time at") | phrases("time", "to"),
+    "first_bay": phrases(_FIRST, "bay") | phrases("bay bays reach", _FIRST),
+    "last_bay": phrases(_LAST, "bay") | phrases("bay bays reach", _LAST),
+    "bays": phrases("bays reach bayrange"),
+}
+_FIELDS = {key: name for name, keys in _TITLES.items() for key in keys}
+_CRANE = re.compile(r"(?:[^\W\d]\D*|#)?(\d{1,9})(?:[.,]0+)?")
+_OPEN = re.compile(r"[-\u2013\u2014*∞]|open|start|end|all|any|inf|infinity|none|null|n/a", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"(?!0?0:00)([01]?\d|2[0-4]):\d\d")
+_BAYS = re.compile(r"(?P<first_bay>\d{1,4}) ?(?:-|\u2013|\.\.|to) ?(?P<last_bay>\d{1,4})")
+
+
+def read_gangs(path: Path, options: FileOptions) -> tuple[list[Gang], list[str]]:
+    """Return the gangs, and notes on what was read. An empty cell leaves that end open."""
+    with at(f"gangs file {path}"):
+        table = _find_table(path, options)
+        columns, kinds = Columns(table, options.decimal), _kinds(table)
+        columns.notation = table.notation(options.decimal, lasts_hours=True)
+        timed = [kinds[name] for name in ("start", "end") if name in kinds]
+        columns.take_units(timed)
+        remarks = [line for line in columns.lines if _is_remark(line, kinds["crane"])]
+        columns.pass_over(remarks, "passed over as a heading, a total or a remark")
+        hidden = [line for line in columns.lines if line.hidden]
+        if options.hidden_rows == "skip":
+            columns.pass_over(hidden, "hidden, and left out")
+        else:
+            table.warn(hidden, "hidden, but read")
+        if not columns.lines:
+            raise InputError("it lists no gang")
+        gangs = _gangs(columns, kinds, timed)
+    table.warn_of_layout(columns.lines, columns.used)
+    if unused := columns.unused():
+        table.warnings.append(f"{columns.described(unused)}: passed over; each row is read as a time of work")
+    if first := min(gang.start for gang in gangs):
+        table.warnings.append(f"times count from the start of the call, so no crane works for the first {first:,.0f} s")
+    for warning in table.warnings:
+        log.warning("%s: %s", path, warning)
+    warnings = [f"{path.name}: {warning}" for warning in table.warnings]
+    return gangs, [f"read {counted(len(gangs), 'gang')} from {path.name}", *warnings]
+
+
+def _field(title: str) -> str | None:
+    return _FIELDS.get(title_key(title)) or _FIELDS.get(title_key(split_unit(title)[0]))
+
+
+def _find_table(path: Path, options: FileOptions) -> InputTable:
+    tables = (readers.find_table(sheet, _field, least=2) for sheet in readers.read_sheets(path, options.encoding))
+    found = readers.visible_first([table for table in tables if table and "crane" in map(_field, table.titles)])
+    if not found:
+        raise InputError("found no header row with crane and any of from, to, first_bay and last_bay")
+    if len(found) > 1:
+        raise InputError(f"sheets {shown(found[0].sheet.name)} and {shown(found[1].sheet.name)} both list gangs")
+    return found[0]
+
+
+def _kinds(table: InputTable) -> dict[str, int]:
+    """Find each field's column. Under the heading "Bays", from and to are bays."""
+    table.check_header()
+    kinds: dict[str, int] = {}
+    for column, title in enumerate(table.titles):
+        name = _field(f"{table.group(column)} {title}") if title else None
+        if (name := name or _field(title)) and kinds.setdefault(name, column) != column:
+            cause = f"the columns {table.label(kinds[name])} and {table.label(column)} mean the same"
+            raise InputError(f"{table.place(table.header)}: {cause}; give each shift a row of its own")
+    if "bays" in kinds and kinds.keys() & {"first_bay", "last_bay"}:
+        raise InputError(f"{table.place(table.header)}: the reach is given twice")
+    return kinds
+
+
+def _is_remark(line: Line, crane: int) -> bool:
+    texts = [text_of(cell) for cell in line.unspread() if cell != ""]
+    is_prose = len(texts) == 1 and texts[0][0].isalpha() and not _CRANE.fullmatch(text_of(line.cells[crane]))
+    return is_prose or not any(map(str.isalnum, "".join(texts))) or bool(readers.SUM_LABEL.match(texts[0]))
+
+
+def _gangs(columns: Columns, kinds: dict[str, int], timed: list[int]) -> list[Gang]:
+    columns.notation.learn(cell for column in timed for cell in columns.cells(column))
+    fields: dict[str, list[Any]] = {"crane": columns.values(kinds["crane"], _crane)}
+    for name in Gang._fields[1:]:
+        if name in kinds:
+            parse = partial(_time, columns, kinds[name]) if kinds[name] in timed else columns.notation.whole
+            fields[name] = columns.values_or_gaps(kinds[name], partial(_unless_open, parse))
+        elif "bays" in kinds and name in _BAYS.groupindex:
+            fields[name] = columns.values_or_gaps(kinds["bays"], partial(_unless_open, partial(_end_of_reach, name)))
+    gangs = []
+    for row, line in enumerate(columns.lines):
+        with at(columns.table.place(line)):
+            given = {name: values[row] for name, values in fields.items() if values[row] is not None}
+            gangs.append(checked_gang(Gang(**given)))
+    return gangs
+
+
+def _unless_open(parse: Callable[[Cell], float], cell: Cell) -> float | None:
+    return None if _OPEN.fullmatch(text_of(cell)) else parse(cell)
+
+
+def _crane(cell: Cell) -> int:
+    if not (match := _CRANE.fullmatch(text_of(cell))) or not 1 <= int(match[1]) <= MOST_CRANES:
+        raise InputError(f"{shown(text_of(cell))} is not one crane's number; they count from 1, at the low bays")
+    return int(match[1])
+
+
+def _time(columns: Columns, column: int, cell: Cell) -> float:
+    """In a job list 06:30 is minutes and seconds, but a roster may well mean hours."""
+    if _TIME_OF_DAY.fullmatch(text_of(cell)) and not columns.unit(column, unstated=0):
+        advice = "write 06:30:00 for six and a half hours into the call, or put (h:mm) or (mm:ss) into the title"
+        raise InputError(f"{shown(cell)} is ambiguous: {advice}")
+    return columns.notation.seconds(cell, columns.unit(column))
+
+
+def _end_of_reach(name: str, cell: Cell) -> int:
+    if not (match := _BAYS.fullmatch(text_of(cell))):
+        raise InputError(f"{shown(text_of(cell))} is not a range of bays, such as 1-31")
+    return int(match[name])
