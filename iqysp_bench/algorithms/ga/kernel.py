@@ -1,6 +1,6 @@
-"""Order crossover for a whole population, as in Cao, Shi and Lee (2010). A job keeps its parent's choice."""
+"""The operators of Cao, Shi and Lee (2010), each for a whole population. A job keeps its parent's choice."""
 
-from ...framework.arrays import Ints, IntTable
+from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import kernel
 from ...framework.compiling.native import job_of
 
@@ -20,3 +20,22 @@ def order_crossover(donors: IntTable, others: IntTable, cuts: IntTable, taken: I
                 place = end if place == first else place
                 child[place] = item
                 place += 1
+
+
+@kernel
+def place_cuts(ends: IntTable, chances: Floats, rate: float, jobs: int) -> None:
+    """Turn each row's two places into the cuts around them, or around all jobs for a pair that is not crossed."""
+    for row in range(len(ends)):
+        one, other = (ends[row, 0], ends[row, 1]) if chances[row] < rate else (0, jobs - 1)
+        ends[row, 0], ends[row, 1] = min(one, other), max(one, other) + 1
+
+
+@kernel
+def swap(sequences: IntTable, draws: FloatTable, rate: float) -> None:
+    """Section 3.5. A sequence's column of `draws` decides whether two jobs trade places, the first, and the second."""
+    jobs = sequences.shape[1]
+    for row in range(len(sequences)):
+        if draws[0, row] < rate:
+            a = int(draws[1, row] * jobs)
+            b = (a + 1 + int(draws[2, row] * (jobs - 1))) % jobs
+            sequences[row, a], sequences[row, b] = sequences[row, b], sequences[row, a]

@@ -20,7 +20,7 @@ from ...framework.arrays import Floats, Ints, IntTable
 from ...framework.errors import InputError
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of, with_random_choices
-from .kernel import order_crossover
+from .kernel import order_crossover, place_cuts, swap
 
 _MAX_GENES = 20_000_000
 _WORST = 1e300
@@ -46,23 +46,46 @@ def breed(run: Run, algorithm: Any) -> None:
     algorithm.setup(problem, termination=NoTermination(), seed=int(run.rng.integers(2**63)))
     while not run.done:
         offspring = algorithm.ask()[: int(min(size, run.evaluations_left))]
-        sequences = run.repair(_sequences(offspring))
+        sequences = _sequences(offspring)
+        if len(run.instance.precedence):
+            for individual, sequence in zip(offspring, sequences := run.repair(sequences), strict=True):
+                individual.X[:] = sequence
         points = np.minimum(run.evaluate_points(sequences), _WORST)
-        for individual, sequence, point in zip(offspring, sequences, points, strict=True):
-            individual.X, individual.F = sequence.copy(), point
+        for individual, point in zip(offspring.tolist(), points, strict=True):
+            individual.F = point
         algorithm.tell(infills=offspring)
 
 
 # pymoo's `Population.get` and `.new` look every attribute up by name, which costs more than decoding.
 def _sequences(population: Any) -> IntTable:
-    return np.array([individual.X for individual in population])
+    return np.array([individual.X for individual in population.tolist()])
 
 
 def _objectives(population: Any) -> Floats:
-    return np.array([individual.F[0] for individual in population])
+    return np.array([individual.F.item() for individual in population.tolist()])
+
+
+class _Child(Individual):
+    """It has a sequence and objectives. To set up pymoo's constraints and gradients too costs more than decoding."""
+
+    X: Any = None
+    F: Any = None
+
+    def __init__(self, sequence: Ints) -> None:
+        self.X = sequence.copy()  # A view would keep its whole generation in memory.
+        self.data: dict[str, Any] = {}
 
 
 class _Algorithm(GeneticAlgorithm):
+    """It keeps none of pymoo's records of a generation, which in a small population take most of the time."""
+
+    def infill(self) -> Any:
+        return self._infill() if self.is_initialized else super().infill()
+
+    def _advance(self, infills: Any = None, **_: Any) -> None:
+        entrants = np.concatenate([self.pop, infills])
+        self.pop: Any = self.survival._do(self.problem, entrants, n_survive=self.pop_size).view(Population)
+
     def _set_optimum(self) -> None:
         """The run keeps the best."""
 
@@ -88,9 +111,9 @@ class Roulette(Selection):
         self, problem: Any, population: Any, matings: int, parents: int, *, random_state: np.random.Generator, **_: Any
     ) -> IntTable:
         objectives = _objectives(population)
-        if objectives.min() <= 0:
-            objectives += 1 - objectives.min()
-        wheel = np.cumsum(1 / objectives)
+        if (least := objectives.min()) <= 0:
+            objectives += 1 - least
+        wheel = (1 / objectives).cumsum()
         return np.asarray(wheel.searchsorted(wheel[-1] * random_state.random((matings, parents))))
 
 
@@ -103,8 +126,8 @@ class OrderCrossover(Crossover):
 
     def _do(self, problem: Any, parents: Any, *, random_state: np.random.Generator, **_: Any) -> Any:
         matings, jobs = parents.shape[1:]
-        cuts = np.sort(random_state.integers(jobs, size=(matings, 2)), axis=1) + np.array([0, 1])
-        cuts[random_state.random(matings) >= self._rate] = 0, jobs
+        cuts = random_state.integers(jobs, size=(matings, 2))
+        place_cuts(cuts, random_state.random(matings), self._rate, jobs)
         children, taken = np.empty_like(parents), np.empty(jobs, np.int64)
         for donor in (0, 1):
             order_crossover(parents[donor], parents[1 - donor], cuts, taken, children[donor])
@@ -122,12 +145,7 @@ class Swap(Mutation):
         self._rate, self._allowed = rate, allowed
 
     def _do(self, problem: Any, sequences: IntTable, *, random_state: np.random.Generator, **_: Any) -> IntTable:
-        count, jobs = sequences.shape
-        chance, first, distance = random_state.random((3, count))
-        rows = np.flatnonzero(chance < self._rate)
-        a = (first[rows] * jobs).astype(np.int64)
-        b = (a + 1 + (distance[rows] * (jobs - 1)).astype(np.int64)) % jobs
-        sequences[rows, a], sequences[rows, b] = sequences[rows, b], sequences[rows, a]
+        swap(sequences, random_state.random((3, len(sequences))), self._rate)
         return sequences if self._allowed is None else rechoose(sequences, self._rate, self._allowed, random_state)
 
 
@@ -142,9 +160,9 @@ def rechoose(sequences: IntTable, rate: float, allowed: IntTable, rng: np.random
 
 def copies(population: Any) -> NDArray[np.bool_]:
     """Mark each sequence that comes again later."""
-    is_copy = np.ones(len(population), dtype=bool)
-    is_copy[list({individual.X.tobytes(): row for row, individual in enumerate(population)}.values())] = False
-    return is_copy
+    genes = [individual.X.tobytes() for individual in population.tolist()]
+    last = {sequence: row for row, sequence in enumerate(genes)}
+    return np.array([last[sequence] != row for row, sequence in enumerate(genes)])
 
 
 class ArrayMating(Mating):
@@ -152,14 +170,10 @@ class ArrayMating(Mating):
 
     def do(self, problem: Any, population: Any, count: int, *, random_state: np.random.Generator, **_: Any) -> Any:
         pairs = self.selection._do(problem, population, (count + 1) // 2, 2, random_state=random_state)
-        parents = np.ascontiguousarray(_sequences(population)[pairs.T])
+        parents = _sequences(population).take(pairs.T, axis=0)
         children = self.crossover._do(problem, parents, random_state=random_state).reshape(-1, problem.n_var)
-        offspring = [Individual() for _ in range(count)]
-        for individual, child in zip(
-            offspring, self.mutation._do(problem, children[:count], random_state=random_state), strict=True
-        ):
-            individual.X = child
-        return Population(offspring)
+        mutated = self.mutation._do(problem, children[:count], random_state=random_state)
+        return np.fromiter(map(_Child, mutated), object, count).view(Population)
 
 
 class _Elitist(Survival):
