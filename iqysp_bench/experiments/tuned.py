@@ -2,20 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from ..framework.errors import RunFailed
 from ..framework.parameters import Value
 
 FORMAT = 1
 
+Role: TypeAlias = Literal["tuned", "defaults", "best rule", "reference"]
+
 
 @dataclass(frozen=True)
 class Trial:
     number: int
     parameters: Mapping[str, Value]
+    """The tuned ones that count. Among several algorithms, they are `algorithm` and names such as `anneal.hot`."""
     score: float | None
-    """The mean relative change from the defaults' objectives on the cases that it met; None if it failed."""
+    """The mean relative change from the first trial's objectives on the cases that it met; None if it failed."""
     cases: int
     pruned: bool
 
@@ -43,9 +46,26 @@ class HeldOutTest:
     """The runs of the defaults, and of the tuned setting, that found no feasible sequence."""
 
 
+@dataclass(frozen=True)
+class Standing:
+    """A standing says how an algorithm fared on the unseen instances, at the trials' budget."""
+
+    algorithm: str
+    role: Role
+    mean: float | None
+    """The mean objective, or indicator of a front, over the runs that found a feasible sequence."""
+    gap: float | None
+    """How far those are above the best lower bound that any run proved, on average and as a fraction of it."""
+    seconds: float | None
+    unsolved: int
+    """The runs that found no feasible sequence. A rule's one run on an instance stands for every seed."""
+    test: HeldOutTest | None
+    """The tuned setting is tested against this one, which takes the place of the defaults."""
+
+
 @dataclass(frozen=True, repr=False)
 class Tuning:
-    """`best_parameters` has every parameter of the algorithm, the fixed ones too."""
+    """`algorithm` is that of the best trial, and `best_parameters` has all its parameters, the fixed ones too."""
 
     problem: str
     algorithm: str
@@ -59,6 +79,7 @@ class Tuning:
     settings: Mapping[str, object]
     notes: Sequence[str] = ()
     """A note says that every setting has been tried, or that a best value lies on the edge of its range."""
+    standings: Sequence[Standing] = ()
 
     @property
     def trials(self) -> int:
@@ -69,10 +90,6 @@ class Tuning:
         """Return the JSON document that `tune --json` prints."""
         document = {"format": FORMAT, "trials": self.trials, "p_value": self.test and self.test.p_value}
         return document | asdict(self)
-
-    def __repr__(self) -> str:
-        chosen = ",".join(f"{name}={value}" for name, value in self.best_parameters.items())
-        return " ".join([f"{self.algorithm}:{chosen} after {self.trials} trials.", self.verdict, *self.notes])
 
 
 class TuningCutShort(KeyboardInterrupt):

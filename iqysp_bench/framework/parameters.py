@@ -3,9 +3,10 @@
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_origin
 
@@ -41,6 +42,9 @@ class Parameter:
     stands_alone
         For a reader's further file that has a flag: whether the main file may be left out. The reader then gets this
         one as its path too.
+    when
+        The values that other parameters must have for this one to count, as in `{"cooling": "geometric"}`. A list
+        allows any of its values. Otherwise `tune` leaves this parameter at its default.
 
     Examples
     --------
@@ -60,10 +64,13 @@ class Parameter:
     flag: str = ""
     sizing: Callable[[Iterable[tuple[Any, Any]]], Report] | None = None
     stands_alone: bool = False
+    when: Mapping[str, Value | Sequence[Value]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.flag and not re.fullmatch(r"--[a-z][a-z0-9-]*( \S+)?", self.flag):
             raise PluginError(f"{self.flag!r} is no flag; write it as in '--depots N'")
+        if not isinstance(self.when, Mapping):
+            raise PluginError(f"when must map parameters to values, as in {{'mode': 'on'}}, not {self.when!r}")
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,8 @@ class Declaration:
     default: Value
     choices: tuple[Value, ...]
     parameter: Parameter
+    conditions: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
+    """It counts only if each of these parameters counts, and has one of these values."""
 
     @property
     def tuning_range(self) -> tuple[float, float] | None:
@@ -88,9 +97,17 @@ class Declaration:
 
     @property
     def domain(self) -> str:
-        """Describe the values allowed, in words."""
+        """Describe the values allowed, and when they count, in words."""
+        return f"{self._allowed}; counts only when {self.condition}" if self.conditions else self._allowed
+
+    @property
+    def condition(self) -> str:
+        return " and ".join(f"{name} is {_either(values)}" for name, values in self.conditions.items())
+
+    @property
+    def _allowed(self) -> str:
         if self.choices:
-            return " or ".join(str(c).lower() if isinstance(c, bool) else str(c) for c in self.choices)
+            return _either(self.choices)
         noun = {int: "a whole number", float: "a number"}.get(self.kind, "text")
         low, high = self.parameter.low, self.parameter.high
         if math.isfinite(low) and math.isfinite(high):
@@ -118,14 +135,47 @@ class Declaration:
             number = math.nan
         valid = math.isfinite(number) and self.parameter.low <= number <= self.parameter.high
         if not valid or self.kind is bool or (self.kind is int and not number.is_integer()):
-            raise InputError(f"{self.name} must be {self.domain}, not {given!r}")
+            raise InputError(f"{self.name} must be {self._allowed}, not {given!r}")
         return int(number) if self.kind is int else number
+
+
+def _either(values: Iterable[Value]) -> str:
+    return " or ".join(str(value).lower() if isinstance(value, bool) else str(value) for value in values)
 
 
 def declarations(function: Callable[..., Any]) -> Mapping[str, Declaration]:
     """Return a declaration for each argument of `function` that has a default."""
     arguments = inspect.signature(function).parameters.values()
-    return {a.name: _declare(a, function) for a in arguments if a.default is not a.empty}
+    declared = {a.name: _declare(a, function) for a in arguments if a.default is not a.empty}
+    for name, declaration in declared.items():
+        if when := declaration.parameter.when:
+            try:
+                conditions = {other: _wanted(declared, other, values) for other, values in when.items()}
+            except InputError as error:
+                raise PluginError(f"parameter {name!r}: when: {error}") from None
+            declared[name] = replace(declaration, conditions=conditions)
+    conditions_first(declared)
+    return declared
+
+
+def _wanted(declared: Mapping[str, Declaration], name: str, values: object) -> tuple[Value, ...]:
+    """Return the values that a condition asks of a parameter."""
+    if name not in declared:
+        raise InputError(unknown("parameter", str(name), declared))
+    if declared[name].kind is float and not declared[name].choices:
+        raise InputError(f"{name} is a real number, which tuning would never draw exactly")
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not (wanted := tuple(dict.fromkeys(map(declared[name].parse, listed)))):
+        raise InputError(f"no value of {name} is listed")
+    return wanted
+
+
+def conditions_first(declared: Mapping[str, Declaration]) -> list[str]:
+    """Return the parameters' names, each after those that its conditions name."""
+    try:
+        return list(TopologicalSorter({name: d.conditions for name, d in declared.items()}).static_order())
+    except CycleError as error:
+        raise PluginError(f"parameters' `when` goes round in a circle: {', '.join(error.args[1])}") from None
 
 
 def _declare(argument: inspect.Parameter, function: Callable[..., Any]) -> Declaration:

@@ -1,50 +1,52 @@
 """Optuna's TPE, kept from proposing a setting that has been tried."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from optuna import Study
-from optuna.distributions import BaseDistribution
+import optuna
 from optuna.samplers import BaseSampler, RandomSampler, TPESampler
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from ..framework.parameters import Value
-from .space import Space
+from .space import Setting, Space
 
 _TPE_DRAWS = 5
 """After this many repeats, TPE has nothing new to offer, and the draws are random."""
+_RANDOM_TRIALS, _RANDOM_TRIALS_EACH = 10, 5
+"""TPE draws at random until it has seen so many trials, and so many for each algorithm."""
 
 
-class FreshSampler(BaseSampler):
-    """The space must hold a setting that is not in `tried`."""
+class Sampler:
+    """It learns from a study of its own in memory, so that it sees just the trials that it is shown."""
 
-    def __init__(self, space: Space, tried: Sequence[Mapping[str, Value]], seed: int) -> None:
-        self._distributions, self._tried = space.distributions(), tried
-        self._tpe = TPESampler(seed=seed, multivariate=True)
-        self._random = RandomSampler(seed=seed)
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._study, self._learnt = optuna.create_study(sampler=RandomSampler()), 0
 
-    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
-        return self._distributions
-
-    def sample_relative(
-        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
-    ) -> dict[str, Any]:
+    def propose(self, known: Sequence[FrozenTrial], tried: Sequence[Setting], seed: int) -> Setting:
+        """Return a setting that is not in `tried`; the space must hold one. `known` may only grow from call to call."""
+        self._study.add_trials(known[self._learnt :])
+        self._learnt = max(self._learnt, len(known))
+        trial = self._study.tell(self._study.ask(), state=TrialState.FAIL)  # Only `ask` shows samplers the new trials.
+        random_trials = max(_RANDOM_TRIALS, _RANDOM_TRIALS_EACH * len(self._space.candidates))
+        tpe = TPESampler(seed=seed, multivariate=True, constant_liar=False, n_startup_trials=random_trials)
+        random = RandomSampler(seed=seed)
         for _ in range(_TPE_DRAWS):
-            if (setting := self._draw(self._tpe, study, trial)) not in self._tried:
+            if (setting := self._draw(tpe, random, trial)) not in tried:
                 return setting
-        while setting in self._tried:
-            setting = self._draw(self._random, study, trial)
+        while setting in tried:
+            setting = self._draw(random, random, trial)
         return setting
 
-    def sample_independent(
-        self, study: Study, trial: FrozenTrial, param_name: str, param_distribution: BaseDistribution
-    ) -> Any:
-        return self._random.sample_independent(study, trial, param_name, param_distribution)
-
-    def _draw(self, sampler: BaseSampler, study: Study, trial: FrozenTrial) -> dict[str, Any]:
-        """TPE leaves out parameters with one value, and all of them in its first, random trials."""
-        setting = sampler.sample_relative(study, trial, sampler.infer_relative_search_space(study, trial))
-        for name, distribution in self._distributions.items():
-            if name not in setting:
-                setting[name] = self.sample_independent(study, trial, name, distribution)
-        return setting
+    def _draw(self, sampler: BaseSampler, random: RandomSampler, trial: FrozenTrial) -> Setting:
+        """Draw each group that counts. TPE leaves out parameters with one value, and all in its first trials."""
+        space, study = self._space, self._study
+        setting: dict[str, Value] = {}
+        for group in space.groups:
+            if space.counts(group[0], setting):
+                distributions = {name: space.distributions[name] for name in group}
+                varied = {name: each for name, each in distributions.items() if not each.single()}
+                setting |= sampler.sample_relative(study, trial, varied)
+                for name, each in distributions.items():
+                    if name not in setting:
+                        setting[name] = random.sample_independent(study, trial, name, each)
+        return space.in_order(setting)

@@ -1,10 +1,11 @@
 """Did tuning help? The test on unseen instances, and its outcome in plain words."""
 
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 import numpy as np
 
-from ..experiments.tuned import HeldOutTest
+from ..experiments.tuned import HeldOutTest, Standing
 from ..framework.arrays import Floats, FloatTable
 from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
@@ -55,6 +56,27 @@ def in_words(test: HeldOutTest | None, unchanged: bool) -> str:
         words += f" Runs without a feasible sequence: {default} with the defaults, {tuned} tuned;"
         words += " each counts as 100% worse."
     return words
+
+
+def against_others(standings: Sequence[Standing]) -> Iterator[str]:
+    """Yield a sentence on those that beat the tuned setting, one on those that it beats, and one on the rest."""
+    behind: list[str] = []
+    ahead: list[str] = []
+    level: list[str] = []
+    for standing in standings:
+        test = standing.test
+        assert test
+        name = f"untuned {standing.algorithm}" if standing.role == "defaults" else standing.algorithm
+        if test.p_value >= ALPHA or test.effect * test.improvement <= 0:
+            level.append(name)
+        else:
+            (ahead if test.improvement > 0 else behind).append(f"{_gain_in_words(test.improvement)} than {name}")
+    if behind:
+        yield f"At this budget the tuned setting is still {' and '.join(behind)}."
+    if ahead:
+        yield f"It is {' and '.join(ahead)}." if behind else f"The tuned setting is {' and '.join(ahead)}."
+    if level:
+        yield f"The test cannot tell it from {' or '.join(level)}."
 
 
 def _conclusion(test: HeldOutTest, unchanged: bool) -> str:

@@ -8,7 +8,6 @@ import pytest
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("tune -a ga -a anneal", "tune takes one -a, but got ga and anneal"),
         ("solve demo.json -aga --algorithm=neh", "solve takes one -a, but got ga and neh"),
         ("compare --suite paper --suite regimes", "one --suite"),
         ("compare demo.json --store a.db --store b.db", "one --store"),

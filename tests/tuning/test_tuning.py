@@ -1,12 +1,15 @@
 """Tuning finds what is there to find, says when there is nothing, and survives a kill."""
 
 import json
+import math
 import signal
 from pathlib import Path
+from statistics import fmean
 from typing import Annotated, Literal
 
 import optuna
 import pytest
+from scipy import stats
 from watching import running, until
 
 import iqysp_bench as iq
@@ -37,6 +40,55 @@ def test_tuning_finds_the_better_setting_and_proves_it_on_unseen_instances():
     assert tuning.test.p_value < 0.001
     assert tuning.verdict.startswith("Tuning helped")
     assert not set(tuning.settings["training"]) & set(tuning.settings["test"])
+    frame = tuning.to_frame()
+    assert list(frame) == ["trial", "draws", "mode", "score", "cases", "pruned"]
+    assert frame[~frame.pruned].nsmallest(1, "score").draws.item() == tuning.best_parameters["draws"]
+
+
+def test_the_headline_says_what_was_tuned_on_what_and_agrees_with_solve(command):
+    flags = "-p", "flowshop", "--jobs", 9, "--set", "machines=4", "--evaluations", 60, "--seed", 2, "--trials", 3
+    printed = command("tune", *flags, "-o", "t.json").stdout
+    assert (
+        "Tuning ga on flowshop 3 trials sought the least makespan on 10 generated instances of 9 jobs (machines=4), "
+        "with 60 evaluations a run and seed 2."
+    ) in " ".join(printed.split())
+    found = json.loads(Path("t.json").read_text())
+    seeds = [int(name.rpartition("-s")[2]) for name in found["settings"]["test"]]
+    unseen = [iq.generate("flowshop", jobs=9, seed=seed, machines=4) for seed in seeds]
+
+    def means(algorithm):
+        return [fmean(iq.solve(i, algorithm, evaluations=60, seed=s).objective for s in (3, 4, 5)) for i in unseen]
+
+    tuned, defaults, rule, auto = found["standings"]
+    assert [row["role"] for row in found["standings"]] == ["tuned", "defaults", "best rule", "reference"]
+    assert (rule["algorithm"], auto["algorithm"], defaults["test"]) == ("neh", "auto", found["test"])
+    own = means("t.json")
+    assert tuned["mean"] == pytest.approx(fmean(own))
+    for row in defaults, rule, auto:
+        theirs = means(row["algorithm"])
+        gains = [1 - ours / other for ours, other in zip(own, theirs, strict=True)]
+        assert (row["mean"], row["test"]["improvement"]) == pytest.approx((fmean(theirs), fmean(gains)))
+    assert rule["test"]["p_value"] == pytest.approx(
+        stats.wilcoxon(
+            [1 - ours / other for ours, other in zip(own, means("neh"), strict=True) if ours != other]
+        ).pvalue
+    )
+    assert f"still {-rule['test']['improvement']:.2%} worse than neh" in found["verdict"]
+    assert 0 <= rule["gap"] < tuned["gap"]
+
+
+def test_with_a_variation_a_run_counts_by_its_mean(tmp_path):
+    instances = [iq.generate(jobs=5, seed=seed) for seed in range(2)]
+    options = {"trials": 1, "evaluations": 40, "store": tmp_path / "t.db"}
+    tuning = iq.tune(instances, variation=0.3, **options)
+    (unseen,) = (instance for instance in instances if instance.name in tuning.settings["test"])
+    runs = [iq.solve(unseen, "ga", evaluations=40, variation=0.3, seed=seed) for seed in (10, 11, 12)]
+    assert tuning.test.default == pytest.approx(fmean(run.variation["mean"] for run in runs))
+    assert not math.isclose(tuning.test.default, fmean(run.objective for run in runs))
+    assert [standing.gap for standing in tuning.standings] == [None] * 4
+    assert "the least mean makespan at a variation of 0.3" in repr(tuning)
+    with pytest.raises(iq.InputError, match=r"variation was 0\.3, and is now null"):
+        iq.tune(instances, **options)
 
 
 def test_it_says_when_tuning_did_not_help():
@@ -71,23 +123,26 @@ def test_too_few_files(caplog, files, tested, verdict):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.slow
-def test_a_resumed_study_ends_at_its_trials_and_replays_none(command, stop):
+def test_a_study_stopped_with_trials_in_flight_ends_as_if_it_had_not_been(command, stop):
     def started():
         try:
-            return Path("t.db").exists() and len(study().trials) >= 4
+            return Path("t.db").exists() and len(study().trials) >= 15
         except ValueError:
             return False
 
-    with running("iqysp_bench", *QUICK, "--trials", 1000, "--store", "t.db") as process:
+    with running("iqysp_bench", *QUICK, "--trials", 1000, "--workers", 2, "--store", "t.db") as process:
         until(started)
         process.send_signal(stop)
         process.communicate(timeout=60)
     assert process.returncode == (130 if stop == signal.SIGINT else -stop)
-    total = len(study().trials) + 4
-    assert json.loads(command(*QUICK, "--trials", total, "--store", "t.db", "--json").stdout)["trials"] == total
-    finished = [trial for trial in study().trials if trial.state.name != "FAIL"]
-    assert {trial.state.name for trial in finished} <= {"COMPLETE", "PRUNED"}
-    assert len({str(trial.params) for trial in finished}) == len(finished) == total
+    total = len(study().trials) + 6
+    resumed, whole = (
+        json.loads(command(*QUICK, "--trials", total, "--json", *flags).stdout)
+        for flags in (["--store", "t.db"], ["--workers", 1])
+    )
+    assert (resumed["history"], resumed["test"]) == (whole["history"], whole["test"])
+    assert {trial.state.name for trial in study().trials} <= {"COMPLETE", "PRUNED"}
+    assert len({str(trial.params) for trial in study().trials}) == len(study().trials) == total
     assert (
         "evaluations was 200, and is now 300"
         in command(*QUICK, "--evaluations", 300, "--store", "t.db", expect=2).stderr
@@ -121,3 +176,14 @@ def test_a_failure_in_the_final_test_keeps_the_trials(command):
     found = json.loads(Path("tuned.json").read_text())
     assert (found["trials"], found["test"]) == (2, None)
     assert "a test instance" in found["verdict"]
+
+
+def test_a_rival_that_fails_on_unseen_instances_is_left_out(caplog):
+    def search(run):
+        if run.instance.name >= "iqysp-9-s1000010":
+            raise RuntimeError("a test instance")
+        run.evaluate(range(run.size))
+
+    tuning = iq.tune(algorithm=["ga", iq.Algorithm("fragile", search)], jobs=9, trials=2, evaluations=100)
+    assert [standing.algorithm for standing in tuning.standings if standing.role == "defaults"] == ["ga"]
+    assert "fragile is left out of the test" in caplog.text

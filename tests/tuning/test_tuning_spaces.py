@@ -1,5 +1,7 @@
 """Tuning runs each setting once, knows when none is left, and says when the best is on an edge."""
 
+import json
+import shlex
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +10,8 @@ import optuna
 import pytest
 
 import iqysp_bench as iq
-from iqysp_bench.tuning.space import Space
+from iqysp_bench.tuning import edges
+from iqysp_bench.tuning.space import Candidate
 
 TRAINING_RUNS, TEST_RUNS = 10, 60
 
@@ -66,25 +69,50 @@ def test_noise_neither_wins_nor_prunes(level):
         decode=lambda data, sequence: level + 1e-13 * sequence[0],
     )
     iq.register(problem)
-    tuning = iq.tune(algorithm=iq.Algorithm("turn", search), problem="noisy", jobs=4)
+    tuning = iq.tune(algorithm=iq.Algorithm("turn", search), problem="noisy", jobs=4, evaluations=5)
     assert tuning.best_parameters == {"first": 1}
     assert [(trial.score, trial.pruned) for trial in tuning.history] == [(0, False)] * 4
 
 
+def warm(
+    run,
+    heat: Annotated[float, iq.Parameter("", 1, 1000, log=True)] = 3.0,
+    draws: Annotated[int, iq.Parameter("", 1, 400, tune=(1, 3))] = 1,
+    greedy: bool = False,
+):
+    """Only its signature is read."""
+
+
 @pytest.mark.parametrize(
-    ("narrowed", "value", "expected"),
+    ("given", "best", "expected"),
     [
-        ("2..9", 9.0, "high edge of its range, 2 to 9. A wider"),
-        ("2..9", 2.01, "low edge"),
-        ("1..9", 1.0, "allows nothing beyond"),
-        ("1..1000", 5.0, None),  # Well inside, on its logarithmic scale.
-        ("2|4|8", 8.0, "high edge"),
-        ("2|4|8", 4.0, None),
+        ({"heat": "2..9"}, {"heat": 9.0}, ["high edge of its range, 2 to 9.", "-a warm:heat=2..90"]),
+        ({"heat": "2..9"}, {"heat": 2.01}, ["low edge", "-a warm:heat=1..9"]),
+        ({"heat": "1..9"}, {"heat": 1.0}, ["allows nothing beyond"]),
+        ({"heat": "1..1000"}, {"heat": 5.0}, []),  # Well inside, on its logarithmic scale.
+        ({"heat": "2|4|8"}, {"heat": 8.0}, ["high edge"]),
+        ({"heat": "2|4|8"}, {"heat": 4.0}, []),
+        ({"heat": "2|4|8"}, {"heat": 4.0, "draws": 3}, ["best draws, 3,", "-a 'warm:heat=2|4|8,draws=1..5'"]),
     ],
 )
-def test_edges(narrowed, value, expected):
-    def search(run, heat: Annotated[float, iq.Parameter("", 1, 1000, log=True)] = 3.0, greedy: bool = False):
-        run.evaluate(range(run.size))
+def test_edges(given, best, expected):
+    notes = edges.notes(Candidate.of(iq.Algorithm("warm", warm), given), best | {"greedy": True})
+    assert all(words in note for words, note in zip(expected, notes, strict=True))
 
-    notes = Space.of(iq.Algorithm("warm", search), {"heat": narrowed}).edges({"heat": value, "greedy": True})
-    assert [expected in note for note in notes] == ([True] if expected else [])
+
+def test_the_advised_range_goes_on_from_the_stored_trials(command):
+    def search(run, draws: Annotated[int, iq.Parameter("", 1, 400, tune=(1, 3))] = 1):
+        for _ in range(draws**3):
+            run.evaluate(run.rng.permutation(run.size))
+
+    def tune(algorithm, **outcome):
+        return command("tune", "-a", algorithm, "--jobs", 12, "--evaluations", 200, *stored, **outcome)
+
+    iq.register(iq.Algorithm("sampler", search))
+    stored = "--store", "t.db", "--json"
+    narrow = json.loads(tune("sampler").stdout)
+    wide = json.loads(tune(shlex.split(narrow["notes"][-1])[-1]).stdout)
+    assert (narrow["best_parameters"], wide["best_parameters"]) == ({"draws": 3}, {"draws": 5})
+    assert (wide["history"][:3], wide["trials"]) == (narrow["history"], 5)
+    assert "other settings: space was" in tune("sampler", expect=2).stderr
+    assert "other settings: draws changed between choices" in tune("sampler:draws=1|5", expect=2).stderr
