@@ -10,7 +10,7 @@ import numpy as np
 from ....toolkit import Instance, Row, exceeds, plain, same
 from ...inspection import Inspection, is_number
 from .data import Gang, Ship, round_trips
-from .truck_audit import check_trucks, check_yards, trip_of
+from .truck_audit import check_trucks, check_yards, checked_yard_start, trip_of
 
 _MOST_CLASHES = 200
 
@@ -26,20 +26,24 @@ class Lift(NamedTuple):
 
 
 def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
-    """The rows may come in any order. A discharge needs no `crane_end`, and no `yard_start` if it does not queue."""
+    """The rows may come in any order, and be only some of the jobs.
+
+    A discharge needs no `crane_end`, and no `yard_start` if it does not queue.
+    """
     data: Ship = instance.data
     check = Inspection(instance)
     lifts, trips, makespan = [], [], 0.0
     for job, given in zip(sequence, rows, strict=True):
-        check.look_at(job, row := given if data.is_call else _as_moved(data, job, given))
+        check.look_at(job, row := given if data.is_call or data.is_load[job] else _as_moved(data, job, given))
         crane = check.whole_number("crane", 1, data.cranes)
         truck = check.whole_number("truck", 1, data.trucks) if data.needs_truck[job] else 0
         start, end = _crane_times(check, data, job, row)
         lifts.append(Lift(start, end, int(crane), int(truck), job, row))
         done = end
         if truck:
-            trips.append(trip_of(check, data, job, row, int(truck), start, end))
-            done = max(end, trips[-1].yard_start + data.yard_time)
+            yard_start = checked_yard_start(check, data, job, row, start, end)
+            trips.append(trip_of(data, job, row, int(truck), start, end, yard_start))
+            done = max(end, yard_start + data.yard_time)
         makespan = max(makespan, check.not_before("completion", done, "it can end") if "completion" in row else done)
     if not check.unreadable:
         lifts = sorted(without_rounding_error(lifts), key=lambda lift: lift[:2])
@@ -65,11 +69,10 @@ def _crane_times(check: Inspection, data: Ship, job: int, row: Row) -> tuple[flo
     start = check.not_before("crane_start", 0, "work begins")
     lifted = start + data.crane_time[job]
     if data.is_load[job]:
-        if data.needs_truck[job]:
-            check.equals("handover", start, "a load's handover is its crane_start, which")
-        return start, check.not_before(
-            "crane_end", lifted, "the crane has set it down"
-        ) if "crane_end" in row else lifted
+        check.equals("handover", start, "a load's handover is its crane_start, which")
+        if "crane_end" not in row:
+            return start, lifted
+        return start, check.not_before("crane_end", lifted, "the crane has set it down")
     column = "crane_end" if "crane_end" in row and "handover" not in row else "handover"
     end = check.not_before(column, lifted, "the crane has lifted it")
     check.equals("crane_end", end, "the handover")
@@ -155,6 +158,8 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
 def _check_precedence(check: Inspection, instance: Instance, lifts: Sequence[Lift]) -> None:
     by_job = {lift.job: lift for lift in lifts}
     for first, second in instance.data.precedence.tolist():
+        if first not in by_job or second not in by_job:
+            continue
         check.look_at(second, by_job[second].row)
         done = "on board" if instance.data.is_load[first] else "handed over"
         event = f"job {instance.jobs[first]!r}, which must come first, is {done}"

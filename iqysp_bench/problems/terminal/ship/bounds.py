@@ -9,13 +9,14 @@ import numpy as np
 
 from ....toolkit import Bound, Floats, FloatTable, Instance, Ints
 from ....toolkit.readers import counted
-from .data import NONE, Ship, deliveries, loads, round_trips, trucks_of_use
+from .data import FROM, NONE, Ship, deliveries, loads, round_trips, trucks_of_use
 from .decoder import mean_finish
 from .hatches import hatches
 from .layout import MAKESPAN
 from .shifts import Openings, manning, time_for
 
 _STRETCHES_SPANNED = 3
+_NO_MOVES = np.empty(0)
 
 
 class Chains(NamedTuple):
@@ -47,10 +48,10 @@ def limits(data: Ship) -> Iterator[tuple[Bound, str]]:
     crowded = data.cranes > 1 and data.clearance > 0
     for cranes in range(1, data.cranes) if crowded else ():
         for jobs in _fullest_stretches(data, cranes * data.clearance):
-            moves = _spanning_tree(data, chains, jobs, may_swap=True).sum() if cranes == 1 else 0
+            moves = _spanning_tree(data, chains, jobs, may_swap=True) if cranes == 1 else _NO_MOVES
             room = f"{_place_of(data, jobs)}, where only {counted(cranes, 'crane')} can work at a time"
             yield Bound("crowded bays", _shared(data, chains, jobs, cranes, moves), "clearance"), room
-    moves = np.sort(_spanning_tree(data, chains, every_job, may_swap=False))[::-1][data.cranes - 1 :].sum()
+    moves = _spanning_tree(data, chains, every_job, may_swap=False)
     yield Bound("crane work", _shared(data, chains, every_job, data.cranes, moves), "cranes"), "the cranes"
 
 
@@ -133,16 +134,21 @@ def _yard_work(data: Ship, chains: Chains) -> Iterator[tuple[Bound, str]]:
         yield Bound("yard work", ends[block], "yard cranes"), f"yard block {block}"
 
 
-def _shared(data: Ship, chains: Chains, jobs: Ints, cranes: int, moves: float = 0) -> float:
+def _shared(data: Ship, chains: Chains, jobs: Ints, cranes: int, moves: Floats = _NO_MOVES) -> float:
     """Bound the makespan, given that at most this many cranes can work on these jobs at once.
 
-    A crane can move while it has no gang, so the gangs' hours count against the lifts alone.
+    The `moves` are a tree's edges. Each further crane spares the longest that is left, and so does each further gang,
+    since a crane can move between two gangs.
     """
-    head, lifts = chains.head[jobs].min(), data.crane_time[jobs].sum()
-    end = head + (lifts + moves) / cranes
+    head, lifts, moves = chains.head[jobs].min(), data.crane_time[jobs].sum(), np.sort(moves)[::-1]
+    end = head + (lifts + moves[cranes - 1 :].sum()) / cranes
     if len(data.gang_table) and head < math.inf:
         times, is_manned = manning(data, data.bay[jobs], head)
-        end = max(end, time_for(lifts, times, is_manned.sum(axis=0).clip(0, cranes)))
+        at_work, least = is_manned.sum(axis=0).clip(0, cranes), math.inf
+        for spared, begin in enumerate(np.sort(data.shifts[:, FROM]).tolist()):
+            if begin < least:
+                least = min(least, max(begin, time_for(lifts + moves[spared:].sum(), times, at_work)))
+        end = max(end, least)
     return float(end + chains.tail[jobs].min())
 
 

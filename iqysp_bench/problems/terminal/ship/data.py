@@ -213,6 +213,8 @@ def trucks_of_use(data: Ship) -> int:
 def _useful_fleet(data: Ship, is_call: bool) -> int:
     """In a call, a crane's trucks may be away with its last boxes and for its next ones at once."""
     fleet = trucks_of_use(data)
+    if data.yard_memory:  # Any number of them may queue in the yard.
+        return fleet
     quickest, longest = float(data.crane_time.min()), float(round_trips(data).max()) * (1 + is_call)
     return min(fleet, data.cranes * (int(longest / quickest) + 1)) if longest < quickest * fleet else fleet
 

@@ -110,7 +110,7 @@ def _discharge(data: Ship, state: Floats, job: int, begin: float) -> tuple[float
     return begin, end, arrival
 
 
-def _in_shift(data: Ship, state: Floats, job: int, crane: int, begin: float, least_end: float) -> tuple[float, float]:
+def in_shift(data: Ship, state: Floats, job: int, crane: int, begin: float, least_end: float) -> tuple[float, float]:
     """Return the job's start and end within the first of its crane's gangs that has room.
 
     If none has, it is done in overtime after the last.
@@ -130,13 +130,13 @@ def _work_in_call(data: Ship, state: Floats, job: int, crane: int, begin: float)
     """Time a job as early as any truck allows, and then send the truck that wastes the least time on it."""
     if not data.needs_truck[job]:
         state[data.at_sent] = NONE
-        begin, end = _in_shift(data, state, job, crane, begin, 0.0)
+        begin, end = in_shift(data, state, job, crane, begin, 0.0)
         return begin, end, end
     if data.is_load[job]:
         fetched = soonest_fetch(data, state, job)
-        begin, end = _in_shift(data, state, job, crane, max(begin, delivered(data, job, fetched)), 0.0)
+        begin, end = in_shift(data, state, job, crane, max(begin, delivered(data, job, fetched)), 0.0)
         return begin, end, fetch(data, state, job, fetched, begin)
-    begin, end = _in_shift(data, state, job, crane, begin, soonest_back(data, state))
+    begin, end = in_shift(data, state, job, crane, begin, soonest_back(data, state))
     return begin, end, carry_off(data, state, job, end)
 
 

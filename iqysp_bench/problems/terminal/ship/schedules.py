@@ -4,11 +4,12 @@ import heapq
 from collections.abc import Sequence
 from typing import Any
 
-from ....toolkit import Activity, Floats, Instance, Schedule
+from ....toolkit import Activity, Floats, Instance, Schedule, exceeds
+from ..breaks import breaks
 from ..stowage import Slot
 from ..trucks import trip
 from . import decoder
-from .data import FROM, NONE, Ship
+from .data import NONE, Ship
 from .hatches import hatches
 
 LIFTS = "handling", "loading", "restow", "cover"
@@ -35,6 +36,7 @@ class _Log:
         self._data, self._hatch_of = data, hatches(data.bay.tolist())
         self._standing: dict[int, tuple[float, int]] = {}
         """By crane, this has its last end and its hatch."""
+        self._breaks = [breaks(data, crane + 1) for crane in range(data.cranes)]
         self._pool = [(0.0, truck) for truck in range(data.fleet)]
         """Except in a call, the decoder does not tell the trucks apart."""
         self._drives: dict[int, int] = {}
@@ -47,7 +49,8 @@ class _Log:
         ready = decoder.ready_time(data, state, job, crane)
         clear = max(ready, decoder.clear_time(data, state, job, crane))
         start, end, yard_start = map(float, decoder.work(data, state, job, crane, data.is_call))
-        blocked = self._note_crane(job, crane, ready, clear, start, end)
+        manned = decoder.in_shift(data, before, job, crane, clear, end)[0] if data.is_call else clear
+        self._note_crane(job, crane, ready, clear, manned, start, end)
         truck, is_load = None, bool(data.is_load[job])
         if data.needs_truck[job] and is_load:
             truck = 1 + self._note_load(before, state, job, yard_start, start)
@@ -57,28 +60,32 @@ class _Log:
             "crane_start": start,
             "handover": start if is_load else end,
             "completion": max(end, yard_start + data.yard_time) if truck else end,
-            "blocked": blocked,
+            "blocked": float(start - manned) + (end - (start + float(data.crane_time[job]))),
             "crane_end": end,
             "yard_start": yard_start if truck else None,
         }
         self.rows.append({**_whereabouts(data, job), "crane": crane + 1, "truck": truck, **times})
 
-    def _note_crane(self, job: int, crane: int, ready: float, clear: float, start: float, end: float) -> float:
-        """Return how long the crane waits for the truck, with a gang at hand."""
+    def _note_crane(
+        self, job: int, crane: int, ready: float, clear: float, manned: float, start: float, end: float
+    ) -> None:
+        """The crane is set up, has room, and has a gang with enough time left, in that order."""
         data, name, hatch = self._data, f"crane {crane + 1}", self._hatch_of[self._data.bay[job]]
         free, last_hatch = self._standing.get(crane, (0.0, hatch))
         self._standing[crane], lifted = (end, hatch), start + float(data.crane_time[job])
-        beginnings = data.shifts[data.shift_start[crane] : data.shift_start[crane + 1], FROM]
-        manned = float(beginnings[beginnings <= start].max(initial=clear)) if start > clear else start
+        self.activities.append(Activity(job, name, "setup" if hatch == last_hatch else "hatch move", free, ready))
+        waits: list[tuple[str, float]] = []
+        for begin, finish in self._breaks[crane]:
+            if begin < clear and ready < finish:
+                waits += ("giving way", begin), ("no gang", min(finish, clear))
+        for kind, until in (*waits, ("giving way", clear), ("no gang", float(manned)), ("blocked", start)):
+            if until > ready:
+                self.activities.append(Activity(job, name, kind, ready, until, idle=True))
+                ready = until
         self.activities += [
-            Activity(job, name, "setup" if hatch == last_hatch else "hatch move", free, ready),
-            Activity(job, name, "giving way", ready, clear, idle=True),
-            Activity(job, name, "no gang", clear, manned, idle=True),
-            Activity(job, name, "blocked", manned, start, idle=True),
             Activity(job, name, _kind_of_lift(data, job), start, lifted),
             Activity(job, name, "blocked", lifted, end, idle=True),
         ]
-        return (start - manned) + (end - lifted)
 
     def _note_discharge(self, state: Floats, job: int, yard_start: float, handover: float) -> int:
         data = self._data
@@ -94,7 +101,8 @@ class _Log:
         data, truck = self._data, int(state[self._data.at_sent])
         name, travel, fetched = f"truck {truck + 1}", float(data.travel_time[job]), yard_start + data.yard_time
         kind, drive, last = "empty", travel, self._drives.pop(truck, None)
-        if last is not None and (saved := float(state[data.at_saved] - before[data.at_saved])):
+        saved = float(state[data.at_saved] - before[data.at_saved])
+        if last is not None and exceeds(yard_start + saved, yard_start):
             back = self.activities[last]
             self.activities[last] = back._replace(end=back.start)
             kind, drive = "dual cycle", back.end - back.start + travel - saved

@@ -38,10 +38,12 @@ def manning(data: Ship, bays: Ints, start: float) -> tuple[Floats, FloatTable]:
 
 def time_for(work: float, times: Floats, cranes: Floats) -> float:
     """Return when this much work is done, if so many cranes work after each of the times. It may be never."""
+    if not work:
+        return float(times[0])
     done = 0.0
     for time, following, count in zip(times.tolist(), times[1:].tolist(), cranes.tolist(), strict=False):
         more = count * (following - time) if count else 0.0
         if count and not exceeds(work, done + more):
             return float(time + min(work - done, more) / count)
         done += more
-    return math.inf if work else float(times[0])
+    return math.inf

@@ -1,8 +1,10 @@
 """The audit of a ship's trucks and yard cranes. It shares no code with the decoder."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ....toolkit import Row, exceeds, plain
 from ...inspection import Inspection
@@ -19,39 +21,45 @@ class Trip(NamedTuple):
     row: Row
 
 
-def trip_of(check: Inspection, data: Ship, job: int, row: Row, truck: int, start: float, end: float) -> Trip:
+def trip_of(data: Ship, job: int, row: Row, truck: int, start: float, end: float, yard_start: float) -> Trip:
+    taken, released = (yard_start, start) if data.is_load[job] else (end, yard_start + data.yard_time)
+    return Trip(taken, released, yard_start, truck, job, row)
+
+
+def checked_yard_start(check: Inspection, data: Ship, job: int, row: Row, start: float, end: float) -> float:
     """Read a job's time in the yard, and hold it against the crane's `start` and `end`."""
-    drive = data.travel_time[job]
+    drive = float(data.travel_time[job])
     if data.is_load[job]:
         yard_start = check.not_before("yard_start", 0, "work begins")
         check.not_before("crane_start", yard_start + data.yard_time + drive, "its truck is at the quay")
-        return Trip(yard_start, start, yard_start, truck, job, row)
-    arrival = end + drive
-    yard_start = (
-        check.not_before("yard_start", arrival, "its truck is at the block") if "yard_start" in row else arrival
-    )
-    return Trip(end, yard_start + data.yard_time, yard_start, truck, job, row)
+        return yard_start
+    if "yard_start" not in row:
+        return end + drive
+    return check.not_before("yard_start", end + drive, "its truck is at the block")
+
+
+def in_turn(trips: Iterable[Trip]) -> list[Trip]:
+    """Sort trips by their middles, so that rounding error cannot put one of no length after the next."""
+    return sorted(trips, key=lambda trip: trip.taken + trip.released)
+
+
+def empty_drive(data: Ship, first: int, second: Any) -> Any:
+    """Return a truck's drive from one job to another, or to each of an array."""
+    back, out = data.travel_time[first] * ~data.is_load[first], data.travel_time[second] * data.is_load[second]
+    return np.minimum(back + out, abs(back - out) + data.block_drive)
 
 
 def check_trucks(check: Inspection, data: Ship, trips: Sequence[Trip]) -> None:
     latest: dict[int, Trip] = {}
-    for trip in sorted(trips, key=lambda trip: trip.taken + trip.released):
+    for trip in in_turn(trips):
         before, is_load = latest.get(trip.truck), data.is_load[trip.job]
-        there = (before.released if before else 0) + _empty_drive(data, before, trip)
+        way_out = data.travel_time[trip.job] * is_load
+        there = before.released + empty_drive(data, before.job, trip.job) if before else way_out
         if exceeds(there, trip.taken):
             column = "yard_start" if is_load else "handover" if "handover" in trip.row else "crane_end"
             check.look_at(trip.job, trip.row)
             check.not_before(column, there, f"truck {trip.truck} is {'at the block' if is_load else 'back'}")
         latest[trip.truck] = trip
-
-
-def _empty_drive(data: Ship, before: Trip | None, trip: Trip) -> float:
-    is_in_yard = before and not data.is_load[before.job]
-    back = data.travel_time[before.job] if before and is_in_yard else 0
-    if not data.is_load[trip.job]:
-        return float(back)
-    out = data.travel_time[trip.job]
-    return float(min(back + out, abs(back - out) + data.block_drive) if is_in_yard else out)
 
 
 def check_yards(check: Inspection, data: Ship, trips: Sequence[Trip]) -> None:
