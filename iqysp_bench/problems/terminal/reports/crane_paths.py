@@ -1,6 +1,6 @@
 """A ship's plan as planners check it: each crane's path through the bays, and the use of the trucks, over time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ....toolkit import Activity, Chart, Floats, Result
 from ....toolkit.reports import COLOURS, HOUR, by_resource, clock
+from ..breaks import Span, breaks
 
 _WIDTH = 13
 _BAY_HEIGHT, _LEAST_HEIGHT, _MOST_HEIGHT = 0.06, 3.5, 7.5
@@ -19,6 +20,9 @@ _MINUTES = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720
 _PERIODS = 150
 _LABEL_ROOM, _HEADROOM = 0.06, 1.1
 _BLOCKED, _IN_USE = "#d1342f", "#8a939c"
+_RESTOW, _BREAK_SHADE = "#6b6b6b", 0.16
+_LOAD_TINT = 0.4
+"""A load has this share of its crane's colour, and the rest white."""
 _NAMED_JOBS = 40
 
 
@@ -30,66 +34,98 @@ def truck_work(result: Result) -> list[Activity]:
     return [activity for activity in result.activities if activity.resource.startswith("truck")]
 
 
-def chart(title: str, result: Result, bays: Sequence[int]) -> Chart:
-    """Make the chart. `bays` has each job's bay, by the job's number."""
-    height = min(_LEAST_HEIGHT + _BAY_HEIGHT * (max(bays) - min(bays)), _MOST_HEIGHT)
-    return Chart(title, partial(_draw, result, bays), width=_WIDTH, height=height + 2 * bool(truck_work(result)))
+def chart(title: str, result: Result, data: Any) -> Chart:
+    """Make the chart of a ship with this data."""
+    bays, end = data.bay.tolist(), result.objective or 1
+    height = min(_LEAST_HEIGHT + _BAY_HEIGHT * (max(bays) - min(bays)), _MOST_HEIGHT) + 2 * bool(truck_work(result))
+    unmanned = {name: breaks(data, _number(name), end) for name in crane_work(result)}
+    return Chart(title, partial(_draw, result, bays, unmanned), width=_WIDTH, height=height)
 
 
-def _draw(result: Result, bays: Sequence[int], figure: Any) -> None:
+def _number(crane: str) -> int:
+    return int(crane.split()[-1])
+
+
+def _draw(result: Result, bays: Sequence[int], unmanned: Mapping[str, Sequence[Span]], figure: Any) -> None:
     end, has_trucks = result.objective or 1, bool(truck_work(result))
     ratios = [4, 1][: 1 + has_trucks]
     panels = figure.subplots(len(ratios), sharex=True, height_ratios=ratios, squeeze=False)[:, 0]
-    _paths(panels[0], result, bays, end)
+    _paths(panels[0], result, bays, unmanned, end)
     if has_trucks:
         _trucks(panels[1], result, end)
     _time_axes(panels[0], panels[-1], end)
+    _legend(figure, result, any(unmanned.values()))
 
 
-def _paths(axes: Any, result: Result, bays: Sequence[int], end: float) -> None:
+def _fills(colour: str) -> dict[str, Any]:
+    """Return the fill of each kind of lift, for a crane of this colour."""
+    from matplotlib.colors import to_rgb
+
+    tint = tuple(1 - _LOAD_TINT * (1 - part) for part in to_rgb(colour))
+    return {"handling": colour, "loading": tint, "restow": _RESTOW, "cover": "black"}
+
+
+def _paths(axes: Any, result: Result, bays: Sequence[int], unmanned: Mapping[str, Sequence[Span]], end: float) -> None:
+    """A crane's break is hatched where it works next. The shade behind is darker the more cranes have one."""
     from matplotlib.collections import PolyCollection
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
 
-    height = _LIFT_BAYS * max(1, (max(bays) - min(bays)) / 60)
+    height, is_named = _LIFT_BAYS * max(1, (max(bays) - min(bays)) / 60), len(bays) <= _NAMED_JOBS
     for name, work in crane_work(result).items():
-        colour = COLOURS[(int(name.split()[-1]) - 1) % (len(COLOURS) - 1)]  # Black is for the covers.
-        lifts = [activity for activity in work if activity.kind in ("handling", "cover")]
+        colour = COLOURS[(_number(name) - 1) % (len(COLOURS) - 1)]  # Black is for the covers.
+        fills = _fills(colour)
+        lifts = [activity for activity in work if activity.kind in fills]
         path = [bays[lift.job] for lift in lifts]
         axes.plot([t for lift in lifts for t in (lift.start, lift.end)], np.repeat(path, 2), color=colour, lw=0.7)
-        for kind, fill in (("handling", colour), ("cover", "black")):
-            bars = [_bar(lift, bays[lift.job], height) for lift in lifts if lift.kind == kind]
-            edge = "white" if len(bays) <= _NAMED_JOBS else fill
-            axes.add_collection(PolyCollection(bars, facecolors=fill, edgecolors=edge, linewidths=0.5, zorder=3))
+        for kind, fill in fills.items():
+            bars = [_bar(lift.start, lift.end, bays[lift.job], height) for lift in lifts if lift.kind == kind]
+            edge = "white" if is_named else fill
+            axes.add_collection(PolyCollection(bars, facecolors=[fill], edgecolors=[edge], linewidths=0.5, zorder=3))
+        for start, finish in unmanned[name]:
+            axes.axvspan(start, finish, color="black", alpha=_BREAK_SHADE / len(unmanned), lw=0)
+            if following := next((lift for lift in lifts if lift.end > start), None):
+                bar = _bar(start, finish, bays[following.job], height)
+                axes.fill(*zip(*bar, strict=True), facecolor="white", edgecolor=colour, hatch="////", lw=0.5, zorder=2)
         axes.annotate(name, (lifts[-1].end, path[-1]), (5, 0), textcoords="offset points", va="center", color=colour)
-        for lift in lifts if len(bays) <= _NAMED_JOBS else ():
+        for lift in lifts if is_named else ():
             _name(axes, result.job_ids[lift.job], lift, bays[lift.job], end)
     ticks = sorted(set(bays))
     ticks = ticks if len(ticks) <= _MOST_BAY_TICKS else [bay for bay in ticks if bay % 2 == 0] or ticks
     axes.set_yticks(ticks[:: len(ticks) // (_MOST_BAY_TICKS + 1) + 1])
     axes.set(ylabel="bay", ylim=(min(bays) - 2 * height, max(bays) + 2 * height))
     axes.grid(alpha=0.2)
-    keys = {"lifting boxes": Patch(color=COLOURS[0]), "moving or waiting": Line2D([], [], color=COLOURS[0], lw=0.7)}
-    keys |= {"hatch cover": Patch(color="black")} if any(a.kind == "cover" for a in result.activities) else {}
+
+
+def _legend(figure: Any, result: Result, has_breaks: bool) -> None:
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    kinds, colour = {activity.kind for activity in result.activities}, COLOURS[0]
+    words = {"handling": "discharging" if "loading" in kinds else "lifting boxes", "cover": "hatch cover"}
+    keys: dict[str, Any] = {
+        words.get(kind, kind): Patch(color=fill) for kind, fill in _fills(colour).items() if kind in kinds
+    }
+    keys["moving or waiting"] = Line2D([], [], color=colour, lw=0.7)
+    if has_breaks:
+        keys["no gang"] = Patch(facecolor="white", edgecolor=colour, hatch="////", lw=0.5)
     if truck_work(result):
-        keys |= {"trucks away": Patch(color=_IN_USE), "cranes waiting for a truck": Patch(color=_BLOCKED)}
-    axes.figure.legend(keys.values(), keys, loc="outside lower center", ncols=len(keys))
+        keys |= {"trucks in use": Patch(color=_IN_USE), "cranes waiting for a truck": Patch(color=_BLOCKED)}
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=len(keys))
 
 
-def _bar(lift: Activity, bay: float, height: float) -> list[tuple[float, float]]:
+def _bar(start: float, end: float, bay: float, height: float) -> list[tuple[float, float]]:
     low, high = bay - height / 2, bay + height / 2
-    return [(lift.start, low), (lift.end, low), (lift.end, high), (lift.start, high)]
+    return [(start, low), (end, low), (end, high), (start, high)]
 
 
 def _name(axes: Any, job: str, lift: Activity, bay: float, end: float) -> None:
     """Write a job's id on its bar, if it fits. A letter is about a two-hundredth of the chart wide."""
     if len(job) + 1 < 200 * (lift.end - lift.start) / end:
-        middle = (lift.start + lift.end) / 2
-        axes.text(middle, bay, job, size=6, color="white", ha="center", va="center_baseline", in_layout=False)
+        middle, ink = (lift.start + lift.end) / 2, "black" if lift.kind == "loading" else "white"
+        axes.text(middle, bay, job, size=6, color=ink, ha="center", va="center_baseline", in_layout=False)
 
 
 def _trucks(axes: Any, result: Result, end: float) -> None:
-    """Draw the trucks that are away, as means over short periods. Waiting cranes stand on top, as trucks lacking."""
+    """Draw the trucks in use, as means over short periods. Waiting cranes stand on top, as trucks lacking."""
     edges = np.linspace(0, end, _PERIODS + 1)
     away = _mean_count(truck_work(result), edges)
     waiting = _mean_count([activity for activity in result.activities if activity.kind == "blocked"], edges)

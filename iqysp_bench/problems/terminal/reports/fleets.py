@@ -1,13 +1,16 @@
 """How many trucks, and for a ship how many cranes, to book."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from itertools import groupby
 from typing import Any
 
 from ....toolkit import Chart, Instance, Report, Result, Table
+from ....toolkit.readers import listed
 from ....toolkit.reports import HOUR, Best, busy_time, clock, excess, line_style, number, percent, rounded
+from ..breaks import breaks
 from .crane_paths import crane_work
 
 _ENOUGH = 0.02
@@ -38,10 +41,12 @@ class FleetSize:
 
 def report(results: Iterable[tuple[Instance, Result]]) -> Report:
     """A ship with a range of both cranes and trucks gets a table of one against the other. Others get a list."""
-    sizes, objective = [], ""
+    sizes, objective, gangless = [], "", set()
     for instance, result in results:
         sizes += [_size(instance, result)] if result.activities else []
         objective = result.objective_name
+        cranes = range(1, getattr(instance.data, "cranes", 0) + 1)
+        gangless |= {crane for crane in cranes if breaks(instance.data, crane) == [(0, math.inf)]}
     if not sizes:
         return Report()
     ships = [list(own) for _, own in groupby(sizes, key=_ship)]
@@ -51,6 +56,9 @@ def report(results: Iterable[tuple[Instance, Result]]) -> Report:
         tables = [table for own in ships for table in _crossed(own, judged_by, variation)]
     else:
         tables = [_forecasts(sizes, objective, variation) if variation else _listing(sizes, objective)]
+    if gangless:
+        note = f"No gang is listed for {listed('crane', sorted(gangless))}, so no work goes there."
+        tables = [replace(table, notes=[*table.notes, note]) for table in tables]
     drawn = (own for own in ships if own[0].cranes)
     charts = [Chart(f"{_ship(own[0])}: {judged_by} by fleet", partial(_draw, own), height=4.5) for own in drawn]
     return Report(tables=tables, charts=charts, figures={"fleets": list(map(asdict, sizes))})
@@ -59,15 +67,21 @@ def report(results: Iterable[tuple[Instance, Result]]) -> Report:
 def _size(instance: Instance, result: Result) -> FleetSize:
     cranes: int | None = getattr(instance.data, "cranes", None)
     end = max(float(row.get("completion", row.get("end", 0))) for row in result.schedule)
-    work = crane_work(result)
-    idle = end - sum(busy_time(own, crane, end) for crane, own in work.items()) / (cranes or 1)
+    unmanned = {f"crane {crane}": breaks(instance.data, crane, end) for crane in range(1, (cranes or 1) + 1)}
+    manned = end - sum(finish - start for spans in unmanned.values() for start, finish in spans) / len(unmanned)
+    idle = manned
+    for crane, own in crane_work(result).items():
+        busy = partial(busy_time, own, crane)
+        idle -= (busy(end) - sum(busy(finish) - busy(start) for start, finish in unmanned.get(crane, ()))) / len(
+            unmanned
+        )
     return FleetSize(
         instance=instance.name,
         trucks=instance.data.trucks,
         makespan=result.objective or 0,
         lower_bound=result.lower_bound,
         crane_idle=idle,
-        idle_share=idle / (end or 1),
+        idle_share=idle / (manned or 1),
         cranes=cranes,
         variation=result.variation or None,
     )
@@ -97,7 +111,9 @@ def _listing(sizes: Sequence[FleetSize], objective: str) -> Table:
         proof = number(size.lower_bound, 8), percent(excess(size.makespan, size.lower_bound))
         rows.append([size.instance, time, *proof, number(round(size.crane_idle, 2), 8), percent(size.idle_share, 1)])
     columns = ["fleet", objective, "bound", "gap %", "crane idle", "idle %"]
-    return Table("Fleet sizes", columns, rows, ["crane idle: the time in which a crane neither sets up nor handles."])
+    return Table(
+        "Fleet sizes", columns, rows, ["crane idle: the time in which a manned crane neither sets up nor handles."]
+    )
 
 
 def _crossed(sizes: Sequence[FleetSize], objective: str, variation: float) -> list[Table]:

@@ -1,9 +1,8 @@
 """A whole ship: several quay cranes on one rail, and one pool of trucks. A job's choice is its crane."""
 
 from ....toolkit import Problem, register
-from ..reports import ship_report
 from ..trucks import scenario
-from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, schedules, ship_json
+from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, report, schedules, ship_json
 
 SHIP = register(
     Problem(
@@ -26,7 +25,7 @@ SHIP = register(
         derive=data.derive,
         times_in_seconds=True,
         schedule=schedules.schedule,
-        report=ship_report.report,
+        report=report.report,
         audit=audit.audit,
         sequence_of=plans.sequence_of,
         tidy_plan=plans.tidy_plan,
