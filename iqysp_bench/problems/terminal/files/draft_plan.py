@@ -1,12 +1,11 @@
 """Puts a planner's plan into our schedules' terms: the usual titles, named trucks, and times that are left out."""
 
-import heapq
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ....toolkit import Floats, Instance, Row
+from ....toolkit import Instance, Row
 from ....toolkit.readers import HOUR, MINUTE, SHEET, Clock, IdFinder, listed, phrases, shown, title_key
 
 _WORDS = {
@@ -18,7 +17,8 @@ _LABELS = "- id no nr num number name code"
 _EVENT = "- planned plan est estimated crane qc lift move"
 _TITLES = {kind: phrases(_OWNERS[kind], words, _LABELS) for kind, words in _WORDS.items()}
 _START_TITLES = phrases(_EVENT, "start begin", "- time")
-_END_TITLES = phrases(_EVENT, "end finish handover", "- time")
+_END_TITLES = phrases(_EVENT, "end finish", "- time")
+_HANDOVER_TITLES = phrases(_EVENT, "handover", "- time")
 _LATEST = 1e300
 _TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
@@ -103,8 +103,11 @@ class Draft:
     def find_trucks_and_times(self, start: str, end: str, needs_truck: Sequence[bool]) -> bool:
         """Fill the columns `truck`, `start` and `end` as far as the plan has them. Tell whether it has times."""
         self.find_resource("truck")
-        self._find_times(start, end)
-        if self.has(start) or self.has(end):
+        wanted = {start: _START_TITLES, end: _END_TITLES | _HANDOVER_TITLES}
+        if "handover" not in wanted:  # It is a load's start, and a discharge's end.
+            wanted |= {end: _END_TITLES, "handover": _HANDOVER_TITLES}
+        self._find_times(wanted)
+        if any(map(self.has, wanted)):
             self._number_trucks(needs_truck)
             return True
         if self.has("truck"):
@@ -113,9 +116,8 @@ class Draft:
         self.blank("truck")
         return False
 
-    def _find_times(self, start: str, end: str) -> None:
+    def _find_times(self, wanted: Mapping[str, set[str]]) -> None:
         """Fill our columns for a lift's start and end from those with the usual titles, but not with times of day."""
-        wanted = {start: _START_TITLES, end: _END_TITLES}
         found = {
             column: title
             for column, titles in wanted.items()
@@ -128,7 +130,7 @@ class Draft:
             for column, title in found.items():
                 self._rename(title, column)
                 self.notes.append(f"column {shown(title)}: read as {column}, counted from the start of work")
-        elif not any(map(self.has, ("order", start, end))):
+        elif not any(map(self.has, ("order", *wanted))):
             self._order_by_clock(next(iter(found.values())))
         for column in wanted:
             if not self.has(column):
@@ -161,30 +163,6 @@ class Draft:
             return
         for row, name in zip(rows, names, strict=True):
             row["truck"] = numbers[name]
-
-    def complete_discharge(self, trips: Floats, needs_truck: Sequence[bool]) -> None:
-        """Work out what a timed plan leaves out of `crane_start`, `handover` and `truck`."""
-        rows, lifts = self.by_job(), self.instance.data.crane_time
-        given = [column for column in ("crane_start", "handover") if self.has(column)]
-        lacking = [column for column in ("crane_start", "handover") if column not in given]
-        lacking += ["truck"] if any(needs_truck) and not self.has("truck") else []
-        if not (rows and given and lacking and self.has_times(*given)):
-            return
-        for job, row in rows.items():
-            row.setdefault("handover", row.get("crane_start", 0) + float(lifts[job]))
-            row.setdefault("crane_start", row["handover"] - float(lifts[job]))
-        idle = [(0.0, truck) for truck in range(1, min(self.instance.data.trucks, len(rows)) + 1)]
-        backs: dict[str, float] = {}
-        boxes = [job for job in rows if needs_truck[job]]
-        for job in sorted(boxes, key=lambda job: (rows[job]["handover"], trips[job], job)):
-            row = rows[job]
-            if "truck" in lacking:
-                row["truck"] = idle[0][1]
-            if "handover" in lacking:
-                row["handover"] = max(row["handover"], backs.get(cell_text(row.get("truck")), 0))
-            backs[cell_text(row.get("truck"))] = back = row["handover"] + float(trips[job])
-            heapq.heapreplace(idle, (back, idle[0][1]))
-        self.notes.append(f"worked out {' and '.join(lacking)}, which the plan leaves out")
 
 
 def _since_the_start(texts: Sequence[str]) -> list[int]:

@@ -1,5 +1,6 @@
 """A planner's plan for one crane, put into the terms of our schedules."""
 
+import heapq
 from collections.abc import Sequence
 
 from ....toolkit import Instance, Row
@@ -11,7 +12,7 @@ from .data import round_trips
 def tidy_discharge(instance: Instance, rows: Sequence[Row], yard_cranes: bool = False) -> tuple[list[Row], list[str]]:
     draft = _draft(instance, rows, "crane_start", "handover")
     if not yard_cranes:  # There, a truck's return depends on the queue in its block.
-        draft.complete_discharge(round_trips(instance.data), [True] * instance.size)
+        _complete_discharge(draft)
     by_job, data = draft.by_job(), instance.data
     if by_job and draft.has_times("handover") and not draft.has("completion"):
         for job, row in by_job.items():
@@ -37,6 +38,29 @@ def _draft(instance: Instance, rows: Sequence[Row], start: str, end: str) -> Dra
     draft.drop("crane")
     draft.find_trucks_and_times(start, end, [True] * instance.size)
     return draft
+
+
+def _complete_discharge(draft: Draft) -> None:
+    """Work out what a timed plan leaves out of `crane_start`, `handover` and `truck`."""
+    rows, data = draft.by_job(), draft.instance.data
+    given = [column for column in ("crane_start", "handover") if draft.has(column)]
+    lacking = [column for column in ("crane_start", "handover", "truck") if not draft.has(column)]
+    if not (rows and given and lacking and draft.has_times(*given)):
+        return
+    for job, row in rows.items():
+        row.setdefault("handover", row.get("crane_start", 0) + float(data.crane_time[job]))
+        row.setdefault("crane_start", row["handover"] - float(data.crane_time[job]))
+    idle, trips = [(0.0, truck) for truck in range(1, min(data.trucks, len(rows)) + 1)], round_trips(data)
+    backs: dict[str, float] = {}
+    for job in sorted(rows, key=lambda job: (rows[job]["handover"], trips[job], job)):
+        row = rows[job]
+        if "truck" in lacking:
+            row["truck"] = idle[0][1]
+        if "handover" in lacking:
+            row["handover"] = max(row["handover"], backs.get(cell_text(row.get("truck")), 0))
+        backs[cell_text(row.get("truck"))] = back = row["handover"] + float(trips[job])
+        heapq.heapreplace(idle, (back, idle[0][1]))
+    draft.notes.append(f"worked out {' and '.join(lacking)}, which the plan leaves out")
 
 
 def _ordered_by_times(draft: Draft, start: str, end: str, *others: str) -> tuple[list[Row], list[str]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -12,8 +12,15 @@ import numpy as np
 from ....toolkit import Floats, Instance
 from . import decoder
 from .data import Ship
+from .missing_covers import nearest_cranes
 
-_FIRST_COME = [("start", "lifted"), ("ready", "lifted"), ("lifted", "lifted"), ("start", "start"), ("ready", "ready")]
+_FIRST_COME = [
+    ("start", "handover"),
+    ("ready", "handover"),
+    ("handover", "handover"),
+    ("start", "start"),
+    ("ready", "ready"),
+]
 """Each reading of "first come, first served" names the moment that decides who gets room, and who gets a truck."""
 _MOST_STEPS = 5_000
 """Every order is tried if that takes no more steps of the decoder."""
@@ -22,23 +29,22 @@ _MOST_LOOKS = 10_000_000
 
 
 class _NextLift(NamedTuple):
-    """A job that its crane could do next: when the crane is set up, when it has room, and when it needs a truck."""
+    """A job that its crane could do next: when it is set up, when it has room and a gang, and when it needs a truck."""
 
     job: int
     crane: int
     ready: float
     start: float
-    lifted: float
+    handover: float
 
 
 def merged(instance: Instance, cranes: Mapping[int, int]) -> dict[int, int]:
     """Reorder `cranes`, which maps jobs to cranes, to end no later than first come, first served.
 
-    Each crane's own order stays. A job on no list, such as a hatch cover, goes to the first crane that needs it done.
+    Each crane's own order stays. A job on no list, such as a hatch cover, goes to the first crane that needs it done
+    or, if none does, to the one that makes it ready.
     """
-    lists = defaultdict(list)
-    for job, crane in cranes.items():
-        lists[crane].append(job)
+    lists = _lists(cranes)
     lengths = [len(jobs) for jobs in lists.values()]
     orders = math.factorial(sum(lengths)) // math.prod(map(math.factorial, lengths))
     if orders * instance.size <= _MOST_STEPS:
@@ -48,6 +54,24 @@ def merged(instance: Instance, cranes: Mapping[int, int]) -> dict[int, int]:
         affordable = max(1, _MOST_LOOKS // (instance.size * instance.data.cranes * len(lists)))
         plans = (dict(_served(instance, lists, rule)) for rule in rules[:affordable])
     return min(plans, key=partial(makespan, instance.data))
+
+
+def in_given_order(instance: Instance, cranes: Mapping[int, int]) -> dict[int, int]:
+    """Keep the order of `cranes` as far as precedence allows, and put in the jobs on no list as `merged` does."""
+    places = {job: place for place, job in enumerate(cranes)}
+
+    def place(lift: _NextLift) -> int:
+        waiting = (places.get(job, len(places)) for job in instance.graph.successors(lift.job).tolist())
+        return places[lift.job] if lift.job in places else min(waiting, default=-1)
+
+    return dict(_served(instance, _lists(cranes), partial(min, key=place)))
+
+
+def _lists(cranes: Mapping[int, int]) -> dict[int, list[int]]:
+    lists = defaultdict(list)
+    for job, crane in cranes.items():
+        lists[crane].append(job)
+    return lists
 
 
 def makespan(data: Ship, plan: Mapping[int, int]) -> float:
@@ -79,19 +103,29 @@ def _served(
     instance: Instance, lists: Mapping[int, Sequence[int]], pick: Callable[[Sequence[_NextLift]], _NextLift]
 ) -> Iterator[tuple[int, int]]:
     data, graph, state = instance.data, instance.graph, decoder.start(instance.data)
-    queues = {crane: deque(lists[crane]) for crane in sorted(lists)}
+    queues = {crane: deque(lists.get(crane, ())) for crane in range(data.cranes)}
     unlisted = set(range(instance.size)).difference(*lists.values())
     waiting, above = np.diff(graph.before_start).tolist(), graph.flipped()
+    unwanted = {job for job in unlisted if unlisted.issuperset(graph.successors(job).tolist())}
     lifts: dict[tuple[int, int], _NextLift] = {}
 
-    def next_job(crane: int) -> int:
+    def next_job(crane: int) -> tuple[int, int]:
         job = queues[crane][0]
-        return min(unlisted.intersection(above.successors(job).tolist()), default=job) if unlisted else job
+        if unlisted and (covers := unlisted.intersection(above.successors(job).tolist())):
+            return min(covers), nearest_cranes(data, min(covers), crane)[0]
+        return job, crane
+
+    def take_on_ready_ones(jobs: Iterable[int], crane: int) -> None:
+        for job in jobs:
+            if job in unwanted and not waiting[job]:
+                queues[nearest_cranes(data, job, crane)[0]].appendleft(job)
+                unlisted.discard(job)
 
     def is_own_fault(head: tuple[int, int]) -> bool:
         return not set(above.successors(head[0]).tolist()).isdisjoint(queues[head[1]])
 
-    while heads := [(next_job(crane), crane) for crane, queue in queues.items() if queue]:
+    take_on_ready_ones(unwanted, min(lists, default=0))
+    while heads := [next_job(crane) for crane, queue in queues.items() if queue]:
         # If no job is free to go, the lists break precedence. One goes regardless, and the check names it.
         free = [head for head in heads if not waiting[head[0]]] or [max(heads, key=is_own_fault)]
         lifts = {head: lifts.get(head) or _next_lift(data, state, *head) for head in free}
@@ -102,15 +136,17 @@ def _served(
             unlisted.remove(chosen.job)
         else:
             queues[chosen.crane].popleft()
-        for successor in graph.successors(chosen.job).tolist():
+        for successor in (successors := graph.successors(chosen.job).tolist()):
             waiting[successor] -= 1
+        take_on_ready_ones(successors, chosen.crane)
         lifts = {head: lift for head, lift in lifts.items() if not _meet(data, lift, chosen)}
 
 
 def _next_lift(data: Ship, state: Floats, job: int, crane: int) -> _NextLift:
     ready = decoder.ready_time(data, state, job, crane)
-    start = max(ready, decoder.clear_time(data, state, job, crane))
-    return _NextLift(job, crane, ready, start, start + float(data.crane_time[job]))
+    clear = max(ready, decoder.clear_time(data, state, job, crane))
+    start, end = decoder.in_shift(data, state.copy(), job, crane, clear, 0.0)
+    return _NextLift(job, crane, ready, start, start if data.is_load[job] else end)
 
 
 def _first_come(data: Ship, for_room: str, for_truck: str, side: int, lifts: Sequence[_NextLift]) -> _NextLift:
@@ -124,6 +160,5 @@ def _first_come(data: Ship, for_room: str, for_truck: str, side: int, lifts: Seq
 
 
 def _meet(data: Ship, one: _NextLift, other: _NextLift) -> bool:
-    low, high = (one, other) if one.crane < other.crane else (other, one)
-    room = data.bay[high.job] - data.bay[low.job]
-    return low.crane == high.crane or bool(room < data.clearance * (high.crane - low.crane))
+    lacking = decoder.lacking_bays(data, data.bay[one.job], one.crane, data.bay[other.job], other.crane)
+    return one.crane == other.crane or bool(lacking > 0)

@@ -1,63 +1,84 @@
-"""Puts in the hatch covers, which planners leave out of their lists."""
+"""Puts in the hatch covers, which planners leave out of their lists: lifting them off, and putting them back."""
 
+import math
+import re
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 
 from ....toolkit import Instance, exceeds
 from . import decoder
-from .data import Ship
+from .data import NONE, Ship, reach
+from .missing_times import Times, Timing
 
-Rows = Mapping[int, Mapping[str, Any]]
-
-
-def left_out(instance: Instance, listed: Collection[int]) -> list[int]:
-    """List the covers that are not `listed`. A cover is a job without a truck that boxes wait for."""
-    needs_truck = instance.data.needs_truck
-    others = (job for job in range(instance.size) if job not in listed and not needs_truck[job])
-    return [job for job in others if len(below := instance.graph.successors(job)) and needs_truck[below].all()]
+_OWN_ID = re.compile(r"(cover|close) \d+\**")
 
 
-def timed(instance: Instance, covers: Collection[int], rows: Rows) -> tuple[Rows, list[int]]:
-    """Return a row for each cover, in the first gap that the plan's times leave, and the covers that find none.
+def left_out(instance: Instance, listed: Collection[int | None]) -> list[int]:
+    """List the covers that are not `listed`. Each has no truck or tier, and our id or boxes that wait for it."""
+    data: Ship = instance.data
 
-    The crane that begins the hold is asked first, and then its neighbours.
+    def is_cover(job: int) -> bool:
+        below = instance.graph.successors(job)
+        return bool(_OWN_ID.fullmatch(instance.jobs[job]) or (len(below) and data.needs_truck[below].all()))
+
+    return [
+        job
+        for job in np.flatnonzero(~data.needs_truck & (data.tier == NONE)).tolist()
+        if job not in listed and is_cover(job)
+    ]
+
+
+def nearest_cranes(data: Ship, cover: int, crane: int) -> list[int]:
+    """List the cranes that reach a cover, from this one outwards."""
+    reaching = reach(data._replace(bay=data.bay[[cover]]))[0]
+    return sorted(np.flatnonzero(reaching).tolist(), key=lambda other: abs(other - crane))
+
+
+def timed(
+    instance: Instance, covers: Collection[int], timing: Timing, cranes: Mapping[int, int]
+) -> tuple[Timing, dict[int, int], list[int]]:
+    """Return the times and cranes with each cover in the first gap that has room, and the covers that find none.
+
+    The crane of the first job that waits for it is asked first, and then its neighbours. A cover that no job waits for
+    goes to the crane that can do it soonest.
     """
     data: Ship = instance.data
-    holds = {cover: instance.graph.successors(cover).tolist() for cover in covers}
-    firsts = {cover: min((rows[job]["crane_start"], rows[job]["crane"]) for job in holds[cover]) for cover in covers}
-    placed, crowded = dict(rows), []
-    for cover in sorted(covers, key=firsts.__getitem__):
-        (due, own), lift = firsts[cover], float(data.crane_time[cover])
-        deck = instance.graph.flipped().successors(cover).tolist()
-        cleared = max((placed[job]["handover"] for job in deck if job in placed), default=0.0)
-        for crane in sorted(range(1, data.cranes + 1), key=lambda crane: abs(crane - own)):
-            start = _first_gap(data, cover, crane, cleared, placed)
-            if not exceeds(start + lift, due):
-                break
-        else:
-            crane, start = own, max(cleared, due - lift)
+    timing, cranes, above, crowded = dict(timing), dict(cranes), instance.graph.flipped(), []
+
+    def first_waiting(cover: int) -> tuple[float, int]:
+        waiting = (job for job in instance.graph.successors(cover).tolist() if job in timing)
+        return min(((timing[job].crane_start, cranes[job]) for job in waiting), default=(math.inf, 0))
+
+    for cover in sorted(covers, key=first_waiting):
+        (due, own), lift = first_waiting(cover), float(data.crane_time[cover])
+        cleared = max((timing[job].crane_end for job in above.successors(cover).tolist() if job in timing), default=0.0)
+        asked = nearest_cranes(data, cover, own)
+        gaps = ((_first_gap(data, cover, crane, cleared, timing, cranes), crane) for crane in asked)
+        fitting = (gap for gap in gaps if gap[0] < math.inf and not exceeds(gap[0] + lift, due))
+        if not (gap := next(fitting, None) if due < math.inf else min(fitting, default=None)):
+            gap = max(cleared, due - lift) if due < math.inf else cleared, asked[0]
             crowded.append(cover)
-        placed[cover] = {"job": instance.jobs[cover], "crane": crane, "crane_start": start, "handover": start + lift}
-    return {cover: placed[cover] for cover in covers}, crowded
+        start, cranes[cover] = gap
+        timing[cover] = Times(start, start + lift, start + lift)
+    return timing, cranes, crowded
 
 
-def _first_gap(data: Ship, cover: int, crane: int, start: float, rows: Rows) -> float:
-    if len(data.start_bays):
-        start = max(start, decoder.ready_time(data, decoder.start(data), cover, crane - 1))
-    taken = []
-    for job, row in rows.items():
-        bays, above = int(data.bay[job] - data.bay[cover]), row["crane"] - crane
-        if not above:
-            way = decoder.setup_time(data, bays, data.lateral[job] - data.lateral[cover])
-        elif (lacking := data.clearance * abs(above) - np.sign(above) * bays) > 0:
+def _first_gap(data: Ship, cover: int, crane: int, start: float, timing: Timing, cranes: Mapping[int, int]) -> float:
+    """Return the first time from `start` at which the crane has room and a gang for the cover, or infinity."""
+    bay, state, taken = data.bay[cover], decoder.start(data), []
+    for job, times in timing.items():
+        if cranes[job] == crane:
+            way = decoder.setup_time(data, data.bay[job] - bay, data.lateral[job] - data.lateral[cover])
+        elif (lacking := decoder.lacking_bays(data, bay, crane, data.bay[job], cranes[job])) > 0:
             way = data.bay_time * float(lacking)
         else:
             continue
-        taken.append((row["crane_start"] - way, row["handover"] + way))
-    for begin, end in sorted(taken):
-        if not exceeds(start + data.crane_time[cover], begin):
+        taken.append((times.crane_start - way, times.crane_end + way))
+    start = max(start, decoder.way_in(data, cover, crane))
+    for begin, finish in sorted([*taken, (math.inf, math.inf)]):
+        start, end = decoder.in_shift(data, state, cover, crane, start, 0.0)
+        if not exceeds(end, begin):
             break
-        start = max(start, end)
-    return start
+        start = max(start, finish)
+    return math.inf if data.is_call and state[data.at_overtime] else float(start)

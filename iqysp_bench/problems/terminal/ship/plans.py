@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from statistics import fmean
 from typing import Any
@@ -12,12 +13,13 @@ import numpy as np
 from ....toolkit import InputError, Instance, Precedence, Row, exceeds, in_order, same
 from ....toolkit.readers import SHEET, counted, is_numbered, listed, shown
 from ..files.draft_plan import Draft, cell_text, is_name, is_time, name_key
-from . import audit, merging, missing_covers
-from .data import Ship, round_trips
+from . import audit, merging, missing_covers, timed_plans
+from .data import Ship, reach
+from .missing_times import least_times
 from .schedules import schedule
 
-_TIMES = ("crane_start", "handover")
-_COVER = re.compile(r"(?:(?:hatch\W*)?(?:cover|lid)|hc)\W*(?:bay\W*)?0*(\d+)", re.IGNORECASE)
+_TIMES = ("crane_start", "handover", "crane_end")
+_COVER = re.compile(r"(?:(close)\W*)?(?:(?:hatch\W*)?(?:cover|lid)|hc|(?<=close ))\W*(?:bay\W*)?0*(\d+)", re.IGNORECASE)
 
 
 def tidy_plan(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
@@ -25,14 +27,13 @@ def tidy_plan(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[
     draft = Draft(instance, rows)
     _find_cranes(draft)
     _number_cranes(draft)
-    if is_timed := draft.find_trucks_and_times(*_TIMES, data.needs_truck.tolist()):
-        draft.complete_discharge(round_trips(data), data.needs_truck.tolist())
-    else:
-        if draft.has("completion"):
-            draft.notes.append("passed over column 'completion', since the plan has neither crane_start nor handover")
-        draft.blank("completion", "blocked")
+    end = "crane_end" if data.is_call or data.is_load.any() else "handover"
+    if not (is_timed := draft.find_trucks_and_times("crane_start", end, data.needs_truck.tolist())):
+        for column in filter(draft.has, ("completion", "yard_start")):
+            draft.notes.append(f"passed over column {column!r}, since the plan has neither crane_start nor handover")
+        draft.blank("completion", "blocked", "crane_end", "yard_start")
     _put_in_order(draft, is_timed)
-    _add_covers(draft, is_timed)
+    _complete(draft, is_timed)
     return [*draft.rows], draft.notes
 
 
@@ -46,8 +47,9 @@ def _find_cranes(draft: Draft) -> None:
             if is_name(row["job"].rstrip(":"), "crane"):
                 heading = row["job"].rstrip(":")
                 continue
-            if (cover := _COVER.fullmatch(row["job"])) and f"cover {cover[1]}" in draft.instance.jobs:
-                row["job"] = f"cover {cover[1]}"
+            if cover := _COVER.fullmatch(row["job"]):
+                own_id = f"{'close' if cover[1] else 'cover'} {cover[2]}"
+                row["job"] = own_id if own_id in draft.instance.jobs else row["job"]
         if row.get("crane") in (None, ""):
             if heading:
                 row["crane"] = heading
@@ -108,7 +110,8 @@ def _put_in_order(draft: Draft, is_timed: bool) -> None:
     if all(map(is_numbered, lists.values())):
         draft.rows.sort(key=lambda row: row["order"])
         neighbours = (pair for rows in lists.values() for pair in pairwise(sorted(rows, key=lambda row: row["order"])))
-        if draft.has_times(*_TIMES) and any(exceeds(a["handover"], b["handover"]) for a, b in neighbours):
+        time = next(filter(draft.has_times, _TIMES), None)
+        if time and any(exceeds(a[time], b[time]) for a, b in neighbours):
             draft.notes.append("passed over the plan's order, since its times give another")
     elif not is_timed and all("order" in row for row in draft.rows):
         draft.notes.append("some jobs of one crane have the same number in the order, and go as their rows do")
@@ -116,56 +119,45 @@ def _put_in_order(draft: Draft, is_timed: bool) -> None:
         draft.notes.append("the order between cranes is kept, unless another with the same lists ends sooner")
 
 
-def _add_covers(draft: Draft, is_timed: bool) -> None:
+def _complete(draft: Draft, is_timed: bool) -> None:
     instance, rows = draft.instance, draft.by_job()
-    if not (
-        missing := missing_covers.left_out(instance, {job for row in draft.rows if (job := draft.job(row)) is not None})
-    ):
-        return
-    added: Mapping[int, Row] = {cover: {"job": instance.jobs[cover], "crane": 1} for cover in missing}
-    if len(rows) + len(missing) != instance.size:
-        draft.rows += map(dict, added.values())  # The check then names only the jobs that are at fault.
-        return
-    cranes = {job: _crane(instance, job, row) for job, row in rows.items()}
-    if not is_timed:
-        plan = _before_their_holds(instance, cranes, missing)
-        is_one_run = _is_numbered_across(draft.rows) and _keeps_precedence(instance, plan)
-        if not is_one_run:
-            plan = merging.merged(instance, cranes)
-        draft.rows = [rows.get(job) or {"job": instance.jobs[job], "crane": crane + 1} for job, crane in plan.items()]
-        for place, row in enumerate(draft.rows if is_one_run else ()):
-            row["order"] = place
-        draft.notes.append(f"put in {counted(len(missing), 'hatch cover')}, just before the first box of each hold")
-        return
-    if draft.has_times(*_TIMES):
-        added, crowded = missing_covers.timed(instance, missing, rows)
-        draft.notes.append(f"put in {counted(len(missing), 'hatch cover')}, in the first gap before each hold")
-        if crowded:
-            names = ", ".join(shown(instance.jobs[cover]) for cover in crowded)
-            draft.notes.append(f"the times leave no room for {names}; without times, the order alone is checked")
-    draft.rows += map(dict, added.values())
+    missing = missing_covers.left_out(instance, set(map(draft.job, draft.rows)))
+    if len(rows) + len(missing) == instance.size:
+        cranes = _cranes(instance, rows) if missing else {}
+        if is_timed and timed_plans.complete(draft, missing, cranes):
+            return
+        if missing and not is_timed:
+            _add_covers(draft, missing, cranes)
+            return
+    # The check then names only the jobs that are at fault.
+    draft.rows += (
+        {"job": instance.jobs[cover], "crane": 1 + missing_covers.nearest_cranes(instance.data, cover, 0)[0]}
+        for cover in missing
+    )
 
 
-def _before_their_holds(instance: Instance, cranes: Mapping[int, int], missing: Sequence[int]) -> dict[int, int]:
-    plan: dict[int, int] = {}
-    above = instance.graph.flipped()
-    for job, crane in cranes.items():
-        plan |= {cover: crane for cover in above.successors(job).tolist() if cover in missing and cover not in plan}
-        plan[job] = crane
-    return plan
+def _add_covers(draft: Draft, missing: Sequence[int], cranes: Mapping[int, int]) -> None:
+    instance, rows = draft.instance, draft.by_job()
+    plan = merging.in_given_order(instance, cranes)
+    is_one_run = _is_numbered_across(draft.rows) and _keeps_precedence(instance, plan)
+    if not is_one_run:
+        plan = merging.merged(instance, cranes)
+    draft.rows = [rows.get(job) or {"job": instance.jobs[job], "crane": crane + 1} for job, crane in plan.items()]
+    for place, row in enumerate(draft.rows if is_one_run else ()):
+        row["order"] = place
+    draft.notes.append(f"put in {counted(len(missing), 'hatch cover')}, each beside the first box that needs it")
 
 
 def sequence_of(instance: Instance, jobs: Sequence[int], rows: Sequence[Row]) -> tuple[Sequence[int], Sequence[int]]:
     """A timed plan goes by its times. Otherwise the rows give each crane's order, and nothing else."""
-    cranes = {job: _crane(instance, job, row) for job, row in zip(jobs, rows, strict=True)}
-    if any(column in rows[0] for column in _TIMES):
-        jobs = _by_times(instance, cranes, rows)
+    cranes = _cranes(instance, dict(zip(jobs, rows, strict=True)))
+    if any(row.get(column) not in (None, "") for row in rows for column in _TIMES):
+        plans = [{job: cranes[job] for job in order} for order in _by_times(instance, cranes, rows)]
     else:
-        plans = [merging.merged(instance, cranes)]
-        if _is_numbered_across(rows) and _keeps_precedence(instance, cranes):
-            plans.insert(0, cranes)
-        jobs = list(min(plans, key=lambda plan: merging.makespan(instance.data, plan)))
-    return jobs, [cranes[job] for job in jobs]
+        plans = [cranes] if _is_numbered_across(rows) and _keeps_precedence(instance, cranes) else []
+        plans.append(merging.merged(instance, cranes))
+    best = min(plans, key=partial(merging.makespan, instance.data)) if plans[1:] else plans[0]
+    return list(best), list(best.values())
 
 
 def _is_numbered_across(rows: Sequence[Row]) -> bool:
@@ -178,38 +170,43 @@ def _keeps_precedence(instance: Instance, jobs: Iterable[int]) -> bool:
     return in_order(instance.graph, sequence := list(jobs)) == sequence
 
 
-def _by_times(instance: Instance, cranes: Mapping[int, int], rows: Sequence[Row]) -> list[int]:
-    """Return an order in which the decoder ends no job later than the plan does.
+def _by_times(instance: Instance, cranes: Mapping[int, int], rows: Sequence[Row]) -> list[list[int]]:
+    """Return an order in which the decoder ends no job later than the plan does. For a call, return a few to try.
 
     The rows' own order stays if it gives the plan's times, since orders with equal times differ once times vary.
     """
     data: Ship = instance.data
-    lifts = [
-        audit.Lift(_number(row, "crane_start"), _number(row, "handover"), crane, int(_number(row, "truck")), job, row)
-        for (job, crane), row in zip(cranes.items(), rows, strict=True)
-    ]
-    if is_numbered(rows) and _keeps_precedence(instance, cranes):
+    lifts = []
+    for (job, crane), row in zip(cranes.items(), rows, strict=True):
+        start, end, *_ = least_times(data, job, row) or (0.0, 0.0)  # The audit reports a cell that is no number.
+        lifts.append(audit.Lift(start, end, crane, int(row["truck"]) if is_time(row.get("truck")) else 0, job, row))
+    if (data.is_call or is_numbered(rows)) and _keeps_precedence(instance, cranes):
         decoded = schedule(instance, list(cranes), list(cranes.values())).rows
-        if all(same(_number(own, "handover"), lift.end) for own, lift in zip(decoded, lifts, strict=True)):
-            return list(cranes)
-    lifts = audit.without_rounding_error(lifts)
-    lifts.sort(key=lambda lift: (lift.end if data.fleet else lift.start, *lift[:2], lift.crane, lift.job))
+        if all(same(float(own["crane_end"]), lift.end) for own, lift in zip(decoded, lifts, strict=True)):
+            return [list(cranes)]
+    lifts = sorted(audit.without_rounding_error(lifts), key=lambda lift: (*lift[:2], lift.crane, lift.job))
+    by_end = sorted(lifts, key=lambda lift: lift.end)
+    by_handover = sorted(lifts, key=lambda lift: lift.start if data.is_load[lift.job] else lift.end)
     pairs = np.array([*instance.graph.pairs(), *audit.simultaneous_pairs(data, lifts)], np.int64).reshape(-1, 2)
-    jobs = [lift.job for lift in lifts]
-    ordered = in_order(Precedence.listing(pairs, instance.size), jobs)
-    return ordered if len(ordered) == len(jobs) else in_order(instance.graph, jobs)
+    graph = Precedence.listing(pairs, instance.size)
+    if len(in_order(graph, list(cranes))) < len(cranes):
+        graph = instance.graph
+    orders = [by_handover, by_end, lifts] if data.is_call else [by_end if data.fleet else lifts]
+    return [in_order(graph, [lift.job for lift in order]) for order in orders]
 
 
-def _crane(instance: Instance, job: int, row: Row) -> int:
-    crane, count = row.get("crane"), instance.data.cranes
-    if crane is None or crane not in range(1, count + 1) or isinstance(crane, bool):
-        cause = f"is {shown(crane)}, not a whole number from 1 to {count}"
-        if crane in (None, ""):
-            cause = "is missing; give a column `crane`, or a sheet for each crane, called as in `Crane 1`"
-        raise InputError(f"job {instance.jobs[job]!r}: crane {cause}")
-    return int(crane) - 1
-
-
-def _number(row: Row, column: str) -> float:
-    """The audit reports a cell that is no number."""
-    return float(row[column]) if is_time(row.get(column)) else 0.0
+def _cranes(instance: Instance, rows: Mapping[int, Row]) -> dict[int, int]:
+    """Return each job's crane, from 0."""
+    data: Ship = instance.data
+    cranes, reached = {}, reach(data)
+    for job, row in rows.items():
+        crane = row.get("crane")
+        if crane is None or crane not in range(1, data.cranes + 1) or isinstance(crane, bool):
+            cause = f"is {shown(crane)}, not a whole number from 1 to {data.cranes}"
+            if crane in (None, ""):
+                cause = "is missing; give a column `crane`, or a sheet for each crane, called as in `Crane 1`"
+            raise InputError(f"job {instance.jobs[job]!r}: crane {cause}")
+        cranes[job] = int(crane) - 1
+        if not reached[job, cranes[job]]:
+            raise InputError(f"job {instance.jobs[job]!r}: crane {int(crane)} has no gang in bay {data.bay[job]}")
+    return cranes
