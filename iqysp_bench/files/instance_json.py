@@ -12,7 +12,7 @@ import numpy as np
 
 from ..framework.errors import InputError, PluginError, at, blaming, explain
 from ..framework.generation import generate
-from ..framework.instance import Instance, check_size
+from ..framework.instance import MAX_MATRIX_JOBS, Instance, check_size
 from ..framework.interpreting import allowed_choices, interpret
 from ..framework.numbers import plain
 from ..framework.problem import Problem
@@ -59,10 +59,11 @@ def job_records(
     parse: Callable[[dict[str, Any]], Any],
     required: Collection[str],
     optional: Collection[str] = (),
+    limit: int = MAX_MATRIX_JOBS,
 ) -> tuple[list[str], list[Any]]:
     """Return the jobs' ids, and what `parse` makes of each job."""
     jobs = doc.field(document, "jobs", doc.items)
-    check_size(len(jobs))
+    check_size(len(jobs), limit)
     places: dict[str, int] = {}
     parsed = []
     extras: dict[str, list[float]] = {name: [] for name, extra in wanted().extras.items() if extra.per_job}

@@ -13,15 +13,17 @@ from .arrays import Ints, IntTable
 from .errors import InputError, unknown
 from .sequences.precedence import Precedence
 
-MAX_JOBS = 5_000
+MAX_JOBS = 20_000
+MAX_MATRIX_JOBS = 5_000
+"""This limit holds wherever the data may have a number for every two jobs."""
 
 
-def check_size(jobs: int) -> None:
+def check_size(jobs: int, limit: int = MAX_MATRIX_JOBS) -> None:
     """Refuse a job count out of range. Readers call this before they allocate anything."""
     if jobs < 1:
         raise InputError("there are no jobs")
-    if jobs > MAX_JOBS:
-        raise InputError(f"{jobs:,} jobs are past the limit of {MAX_JOBS:,}")
+    if jobs > limit:
+        raise InputError(f"{jobs:,} jobs are past the limit of {limit:,}")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -33,7 +35,7 @@ class Instance:
     data
         Whatever the problem's functions take as `data`, usually a `NamedTuple` of arrays and numbers.
     jobs
-        The jobs' distinct ids, or their count for the ids "1", "2" and so on. There may be up to 5,000.
+        The jobs' distinct ids, or their count for the ids "1", "2" and so on. There may be up to 20,000.
     precedence
         Pairs `(a, b)` of job numbers from 0, each of which puts `a` before `b`. They must form no cycle.
     name
@@ -79,7 +81,7 @@ class Instance:
         notes: Sequence[str] = (),
     ) -> None:
         names = range(1, jobs + 1) if isinstance(jobs, int | np.integer) else jobs
-        check_size(len(names))
+        check_size(len(names), MAX_JOBS)
         ids = tuple(map(str, names))
         if len(set(ids)) < len(ids):
             raise InputError(f"job id {Counter(ids).most_common(1)[0][0]!r} is used more than once")

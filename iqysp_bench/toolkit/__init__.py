@@ -5,7 +5,7 @@ The names that `iqysp_bench` itself exports are promised to stay. The others are
 
 from ..framework.arrays import Floats, FloatTable, FloatView, Ints, IntTable
 from ..framework.errors import InputError, at, unknown
-from ..framework.instance import MAX_JOBS, Instance, altered, check_size
+from ..framework.instance import MAX_JOBS, MAX_MATRIX_JOBS, Instance, altered, check_size
 from ..framework.measures import Measure, Tally
 from ..framework.numbers import all_whole, exceeds, plain, same
 from ..framework.parameters import Parameter, declarations

@@ -99,8 +99,8 @@ class InputTable:
                 raise self.too_long(line)
             yield line._replace(cells=cells)
 
-    def too_long(self, line: Line) -> InputError:
-        return InputError(f"{self.place(line)}: there are more jobs than the limit of {MAX_JOBS:,}")
+    def too_long(self, line: Line, limit: int = MAX_JOBS) -> InputError:
+        return InputError(f"{self.place(line)}: there are more jobs than the limit of {limit:,}")
 
     def check(self, line: Line, columns: Iterable[int]) -> None:
         """Refuse an error or an uncomputed formula among these cells."""

@@ -16,7 +16,7 @@ from ..text import MAX_BYTES
 from .cells import Cell, Line, Uncomputed
 from .sheet_layout import Layout, Merge, read_layout
 
-_MAX_ROWS, _MAX_TEXTS = 6 * MAX_JOBS, 30 * MAX_JOBS
+_MAX_ROWS, _MAX_TEXTS = 4 * MAX_JOBS, 15 * MAX_JOBS
 _LAST_ROW = 1 << 20
 
 

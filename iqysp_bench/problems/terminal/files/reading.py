@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
-from ....toolkit import MAX_JOBS, InputError, at, plain
+from ....toolkit import InputError, at, check_size, plain
 from ....toolkit.readers import counted, is_workbook, json_values, listed, read_text, shown, wanted
 from .bay_plan import read_bay_plan, read_departure_plan, unit_notes
 from .call import Call, overstowed, warning_on
@@ -36,6 +36,7 @@ def read_cargo(path: Path, text: str | None, options: FileOptions, needs: Needs)
     """Read a discharge. `text` is None for a workbook."""
     options = options.for_bay_plan() if _is_bay_plan(text) else options
     cargo = _arrival(path, text, options, needs, options.call)
+    check_size(len(cargo.boxes), needs.most_jobs)
     cargo.warnings += overstowed(cargo.slots, cargo.others, cargo.call, cargo.voyage.next_port, cargo.voyage.last_port)
     return _completed(cargo, options)
 
@@ -85,8 +86,6 @@ def _departure(path: Path, text: str | None, options: FileOptions, needs: Needs)
 
 
 def _completed(cargo: Cargo, options: FileOptions) -> Cargo:
-    if len(cargo.boxes) > MAX_JOBS:
-        raise InputError(f"{len(cargo.boxes):,} boxes to plan are past the limit of {MAX_JOBS:,} jobs")
     cargo.notes += unit_notes(cargo.boxes)
     shifters = [box for box in cargo.others if box.is_shifter]
     cargo.warnings += warning_on("marked as shifters; their moves are not planned", shifters)

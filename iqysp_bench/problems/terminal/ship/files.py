@@ -68,7 +68,7 @@ def read(
             raise InputError(f"a JSON instance states its jobs itself: {name} is for bay plans and job lists")
         instance = from_json(path, text or "", given, roster)
     else:
-        needs = Needs(weights=(weight_column or "") if twin else None)
+        needs = Needs(MAX_JOBS, weights=(weight_column or "") if twin else None)
         if is_whole := load is not None or put_back:
             cargo = read_call(path, text, options, needs, None if load is None else Departure(Path(load), load_sheet))
         else:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ....toolkit import InputError, Instance, altered, at, plain
+from ....toolkit import MAX_JOBS, InputError, Instance, altered, at, plain
 from ....toolkit.readers import finish_instance, job_records, open_instance, peek_text, shown, wanted
 from ....toolkit.readers import json_values as doc
 from ..files.options import MOST_RATE
@@ -42,7 +42,8 @@ def from_json(path: Path, text: str, given: dict[str, Any], roster: list[Gang] |
     document = open_instance(text, [], [*Equipment._fields, "start_bays", "gangs", "setup"])
     if "setup" in document:
         raise InputError("a ship's setups come from positions, so a setup matrix is for one crane: leave out --cranes")
-    ids, jobs = job_records(document, _job, ["bay", "crane_time"], ["row", "tier", "block", "travel_time", "load"])
+    optional = "row", "tier", "block", "travel_time", "load"
+    ids, jobs = job_records(document, _job, ["bay", "crane_time"], optional, MAX_JOBS)
     own = document.keys() - wanted().extras.keys()
     stated = {key: doc.field(document, key, _PARSERS.get(key, _rate)) for key in Equipment._fields if key in own}
     settings = ({} if any(job.travel_time is not None for job in jobs) else {"trucks": 1}) | stated | given

@@ -214,13 +214,22 @@ def test_warnings(read, caplog, text, warning):
         (baplie() * 2, "a second message"),
         (baplie() + "\nAnd here's the next:\n" + baplie(), "a second message"),
         *((baplie().replace("BGM++1+9", f"BGM++1+{code}"), "ask for the whole bay plan") for code in "1234"),
-        (baplie([(f"{k % 997:03}{k // 997:02}82", f"B{k}", "DEHAM") for k in range(5001)]), "limit of 5,000"),
     ],
     ids=lambda value: value[:20],
 )
 def test_refusals(read, text, cause):
     with pytest.raises(iq.InputError, match=rf"(?s)plan\.dat.*{cause}"):
         read(text)
+
+
+def test_a_ship_may_have_more_jobs_than_one_crane_with_its_matrix_of_setups(read, tmp_path):
+    boxes = [(f"{k % 997:03}{k // 997:02}02", f"B{k}", "DEHAM") for k in range(20_000)]
+    with pytest.raises(iq.InputError, match="5,001 jobs are past the limit of 5,000"):
+        read(baplie(boxes[:5001]), "iqysp")
+    iq.write(read(baplie(boxes[:5001])), tmp_path / "large.json")
+    assert iq.read(tmp_path / "large.json").data.needs_truck.sum() == 5001
+    with pytest.raises(iq.InputError, match="of covers are past the limit of 20,000"):
+        read(baplie(boxes))
 
 
 def test_the_limit_on_jobs_is_on_the_boxes_discharged(read):

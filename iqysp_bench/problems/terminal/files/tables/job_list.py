@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .....toolkit import MAX_JOBS, InputError, at, readers, unknown
+from .....toolkit import MAX_MATRIX_JOBS, InputError, at, readers, unknown
 from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key
 from ...stowage import Slot
 from ..call import Box
@@ -21,8 +21,9 @@ _OPTIONAL = ("initial_setup", "block")
 
 
 class Needs(NamedTuple):
-    """This is what a reader asks of a list, beyond the user's options."""
+    """This is what a reader asks of a file, beyond the user's options."""
 
+    most_jobs: int = MAX_MATRIX_JOBS
     times: bool = False
     """The list must have times, unless an option gives some."""
     weights: str | None = None
@@ -62,8 +63,8 @@ def _cargo(
         boxes, others = [Box(origin=port) for port in loading_ports(columns)], dict[Box, Line]()
     else:
         boxes, others = keep_call(columns, kinds["container"], call, options.port_column)
-    if len(columns.lines) > MAX_JOBS:
-        raise table.too_long(columns.lines[MAX_JOBS])
+    if len(columns.lines) > needs.most_jobs:
+        raise table.too_long(columns.lines[needs.most_jobs], needs.most_jobs)
     _drop_incomplete(columns, kinds, named)
     ids = _ids(columns, kinds["container"])
     values: dict[str, list[Any]] = {
