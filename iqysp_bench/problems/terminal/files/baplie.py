@@ -144,7 +144,8 @@ def _by_unit(details: Sequence[Segment]) -> list[list[Segment]]:
     places: list[Segment] = []
     has_equipment = False
     for segment in details:
-        if has_equipment and (segment.tag == "EQD" or (port_leads and _is_port(segment))):
+        is_next_port = port_leads and has_equipment and (_is_port(segment) or _repeats_origin(segment, places))
+        if is_next_port or (has_equipment and segment.tag == "EQD"):
             places = places if port_leads and segment.tag == "EQD" else []
             units.append([*places])
             has_equipment = False
@@ -197,6 +198,11 @@ def _weight(segments: Sequence[Segment]) -> float | None:
 
 def _is_port(segment: Segment) -> bool:
     return segment.tag == "LOC" and segment.get(1) in _DISCHARGE_PORTS
+
+
+def _repeats_origin(segment: Segment, places: Sequence[Segment]) -> bool:
+    is_origin = segment.tag == "LOC" and segment.get(1) in _LOADING_PORTS
+    return is_origin and any(place.get(1) == segment.get(1) for place in places)
 
 
 def _id(segment: Segment) -> str:

@@ -70,11 +70,14 @@ class _Exchange:
         renamed = self._match_by_slot([box for box in self.through if box not in found])
         newcomers = self._follow()
         strangers = list(filter(self._is_from_elsewhere, newcomers))
-        self.warnings += check_same_ship(arrival, departure, self.through, strangers, len(self.placed) > renamed)
-        is_any_kept = any(slot == box.slot for box, slot in self.placed.items())
-        if is_any_kept and not departure.is_job_list:
+        aliens = [] if departure.is_job_list else strangers
+        self.warnings += check_same_ship(arrival, departure, self.through, aliens, len(self.placed) > renamed)
+        kept = any(slot == box.slot for box, slot in self.placed.items())
+        # A side whose through boxes all change their cells may list just what moves.
+        is_arrival_whole = bool(self.through and (kept or not self.placed)) and not arrival.is_job_list
+        if kept and not departure.is_job_list:
             self._drop_missing()
-        self._take_in(newcomers, strangers, is_arrival_whole=is_any_kept and not arrival.is_job_list)
+        self._take_in(newcomers, strangers, is_arrival_whole=is_arrival_whole)
 
     def _settled_call(self) -> Call:
         """Settle the port of loading. A list's ports count only if it names ours, since it may spell them otherwise."""
@@ -149,7 +152,8 @@ class _Exchange:
         self.placed |= {box: box.slot for box in aboard}
         if aboard:
             ports = tally("port", [box.origin for box in strangers if box in aboard])
-            self.notes.append(f"taken to have come with the ship: the boxes loaded at the {ports}")
+            remarks = self.warnings if self._departure.is_job_list else self.notes
+            remarks.append(f"taken to have come with the ship: the boxes loaded at the {ports}")
         new, terminals = [box for box in newcomers if box not in aboard], self._call.terminals
         self.loads = [box for box in new if not terminals or box.origin_terminal in ("", *terminals)]
         if count := len(new) - len(self.loads):

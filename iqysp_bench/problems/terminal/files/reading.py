@@ -3,6 +3,7 @@
 import math
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
@@ -43,20 +44,19 @@ def read_cargo(path: Path, text: str | None, options: FileOptions, needs: Needs)
 
 def read_call(path: Path, text: str | None, options: FileOptions, needs: Needs, load: Departure | None) -> Cargo:
     """Read a call that leaves the ship ready to sail. If `path` is the departure's own, nothing is discharged."""
-    is_load_only = bool(load and load.path.resolve() == path.resolve() and not (load.sheet and options.sheet))
-    with nullcontext() if is_load_only or not load else at(f"load file {load.path}"):
+    is_load_only = load and load.path.resolve() == path.resolve() and not (load.sheet and options.sheet)
+    place = nullcontext if is_load_only or not load else partial(at, f"load file {load.path}")
+    with place():
         load_text = text if is_load_only or not load else text_in(load.path, options)
     options = options.for_bay_plan() if _is_bay_plan(text) and _is_bay_plan(load_text) else options
     call = options.call._replace(has_loads=bool(load))
     arrival = Cargo(call=call) if is_load_only else _arrival(path, text, options, needs, call)
     for box in arrival.boxes:
         box.checked_slot()
-    departure = Cargo()
-    if load:
-        sheet = load.sheet or (None if arrival.is_job_list else options.sheet)
-        with nullcontext() if is_load_only else at(f"load file {load.path}"):
-            departure = _departure(load.path, load_text, replace(options, sheet=sheet), needs)
-    return _completed(whole_call(arrival, departure), options)
+    with place():
+        unclaimed = replace(options, sheet=None) if arrival.is_job_list else options
+        cargo = whole_call(arrival, _departure(load, load_text, unclaimed, needs) if load else Cargo())
+    return _completed(cargo, options)
 
 
 def text_in(path: Path, options: FileOptions) -> str | None:
@@ -68,16 +68,17 @@ def _is_bay_plan(text: str | None) -> TypeGuard[str]:
 
 
 def _arrival(path: Path, text: str | None, options: FileOptions, needs: Needs, call: Call) -> Cargo:
-    return read_bay_plan(text, call) if _is_bay_plan(text) else read_job_list(path, text, options, needs)
+    return read_bay_plan(text, call) if _is_bay_plan(text) else read_job_list(path, text, options, needs, call)
 
 
-def _departure(path: Path, text: str | None, options: FileOptions, needs: Needs) -> Cargo:
+def _departure(load: Departure, text: str | None, options: FileOptions, needs: Needs) -> Cargo:
+    path, options = load.path, replace(options, sheet=load.sheet or options.sheet)
     if is_json(path, text):
         raise InputError("--load takes a bay plan or a job list; a JSON instance states its loads itself")
     if _is_bay_plan(text):
         cargo = read_departure_plan(text)
     else:
-        cargo = read_job_list(path, text, options, needs._replace(is_departure=True))
+        cargo = read_job_list(path, text, options, needs, call=None)
         cargo.boxes[0].checked_slot()
         cargo.notes.append(f"read {cargo.contents}; passed over {cargo.unused}")
     cargo.notes = [f"{path.name}: {note}" for note in cargo.notes]

@@ -8,7 +8,10 @@ from ....toolkit.readers import shown
 POUNDS = re.compile(r"(?<![a-z])(lb[sr]?|pounds)(?![a-z])", re.IGNORECASE)
 _KG_PER_POUND = 0.45359237
 _LIGHTEST_KG = 200
-_WEIGHT = re.compile(r"(\d{1,3}(?:[.,' \u2019]\d{3})+|\d{1,9})([.,]\d{1,9})? ?(?:kg[sm]?|m?t|tne|tons|tonnes|lb[sr]?)?")
+_WEIGHT = re.compile(
+    r"(?P<whole>\d{1,3}(?:[.,' \u2019]\d{3})+(?!e)|\d{1,9})(?P<rest>([.,]\d+)?(e\+?\d\d?)?)"
+    r" ?(kg[sm]?|m?t|tne|tons|tonnes|lb[sr]?)?"
+)
 
 
 def tonnes(text: str, *, in_pounds: bool = False) -> float | None:
@@ -18,7 +21,7 @@ def tonnes(text: str, *, in_pounds: bool = False) -> float | None:
     """
     if not (match := _WEIGHT.fullmatch(" ".join(text.lower().split()))):
         raise InputError(f"{shown(text)} is not a weight")
-    number = float(re.sub(r"\D", "", match[1]) + (match[2] or "").replace(",", "."))
+    number = float(re.sub(r"\D", "", match["whole"]) + match["rest"].replace(",", "."))
     if in_pounds or POUNDS.search(text):
         number *= _KG_PER_POUND
     return (number / 1000 if number > _LIGHTEST_KG else number) or None

@@ -46,7 +46,8 @@ def lifts_of(cargo: Cargo, twin_weight: float | None) -> Lifts:
             found.put_back[len(found.lifts) + 1] = len(found.lifts)
             for word, (bay, row, tier) in (("off", box.checked_slot()), ("on", cargo.restows[box])):
                 job = Job(bay, single.job.crane_time, row=row, tier=tier)
-                found.lifts.append(Lift(unused_name(f"{box.id} {word}", taken), job, single.boxes))
+                taken.add(name := unused_name(f"{box.id} {word}", taken))
+                found.lifts.append(Lift(name, job, single.boxes))
     return found
 
 

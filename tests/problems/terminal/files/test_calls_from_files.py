@@ -233,6 +233,18 @@ def test_a_call_may_only_load(read):
         iq.read(cranes=2, trucks=3)
 
 
+def test_without_an_arrival_the_port_of_loading_decides(read, caplog):
+    flats = "LOC+147+0100182'LOC+9+ESALG'LOC+11+BEANR'EQD+CN+LOW'LOC+9+DEHAM'LOC+11+BEANR'EQD+CN+TOP'"
+    assert read(None, leaving([flats, ("0140182", "ANY", "BEANR")])).jobs == ("TOP", "ANY")
+    assert "no port of loading (LOC+9), and planned as loads: unit ANY" in caplog.text
+    assert read(None, leaving([flats], leaves="ESALG"), port="DEHAM").jobs == ("TOP",)
+
+
+def test_the_port_is_for_the_loads_where_a_list_has_none_of_ours(read):
+    assert work(read(table(OUT, "position,container"), table(STAY + IN), port="DEHAM")) == USUAL
+    assert work(read(table(STAY), table(IN), port="DEHAM")).keys() == USUAL.keys() - {"OUT1", "OUT2"}
+
+
 def test_the_commands_take_loads_without_a_main_file(command):
     Path("out.edi").write_text(leaving(STAY + IN))
     flags = "--load", "out.edi", "--cranes", 1, "--trucks", 2, "--twin", "--json"
@@ -271,7 +283,7 @@ def test_one_workbook_may_hold_both_lists(tmp_path):
         ("container,position\nX,0070182", r"full slot .* X in 0070182 \(where FAR is\)"),
         ("container,position\nHOLD,0060182", r"full slot .* HOLD in 0060182 \(where FAR is\)"),
         ("container,block\nX,A", "load file .*departure.txt: .*position"),
-        (leaving([("AFT", "X", "BEANR", "DEHAM")]), "'AFT' is not a cell"),
+        (leaving([("AFT", "X", "BEANR", "DEHAM")]), "departure.txt: segment 6 .*'AFT' is not a cell"),
         (leaving(IN)[:-30], "load file .*departure.txt: .*cut off"),
         ('{"jobs": []}', "--load takes a bay plan or a job list"),
     ],
@@ -304,7 +316,7 @@ def test_swapped_plans_are_refused(read):
         (leaving([*STAY, *IN, OUT[0]]), "still in the departure plan.*unit OUT1 in 0020184"),
         (leaving([*STAY, ("0020104", "OUT2", "BEANR", "ESALG")]), "not on departure; left on board: unit OUT2"),
         (leaving([*STAY, ("0060184", "OUT1", "BEANR", "DEHAM")]), "both discharged and loaded: unit OUT1"),
-        (leaving([box[:3] for box in IN]), r"no port of loading \(LOC\+9\).*IN1"),
+        (table([IN[0], (*IN[1][:3], "HAM")]), "not on board on arrival; planned as loads: unit IN2"),
         (leaving(STAY), "no box is loaded at DEHAM"),
     ],
     ids=range(16),
@@ -365,6 +377,7 @@ def test_twins_in_a_bay_plan_weigh_no_more_than_the_limit(read, weight, is_twin)
         ("Wt [t]", "19,5", "20.5"),
         ("Weight (lbs)", "44,000", "45000"),
         ("kg", "2200", ""),
+        ("Weight", "1.950E+04", "2.0500E+04"),
     ],
 )
 def test_twins_in_a_list(read, title, light, heavy):

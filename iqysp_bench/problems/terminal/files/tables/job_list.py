@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from .....toolkit import MAX_MATRIX_JOBS, InputError, at, readers, unknown
 from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key
 from ...stowage import Slot
-from ..call import Box
+from ..call import Box, Call
 from ..cargo import Cargo, Voyage
 from ..options import COLUMNS, JOB_TIMES, FileOptions
 from . import position_columns
@@ -28,12 +28,11 @@ class Needs(NamedTuple):
     """The list must have times, unless an option gives some."""
     weights: str | None = None
     """Weights are read from the column of this name or, if that is empty, by their title."""
-    is_departure: bool = False
-    """Such a list's boxes are all kept, and have ports of loading in place of ports of discharge."""
 
 
-def read_job_list(path: Path, text: str | None, options: FileOptions, needs: Needs) -> Cargo:
-    if options.also_discharge is not None and not needs.is_departure:
+def read_job_list(path: Path, text: str | None, options: FileOptions, needs: Needs, call: Call | None) -> Cargo:
+    """Read the boxes that a `call` discharges or, without one, all boxes with their ports of loading."""
+    if call and options.also_discharge is not None:
         raise InputError("also_discharge is for bay plans, and this is not a BAPLIE message")
     sheets = [readers.text_sheet(text)] if text else readers.read_sheets(path)
     if options.sheet is not None and options.sheet not in (names := [sheet.name for sheet in sheets]):
@@ -42,16 +41,21 @@ def read_job_list(path: Path, text: str | None, options: FileOptions, needs: Nee
     needed = ["container", *(kind for kind in JOB_TIMES if needs.times and kind not in supplied)]
     chosen = [sheet for sheet in sheets if options.sheet in (None, sheet.name)]
     table = find_job_table(chosen, options.given(*COLUMNS), needed)
-    cargo = _cargo(table, options, needs, needed, supplied)
+    cargo = _cargo(table, options, needs, call, needed, supplied)
     cargo.other_sheets = [sheet for sheet in sheets if sheet is not table.sheet]
     return cargo
 
 
 def _cargo(
-    table: InputTable, options: FileOptions, needs: Needs, needed: Sequence[str], supplied: Sequence[str]
+    table: InputTable,
+    options: FileOptions,
+    needs: Needs,
+    call: Call | None,
+    needed: Sequence[str],
+    supplied: Sequence[str],
 ) -> Cargo:
     """Read the table. The `needed` kinds of column must be there, and those `supplied` another way may have gaps."""
-    call, named, has_second_table = options.call, options.given(*COLUMNS), options.times is not None
+    named, has_second_table = options.given(*COLUMNS), options.times is not None
     columns = Columns(table, options.decimal)
     kinds = _kinds(columns, named, needed)
     elsewhere = readers.wanted().extras if has_second_table else ()
@@ -59,7 +63,7 @@ def _cargo(
     columns.lines = [line for line in columns.lines if not _is_filler(line, kinds)]
     columns.take_units([kinds[kind] for kind in TIMES if kind in kinds], extra_columns.values())
     _keep_containers(columns, kinds, supplied, options)
-    if needs.is_departure:
+    if call is None:
         boxes, others = [Box(origin=port) for port in loading_ports(columns)], dict[Box, Line]()
     else:
         boxes, others = keep_call(columns, kinds["container"], call, options.port_column)
@@ -87,7 +91,7 @@ def _cargo(
         position_columns.check_distinct(columns, slot_columns[-1], slots, ids)
         other_slots = position_columns.slots_of(list(others.values()), slot_columns)
         for box, slot in zip((*boxes, *others), (*slots, *other_slots), strict=True):
-            box.slot = slot
+            box.id, box.slot = box.id or str(slot or ""), slot
     for kind in [*JOB_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
@@ -96,7 +100,7 @@ def _cargo(
     contents = counted(len(ids), "container") + (f" from sheet {shown(table.sheet.name)}" if table.sheet.name else "")
     contents += f"; positions from {columns.described(slot_columns)}" if slots else "; no positions"
     unused = columns.described(unread) if (unread := columns.unused()) else "no columns"
-    return Cargo(boxes, list(others), call, Voyage(), notes, table.warnings, values, extras, contents, unused)
+    return Cargo(boxes, list(others), call or Call(), Voyage(), notes, table.warnings, values, extras, contents, unused)
 
 
 def _read_columns(kinds: Mapping[str, int]) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .....toolkit import InputError, at
-from .....toolkit.readers import Columns, Line, defect, phrases, text_of, title_key
+from .....toolkit.readers import Columns, Line, defect, phrases, printable, text_of, title_key
 from ..call import Box, Call, code_of, discharged
 
 _DISCHARGE = "discharge disch dis disc discharging unloading"
@@ -26,6 +26,8 @@ def keep_call(
     with at("--set port_column"):
         named = None if port_title in (None, "none") else columns.find(port_title or "")
     port_column = _titled(columns, _PORT_TITLES) if port_title is None else named
+    if port_column is None and call.has_loads:
+        call = call._replace(ports=())  # They still say where the loads come from.
     if call.ports and port_column is None:
         raise InputError("--port needs a bay plan, or a list with a column POD; name another with --set port_column=")
     ports = _codes(columns, port_column, is_needed=bool(call.ports))
@@ -33,7 +35,7 @@ def keep_call(
     if call.ports and not any(ports):
         raise InputError(f"{columns.described([port_column or 0])}: it is empty, so --port finds no box")
     boxes = {
-        Box(text_of(line.cells[id_column]), port=port, terminal=terminal): line
+        Box(printable(text_of(line.cells[id_column])), port=port, terminal=terminal): line
         for line, port, terminal in zip(columns.lines, ports, terminals, strict=True)
     }
     ours = discharged(list(boxes), call, columns.table.warnings)
