@@ -72,11 +72,9 @@ class _Exchange:
         strangers = list(filter(self._is_from_elsewhere, newcomers))
         aliens = [] if departure.is_job_list else strangers
         self.warnings += check_same_ship(arrival, departure, self.through, aliens, len(self.placed) > renamed)
-        kept = any(slot == box.slot for box, slot in self.placed.items())
-        # A side whose through boxes all change their cells may list just what moves.
-        is_arrival_whole = bool(self.through and (kept or not self.placed)) and not arrival.is_job_list
-        if kept and not departure.is_job_list:
-            self._drop_missing()
+        is_arrival_whole = len(self.through) >= max(1, len(strangers)) and not arrival.is_job_list
+        if departure.boxes and not departure.is_job_list:
+            self._judge_missing()
         self._take_in(newcomers, strangers, is_arrival_whole=is_arrival_whole)
 
     def _settled_call(self) -> Call:
@@ -135,11 +133,19 @@ class _Exchange:
         self.warnings += warning_on("both discharged and loaded", [box for box in newcomers if box in self.matches])
         return newcomers
 
-    def _drop_missing(self) -> None:
-        self.gone = [box for box in self.through if box not in self.placed]
-        self.through = [box for box in self.through if box in self.placed]
-        remark = "not discharged here, yet not in the departure plan; taken to be gone, and their lifts are not planned"
-        self.warnings += warning_on(remark, [f"{box} ({box.port or 'no port'})" for box in self.gone])
+    def _judge_missing(self) -> None:
+        """A departure plan that lacks most of the through boxes is only a part. Otherwise those have left."""
+        missing = [box for box in self.through if box not in self.placed]
+        named = [f"{box} ({box.port or 'no port'})" for box in missing]
+        kept = sum(slot == box.slot for box, slot in self.placed.items())
+        remark = "not discharged here, yet not in the departure plan"
+        if len(missing) <= kept:
+            self.gone, self.through = missing, [box for box in self.through if box in self.placed]
+            self.warnings += warning_on(f"{remark}; taken to be gone, and their lifts are not planned", named)
+        elif kept:
+            self.warnings += warning_on(f"{remark}; taken to stay", named)
+        else:
+            self.notes.append(f"{remark}, and taken to stay: {counted(len(missing), 'container')}")
 
     def _take_in(self, newcomers: list[Box], strangers: list[Box], *, is_arrival_whole: bool) -> None:
         """Strangers were loaded at other ports. They have come with the ship, unless the arrival shows otherwise."""
@@ -152,7 +158,7 @@ class _Exchange:
         self.placed |= {box: box.slot for box in aboard}
         if aboard:
             ports = tally("port", [box.origin for box in strangers if box in aboard])
-            remarks = self.warnings if self._departure.is_job_list else self.notes
+            remarks = self.warnings if self._departure.is_job_list or self._arrival.others else self.notes
             remarks.append(f"taken to have come with the ship: the boxes loaded at the {ports}")
         new, terminals = [box for box in newcomers if box not in aboard], self._call.terminals
         self.loads = [box for box in new if not terminals or box.origin_terminal in ("", *terminals)]

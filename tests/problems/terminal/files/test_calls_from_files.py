@@ -317,9 +317,10 @@ def test_swapped_plans_are_refused(read):
         (leaving([*STAY, ("0020104", "OUT2", "BEANR", "ESALG")]), "not on departure; left on board: unit OUT2"),
         (leaving([*STAY, ("0060184", "OUT1", "BEANR", "DEHAM")]), "both discharged and loaded: unit OUT1"),
         (table([IN[0], (*IN[1][:3], "HAM")]), "not on board on arrival; planned as loads: unit IN2"),
+        (leaving([STAY[0], *IN]), r"not in the departure plan; taken to stay: units HOLD .* FAR"),
         (leaving(STAY), "no box is loaded at DEHAM"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_warnings(read, caplog, departure, warning):
     assert re.search(warning, notes(read(bay_plan(OUT + STAY), departure)))
