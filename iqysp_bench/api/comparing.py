@@ -163,7 +163,7 @@ def compare(
     if sizes and not objectives:
         try:
             analysis.sizing = sizing.report(subject, sized, analysis)
-            if not is_cut_short:
+            if analysis.is_finished:
                 opened.keep_sizing(record.number, report_document(analysis.sizing))
         except InputError as error:
             log.warning("The report on sizes is not stored: %s", error)

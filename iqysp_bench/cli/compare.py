@@ -164,4 +164,4 @@ def _print(comparison: Comparison, parts: Sequence[str], as_json: bool) -> None:
     if as_json:
         sys.stdout.writelines(chunk.decode() for chunk in comparison_files.json_chunks(comparison.analysis))
     else:
-        show(*comparison.parts.tables(parts, out.width) or comparison.parts.for_console(out.width))
+        show(*comparison.parts.for_console(out.width, parts))

@@ -1,4 +1,4 @@
-"""Tests for comparisons, from SciPy. Lower values are better."""
+"""Tests for comparisons, from SciPy unless it is too slow for every row of a table. Lower values are better."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from .differences import settled
 
 ALPHA = 0.05
 _MOST_SIGNS = 13
-"""Up to this many ranks SciPy enumerates their signs too, but with ties too slowly for every row of a table."""
+"""Up to this many ranks SciPy enumerates their signs too, but slowly where some are tied."""
 _MOST_SPLITS = 20_000
 """The rank-sum test is exact up to this many ways to split the runs, which covers eight runs against eight."""
 
@@ -95,18 +95,18 @@ def between_runs(first: Sequence[float], second: Sequence[float]) -> tuple[float
     That is Mann and Whitney's rank-sum test. A single value stands for a deterministic algorithm, against which the
     other's runs get the signed-rank test.
     """
-    from scipy import stats
-
     pooled, size = np.array(settled([*first, *second])), len(first)
     if 1 in (size, len(second)):
         return signed_rank(relative_gains(*np.broadcast_arrays(pooled[:size], pooled[size:])))
-    centred = stats.rankdata(pooled) - (len(pooled) + 1) / 2
+    ordered, count = np.sort(pooled), len(pooled)
+    centred = (ordered.searchsorted(pooled, "left") + ordered.searchsorted(pooled, "right") - count) / 2
     if not (observed := centred[:size].sum()):
         return 1.0, 0.0
-    if math.comb(len(pooled), size) > _MOST_SPLITS:
-        p_value = stats.mannwhitneyu(pooled[:size], pooled[size:]).pvalue
-    else:  # With ties SciPy approximates, and can then call three runs against three significant.
-        shifts = centred[_splits(len(pooled), size)].sum(axis=1)
+    if math.comb(count, size) > _MOST_SPLITS:  # The normal approximation, corrected for ties and for continuity.
+        variance = size * len(second) * (centred @ centred) / (count * (count - 1))
+        p_value = math.erfc((abs(observed) - 0.5) / math.sqrt(2 * variance))
+    else:  # With ties, that approximation could call three runs against three significant.
+        shifts = centred[_splits(count, size)].sum(axis=1)
         p_value = 2 * min((shifts <= observed).mean(), (shifts >= observed).mean(), 0.5)
     return float(p_value), float(-2 * observed / (size * len(second)))
 

@@ -164,6 +164,7 @@ def test_a_workbook_has_numbers_with_their_marks_and_labels_as_text(tmp_path):
     best, worse = sheet["E11"], sheet["I11"]
     assert (best.font.bold, worse.font.bold, worse.number_format) == (True, False, '0.00"-"')
     assert worse.value - best.value == pytest.approx(1, abs=0.1)
+    assert [cell.value for cell in book.worksheets[2][2]][1:5] == [0, 0, 8, -1]
     assert book["Runs"].max_row == 1 + 8 * 2 * 2
 
 
@@ -241,3 +242,30 @@ def test_a_file_is_never_written_empty(tmp_path, name, part, message):
     with pytest.raises(iq.InputError, match=message):
         comparison({"x": {"a": [1]}}).save(tmp_path / name, part)
     assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize("view", [{}, {"group_by": ["jobs"], "control": "b"}])
+@pytest.mark.parametrize("finished", [0, 1, 5])
+def test_an_interrupted_comparison_comes_out_in_every_format(tmp_path, finished, view):
+    record = comparison(graded("ab", 2), **view).analysis.record
+    made = iq.Comparison(analysed(replace(record, runs=record.runs[:finished])))
+    for suffix in ("tex", "xlsx", "json", "html"):
+        made.save(tmp_path / f"r.{suffix}")
+    Console(file=(shown := io.StringIO())).print(*map(render, made.parts.for_console(80)))
+    assert f"{finished} of 8 runs" in shown.getvalue()
+    assert f"Only {finished} of the 8 runs are finished" in (tmp_path / "r.tex").read_text()
+
+
+def test_a_sweep_keeps_the_place_of_a_value_whose_runs_failed():
+    made = comparison({"x": {"a": [1, 2], "b": [1, "error"]}}, parameters={"a": {"size": 1}, "b": {"size": 9}})
+    (axes,) = made.plot("sweeps").axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "9\n(no mean)"]
+    assert axes.get_xlim()[1] > 9
+
+
+def test_fronts_are_marked_and_bold_by_the_higher_hypervolume():
+    plain = comparison({"x": {"near": [1] * 4, "far": [1] * 4}}, objectives=["f", "g"], control="far").analysis.record
+    fronts = {"near": [(0, 10), (5, 5), (10, 0)], "far": [(0, 10), (10, 0)]}
+    runs = [replace(r, objectives=["f", "g"], front=[{"objectives": p} for p in fronts[r.label]]) for r in plain.runs]
+    made = iq.Comparison(analysed(replace(plain, runs=runs)))
+    assert rows(made) == [f"x *1.000 *1.000+ *0.000 2.50 {0.44 / 0.69:.3f} {0.44 / 0.69:.3f} {0.5 / 3:.3f} 2.50"]

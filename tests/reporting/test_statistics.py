@@ -28,7 +28,7 @@ def test_the_ages_at_diagnosis_of_scipys_manual():
     assert (p_value, effect) == pytest.approx((1 / 9, 1 - 2 * 17 / 20))
 
 
-@pytest.mark.parametrize("count", [3, 5, 12, 30])
+@pytest.mark.parametrize("count", [3, 5, 9, 12, 30])
 @pytest.mark.parametrize("levels", [4, 10**6], ids=["tied", "untied"])
 def test_rank_sums_agree_with_scipy(count, levels):
     rng = np.random.default_rng(count)

@@ -97,13 +97,15 @@ def _sweep(analysis: Analysis, parameter: str, lines: Mapping[str, Line], figure
     from matplotlib.transforms import ScaledTranslation
 
     axes = figure.subplots()
-    places = _place_values(axes, list(dict.fromkeys(value for line in lines.values() for value in line)))
+    samples = {label: _sample(analysis, label) for line in lines.values() for label in line.values()}
+    lacking = {value for line in lines.values() for value, label in line.items() if not len(samples[label])}
+    places = _place_values(axes, list(dict.fromkeys(value for line in lines.values() for value in line)), lacking)
     drawn = []
     for index, line in enumerate(lines.values()):
         values = sorted(line, key=places.__getitem__)
-        samples = [_sample(analysis, line[value]) for value in values]
-        means = np.array([sample.mean() if len(sample) else np.nan for sample in samples])
-        tops = np.array([(mean_interval(sample) or (np.nan, np.nan))[1] for sample in samples])
+        own = [samples[line[value]] for value in values]
+        means = np.array([sample.mean() if len(sample) else np.nan for sample in own])
+        tops = np.array([(mean_interval(sample) or (np.nan, np.nan))[1] for sample in own])
         style = line_style(index) | {"marker": MARKERS[index % len(MARKERS)], "markersize": 4, "linewidth": 1.2}
         drawn.append(axes.errorbar([places[value] for value in values], means, tops - means, capsize=2, **style))
         shift = ScaledTranslation(_DODGE * (index - (len(lines) - 1) / 2) / 72, 0, figure.dpi_scale_trans)
@@ -116,7 +118,7 @@ def _sweep(analysis: Analysis, parameter: str, lines: Mapping[str, Line], figure
         legend(figure, drawn, lines)
 
 
-def _place_values(axes: Any, values: list[Any]) -> dict[Any, float]:
+def _place_values(axes: Any, values: list[Any], lacking: set[Any]) -> dict[Any, float]:
     """Give each value its place and its tick. Numbers lie on a scale, and other values at even steps."""
     if all(type(value) in (int, float) for value in values):
         places = {value: value for value in values}
@@ -124,7 +126,8 @@ def _place_values(axes: Any, values: list[Any]) -> dict[Any, float]:
             axes.set_xscale("log")
     else:
         places = {value: place for place, value in enumerate(values)}
-    axes.set_xticks(list(places.values()), list(map(str, places)))
+    axes.set_xticks(list(places.values()), [str(value) + "\n(no mean)" * (value in lacking) for value in places])
+    axes.update_datalim([(place, 0) for place in places.values()], updatey=False)
     axes.minorticks_off()
     axes.margins(x=0.08)
     return places

@@ -51,9 +51,9 @@ def content(parts: Parts, names: Sequence[str], suffix: str) -> bytes | Iterable
         return document(suffix, caption(analysis), parts.for_document())
     if not (chosen := [*parts.tables(names), *(parts.charts(names) if suffix == ".html" else ())]):
         raise InputError(f"this comparison has no {' or '.join(names)} to show")
-    return (
-        workbook(parts.sheets(names)) if suffix == ".xlsx" else document(suffix, caption(analysis), chosen, bare=True)
-    )
+    if suffix == ".xlsx":
+        return workbook(parts.sheets(names))
+    return document(suffix, caption(analysis), chosen, bare=True)
 
 
 def charts(parts: Parts, names: Sequence[str], *, narrow: bool) -> list[Chart]:

@@ -19,8 +19,10 @@ from .analysis import Analysis, Case, mean_of
 from .fronts import FrontAnalysis
 from .method import caption
 
-_DIGITS, _MOST_DECIMALS, _LARGEST = 5, 8, 1e12
-"""Objectives get decimals for so many digits. Beyond the other two limits they get an exponent."""
+_DIGITS, _LEAST_DIGITS = 5, 3
+"""The median objective gets decimals for so many digits, and the smallest for so many."""
+_MOST_DECIMALS, _LARGEST = 8, 1e12
+"""Beyond these, objectives get an exponent."""
 _FOUR_DIGITS = 1000
 _HEADINGS = {"dev": "dev %", "s": "time s"}
 """A figure that has a block to itself has room for these."""
@@ -53,7 +55,7 @@ class MainTable:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.figures = _of_fronts(analysis) if isinstance(analysis, FrontAnalysis) else _of_objectives(analysis)
+        self.figures = _figures(analysis)
         self.lead = next(figure for figure in self.figures if figure.key in ("deviation", "hypervolume"))
         self.heads, self.rows = _rows(analysis)
         self.has_means = len(self.rows) > 1 and bool(analysis.shared)
@@ -156,8 +158,7 @@ def _continued(block: Table) -> str:
 
 def groups(analysis: Analysis) -> list[dict[str, Any]]:
     """Return the rows of a grouped table as JSON, unrounded. A deviation is a fraction there."""
-    figures = _of_fronts(analysis) if isinstance(analysis, FrontAnalysis) else _of_objectives(analysis)
-    rows = []
+    figures, rows = _figures(analysis), []
     for values, cases in analysis.groups.items():
         marks = significance.marks(analysis, cases)
         results = [
@@ -183,7 +184,9 @@ def _rows(analysis: Analysis) -> tuple[list[str], list[_Row]]:
     return ["instance", "ref"], rows
 
 
-def _of_objectives(analysis: Analysis) -> list[_Figure]:
+def _figures(analysis: Analysis) -> list[_Figure]:
+    if isinstance(analysis, FrontAnalysis):
+        return _of_fronts(analysis)
     repeats = analysis.record.settings["runs"] > 1
     single = _objective_writer(analysis, is_mean=bool(analysis.group_by))
     mean = _objective_writer(analysis, is_mean=True) if repeats else single
@@ -201,9 +204,9 @@ def _of_fronts(analysis: FrontAnalysis) -> list[_Figure]:
     def volume(statistic: str, case: Case, label: str) -> float | None:
         return analysis.quality(case, getattr(case.cells[label], statistic))
 
+    repeats = analysis.record.settings["runs"] > 1
     return [
-        *[_Figure("best_hypervolume", "best", partial(volume, "best"), write, max)]
-        * (analysis.record.settings["runs"] > 1),
+        *[_Figure("best_hypervolume", "best", partial(volume, "best"), write, max)] * repeats,
         _Figure("hypervolume", "HV", partial(volume, "mean"), write, max),
         _Figure("igd_plus", "IGD+", lambda case, label: by_igd[case.name].cells[label].mean, write),
         _SECONDS,
@@ -214,20 +217,27 @@ _SECONDS = _Figure("seconds", "s", lambda case, label: case.cells[label].seconds
 
 
 def _objective_writer(analysis: Analysis, *, is_mean: bool = False) -> Callable[[float], str]:
-    """Return a function that writes objectives with the same decimals. Whole ones need none.
-
-    Their means get one, unless they are means over instances and have four digits without it.
-    """
+    """Return a function that writes objectives, as far as possible with the same decimals."""
     found = [value for case in analysis.cases for cell in case.cells.values() for value in cell.objectives]
     sizes = [abs(value) for value in found if not is_zero(value)] or [1]
-    if all_whole(found) and max(sizes) < _LARGEST:
-        is_small = median(sizes) < _FOUR_DIGITS
-        places = int(is_mean and (is_small or not analysis.group_by))
-        return lambda value: f"{value:z.{places if float(value).is_integer() else max(places, is_small):d}f}"
-    decimals = max(1, _DIGITS - 1 - math.floor(math.log10(median(sizes))))
+    decimals, are_whole = max(1, _decimals(median(sizes), _DIGITS)), all_whole(found)
     if decimals > _MOST_DECIMALS or max(sizes) >= _LARGEST:
         return lambda value: f"{value:.{_DIGITS - 1}e}"
-    return lambda value: f"{value:z.{decimals}f}"
+
+    def write(value: float) -> str:
+        if not are_whole:
+            places = max(decimals, _decimals(value, _LEAST_DIGITS))
+        elif is_mean and not analysis.group_by:
+            places = 1
+        else:  # A mean over instances needs no decimal beside four digits.
+            places = int(abs(value) < _FOUR_DIGITS and (is_mean or not float(value).is_integer()))
+        return f"{value:z.{places}f}"
+
+    return write
+
+
+def _decimals(value: float, digits: int) -> int:
+    return 0 if is_zero(value) else digits - 1 - math.floor(math.log10(abs(value)))
 
 
 def _why_not(cases: Sequence[Case], label: str) -> str:

@@ -80,7 +80,7 @@ def _design(analysis: Analysis) -> list[str]:
     sizes = sorted({case.jobs for case in analysis.cases})
     jobs = counted(sizes[0], "job") if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,} jobs"
     instances = f"{counted(len(analysis.cases), 'instance')} of {settings['problem']} with {jobs}"
-    aim = _listed(settings.get("objectives", [settings["objective"]]))
+    aim = _listed(settings.get("objectives", [analysis.objective]))
     budget = f"at most {' and '.join(_limits(analysis.record))}"
     runs, seed = settings["runs"], settings["seed"]
     once = [
@@ -94,7 +94,7 @@ def _design(analysis: Analysis) -> list[str]:
         but = f"; the deterministic {_listed(once)} ran once" if once and analysis.is_finished else ""
         repeats = f"Each algorithm ran {runs} times on each instance, with the seeds {seed} to {seed + runs - 1}{but}."
     return [
-        f"We ran {_listed(labels)} on {instances}, minimising {aim}.",
+        f"We ran {_listed(labels)} on {instances}, minimising the {aim}.",
         f"Each run had one core and {budget}; loading and compiling were not timed.",
         repeats,
     ]

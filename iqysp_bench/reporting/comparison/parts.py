@@ -44,7 +44,7 @@ class Parts:
         makers: dict[str, Callable[[], list[Table]]] = {
             "table": lambda: self.main.fitted(width),
             "deviations": lambda: self.main.fitted(width, lead_only=True),
-            "summary": self._summaries,
+            "summary": lambda: [*map(written, self.analysis.sizing.tables), *self._summaries()],
             "tests": lambda: self._tests(all_pairs=False),
             "instances": lambda: [self._per_instance(width)],
             "parameters": lambda: [method.parameters(self.analysis)],
@@ -73,8 +73,11 @@ class Parts:
         found[-1] = replace(found[-1], notes=[*found[-1].notes, *sizing.lines])
         return [*found, tables.failures(self.analysis)] if self.analysis.failed else found
 
-    def for_console(self, width: int) -> list[Table]:
+    def for_console(self, width: int, names: Sequence[str] = ()) -> list[Table]:
+        """Return the named tables, or else as much of the main table as reads well at this width, and the overview."""
         analysis = self.analysis
+        if chosen := self.tables(names, width):
+            return [*chosen, tables.failures(analysis)] if analysis.failed else chosen
         is_shaped = analysis.group_by or analysis.control
         if analysis.sizing.tables and not is_shaped:
             return self.overview()
@@ -106,12 +109,12 @@ class Parts:
 
     def sheets(self, names: Sequence[str]) -> list[tuple[str, Table]]:
         """A sheet has room for any width."""
-        sizing, found = self.analysis.sizing, []
-        if not names:
-            found = [(table.title, written(table)) for table in (*sizing.tables, *sizing.lists)]
+        found = []
         for name in names or [name for name in TABLES if name != "deviations"]:
-            found += ((name.capitalize(), table) for table in self.tables([name], width=sys.maxsize))
-        return found
+            for table in self.tables([name], width=sys.maxsize):
+                found.append((table.title if name in ("summary", "tests") else name.capitalize(), table))
+        lists = [] if names else map(written, self.analysis.sizing.lists)
+        return [*found, *((table.title, table) for table in lists)]
 
     @property
     def _is_compact(self) -> bool:

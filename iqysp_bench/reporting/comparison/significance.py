@@ -27,10 +27,8 @@ def marks(analysis: Analysis, cases: Sequence[Case]) -> dict[str, str]:
     family = statistics.family(analysis.labels, analysis.control)
     pairs = [(analysis.labels[a], analysis.labels[b]) for a, b in family]
     if len(cases) > 1:
-        tests = [
-            (p.p_value, p.effect)
-            for p in statistics.pairwise(analysis.labels, analysis.scores_of(cases), analysis.control)
-        ]
+        tested = statistics.pairwise(analysis.labels, analysis.scores_of(cases), analysis.control)
+        tests = [(pair.p_value, pair.effect) for pair in tested]
     elif cases and _tests_runs(analysis):
         runs = {label: cell.objectives for label, cell in cases[0].cells.items() if cell.mean is not None}
         tests = [statistics.between_runs(runs[a], runs[b]) if a in runs and b in runs else (1, 0) for a, b in pairs]
@@ -65,14 +63,14 @@ def notes(analysis: Analysis) -> list[str]:
         kinds.append("Mann-Whitney over one instance's runs")
     runs = counted(analysis.record.settings["runs"], "run")
     if not kinds:
-        return [f"No marks of significance: {counted(len(analysis.shared), 'instance')} and {runs} each are too few."]
+        few = f"{counted(len(analysis.shared), 'instance')} and {runs} each are too few"
+        return [f"No marks of significance: {few if analysis.is_finished else 'too few runs are done'}."]
     role = "the control" if analysis.control else "the best by rank"
     corrected = f"Holm's correction for {counted(tests, 'test')} in a row"
     lines = [f"{BETTER}/{WORSE}: better/worse than {base}, {role}, at {ALPHA} ({' or '.join(kinds)}; {corrected})."]
-    if any(1 < size < needed for size in sizes):
+    if any(1 < size < needed for size in (*sizes, len(analysis.shared))):
         lines.append(f"A row of 2 to {needed - 1} instances is too small for a mark.")
     if 1 in sizes and not _tests_runs(analysis):
-        lines.append(
-            f"One instance's row has no marks {f'with {runs}' if analysis.is_finished else 'until all runs are done'}."
-        )
+        reason = f"with {runs}" if analysis.is_finished else "until all runs are done"
+        lines.append(f"One instance's row has no marks {reason}.")
     return lines

@@ -8,7 +8,7 @@ from ...framework.report import Table
 from .cells import Best
 
 BETTER, WORSE = "+", "-"
-_NUMBER = re.compile(rf"(-?\d+(\.\d+)?)([{BETTER}{WORSE}]?)")
+_NUMBER = re.compile(rf"([-+]?\d+(?:,\d\d\d)*(\.\d+)?)([{BETTER}{WORSE}]?)")
 
 
 @dataclass(frozen=True)

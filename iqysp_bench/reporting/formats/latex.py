@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from ...framework.report import Table
-from .alignment import Entry, entries, has_means, marked_columns
+from .alignment import Entry, MarkedTable, entries, has_means, marked_columns
 
 _ESCAPES = {char: f"\\{char}" for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -63,7 +63,9 @@ def fragment(tables: Sequence[Table]) -> str:
         for first in range(0, len(body), _ROWS_ON_A_PAGE):
             lines += [_FITTED, rf"\begin{{tabular}}{{{_columns(table)}}}", *_head(table)]
             lines += [*body[first : first + _ROWS_ON_A_PAGE], r"\bottomrule", r"\end{tabular}}\par\medskip"]
-        lines += [rf"\raggedright {_text(' '.join(table.notes))}\par"] * bool(table.notes)
+        if table.notes:  # A main table's notes explain it. Others need their title too, such as what is tested.
+            notes = table.notes if isinstance(table, MarkedTable) else [f"{table.title}.", *table.notes]
+            lines.append(rf"\raggedright {_text(' '.join(notes))}\par")
         lines.append(r"\endgroup\medskip")
     if not all(map(str.isascii, lines)):
         lines = [rf"\begingroup{_ACCENTS}", *lines, r"\endgroup"]

@@ -1,7 +1,8 @@
 """A report as JSON, for a store. Its charts are code, which a store does not hold."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 from ...framework.report import Report, Table
@@ -20,13 +21,13 @@ def stored_report(document: Mapping[str, Any]) -> Report:
 
 
 def _plain(value: Any) -> object:
-    """Return a NumPy value, or any other sequence, as JSON takes it."""
-    return value.tolist() if hasattr(value, "tolist") else list(value)
+    """Return a NumPy value as Python's, any other collection as a list, and the rest as text."""
+    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, Iterable) else str(value)
 
 
 def _table_document(table: Table) -> dict[str, Any]:
     rows = [[{"best": cell} if isinstance(cell, Best) else cell for cell in row] for row in written(table).rows]
-    return vars(table) | {"rows": rows}
+    return {field.name: getattr(table, field.name) for field in fields(Table)} | {"rows": rows}
 
 
 def _stored_table(document: Mapping[str, Any]) -> Table:

@@ -14,6 +14,8 @@ Rows: TypeAlias = Sequence[Sequence[Any]]
 _TITLE_LETTERS = 28
 """Excel allows 31, and openpyxl adds a number to a title that is taken."""
 _COLUMN_WIDTH, _WIDEST_COLUMN, _PARAGRAPH_WIDTH = 15, 60, 110
+_PARAGRAPH_LETTERS, _LINE_POINTS = 90, 15
+"""A line of a wrapped cell holds at least so many letters, and is so high."""
 
 
 def workbook(sheets: Iterable[tuple[str, Rows | Table]]) -> bytes:
@@ -43,8 +45,6 @@ def _number(cell: Any) -> Any:
 
 
 def _fill(sheet: Any, rows: Rows) -> None:
-    from openpyxl.styles import Font
-
     for row_number, row in enumerate(rows, 1):
         for column_number, value in enumerate(row, 1):
             cell = sheet.cell(row_number, column_number)
@@ -54,29 +54,36 @@ def _fill(sheet: Any, rows: Rows) -> None:
                 cell.value = printable(value)
                 cell.data_type, cell.number_format = "s", "@"  # Or "=A1" would be a formula, and "007" a number.
     for cell in sheet[1]:
-        cell.font = Font(bold=True)
+        cell.font = _font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = _COLUMN_WIDTH
     sheet.freeze_panes = "A2"
 
 
+def _font(*, bold: bool) -> Any:
+    """Return the workbook's own font. One without a name would be shown in another face."""
+    from openpyxl.styles import DEFAULT_FONT, Font
+
+    return Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, bold=bold)
+
+
 def _lay_out(sheet: Any, table: Table) -> None:
     """Write a table as other formats show it. Its figures are numbers, with their decimals and marks as a format."""
-    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.styles import Alignment, Border, Side
 
     if not table.columns:
         _fill(sheet, [[table.title], *([note] for note in table.notes)])
         sheet.column_dimensions["A"].width = _PARAGRAPH_WIDTH
         for cell in sheet["A"]:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.row_dimensions[cell.row].height = _LINE_POINTS * (len(cell.value or "") // _PARAGRAPH_LETTERS + 1)
         return
     head, body = [table.groups, table.columns] if table.groups else [table.columns], entries(table)
-    values = [[float(entry.text) if entry.is_number else _number(entry.text) for entry in row] for row in body]
-    values = [[*row[: table.words], *numbers[table.words :]] for row, numbers in zip(table.rows, values, strict=True)]
+    values = [[entry.text if place < table.words else _value(entry) for place, entry in enumerate(row)] for row in body]
     _fill(sheet, [*head, *values, [], [table.title], *([note] for note in table.notes)])
     for place, (title, *column) in enumerate(zip(table.columns, *body, strict=True), 1):
         cells = [sheet.cell(len(head) + row, place) for row in range(len(column) + 1)]
         for cell, entry in zip(cells, [Entry(title, is_best=True), *column], strict=True):
-            cell.font = Font(bold=entry.is_best)
+            cell.font = _font(bold=entry.is_best)
             cell.alignment = Alignment(horizontal="left" if place <= table.words else "right")
             if entry.is_number:
                 cell.number_format = _number_format(entry)
@@ -93,7 +100,12 @@ def _lay_out(sheet: Any, table: Table) -> None:
     sheet.freeze_panes = sheet.cell(len(head) + 1, table.words + 1).coordinate
 
 
+def _value(entry: Entry) -> Any:
+    return float(entry.text.replace(",", "")) if entry.is_number else _number(entry.text)
+
+
 def _number_format(entry: Entry) -> str:
     """In Excel's formats, an underscore leaves room for the character after it."""
-    digits = re.sub(r"\d", "0", re.sub(r"^-?\d+", "0", entry.text))
+    _, point, decimals = entry.text.partition(".")
+    digits = "0" + point + "0" * len(decimals)
     return digits + (f'"{entry.mark}"' if entry.mark else "_+") + "".join(f"_{char}" for char in entry.padding)
