@@ -269,3 +269,9 @@ def test_fronts_are_marked_and_bold_by_the_higher_hypervolume():
     runs = [replace(r, objectives=["f", "g"], front=[{"objectives": p} for p in fronts[r.label]]) for r in plain.runs]
     made = iq.Comparison(analysed(replace(plain, runs=runs)))
     assert rows(made) == [f"x *1.000 *1.000+ *0.000 2.50 {0.44 / 0.69:.3f} {0.44 / 0.69:.3f} {0.5 / 3:.3f} 2.50"]
+
+
+def test_only_a_lone_chart_leaves_its_title_to_the_paper():
+    made = comparison(graded("ab", 3))
+    titles = [[part.get_suptitle() for part in made.plot(names).subfigs] for names in ("boxes", ["boxes", "profiles"])]
+    assert titles == [[""], ["Box plots of the runs", "Performance profiles"]]

@@ -20,7 +20,7 @@ DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
 def document(suffix: str, title: str, parts: Sequence[Table | Chart], *, bare: bool = False) -> bytes:
     """HTML takes all parts; Markdown and LaTeX the tables; a picture the charts.
 
-    What is `bare` goes into a paper, which gives it a caption: LaTeX is a fragment, and a picture has no title.
+    What is `bare` goes into a paper, which gives it a caption: LaTeX is a fragment, and a lone chart has no title.
     """
     if suffix == ".html":
         return _page(title, parts).encode()

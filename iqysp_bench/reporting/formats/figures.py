@@ -41,7 +41,7 @@ def picture(charts: Sequence[Chart], suffix: str, *, bare: bool = False) -> byte
     if suffix == ".pdf":
         with styled(), PdfPages(content) as pages:
             for chart in charts:
-                pages.savefig(figure([chart], bare=bare))
+                pages.savefig(figure([chart], bare=bare and len(charts) == 1))
     else:
         drawn = figure(charts, bare=bare)
         drawn.savefig(content, format=suffix[1:], dpi=_PRINT_DPI if is_narrow(drawn) else _SCREEN_DPI)
