@@ -113,14 +113,17 @@ def _is_known(text: str) -> bool:
 
 
 def _split_label(choice: Choice) -> tuple[str, Choice]:
-    """Split `LABEL=SPEC` at the first equals sign that an algorithm or a file follows, unless the whole is one."""
+    """Split `LABEL=SPEC` at the first equals sign that an algorithm or a file follows, unless the whole is one.
+
+    A label has no colon, or a misspelt `name:start=neh` would run NEH under that label.
+    """
     if not isinstance(choice, str) or _is_known(choice):
         return "", choice
-    splits = [(choice[: sign.start()], choice[sign.end() :].lstrip()) for sign in re.finditer("=", choice)]
-    misspelt = [(label, rest) for label, rest in splits[:1] if ":" not in label]
-    for label, rest in [(label, rest) for label, rest in splits if _is_known(rest)] + misspelt:
-        return _valid_label(label, rest), rest
-    return "", choice
+    signs = re.finditer("=", choice.partition(":")[0])
+    if not (splits := [(choice[: sign.start()], choice[sign.end() :].lstrip()) for sign in signs]):
+        return "", choice
+    label, rest = next((split for split in splits if _is_known(split[1])), splits[0])
+    return _valid_label(label, rest), rest
 
 
 def _valid_label(label: str, choice: object) -> str:
