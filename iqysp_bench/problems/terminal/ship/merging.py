@@ -12,12 +12,13 @@ import numpy as np
 from ....toolkit import Floats, Instance
 from . import decoder
 from .data import Ship
+from .haulage import delivered
 from .missing_covers import nearest_cranes
 
 _FIRST_COME = [
-    ("start", "handover"),
-    ("ready", "handover"),
-    ("handover", "handover"),
+    ("start", "call"),
+    ("ready", "call"),
+    ("call", "call"),
     ("start", "start"),
     ("ready", "ready"),
 ]
@@ -29,13 +30,13 @@ _MOST_LOOKS = 10_000_000
 
 
 class _NextLift(NamedTuple):
-    """A job that its crane could do next: when it is set up, when it has room and a gang, and when it needs a truck."""
+    """A job that its crane could do next: when it is set up, has room and a gang, and calls for a truck."""
 
     job: int
     crane: int
     ready: float
     start: float
-    handover: float
+    call: float
 
 
 def merged(instance: Instance, cranes: Mapping[int, int]) -> dict[int, int]:
@@ -146,7 +147,10 @@ def _next_lift(data: Ship, state: Floats, job: int, crane: int) -> _NextLift:
     ready = decoder.ready_time(data, state, job, crane)
     clear = max(ready, decoder.clear_time(data, state, job, crane))
     start, end = decoder.in_shift(data, state.copy(), job, crane, clear, 0.0)
-    return _NextLift(job, crane, ready, start, start if data.is_load[job] else end)
+    is_fetched = data.is_load[job] and data.needs_truck[job]
+    return _NextLift(
+        job, crane, ready, start, start - delivered(data, job, data.travel_time[job]) if is_fetched else end
+    )
 
 
 def _first_come(data: Ship, for_room: str, for_truck: str, side: int, lifts: Sequence[_NextLift]) -> _NextLift:

@@ -1,24 +1,17 @@
-"""Works out the times and trucks that a timed plan leaves out.
+"""Works out the times that a timed plan leaves out.
 
 Most follow from the others. But a discharge's wait for its truck, and a turn at a busy block, are open: the plan may
 keep the rules with some values and not with others. For those, the decoder's rules make guesses.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import count
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ....toolkit import Row
 from ..files.draft_plan import is_time
 from . import decoder, haulage
 from .data import NONE, Ship, trucks_of_use
 from .layout import laid_out
-from .truck_audit import empty_drive, in_turn, trip_of
-
-_ROUNDING = 1 + 1e-10
-"""A truck may be late by this factor, which is less than the audit allows."""
 
 
 class Times(NamedTuple):
@@ -60,17 +53,15 @@ def are_open(data: Ship, least: Timing) -> tuple[bool, bool]:
 def guesses(data: Ship, least: Timing, trucks: Mapping[int, object]) -> Iterator[Timing]:
     """Yield the times that the decoder's trucks give, if they serve the boxes in one order or another.
 
-    `trucks` has those that the plan names.
+    `trucks` has those that the plan names. The last guess is that nothing waits.
     """
-    if not any(are_open(data, least)):
-        yield least
-        return
     handovers = {job: times.crane_start if data.is_load[job] else times.crane_end for job, times in least.items()}
     boxes = [job for job in least if data.needs_truck[job]]
     by_handover = sorted(boxes, key=lambda job: (handovers[job], data.travel_time[job], job))
     by_yard = sorted(by_handover, key=lambda job: least[job].yard_start)
-    for order in (by_handover, boxes, by_yard):
+    for order in (by_handover, boxes, by_yard) if any(are_open(data, least)) else ():
         yield {**least, **dict(_replayed(data, {job: least[job] for job in order}, trucks))}
+    yield least
 
 
 def _replayed(data: Ship, least: Timing, trucks: Mapping[int, object]) -> Iterator[tuple[int, Times]]:
@@ -96,29 +87,3 @@ def _replayed(data: Ship, least: Timing, trucks: Mapping[int, object]) -> Iterat
         else:
             served = haulage.carry_off(own, state, job, end)
         yield job, Times(start, end, yard_start if has_yard_start else float(served))
-
-
-def fewest_trucks(data: Ship, timing: Timing) -> dict[int, int]:
-    """Give each box a truck, from 0, and use as few as the times allow.
-
-    Each box is matched to at most one that its truck can serve next, and a largest matching leaves the fewest chains.
-    """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    trips = in_turn(trip_of(data, job, {}, 0, *timing[job][:3]) for job in sorted(timing) if data.needs_truck[job])
-    if not trips:
-        return {}
-    jobs, taken = np.array([trip.job for trip in trips]), np.array([trip.taken for trip in trips]) * _ROUNDING
-    places = np.arange(len(trips), dtype=np.int32)
-    nexts = [
-        places[(places > place) & (trip.released + empty_drive(data, trip.job, jobs) <= taken)]
-        for place, trip in enumerate(trips)
-    ]
-    starts = np.cumsum([0, *map(len, nexts)], dtype=np.int32)
-    graph = csr_array((np.ones(starts[-1], np.bool_), np.concatenate(nexts), starts), shape=(len(jobs), len(jobs)))
-    trucks: dict[int, int] = {}
-    fresh = count()
-    for trip, before in zip(trips, maximum_bipartite_matching(graph).tolist(), strict=True):
-        trucks[trip.job] = next(fresh) if before == NONE else trucks[trips[before].job]
-    return trucks

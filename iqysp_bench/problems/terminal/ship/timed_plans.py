@@ -1,5 +1,6 @@
 """A timed plan, completed for the audit: its missing times, trucks and covers."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from . import missing_covers, missing_times
 from .audit import audit
 from .data import Ship
 from .missing_times import Times, Timing
+from .missing_trucks import first_idle, rounds
 
 
 class _Completion(NamedTuple):
@@ -49,17 +51,18 @@ def _is_blank(cell: object) -> bool:
 def _completed(
     instance: Instance, rows: Mapping[int, Row], timing: Timing, covers: Collection[int], cranes: Mapping[int, int]
 ) -> _Completion:
-    """With too few trucks, some get the work of two, and the audit says where that fails."""
+    """With too few trucks, a box gets the first to be back, and the audit says that it is late."""
     data: Ship = instance.data
     is_named = any(not _is_blank(row.get("truck")) for row in rows.values())
-    trucks = {} if is_named else missing_times.fewest_trucks(data, timing)
+    served = [] if is_named else rounds(data, timing)
+    trucks = first_idle(served, data.trucks)
     timing, cranes, crowded = missing_covers.timed(instance, covers, timing, cranes)
     filled: dict[int, Row] = {}
     for job, times in timing.items():
         row = rows.get(job) or {"job": instance.jobs[job], "crane": cranes[job] + 1}
-        cells = _cells(data, job, times) | ({"truck": 1 + trucks[job] % data.trucks} if job in trucks else {})
+        cells = _cells(data, job, times) | ({"truck": 1 + trucks[job]} if job in trucks else {})
         filled[job] = {**row, **{column: cell for column, cell in cells.items() if _is_blank(row.get(column))}}
-    return _Completion(filled, crowded, 1 + max(trucks.values(), default=-1))
+    return _Completion(filled, crowded, len(set(first_idle(served, math.inf).values())))
 
 
 def _cells(data: Ship, job: int, times: Times) -> dict[str, Any]:

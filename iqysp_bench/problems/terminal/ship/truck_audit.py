@@ -1,7 +1,7 @@
 """The audit of a ship's trucks and yard cranes. It shares no code with the decoder."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,11 +38,6 @@ def checked_yard_start(check: Inspection, data: Ship, job: int, row: Row, start:
     return check.not_before("yard_start", end + drive, "its truck is at the block")
 
 
-def in_turn(trips: Iterable[Trip]) -> list[Trip]:
-    """Sort trips by their middles, so that rounding error cannot put one of no length after the next."""
-    return sorted(trips, key=lambda trip: trip.taken + trip.released)
-
-
 def empty_drive(data: Ship, first: int, second: Any) -> Any:
     """Return a truck's drive from one job to another, or to each of an array."""
     back, out = data.travel_time[first] * ~data.is_load[first], data.travel_time[second] * data.is_load[second]
@@ -50,8 +45,9 @@ def empty_drive(data: Ship, first: int, second: Any) -> Any:
 
 
 def check_trucks(check: Inspection, data: Ship, trips: Sequence[Trip]) -> None:
+    """Trips go by their middles, so that rounding error cannot put one of no length after the next."""
     latest: dict[int, Trip] = {}
-    for trip in in_turn(trips):
+    for trip in sorted(trips, key=lambda trip: trip.taken + trip.released):
         before, is_load = latest.get(trip.truck), data.is_load[trip.job]
         way_out = data.travel_time[trip.job] * is_load
         there = before.released + empty_drive(data, before.job, trip.job) if before else way_out
