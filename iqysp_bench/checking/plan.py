@@ -1,40 +1,35 @@
 """Checks a plan against an instance, whoever made it."""
 
 import logging
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..files.plans import SHEET, Plan, is_numbered
-from ..files.tables.cells import text_of
-from ..files.values import IdFinder, listed, shown
+from ..files.plans import Plan, is_numbered
+from ..files.values import IdFinder, shown
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.budget import Budget
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
 from ..framework.instance import Instance
-from ..framework.interpreting import advance, derived, interpret, is_greedy, items_from, schedule_of, start_state
-from ..framework.numbers import exceeds, plain, same
-from ..framework.problem import OFFERS, Problem
+from ..framework.interpreting import advance, derived, interpret, items_from, schedule_of, start_state
+from ..framework.numbers import plain
+from ..framework.problem import Problem
 from ..framework.result import Result, gap
 from ..framework.running.checked import checked_run, choice_faults, first_few, plan_fields, sequence_faults
 from ..framework.schedule import Row
 from ..framework.sequences.choices import MAX_CHOICES, choices_of, items_of, job_of, jobs_of
 from ..framework.sequences.feasibility import is_infeasible, shown_score
-from ..framework.variation.forecast import forecasts
+from . import times
+from .samples import unbounded
 
 log = logging.getLogger(__name__)
 
 _SECONDS = 20
 """This limits the run that finds the bounds, which take a quarter of it at most."""
 _BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None, choices=True), {})
-
-
-class Guess(str):
-    """A note of `tidy_plan` on cells that it has filled, where other values might keep a rule that these break."""
 
 
 @dataclass(frozen=True)
@@ -82,35 +77,9 @@ def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
         sequence, faults = _items(plan, problem, instance, sequence)
     if faults:
         raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
-    if loss := _lost_in_decoding(plan, problem, instance, sequence):
+    if loss := times.lost_in_decoding(plan, problem, instance, sequence):
         log.warning("%s: %s", plan.source or "the start", loss)
     return sequence
-
-
-def _lost_in_decoding(plan: Plan, problem: Problem, instance: Instance, items: list[int]) -> str:
-    """A search starts from a plan's order, and a greedy decoder may give that worse times than the plan's own."""
-    if not (problem.audit and plan.rows and _audit_decides(problem, instance)):
-        return ""
-    with blaming(problem.name):
-        instance = derived(problem, instance)
-        decoded = plan_fields(problem, instance, items, schedule_of(problem, instance, items))["schedule"]
-        if not _is_timed(problem, plan.rows, decoded[0]):
-            return ""
-        own, faults = problem.audit(instance, jobs_of(items).tolist(), plan.rows)
-        score = interpret(problem, instance.data, items)
-    if faults or not exceeds(score, own):
-        return ""
-    lost = f"its own times give {plain(own)}, but as the decoder times its order it is {shown_score(score)}"
-    return f"{lost}; the search starts from there, and may end worse than the plan"
-
-
-def _audit_decides(problem: Problem, instance: Instance) -> bool:
-    """Tell whether the decoder may miss a plan, and the audit knows every rule: it is not another decoder's."""
-    owner = problem
-    while owner.base and owner.base.audit in (owner.audit, *getattr(owner.audit, "args", ())):
-        owner = owner.base
-    is_same = all(getattr(owner, name) is getattr(problem, name) for name, offer in OFFERS.items() if offer.is_decoder)
-    return bool(problem.audit) and is_same and is_greedy(problem, instance)
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | None = None) -> Verdict:
@@ -133,31 +102,27 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
         return verdict
     items, unusable = _items(plan, problem, instance, sequence)
     broken = [] if unusable else _broken_constraint(problem, instance, items)
-    if unusable or (broken and not _audit_decides(problem, instance)):
+    if unusable or (broken and not times.audit_decides(problem, instance)):
         return replace(verdict, faults=faults + unusable + broken)
 
     decoded = _decoded(problem, instance, items, is_valid=not faults, is_feasible=not broken)
     if problem.tidy_plan:
         plan = replace(plan, rows=_restored(plan.rows, as_written.rows, decoded.schedule))
-    if broken and not _is_timed(problem, plan.rows, decoded.schedule[0]):
+    if broken and not times.is_timed(problem, plan.rows, decoded.schedule[0]):
         if faults or as_written.choices or not problem.sequence_of or decoded.status == "infeasible":
             return replace(verdict, faults=faults + broken)
         _refuse(plan, f"it has no times, and with the decoder's, {broken[0]}. Other times may do: give its own")
-    if _audit_decides(problem, instance) and _has_other_numbers(plan.rows, decoded.schedule, float | int):
+    if times.audit_decides(problem, instance) and times.has_other_numbers(plan.rows, decoded.schedule, float | int):
         decoded = replace(decoded, measures={})  # Even at the same times, other resources may give other figures.
-    objective, wrong_times, remarks = _check_times(plan, problem, instance, sequence, decoded)
-    if wrong_times and not faults and (guesses := [note for note in plan.warnings if isinstance(note, Guess)]):
+    objective, wrong_times, remarks = times.check_times(plan, problem, instance, sequence, decoded)
+    if wrong_times and not faults and (guesses := [note for note in plan.warnings if isinstance(note, times.Guess)]):
         _refuse(plan, f"{'; '.join(guesses)}. Then {first_few(wrong_times)}. Other values may do: give its own")
     faults = faults + wrong_times
-    if variation is not None and broken and not faults:
-        remarks.append("it has no forecast, since the decoder's times for its order break a hard constraint")
-    elif variation is not None and not faults:
-        forecast = forecasts(problem, instance, [items], variation)[0]
-        pauses, remark = _pauses(plan, problem, decoded, objective)
-        verdict = replace(verdict, variation=forecast._replace(outcomes=forecast.outcomes + pauses).to_dict())
-        remarks += remark
+    if variation is not None and not faults:
+        forecast, remark = times.forecast_of(plan, problem, instance, items, decoded, objective, variation)
+        verdict, remarks = replace(verdict, variation=forecast), remarks + remark
     verdict = _noted(verdict, plan, remarks)
-    if not (faults or _has_other_numbers(plan.rows, decoded.schedule)):
+    if not (faults or times.has_other_numbers(plan.rows, decoded.schedule)):
         verdict = replace(verdict, measures=decoded.measures)
     return replace(
         verdict, faults=faults, objective=objective, lower_bound=decoded.lower_bound, in_seconds=decoded.in_seconds
@@ -186,6 +151,8 @@ def _decoded(problem: Problem, instance: Instance, items: list[int], *, is_valid
     if not is_valid:
         problem, instance = replace(problem, audit=None), Instance(instance.data, instance.jobs, problem=problem.name)
     result = checked_run(problem, instance, _BOUNDS_ONLY, Budget(_SECONDS), start=items)
+    if result.status == "error" and not is_valid:  # It may have beaten a bound that counts the data's own precedence.
+        result = checked_run(unbounded(problem), instance, _BOUNDS_ONLY, Budget(_SECONDS), start=items)
     if result.status == "error" or (is_feasible and result.objective is None):
         raise PluginError(f"{problem.name}: {result.message}")
     if is_feasible:
@@ -193,48 +160,6 @@ def _decoded(problem: Problem, instance: Instance, items: list[int], *, is_valid
     with blaming(problem.name):
         instance = derived(problem, instance)
         return replace(result, **plan_fields(problem, instance, items, schedule_of(problem, instance, items)))
-
-
-def _check_times(
-    plan: Plan, problem: Problem, instance: Instance, sequence: list[int], decoded: Result
-) -> tuple[float, list[str], list[str]]:
-    """Return the plan's objective, the faults of its times and claims, and remarks on what was not checked."""
-    objective, claims = math.inf if decoded.objective is None else decoded.objective, plan.claims
-    faults: Sequence[str] = ()
-    remarks = _passed_over(problem, plan.rows, decoded.schedule)
-    is_timed = _is_timed(problem, plan.rows, decoded.schedule[0])
-    if is_timed and problem.audit:
-        with blaming(f"the audit of {problem.name} cannot read this schedule"):
-            objective, faults = problem.audit(instance, sequence, plan.rows)
-    elif is_timed and (difference := next(_differences(plan.rows, decoded.schedule), None)):
-        remarks.append(f"its times were not checked, only its order, since {problem.name} has no audit ({difference})")
-        if exceeds(claims.get("objective", objective), objective) and claims.get("status") != "optimal":
-            claims = {**claims, "objective": None}  # Its own times may well end later.
-    if (name := claims.get("name", problem.objective)) == problem.objective:
-        faults = [*faults, *_false_claims(claims, name, float(objective))]
-    elif name in decoded.measures:
-        faults = [*faults, *_false_claims(claims, name, decoded.measures[name])]
-    elif name in problem.measures and not decoded.measures:
-        remarks.append(f"its {name} was not checked, since its schedule is not the decoder's")
-    else:
-        remarks.append(f"its {name} was not checked, since {problem.name} has no such measure")
-    return float(objective), list(faults), remarks
-
-
-def _pauses(plan: Plan, problem: Problem, decoded: Result, objective: float) -> tuple[float, list[str]]:
-    """Return what the plan's own times add to the objective of its order, with a remark if they differ."""
-    assert decoded.objective is not None
-    pauses = 0 if same(objective, decoded.objective) else objective - decoded.objective
-    is_audited = problem.audit and _is_timed(problem, plan.rows, decoded.schedule[0])
-    if not (is_audited and (pauses or _has_other_numbers(plan.rows, decoded.schedule))):
-        return pauses, []
-    if pauses < 0:
-        gain = f"its own times take {-pauses:.10g} off the {problem.objective} that the decoder gives its order"
-        return pauses, [f"{gain}; the forecast takes as much off each scenario"]
-    return pauses, [
-        f"its pauses and slack add {pauses:.10g} to the {problem.objective} of its order; "
-        "the forecast adds as much to each scenario, and lets them absorb no delay"
-    ]
 
 
 def _tidied(plan: Plan, problem: Problem, instance: Instance) -> Plan:
@@ -265,27 +190,6 @@ def _order_faults(plan: Plan, problem: Problem, instance: Instance, sequence: li
     if problem.sequence_of and not _is_complete(plan, sequence, instance):
         instance = Instance(instance.data, instance.jobs)
     return sequence_faults(instance, sequence)
-
-
-def _passed_over(problem: Problem, rows: Sequence[Row], own_rows: Sequence[Row]) -> list[str]:
-    """Name the columns that hold something and have no say in the verdict."""
-    own = {column for row in own_rows for column in row}
-    filled = dict.fromkeys(column for row in rows for column, cell in row.items() if cell not in ("", None))
-    others = [column for column in filled if column not in (*own, "order", SHEET, "choice" if problem.choices else "")]
-    remarks = [f"passed over {listed('column', [shown(column) for column in others])}"] if others else []
-    if others and own <= {"job", "choice"}:
-        remarks[0] += f": {problem.name} has no schedule here, so any times were not checked, only the order"
-    return remarks
-
-
-def _has_other_numbers(rows: Sequence[Row], own_rows: Sequence[Row], kinds: Any = float) -> bool:
-    """Tell whether the plan differs from the problem's own schedule in a cell of these kinds. Times are floats."""
-    given = [
-        {"job": own["job"]}
-        | {key: own[key] for key in own if isinstance(own[key], kinds) and row.get(key) not in ("", None)}
-        for row, own in zip(rows, own_rows, strict=False)
-    ]
-    return any(_differences(rows, given))
 
 
 def _sequenced(plan: Plan, problem: Problem, instance: Instance) -> Plan:
@@ -339,38 +243,3 @@ def _broken_constraint(problem: Problem, instance: Instance, items: list[int]) -
                 return [f"{fault}, first at job {instance.jobs[job_of(item)]!r}"]
             previous = job_of(item)
     return [fault]
-
-
-def _is_timed(problem: Problem, rows: Sequence[Row], model: Row) -> bool:
-    """A list with none of the schedule's numbers is a bare sequence, whatever else it holds.
-
-    Where the problem reads people's plans itself, the numbers of resources do not count.
-    """
-    kinds = float if problem.sequence_of or problem.tidy_plan else float | int
-    columns = [column for column, cell in model.items() if isinstance(cell, kinds) and column != "choice"]
-    return any(row.get(column) not in (None, "") for row in rows for column in columns)
-
-
-def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
-    """Hold a schedule against the problem's own for that sequence."""
-    for row, model in zip(rows, expected, strict=True):
-        for column, right in model.items():
-            found = row.get(column)
-            if isinstance(right, str):  # A spreadsheet makes a number of 0100182.
-                is_equal = found is None or IdFinder([right]).find(text_of(found)) == 0
-            elif isinstance(right, Real):
-                is_equal = isinstance(found, int | float) and abs(found) < 1e300 and same(found, right)
-            else:
-                is_equal = True
-            if not is_equal and column != "choice":
-                yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
-
-
-def _false_claims(claims: Mapping[str, Any], name: str, objective: float) -> Iterator[str]:
-    stated, bound = claims.get("objective"), claims.get("lower_bound")
-    if stated is not None and not (abs(stated) < 1e300 and same(stated, objective)):
-        yield f"the file states the {name} {shown(stated)}, but it is {plain(objective)}"
-    if bound is not None and not (-1e300 < bound <= objective or (abs(bound) < 1e300 and same(bound, objective))):
-        yield f"the file states the lower bound {shown(bound)}, above the {name} {plain(objective)}"
-    elif bound is not None and claims.get("status") == "optimal" and not same(bound, objective):
-        yield f"the file says optimal, but its lower bound {shown(bound)} is below its {name}"

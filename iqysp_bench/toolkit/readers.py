@@ -1,6 +1,6 @@
 """For a problem's `read` and `tidy_plan`: text, JSON and untidy tables, with errors that name the place."""
 
-from ..checking.plan import Guess
+from ..checking.times import Guess
 from ..files import json_values
 from ..files.instance_json import finish_instance, job_records, open_instance, plain_list
 from ..files.output import printable

@@ -7,10 +7,10 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from ....toolkit import Chart, Instance, Report, Result, Table
+from ....toolkit import Activity, Chart, Instance, Report, Result, Table
 from ....toolkit.readers import listed
 from ....toolkit.reports import HOUR, Best, busy_time, clock, excess, line_style, number, percent, rounded
-from ..breaks import breaks
+from ..breaks import Span, breaks
 from .crane_paths import crane_work
 
 _ENOUGH = 0.02
@@ -68,13 +68,9 @@ def _size(instance: Instance, result: Result) -> FleetSize:
     cranes: int | None = getattr(instance.data, "cranes", None)
     end = max(float(row.get("completion", row.get("end", 0))) for row in result.schedule)
     unmanned = {f"crane {crane}": breaks(instance.data, crane, end) for crane in range(1, (cranes or 1) + 1)}
-    manned = end - sum(finish - start for spans in unmanned.values() for start, finish in spans) / len(unmanned)
-    idle = manned
-    for crane, own in crane_work(result).items():
-        busy = partial(busy_time, own, crane)
-        idle -= (busy(end) - sum(busy(finish) - busy(start) for start, finish in unmanned.get(crane, ()))) / len(
-            unmanned
-        )
+    manned = end - sum(finish - start for spans in unmanned.values() for start, finish in spans) / (cranes or 1)
+    busy = sum(_busy_time(own, crane, end, unmanned.get(crane, ())) for crane, own in crane_work(result).items())
+    idle = manned - busy / (cranes or 1)
     return FleetSize(
         instance=instance.name,
         trucks=instance.data.trucks,
@@ -85,6 +81,12 @@ def _size(instance: Instance, result: Result) -> FleetSize:
         cranes=cranes,
         variation=result.variation or None,
     )
+
+
+def _busy_time(work: Sequence[Activity], crane: str, end: float, unmanned: Iterable[Span]) -> float:
+    """A move during a break does not count."""
+    until = partial(busy_time, work, crane)
+    return until(end) - sum(until(finish) - until(start) for start, finish in unmanned)
 
 
 def _ship(size: FleetSize) -> str:
@@ -111,9 +113,8 @@ def _listing(sizes: Sequence[FleetSize], objective: str) -> Table:
         proof = number(size.lower_bound, 8), percent(excess(size.makespan, size.lower_bound))
         rows.append([size.instance, time, *proof, number(round(size.crane_idle, 2), 8), percent(size.idle_share, 1)])
     columns = ["fleet", objective, "bound", "gap %", "crane idle", "idle %"]
-    return Table(
-        "Fleet sizes", columns, rows, ["crane idle: the time in which a manned crane neither sets up nor handles."]
-    )
+    note = "crane idle: the time in which a manned crane neither sets up nor handles."
+    return Table("Fleet sizes", columns, rows, [note])
 
 
 def _crossed(sizes: Sequence[FleetSize], objective: str, variation: float) -> list[Table]:

@@ -1,7 +1,7 @@
 """Works out the times that a timed plan leaves out.
 
-Most follow from the others. But a discharge's wait for its truck, and a turn at a busy block, are open: the plan may
-keep the rules with some values and not with others. For those, the decoder's rules make guesses.
+Most follow from the others. But how long a crane holds a box, and its turn at a busy block, are open: the plan may keep
+the rules with some values and not with others. For those, the decoder's rules make guesses.
 """
 
 from collections.abc import Iterator, Mapping
@@ -67,10 +67,8 @@ def guesses(data: Ship, least: Timing, trucks: Mapping[int, object]) -> Iterator
 def _replayed(data: Ship, least: Timing, trucks: Mapping[int, object]) -> Iterator[tuple[int, Times]]:
     """A wait that a stated yard start brings counts as a longer loaded drive, as a scenario may have."""
     names, loaded, yard = list(dict.fromkeys(trucks.values())), data.travel_time.copy(), data.yard.copy()
-    fleet = max(trucks_of_use(data), len(names))
-    pool = laid_out(
-        data._replace(is_call=True, fleet=fleet, travel_time=loaded, return_time=data.travel_time, yard=yard)
-    )
+    pool = data._replace(travel_time=loaded, return_time=data.travel_time, yard=yard)
+    pool = laid_out(pool._replace(is_call=True, fleet=max(trucks_of_use(data), len(names))))
     alone = {
         name: pool._replace(fleet=1, at_back=pool.at_back + truck, at_free=pool.at_free + truck)
         for truck, name in enumerate(names)

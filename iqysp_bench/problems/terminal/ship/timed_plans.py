@@ -85,14 +85,12 @@ def _may_be_valid(
     if any(missing_covers.timed(instance, [cover], least, cranes)[2] for cover in best.crowded):
         return False
     holds, queues = missing_times.are_open(data, least)
-    roomy = data._replace(
-        trucks=instance.size if holds else data.trucks, block_cranes=0 if queues else data.block_cranes
-    )
+    roomy = data._replace(block_cranes=0) if holds or queues else data
+    relaxed = altered(instance, data=roomy._replace(trucks=instance.size) if holds else roomy)
     bare = {
-        job: {"crane": row.get("crane", ""), "truck": job + 1 if holds else row.get("truck", "")}
+        job: {"crane": row.get("crane", ""), "truck": "" if holds else row.get("truck", "")}
         for job, row in rows.items()
     }
-    relaxed = altered(instance, data=roomy)
     return not _standing(relaxed, _completed(relaxed, bare, least, (), {}).rows)[0]
 
 

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections import Counter
+from functools import cache
 from itertools import pairwise, product
 from random import Random
 
@@ -78,9 +79,15 @@ def solved(read_call):
     return solve
 
 
-def verdict_or_refusal(instance, path, **options):
+@cache
+def optimal_plan(seed):
+    call = tiny_call(seed, call_oracle.RULES[: 3 + seed % 3])
+    return call, *call_oracle.optimum(call)
+
+
+def verdict_or_refusal(instance, path):
     try:
-        return iq.verify(instance, path, **options)
+        return iq.verify(instance, path)
     except iq.InputError as error:
         assert "own.csv cannot be judged" in str(error)
         return None
@@ -136,8 +143,8 @@ def test_no_valid_plan_is_called_invalid_and_none_beats_the_optimum(read_call, s
     """The optimal plans are the oracle's, and the decoder misses some of them."""
     outcomes = Counter()
     for seed in range(SEEDS):
-        call = tiny_call(seed, call_oracle.RULES[: 3 + seed % 3], most=5)
-        instance, (optimum, rows) = read_call(call), call_oracle.optimum(call)
+        call, optimum, rows = optimal_plan(seed)
+        instance = read_call(call)
         if rows and instance.data.is_call:
             verdict = verdict_or_refusal(instance, saved(Random(seed).sample(rows, len(rows)), without))
             outcomes["judged" if verdict else "refused"] += 1
@@ -283,3 +290,11 @@ def test_a_stated_measure_is_not_held_against_the_decoder_s_other_trucks(read_ca
     verdict = iq.verify(instance, path)
     assert not verdict.faults
     assert "its empty-driving was not checked" in verdict.notes[-1]
+
+
+@pytest.mark.parametrize("is_load", [False, True])
+def test_a_list_that_beats_the_bounds_by_breaking_precedence_is_just_invalid(read_call, saved, is_load):
+    jobs = [box("first", 2, 100, 0), box("second", 2, 100, 500), box("other", 2, 0, 0, load=is_load)]
+    instance = read_call({"cranes": 1, "trucks": 3, **RATES, "jobs": jobs, "precedence": [["first", "second"]]})
+    verdict = iq.verify(instance, saved(table("job,QC / second,1 / first,1 / other,1")))
+    assert verdict.faults == ["job 'first' must come before job 'second'"]
