@@ -20,6 +20,7 @@ __all__ = [
     "Problem",
     "Report",
     "Result",
+    "Routes",
     "Run",
     "Schedule",
     "Table",

@@ -1,5 +1,6 @@
 """The example plugins pass `check`, and reach published values."""
 
+import json
 import runpy
 from pathlib import Path
 
@@ -14,6 +15,7 @@ EXAMPLES = {
     "parallel-machines": "parallel_machines",
     "job-shop": "job_shop",
     "iqysp-energy": "energy",
+    "iqysp-charging": "charging",
 }
 
 
@@ -70,3 +72,12 @@ def test_the_job_shop_draws_a_row_for_each_machine(tmp_path, command):
     assert (result.status, result.objective) == ("optimal", 6)
     assert {bar.resource for bar in result.activities} == {"machine 0", "machine 1"}
     assert "machine 1" in (tmp_path / "shop.svg").read_text()
+
+
+def test_the_charging_example_rests_a_truck_after_each_battery(tmp_path):
+    """A round trip drives 400 s, so the one truck charges after its third box, and the fourth waits for that."""
+    boxes = [{"id": f"B{k}", "bay": 2, "crane_time": 100, "travel_time": 200} for k in range(4)]
+    document = {"cranes": 1, "trucks": 1, "yard_time": 50, "battery": 1000, "charge_time": 900, "jobs": boxes}
+    (path := tmp_path / "ship.json").write_text(json.dumps(document))
+    result = iq.solve(iq.read(path, load("iqysp-charging")), evaluations=100)
+    assert [row["handover"] for row in result.schedule] == [100, 550, 1000, 1000 + 450 + 900]

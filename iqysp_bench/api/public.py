@@ -11,6 +11,7 @@ from ..framework.parameters import Parameter
 from ..framework.problem import Bound, Estimate, Problem
 from ..framework.registry import register
 from ..framework.report import Chart, Report, Table
+from ..framework.routes import Routes
 from ..framework.run import Run
 from ..framework.schedule import Activity, Schedule
 from ..framework.sequences.feasibility import infeasible

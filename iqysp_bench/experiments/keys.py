@@ -20,6 +20,9 @@ from . import release1
 
 log = logging.getLogger(__name__)
 
+_LATER_OFFERS = "greedy", "routes", "lag"
+"""A variant has inherited these from a built-in problem only since release 3, and its older studies must resume."""
+
 
 def plugin_key(plugin: Problem | Algorithm, *, warn: bool = False) -> str:
     reach = Reach(offers(plugin), version(Run.__module__))  # The framework draws the numbers and shares the budget.
@@ -70,7 +73,8 @@ def outside_key(plugin: Problem | Algorithm) -> str | None:
     """Return a plugin's key in a study. It is None for a built-in plugin, whose code changes with each release."""
     if is_built_in(plugin):
         return None
-    reach = Reach(offers(plugin), lasting=True)
+    made = {name: offer for name, offer in offers(plugin).items() if not (name in _LATER_OFFERS and is_own(offer))}
+    reach = Reach(made, lasting=True)
     if reach.reads_files:
         log.warning("%s reads a file as it runs. If that has changed, do not resume a study of it.", plugin.name)
     return reach.key

@@ -17,6 +17,7 @@ from .measures import Measure, Origin, origins_of
 from .offers import declared_in, described, offer
 from .parameters import check_arguments, declarations
 from .report import Report
+from .routes import Routes
 from .schedule import Row, Schedule
 
 Start: TypeAlias = Order | tuple[Order, Order]
@@ -199,6 +200,14 @@ class Problem:
     once. A search calls `spend(steps)` every few milliseconds with its work in decoder steps. That returns the share of
     its effort that is spent: at 1 it must yield, or end. Each `yield` gives back the sequence's objective, or with
     `--variation` its mean."""
+    routes: Callable[[Instance], Routes] | None = _speed("instance", form="step", tied_to="choices")
+    """The `Routes` of a problem whose choices are machines. With `lag`, they let `auto` move whole runs of jobs."""
+    lag: Callable[[Any, int, int, int, int], float] | None = _speed(
+        "data, job, choice, later, later_choice", form="step", is_compiled=True, tied_to="choices"
+    )
+    """For `routes`, the least time from a job's end to the start of a `later` one: on one choice their setup, and on
+    two a negative number unless they are in each other's way. `job` is -1 before a choice's first, and `later` after
+    its last."""
 
     bounds: Callable[[Instance], Iterable[Bound]] | None = _proof("instance")
     """Yields `Bound`s, cheapest first. A run stops asking after a quarter of its time."""
@@ -284,6 +293,8 @@ class Problem:
         for name, declared in given.items():
             if missing and declared.form == "step":
                 raise PluginError(f"problem {self.name!r} offers {name}, which needs a step")
+        if self.routes and not (self.lag and self.choices):
+            raise PluginError(f"problem {self.name!r} offers routes, which need lag and choices")
         origins = origins_of(self)
         vars(self).update(origins=origins, measures={name: origin.measure for name, origin in origins.items()})
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...framework.arrays import Ints, IntTable
 from ...framework.run import Run
+from ..routes.search import RouteSearch
 from ..shared.budget import moves_until, part
 from ..shared.starts import Found, best_of, offered_start
 from ..shared.threads import together
@@ -76,6 +77,13 @@ class Offered(Builder):
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         return together(self._run, [partial(offered_start, self._run, worker.rng, until) for worker in workers])
+
+
+class Routing(Builder):
+    """This builder plans whole tasks, for a problem that offers `routes`."""
+
+    def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
+        return RouteSearch(self._run, [worker.rng for worker in workers], self._settings.routes, until).search()
 
 
 class Beams(Builder):

@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+from ...framework.arrays import IntTable
+from ...framework.fingerprints.origins import is_own
 from ...framework.run import Run
+from ..routes.search import has_routes
 from ..shared.budget import moves_until, part, shares
 from ..shared.neighbours import nearest_successors
 from ..shared.starts import first_sequence
 from ..shared.threads import threads, together
 from ..tree.widening import has_time_for_beam
-from .building import Annealing, Beams, Builder, Inserting, Offered
+from .building import Annealing, Beams, Builder, Inserting, Offered, Routing
 from .improving import Improver, Worker
 from .pool import Pool
 from .proving import Prover
@@ -29,23 +32,33 @@ def solve(run: Run, settings: Settings) -> None:
         Rounds(run, prover, settings).play()
 
 
+def _builders(run: Run, settings: Settings, nearest: IntTable) -> tuple[list[Builder], bool]:
+    """Return the builders that have a chance, and whether it takes trial rounds to choose among them."""
+    problem, moves = run.problem, moves_until(run, 1) / run.size
+    is_mean, steps_back = run.stepper.parts > 1, bool(run.stepper.decoder.step_back)
+    builders: list[Builder] = [Routing(run, settings)] if has_routes(run) else []
+    least_moves = settings.route_moves if builders else settings.mean_moves * is_mean
+    if problem.starts and not (builders and is_own(problem.starts)):  # Built-in routes begin from those starts.
+        builders.append(Offered(run, settings))
+    if len(builders) == 1 and moves < least_moves * run.size:
+        return builders, False
+    if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
+        builders.append(Beams(run, settings, nearest))
+    if not steps_back:
+        builders.append(Annealing(run, settings))
+    affords_neh = moves > settings.inserting_moves * max(run.size, run.allowed.sum())
+    if steps_back or (problem.step and not is_mean and affords_neh):
+        builders.append(Inserting(run, settings))
+    return builders, True
+
+
 class Rounds:
     def __init__(self, run: Run, prover: Prover, settings: Settings) -> None:
         self._run, self._prover, self._settings = run, prover, settings
         self._pool, nearest = Pool(run, settings.pool, settings.alike), nearest_successors(run)
         self._workers = [Worker(run, self._pool, nearest, rng, settings) for rng in run.rng.spawn(threads(run))]
         self._improver = Improver(run, self._pool, settings)
-        is_mean, steps_back = run.stepper.parts > 1, bool(run.stepper.decoder.step_back)
-        moves = moves_until(run, 1) / run.size
-        self._leans_on_starts = is_mean and moves < settings.mean_moves * run.size and bool(run.problem.starts)
-        affords_neh = moves > settings.inserting_moves * max(run.size, run.allowed.sum())
-        self._builders: list[Builder] = [Offered(run, settings)] if run.problem.starts else []
-        if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
-            self._builders.append(Beams(run, settings, nearest))
-        if not (self._leans_on_starts or steps_back):
-            self._builders.append(Annealing(run, settings))
-        if steps_back or (run.problem.step and not is_mean and affords_neh):
-            self._builders.append(Inserting(run, settings))
+        self._builders, self._is_race = _builders(run, settings, nearest)
 
     def play(self) -> None:
         run, most = self._run, self._settings.building[1]
@@ -60,7 +73,7 @@ class Rounds:
         """Return when the trial rounds end. A problem's own search may start slowly, so it gets one longer trial."""
         run, settings = self._run, self._settings
         fitting = math.log(max(1, moves_until(run, 1) / (settings.shortest_round * run.size)), settings.round_growth)
-        trials = 0 if self._leans_on_starts else min(1 if run.problem.starts else int(fitting), settings.trials)
+        trials = self._is_race * min(1 if run.problem.starts or run.problem.routes else int(fitting), settings.trials)
         return [part(run, settings.round_growth**-later, 1) for later in range(trials, 0, -1)]
 
     def _build(self, until: float, is_last: bool) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..anneal.settings import AnnealSettings
+from ..routes.settings import RouteSettings
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Settings:
     branching: int = 16
     """These four are the parameters that users set, and `auto` describes them."""
     annealing: AnnealSettings = field(default_factory=AnnealSettings)
+    routes: RouteSettings = field(default_factory=RouteSettings)
     front: FrontSettings = field(default_factory=FrontSettings)
 
     trials: int = 2
@@ -56,7 +58,8 @@ class Settings:
     inserting_moves: int = 1000
     """With so many moves for each pair of jobs and choice, iterated greedy races even without `step_back`."""
     mean_moves: int = 10
-    """With fewer moves for each pair of jobs, annealing gains nothing on a mean over scenarios."""
+    route_moves: int = 2000
+    """With fewer moves for each pair of jobs, annealing gains nothing on `starts` in a mean, or on a search of routes."""
 
     reheats: tuple[float, ...] = 0.1, 0.4, 1.5
     """A cycle of turns anneals a member of the pool from each of these heats."""

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from ...framework import clock
 from ...framework.parameters import Parameter
+from ...framework.problem import Spend
 from ...framework.run import Run
 
 Memory = Annotated[int, Parameter("megabytes that the search may hold", 1, 1_000_000, tune=False)]
@@ -61,3 +62,16 @@ def shares(run: Run, count: int, until: float) -> Iterator[float]:
     """Where each of `count` phases should end, if each gets an equal share of what is left when it starts."""
     for left in range(count, 0, -1):
         yield run.progress + (until - run.progress) / left
+
+
+def spender(run: Run, until: float) -> Spend:
+    """Return what pays for work in the decoder's steps, and tells the share of the way to `until` that is made."""
+    begun, unpaid = run.progress, 0
+
+    def spend(steps: int) -> float:
+        nonlocal unpaid
+        evaluations, unpaid = divmod(unpaid + max(1, int(steps)), run.size)
+        run.spend(evaluations)
+        return 1 if run.done or until <= begun else (run.progress - begun) / (until - begun)
+
+    return spend

@@ -13,6 +13,7 @@ from ...framework.run import Run
 from ...framework.sequences.choices import with_first_choices
 from ...framework.sequences.feasibility import is_feasible
 from ...framework.sequences.precedence import Precedence, in_order
+from .budget import spender
 
 _PROBES = 32
 _LARGEST_SCORE = 1e300
@@ -82,14 +83,7 @@ def _by_urgency(run: Run, items: Ints) -> Ints:
 def offered_start(run: Run, rng: np.random.Generator, until: float) -> Found:
     """The best of the problem's `starts`, which get the budget until the run's progress is `until`."""
     assert run.problem.starts
-    begun, unpaid, best = run.progress, 0, Found(math.inf, np.empty(0, np.int64))
-
-    def spend(steps: int) -> float:
-        nonlocal unpaid
-        evaluations, unpaid = divmod(unpaid + max(1, int(steps)), run.size)
-        run.spend(evaluations)
-        return 1 if run.done or until <= begun else (run.progress - begun) / (until - begun)
-
+    spend, best = spender(run, until), Found(math.inf, np.empty(0, np.int64))
     for score, items in judged_starts(run.problem.starts(run.instance, rng, spend), run.problem, run.offer):
         run.stepper.repair(items[None])
         best = best_of([Found(score, items), best])

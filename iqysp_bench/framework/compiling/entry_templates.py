@@ -126,6 +126,11 @@ def _dominates(address: int, a: int, size: int, b: int, _: int, __: int) -> Any:
     return offer(unpack(address), array(a, size, np.float64), array(b, size, np.float64))
 
 
+def _lag(address: int, item: int, later: int, _: int, __: int, ___: int) -> Any:
+    choice, later_choice = choice_of(item if item >= 0 else later), choice_of(later if later >= 0 else item)
+    return offer(unpack(address), last_job_of(item), choice, last_job_of(later), later_choice) * 1.0
+
+
 def _decode(address: int, items: int, count: int, _: int, __: int, ___: int) -> Any:
     return offer(unpack(address), array(items, count, np.int64).copy())
 
@@ -169,6 +174,7 @@ TEMPLATES: Mapping[str, Callable[..., Any]] = {
     "partial_bound": _partial_bound,
     "guide": _guide,
     "dominates": _dominates,
+    "lag": _lag,
     "decode": _decode,
     "forgets_last": _forgets_last,
 }

@@ -23,7 +23,7 @@ _SAME_SHIFT = 1e-13
 
 item_of, job_of, choice_of = inline(choices.item_of), inline(choices.job_of), inline(choices.choice_of)
 is_infeasible = inline(feasibility.is_infeasible)
-_infeasible, _violation = inline(feasibility.violation_score), inline(feasibility.violation)
+_infeasible, violation_in = inline(feasibility.violation_score), inline(feasibility.violation)
 
 
 class Decoder(NamedTuple):
@@ -37,6 +37,7 @@ class Decoder(NamedTuple):
     partial_bound: int
     guide: int
     dominates: int
+    lag: int
     start: Floats
     size: int
     """How many entries of a state are the problem's own."""
@@ -94,7 +95,7 @@ def broken(decoder: Decoder, state: Floats) -> float:
 
 @inline
 def score(objective: float, violation: float) -> float:
-    return _infeasible(violation + _violation(objective)) if violation > 0 else objective
+    return _infeasible(violation + violation_in(objective)) if violation > 0 else objective
 
 
 @inline
@@ -102,7 +103,7 @@ def energy(decoder: Decoder, state: Floats, objective: float, penalty: Floats) -
     """Return what a local search minimises, the objective plus the price of the violation; and that violation."""
     violation = broken(decoder, state)
     if is_infeasible(objective):
-        objective, violation = penalty[STAND_IN], violation + _violation(objective)
+        objective, violation = penalty[STAND_IN], violation + violation_in(objective)
     return (objective + penalty[WEIGHT] * violation if violation else objective), violation
 
 
@@ -125,6 +126,13 @@ def dominates(decoder: Decoder, a: Floats, b: Floats) -> bool:
     while k < len(a) and (a[k] <= b[k] if decoder.clocks else a[k] == b[k]):
         k += 1
     return k == len(a)
+
+
+@inline
+def lag(decoder: Decoder, item: int, later: int) -> float:
+    """Either item may be -1. A route without any has no lag."""
+    result: float = call(decoder.lag, decoder.data, item, later, 0, 0, 0) if max(item, later) >= 0 else 0.0
+    return result
 
 
 @inline

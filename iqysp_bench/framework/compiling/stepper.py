@@ -60,6 +60,8 @@ class Stepper:
         """Between jobs that follow each other in step order; no rows if the problem has none."""
         refresh_helpers(problem.decode, seen=set())
         self.decoder = self._stepped() if problem.step else self._recorded()
+        self.nominal = self.decoder
+        """It stays the decoder of the instance's own times, where `decoder` becomes that of a mean."""
         self.aims = np.array([[self.decoder.value, self.decoder.data]])
         """For each objective, the addresses of its `value` and of that function's data."""
         self.state_size = len(self.decoder.start)

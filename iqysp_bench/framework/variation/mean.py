@@ -69,7 +69,7 @@ class MeanStepper(Stepper):
 
     def __init__(self, problem: Problem, instance: Instance, *, variation: float, rng: np.random.Generator) -> None:
         super().__init__(problem, instance)
-        nominal = self.decoder
+        nominal = self.nominal
         self.scenarios = _sample_size(instance.size, scenario_cells(problem, instance))
         sample = stratified(problem, instance.data, variation, rng, self.scenarios)
         self.is_vectorised = bool(parts := [] if nominal.reports else self._wide_parts(sample))

@@ -19,6 +19,10 @@ class Shop(NamedTuple):
     setup: NDArray[np.float64]
     """The setups are indexed by previous job, job and machine. The array is empty if the shop has none."""
 
+    @property
+    def machines(self) -> int:
+        return int(self.time.shape[1])
+
 
 def check_shop_size(jobs: int, machines: int, setups: bool) -> None:
     if not 1 <= machines <= MAX_MACHINES:

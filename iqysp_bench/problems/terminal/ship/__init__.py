@@ -1,8 +1,8 @@
 """A whole ship: several quay cranes on one rail, and one pool of trucks. A job's choice is its crane."""
 
-from ....toolkit import Problem, register
+from ....toolkit import Problem, prepare_interleaving, register
 from ..trucks import scenario
-from . import audit, bounds, data, decoder, files, generator, measures, planning, plans, report, schedules, ship_json
+from . import audit, baselines, bounds, data, decoder, files, generator, measures, plans, report, schedules, ship_json
 
 SHIP = register(
     Problem(
@@ -17,7 +17,9 @@ SHIP = register(
         measures=measures.SHIP,
         scenario=scenario,
         guide=decoder.guide,
-        starts=planning.starts,
+        starts=baselines.starts,
+        routes=baselines.routes,
+        lag=decoder.lag,
         bounds=bounds.bounds,
         partial_bound=bounds.partial_bound,
         dominates=decoder.dominates,
@@ -29,12 +31,12 @@ SHIP = register(
         audit=audit.audit,
         sequence_of=plans.sequence_of,
         tidy_plan=plans.tidy_plan,
-        baselines=planning.baselines,
+        baselines=baselines.baselines,
         generate=generator.generate,
         read=files.read,
         recognises=ship_json.is_of_ship,
         write=ship_json.write,
         suites={"ships": generator.ships_suite, "calls": generator.calls_suite},
-        prepare=planning.prepare,
+        prepare=prepare_interleaving,
     )
 )

@@ -89,7 +89,8 @@ class Ship(NamedTuple):
     """Each `Gang` is a row. All further fields follow from those so far."""
 
     is_call: bool | None = None
-    """A call has loads, yard cranes or gangs. For any other ship this is None, and numba drops the code for them."""
+    """A call has loads, yard cranes or gangs. For any other ship this is None, and numba drops the code for them.
+    A variant that needs a call's state for every ship may set it."""
     lateral: Floats = np.empty(0)
     fleet: int = 0
     """The fleet is the trucks that can be away at once. More would change no time."""
@@ -172,7 +173,7 @@ def derive(data: Ship) -> Ship:
     signal = np.full(len(data.bay), NONE)
     signal[senders] = range(len(senders))
     data = _with_yards(_with_shifts(data))
-    is_call = bool(loads(data).any() or len(data.gang_table) or data.yard_memory)
+    is_call = bool(data.is_call or loads(data).any() or len(data.gang_table) or data.yard_memory)
     rates = data.yard_time, data.bay_time, data.gantry_time, data.row_time
     limits = np.append(data.gang_table[:, [FROM, TO]], data.block_drive)
     derived: Ship = laid_out(

@@ -81,6 +81,18 @@ def clear_time(data: Ship, state: Floats, job: int, crane: int) -> float:
     return float(time)
 
 
+def lag(data: Ship, job: int, crane: int, later: int, later_crane: int) -> float:
+    """Return the least time from one job's crane end to a later one's crane start, or -1 if they can overlap."""
+    if job == NONE:
+        return way_in(data, later, crane)
+    if later == NONE:
+        return float(data.travel_time[job] + data.yard_time) if data.needs_truck[job] and not data.is_load[job] else 0.0
+    if crane == later_crane:
+        return setup_time(data, data.bay[job] - data.bay[later], data.lateral[job] - data.lateral[later])
+    lacking = lacking_bays(data, data.bay[later], later_crane, data.bay[job], crane)
+    return float(data.bay_time * lacking) if lacking > 0 else -1.0
+
+
 def _record_visit(data: Ship, state: Floats, job: int, crane: int, end: float) -> None:
     """The visit goes to the front, and pushes back the others up to an earlier one to its bay."""
     own, bay = offset(data, crane), data.bay[job]
