@@ -57,7 +57,7 @@ def shop(jobs, seed=0, taking_off=10, opens=(0, 0, 0), precedence=()):
     rng = np.random.default_rng(seed)
     times = rng.uniform(10, 50, jobs), rng.uniform(0, taking_off, jobs)
     data = Data(rng.integers(7, size=jobs), *times, np.array(opens, float))
-    return iq.Instance(data, jobs, precedence, problem=iq.register(SHOP).name)
+    return iq.Instance(data, jobs, precedence, problem=iq.register(SHOP, replace=True).name)
 
 
 def by_colour(instance):
@@ -108,7 +108,7 @@ def test_auto_nears_the_mean_load_with_routes_and_not_without(workers):
     instance = shop(900)
     least = instance.data.time.sum() / PRESSES
     assert iq.solve(instance, evaluations=20_000, workers=workers).objective < 1.03 * least
-    iq.register(replace(SHOP, routes=None))
+    iq.register(replace(SHOP, routes=None), replace=True)
     assert iq.solve(instance, evaluations=20_000).objective > 1.1 * least
 
 
@@ -129,7 +129,7 @@ def test_precedence_between_groups_is_kept():
 )
 def test_routes_that_do_not_fit_are_refused(change, cause):
     instance = shop(300)
-    iq.register(replace(SHOP, routes=lambda instance: routes(instance)._replace(**change)))
+    iq.register(replace(SHOP, routes=lambda instance: routes(instance)._replace(**change)), replace=True)
     with pytest.raises(iq.InputError, match=f"test_routes.py.*{cause}"):
         iq.solve(instance, evaluations=100)
 

@@ -59,7 +59,7 @@ class Settings:
     """With so many moves for each pair of jobs and choice, iterated greedy races even without `step_back`."""
     mean_moves: int = 10
     route_moves: int = 2000
-    """With fewer moves for each pair of jobs, annealing gains nothing on `starts` in a mean, or on a search of routes."""
+    """With fewer moves for each pair of jobs, annealing gains nothing on `starts` in a mean, or on routes."""
 
     reheats: tuple[float, ...] = 0.1, 0.4, 1.5
     """A cycle of turns anneals a member of the pool from each of these heats."""

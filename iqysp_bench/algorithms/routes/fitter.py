@@ -33,7 +33,7 @@ _CHOICES_BRANCHING = 3
 
 
 class Fitter:
-    """With `pacing`, a choice is taken to be slower by that share of its slack. It leaves the pool to those with none."""
+    """With `pacing`, a choice is taken to be slower by that share of its slack. That spares the pool."""
 
     def __init__(self, outliner: Outliner, outline: Outline, pacing: float) -> None:
         self._decoder, self._ground = outliner.decoder, outliner.ground

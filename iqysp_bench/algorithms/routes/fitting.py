@@ -40,11 +40,11 @@ class Places(NamedTuple):
     """Bit WINDOW - d is set if the job d places earlier is a predecessor."""
     gates: IntTable
     lags: FloatTable
-    """By place and choice, the gate is the place that this choice must reach, so long before the task may begin, or 0."""
+    """By place and choice: the place that this choice must reach, or 0, so long before the task may begin."""
     urgency: Floats
     """A task's urgency is the time by which other choices' work that waits for it outlasts its own choice's."""
     keys: IntTable
-    """A node's hash is made of these random numbers: one for a place being done, one for a job being a choice's last."""
+    """A node's hash has one of these for each place that is done, and one for each choice's last job."""
     last_return: float
     """A helper is expected to save this much of its last job's demand."""
 
@@ -181,7 +181,7 @@ def _first_in_turn(decoder: Decoder, ground: Ground, places: Places, beam: Beam,
 
 @inline
 def _deadline(decoder: Decoder, ground: Ground, places: Places, beam: Beam, node: int) -> tuple[int, float]:
-    """Return the choice that asks first, and when it could be served. One with a long wait ahead has its clock put on."""
+    """Return the choice that asks first, and when it could be served. One that faces a long wait is put back."""
     nodes, helped, now = beam.nodes, math.inf, 0.0
     for entry in ground.pool:
         helped = min(helped, nodes.states[node, entry])

@@ -85,7 +85,7 @@ class Outliner:
         return draft
 
     def merged(self, outline: Outline) -> tuple[float, Ints]:
-        """Return a measure that orders outlines as their scores do, and the outline's sequence. `timing` has its times."""
+        """Return the objective, far later if infeasible, and the outline's sequence. `timing` has its times."""
         draft = self.draft(outline, _AS_IT_STANDS, np.zeros(1, np.int64))
         return float(draft.energies[OBJECTIVE]), self.timing.sequence.copy()
 

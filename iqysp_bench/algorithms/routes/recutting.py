@@ -1,4 +1,4 @@
-"""Annealing on outlines. A move shifts the cut between two tasks, hands jobs to another choice, or changes a priority."""
+"""Annealing on outlines. A move shifts the cut between two tasks, hands jobs on, or changes a priority."""
 
 import math
 from typing import NamedTuple, TypeAlias
@@ -18,7 +18,7 @@ _TIE_BREAK = 0.01
 
 
 class Draft(NamedTuple):
-    """This is where an annealer of outlines stands. The tables have room for more tasks than `counts` says are there."""
+    """This is where an annealer of outlines stands. The tables have room beyond their `counts` of tasks."""
 
     tasks: IntTable
     best: IntTable
@@ -48,7 +48,7 @@ class Moves(NamedTuple):
     anywhere: float
     """These are the shares in which a task moves whole, keeps its choice, and goes anywhere in its route."""
     way: int = 0
-    """Unless this is 0, the outline stays a sweep, in which the choices come in rising order for 1, or falling for -1."""
+    """Unless this is 0, the outline stays a sweep, with the choices in rising order for 1, or falling for -1."""
 
 
 @inline

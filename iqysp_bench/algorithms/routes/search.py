@@ -26,7 +26,7 @@ _TRIED_STEPS = 20
 
 
 def has_routes(run: Run) -> bool:
-    """A variant has inherited its routes in vain unless its state begins with that of the problem which offered them."""
+    """A variant has inherited its routes in vain unless its state begins with that of their owner."""
     problem = owner = run.problem
     while problem.routes and owner.base and owner.base.routes is problem.routes:
         owner = owner.base

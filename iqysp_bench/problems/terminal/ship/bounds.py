@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....toolkit import Bound, Floats, FloatTable, Instance, Ints
-from ....toolkit.readers import counted
-from .data import FROM, NONE, Ship, deliveries, loads, round_trips, trucks_of_use
+from ....toolkit.readers import counted, listed
+from .data import FROM, NONE, Ship, deliveries, loads, reach, round_trips, trucks_of_use
 from .decoder import mean_finish
 from .hatches import hatches
 from .layout import MAKESPAN
@@ -43,6 +43,7 @@ def limits(data: Ship) -> Iterator[tuple[Bound, str]]:
         *([(Bound("truck work", _truck_work(data, chains), "trucks"), "the trucks")] if data.fleet else []),
         (Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes"), "the cranes"),
         *_yard_work(data, chains),
+        *_within_reach(data, chains),
     ]
     yield from sorted(quick, key=lambda limit: -limit[0].value)  # A short run may take only the first.
     crowded = data.cranes > 1 and data.clearance > 0
@@ -132,6 +133,15 @@ def _yard_work(data: Ship, chains: Chains) -> Iterator[tuple[Bound, str]]:
     if ends:
         block = max(ends, key=ends.__getitem__)
         yield Bound("yard work", ends[block], "yard cranes"), f"yard block {block}"
+
+
+def _within_reach(data: Ship, chains: Chains) -> Iterator[tuple[Bound, str]]:
+    """Yield a bound for each set of cranes that has some jobs to itself."""
+    reached = reach(data)
+    for cranes in np.unique(reached[~reached.all(axis=1)], axis=0):
+        jobs, numbers = np.flatnonzero(~reached[:, ~cranes].any(axis=1)), (1 + np.flatnonzero(cranes)).tolist()
+        name = f"{listed('crane', numbers)}, with no other in reach of {_place_of(data, jobs)}"
+        yield Bound("crane work", _shared(data, chains, jobs, max(1, len(numbers))), "cranes"), name
 
 
 def _shared(data: Ship, chains: Chains, jobs: Ints, cranes: int, moves: Floats = _NO_MOVES) -> float:

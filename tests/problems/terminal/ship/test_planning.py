@@ -27,7 +27,7 @@ def searched(instance, evaluations):
         found.extend(RouteSearch(run, [run.rng], RouteSettings(), 1).search())
         found or run.offer(items_from(SHIP, SHIP.baselines(instance)["equal split"]))
 
-    unproved = iq.register(replace(SHIP, name="unproved-ship", bounds=None, partial_bound=None))
+    unproved = iq.register(replace(SHIP, name="unproved-ship", bounds=None, partial_bound=None), replace=True)
     instance = iq.Instance(instance.data, instance.jobs, instance.precedence, problem=unproved.name)
     assert iq.solve(instance, iq.Algorithm("routes", search, choices=True), evaluations=evaluations).status != "error"
     return found
