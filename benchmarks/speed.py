@@ -34,6 +34,7 @@ GROWTH = {
 }
 """The time limits for the generator's flags and each number of jobs."""
 LATER_STARTS = 5
+TUNING_SEEDS = 3
 
 
 def command(*arguments: object, **variables: str) -> tuple[str, float, float]:
@@ -115,10 +116,15 @@ def overhead() -> Iterator[Table]:
 
 
 def tuning() -> Iterator[Table]:
-    output, wall, _ = command("tune", "--trials", 200, "--json")
-    found = json.loads(output)
-    lines = [f"{wall:.0f} s", json.dumps(found["best_parameters"]), json.dumps(found["test"]), found["verdict"]]
-    yield Table("tune --trials 200", [], [], lines)
+    rows = []
+    for seed in range(TUNING_SEEDS):
+        output, wall, _ = command("tune", "--trials", 200, "--seed", seed, "--json")
+        found = json.loads(output)
+        chosen = [f"{found['best_parameters'][name]:.3g}" for name in found["importance"]]
+        gains = [percent(standing["test"]["improvement"], 1) for standing in found["standings"][1:]]
+        rows.append([str(seed), f"{wall:.0f}", *chosen, *gains])
+    rivals = [f"gain % over {row['algorithm']}, {row['role']}" for row in found["standings"][1:]]
+    yield Table("tune --trials 200", ["seed", "seconds", *found["importance"], *rivals], rows, words=0)
 
 
 SECTIONS = {section.__name__: section for section in (decoders, genetic, start, growth, overhead, tuning)}

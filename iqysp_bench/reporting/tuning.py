@@ -10,6 +10,7 @@ import numpy as np
 
 from ..experiments.tuned import Standing, Trial, Tuning
 from ..files.output import json_bytes
+from ..files.values import counted
 from ..framework.parameters import Value
 from ..framework.report import Chart, Table
 from .differences import settled
@@ -73,34 +74,31 @@ def _names(tuning: Tuning) -> list[str]:
 
 
 def _title(tuning: Tuning) -> str:
-    return f"Tuning {_listed(_names(tuning))} on {tuning.problem}"
+    return f"Tuning {in_series(_names(tuning))} on {tuning.problem}"
 
 
-def _listed(words: Sequence[str]) -> str:
+def in_series(words: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _setup(tuning: Tuning) -> str:
     settings: Mapping[str, Any] = tuning.settings
     aim = f"the least {_figure(tuning)}"
     if "indicator" in settings:
-        aim = f"the front of {_listed(settings['objectives'])}, by {settings['indicator']},"
+        aim = f"the front of {in_series(settings['objectives'])}, by {settings['indicator']},"
     if variation := settings.get("variation"):
         aim += f" at a variation of {variation:g},"
-    instances = _counted(len(settings["training"]), "generated instance" if settings["generated"] else "instance")
+    instances = counted(len(settings["training"]), "generated instance" if settings["generated"] else "instance")
     instances += f" of {' to '.join(f'{jobs:,}' for jobs in dict.fromkeys(settings['jobs']))} jobs"
     if settings["suite"]:
         instances += f" from the suite {settings['suite']}"
     if settings["options"]:
         instances += f" ({', '.join(f'{name}={value}' for name, value in settings['options'].items())})"
-    limits = [_counted(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
+    limits = [counted(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
     limits += [f"{settings['time_limit']:g} s"] if settings["time_limit"] else []
     return (
-        f"{_counted(tuning.trials, 'trial')} sought {aim} on {instances}, "
+        f"{counted(tuning.trials, 'trial')} sought {aim} on {instances}, "
         f"with {' or '.join(limits)} a run and seed {settings['seed']}."
     )
 
@@ -132,7 +130,7 @@ def _standings(tuning: Tuning) -> Table:
 
     test, standings = tuning.test, tuning.standings
     assert test
-    title = f"Test at that budget on {_counted(test.instances, 'unseen instance')}, {test.seeds} unseen seeds each"
+    title = f"Test at that budget on {counted(test.instances, 'unseen instance')}, {test.seeds} unseen seeds each"
     columns = ["algorithm", _figure(tuning), "gap %", "unsolved", "s a run", "gain %", "95% interval", "p"]
     has_gaps = any(standing.gap is not None for standing in standings)
     note = "gap: above the best lower bound. " * has_gaps + "gain: of tuned over that row, with Wilcoxon's p. "
@@ -156,7 +154,7 @@ def _best_trials(tuning: Tuning) -> Table:
     """A parameter has a column of its own, unless the table would then be too wide."""
     leaders, names = _leaders(tuning.history)[:_TRIALS_SHOWN], list(tuning.importance)
     pruned = sum(trial.pruned for trial in tuning.history)
-    notes = [f"{_counted(tuning.trials, 'trial')}, {pruned:,} pruned. change: against the first trial."]
+    notes = [f"{counted(tuning.trials, 'trial')}, {pruned:,} pruned. change: against the first trial."]
     if _has_several(tuning):
         settings = [_setting(str(trial.parameters["algorithm"]), _own_values(trial)) for trial in leaders]
     else:
@@ -177,7 +175,7 @@ def _algorithms(tuning: Tuning) -> Table:
             complete = _leaders(trials)
             changes = trials[0].score, complete[0].score if complete else None
             rows.append([name, str(len(trials)), str(len(trials) - len(complete)), *map(percent, changes)])
-    notes = ["The changes of the defaults and of the best complete trial. TPE gives most trials to what leads."]
+    notes = ["defaults, best: the change of that trial, and of the best that was not pruned."]
     return Table("Algorithms", ["algorithm", "trials", "pruned", "defaults %", "best %"], rows, notes)
 
 
@@ -243,7 +241,7 @@ def _slice(tuning: Tuning, name: str, axes: Any) -> None:
     if any(isinstance(value, bool | str | None) for value in values.values()):
         choices = list(dict.fromkeys(values.values()))
         _scatter(tuning, axes, {trial: choices.index(value) for trial, value in values.items()})
-        axes.set_xticks(range(len(choices)), list(map(str, choices)), rotation=30 * (len(choices) > 2))
+        axes.set_xticks(range(len(choices)), list(map(str, choices)), rotation=30, ha="right", rotation_mode="anchor")
         axes.set_xlim(-0.5, len(choices) - 0.5)
     else:
         _scatter(tuning, axes, values)

@@ -40,9 +40,7 @@ def _side(declaration: Declaration, value: Any) -> Literal["low", "high"] | None
     is_number = declaration.kind in (int, float) and not any(isinstance(c, str | None) for c in declaration.choices)
     if not is_number or ranges.count(declaration) == 1:
         return None
-    low, high = ranges.ends(declaration)
-    scale = math.log if ranges.is_logarithmic(declaration) else float
-    place = (scale(value) - scale(low)) / (scale(high) - scale(low))
+    place = ranges.position(declaration, value)
     margin = _EDGE_SHARE if declaration.kind is float and not declaration.choices else 0
     return "low" if place <= margin else "high" if place >= 1 - margin else None
 

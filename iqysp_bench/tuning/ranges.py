@@ -40,6 +40,13 @@ def is_logarithmic(declaration: Declaration) -> bool:
     return declaration.parameter.log and ends(declaration)[0] > 0
 
 
+def position(declaration: Declaration, value: Any) -> float:
+    """Return where a number lies on its range's scale, from 0 at the low end to 1 at the high."""
+    scale = math.log if is_logarithmic(declaration) else float
+    low, high = map(scale, ends(declaration))
+    return (scale(value) - low) / (high - low) if high > low else 0.0
+
+
 def holds(declaration: Declaration, value: Any) -> bool:
     if declaration.choices:
         return value in declaration.choices

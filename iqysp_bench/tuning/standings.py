@@ -61,20 +61,18 @@ class FinalTest:
         rows.append((winner.algorithm.name, "defaults", self._runs(winner.configured())))
         others = [candidate.configured() for candidate in space.candidates if candidate is not winner]
         rows += [(name, "defaults", runs) for name, runs in self._references(others).items()]
-        if rules := self._references(self._fitting(_RULES)):
-            name = max(rules, key=lambda rule: held_out_test(tuned.table, rules[rule].table).improvement)
-            rows.append((name, "best rule", rules[name]))
-        rows += [(name, "reference", runs) for name, runs in self._references(self._fitting([AUTO])).items()]
+        rules = self._references(self._fitting(_RULES))
+        best_rule = sorted(rules, key=lambda rule: -held_out_test(tuned.table, rules[rule].table).improvement)[:1]
+        further: list[tuple[str, Role, _Runs]] = [(name, "best rule", rules[name]) for name in best_rule]
+        further += [(name, "reference", runs) for name, runs in self._references(self._fitting([AUTO])).items()]
+        rows += [row for row in further if not any(row[2] is runs for *_, runs in rows)]  # It may be in the study.
         proved = np.array([runs.bounds for *_, runs in rows], dtype=np.float64).reshape(len(rows), -1, TEST_SEEDS)
         bounds = np.fmax.reduce(proved, axis=(0, 2)).repeat(TEST_SEEDS).tolist()
         return [self._standing(name, role, runs, tuned, bounds) for name, role, runs in rows]
 
     def _fitting(self, algorithms: Sequence[Algorithm]) -> list[Configuration]:
-        """Leave out what does not fit the problem, and what is in the study with the same defaults."""
-        campaign = self._campaign
-        shown = {_key(candidate.configured()) for candidate in campaign.space.candidates}
-        fitting = (each for each in algorithms if not mismatch(each, campaign.problem, campaign.objectives))
-        return [each for each in (Configuration.of(each, {}) for each in fitting) if _key(each) not in shown]
+        problem, objectives = self._campaign.problem, self._campaign.objectives
+        return [Configuration.of(each, {}) for each in algorithms if not mismatch(each, problem, objectives)]
 
     def _references(self, configurations: Sequence[Configuration]) -> dict[str, _Runs]:
         """The verdict does not rest on these, so one that fails is only left out."""

@@ -9,6 +9,7 @@ from ..experiments.tuned import HeldOutTest, Standing
 from ..framework.arrays import Floats, FloatTable
 from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
+from ..reporting.tuning import in_series
 
 
 def run_change(objective: float | None, reference: float | None) -> float:
@@ -72,9 +73,9 @@ def against_others(standings: Sequence[Standing]) -> Iterator[str]:
         else:
             (ahead if test.improvement > 0 else behind).append(f"{_gain_in_words(test.improvement)} than {name}")
     if behind:
-        yield f"At this budget the tuned setting is still {' and '.join(behind)}."
+        yield f"At this budget the tuned setting is still {in_series(behind)}."
     if ahead:
-        yield f"It is {' and '.join(ahead)}." if behind else f"The tuned setting is {' and '.join(ahead)}."
+        yield f"It is {in_series(ahead)}." if behind else f"The tuned setting is {in_series(ahead)}."
     if level:
         yield f"The test cannot tell it from {' or '.join(level)}."
 

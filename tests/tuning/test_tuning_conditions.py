@@ -139,3 +139,11 @@ def test_among_several_algorithms_the_one_that_is_best_once_tuned_wins(command, 
 def test_a_list_that_cannot_be_tuned_is_refused(algorithms, options, message):
     with pytest.raises(iq.InputError, match=message):
         iq.tune(algorithm=algorithms, jobs=4, **options)
+
+
+def test_a_study_that_holds_the_best_rule_and_auto_shows_each_once_and_no_lesser_rule():
+    tuning = iq.tune(algorithm=["neh", "auto"], problem="flowshop", jobs=12, trials=2, evaluations=200)
+    assert sorted((row.algorithm, row.role) for row in tuning.standings[1:]) == [
+        ("auto", "defaults"),
+        ("neh", "defaults"),
+    ]

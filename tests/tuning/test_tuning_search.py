@@ -120,10 +120,14 @@ def rated(trials, score, seed=0):
     return importances([Trial(k, each, score(each, rng), 10, False) for k, each in enumerate(settings)], SPACE)
 
 
-@pytest.mark.filterwarnings("ignore")
+def test_importances_are_shares_of_variance():
+    """Uniform terms with weights 2 and 1 have variances of 4 to 1."""
+    shares = rated(2000, lambda setting, rng: 2 * setting["x"] + setting["y"] + rng.normal())
+    assert shares == pytest.approx({"x": 0.8, "y": 0.2, "idle": 0}, abs=0.06)
+
+
 def test_importances_need_enough_trials_and_more_than_noise():
-    shares = rated(100, lambda setting, _: depth(setting))
-    assert shares["x"] > 0.5 > shares["idle"]
-    assert sum(shares.values()) == pytest.approx(1)
+    assert rated(30, lambda setting, _: depth(setting))["x"] > 0.5
     assert set(rated(29, lambda setting, _: depth(setting)).values()) == {None}
-    assert sum(rated(60, lambda _, rng: rng.random(), seed)["x"] is not None for seed in range(12)) <= 1
+    assert set(rated(60, lambda *_: 0.0).values()) == {None}
+    assert sum(rated(60, lambda _, rng: rng.random(), seed)["x"] is not None for seed in range(200)) <= 16
