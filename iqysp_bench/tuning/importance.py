@@ -44,7 +44,7 @@ def importances(history: Sequence[Trial], space: Space) -> dict[str, float | Non
 
 
 def _terms(name: str, declaration: Declaration, trials: Sequence[Trial]) -> FloatTable:
-    """Return a column for each choice, or two for a parabola. They have a mean of 0, and are 0 where it does not count."""
+    """Return a column for each choice, or two for a parabola. Each is centred, and 0 where it does not count."""
     values = [trial.parameters[name] for trial in trials if name in trial.parameters]
     if declaration.choices:
         own = np.array([[value == choice for choice in declaration.choices] for value in values], dtype=np.float64)

@@ -1,6 +1,7 @@
 """Optuna's TPE, kept from proposing a setting that has been tried."""
 
 from collections.abc import Sequence
+from itertools import chain, repeat
 
 import optuna
 from optuna.samplers import BaseSampler, RandomSampler, TPESampler
@@ -20,22 +21,35 @@ class Sampler:
 
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._study, self._learnt = optuna.create_study(sampler=RandomSampler()), 0
+        self._study = optuna.create_study(sampler=RandomSampler())
+        self._trials: list[optuna.Trial] = []
+        self._learnt = 0
 
     def propose(self, known: Sequence[FrozenTrial], tried: Sequence[Setting], seed: int) -> Setting:
-        """Return a setting that is not in `tried`; the space must hold one. `known` may only grow from call to call."""
-        self._study.add_trials(known[self._learnt :])
-        self._learnt = max(self._learnt, len(known))
-        trial = self._study.tell(self._study.ask(), state=TrialState.FAIL)  # Only `ask` shows samplers the new trials.
+        """Return a setting that is not in `tried`; the space must hold one.
+
+        The outcomes of the first of those are `known`. TPE takes the rest for bad, which spreads the open trials out.
+        """
+        self._catch_up(known, tried)
         random_trials = max(_RANDOM_TRIALS, _RANDOM_TRIALS_EACH * len(self._space.candidates))
-        tpe = TPESampler(seed=seed, multivariate=True, constant_liar=False, n_startup_trials=random_trials)
+        tpe = TPESampler(seed=seed, multivariate=True, constant_liar=True, n_startup_trials=random_trials)
         random = RandomSampler(seed=seed)
-        for _ in range(_TPE_DRAWS):
-            if (setting := self._draw(tpe, random, trial)) not in tried:
-                return setting
-        while setting in tried:
-            setting = self._draw(random, random, trial)
+        self._study.ask()  # A sampler draws for a running trial.
+        draft = self._study.get_trials(deepcopy=False)[-1]
+        draws = (self._draw(each, random, draft) for each in chain([tpe] * _TPE_DRAWS, repeat(random)))
+        setting = next(draw for draw in draws if draw not in tried)
+        self._study.tell(draft.number, state=TrialState.FAIL)
         return setting
+
+    def _catch_up(self, known: Sequence[FrozenTrial], tried: Sequence[Setting]) -> None:
+        for setting in tried[len(self._trials) :]:
+            self._study.enqueue_trial(dict(setting))
+            self._trials.append(self._study.ask({name: self._space.distributions[name] for name in setting}))
+        for trial, ended in zip(self._trials[self._learnt :], known[self._learnt :], strict=False):
+            for step, score in ended.intermediate_values.items():
+                trial.report(score, step)
+            self._study.tell(trial, ended.value if ended.state == TrialState.COMPLETE else None, ended.state)
+            self._learnt += 1
 
     def _draw(self, sampler: BaseSampler, random: RandomSampler, trial: FrozenTrial) -> Setting:
         """Draw each group that counts. TPE leaves out parameters with one value, and all in its first trials."""

@@ -24,7 +24,7 @@ _WORKERS_PER_TRIAL = 2
 
 
 class Search:
-    """A trial depends on the seed, its number, and the trials that are a whole window before it.
+    """A trial depends on the seed, its number, the settings before it, and the outcomes a whole window before it.
 
     What ends first plays no part, nor does an interruption. The window is the same for up to 8 workers, and so are the
     trials. With more it grows, to keep them busy.
