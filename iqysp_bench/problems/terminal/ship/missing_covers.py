@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Collection, Mapping
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,14 @@ from .data import NONE, Ship, reach
 from .missing_times import Times, Timing
 
 _OWN_ID = re.compile(r"(cover|close) \d+\**")
+
+
+class _Window(NamedTuple):
+    turn: float
+    """Covers choose their gaps in the order of this time."""
+    cleared: float
+    due: float
+    crane: int
 
 
 def left_out(instance: Instance, listed: Collection[int | None]) -> list[int]:
@@ -44,19 +54,21 @@ def timed(
     goes to the crane that can do it soonest.
     """
     data: Ship = instance.data
-    timing, cranes, above, crowded = dict(timing), dict(cranes), instance.graph.flipped(), []
+    timing, cranes, crowded = dict(timing), dict(cranes), []
+    graphs = instance.graph.flipped(), instance.graph
 
-    def first_waiting(cover: int) -> tuple[float, int]:
-        waiting = (job for job in instance.graph.successors(cover).tolist() if job in timing)
-        return min(((timing[job].crane_start, cranes[job]) for job in waiting), default=(math.inf, 0))
+    def window(cover: int) -> _Window:
+        before, after = ([job for job in graph.successors(cover).tolist() if job in timing] for graph in graphs)
+        cleared, last = max(((timing[job].crane_end, cranes[job]) for job in before), default=(0.0, 0))
+        due, own = min(((timing[job].crane_start, cranes[job]) for job in after), default=(math.inf, last))
+        return _Window(due if after else cleared, cleared, due, own)
 
-    for cover in sorted(covers, key=first_waiting):
-        (due, own), lift = first_waiting(cover), float(data.crane_time[cover])
-        cleared = max((timing[job].crane_end for job in above.successors(cover).tolist() if job in timing), default=0.0)
+    for cover in sorted(covers, key=window):
+        (_, cleared, due, own), lift = window(cover), float(data.crane_time[cover])
         asked = nearest_cranes(data, cover, own)
         gaps = ((_first_gap(data, cover, crane, cleared, timing, cranes), crane) for crane in asked)
         fitting = (gap for gap in gaps if gap[0] < math.inf and not exceeds(gap[0] + lift, due))
-        if not (gap := next(fitting, None) if due < math.inf else min(fitting, default=None)):
+        if not (gap := next(fitting, None) if due < math.inf else min(fitting, key=itemgetter(0), default=None)):
             gap = max(cleared, due - lift) if due < math.inf else cleared, asked[0]
             crowded.append(cover)
         start, cranes[cover] = gap
