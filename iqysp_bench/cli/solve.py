@@ -1,6 +1,7 @@
 """`solve`, `pick` and `verify`."""
 
 from dataclasses import replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import Annotated
 
@@ -104,13 +105,16 @@ def _deliver(result: Result, outputs: list[Path], as_json: bool, full: bool) -> 
 
 
 def _fitted_schedule(result: Result, full: bool) -> Table:
-    """In a narrow terminal the columns of text give way to the times."""
+    """In a narrow terminal the columns of text give way to the times, and then those after the job's completion."""
     whole = tables.schedule(result, shortened=not full)
     texts = {column for row in result.schedule for column, cell in row.items() if isinstance(cell, str)}
     dropped = [column for column in whole.columns if column in texts - {"job"}]
+    spare = list(dropwhile(lambda column: column != "completion", whole.without(*dropped).columns))[1:]
+    while spare and natural_width(whole.without(*dropped)) > out.width:
+        dropped.append(spare.pop())
     if natural_width(whole) <= out.width or not dropped:
         return whole
-    advice = f"For {' and '.join(dropped)}: a wider terminal, or a saved file."
+    advice = f"For {(', ' if dropped[2:] else ' and ').join(dropped)}: a wider terminal, or a saved file."
     return replace(whole.without(*dropped), notes=[*whole.notes, advice])
 
 

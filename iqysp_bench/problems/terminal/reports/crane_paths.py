@@ -89,7 +89,7 @@ def _paths(axes: Any, result: Result, bays: Sequence[int], unmanned: Mapping[str
         for lift in lifts if is_named else ():
             _name(axes, result.job_ids[lift.job], lift, bays[lift.job], end)
     ticks = sorted(set(bays))
-    ticks = ticks if len(ticks) <= _MOST_BAY_TICKS else [bay for bay in ticks if bay % 2 == 0] or ticks
+    ticks = ticks if ticks[-1] - ticks[0] < _MOST_BAY_TICKS else [bay for bay in ticks if bay % 2 == 0] or ticks
     axes.set_yticks(ticks[:: len(ticks) // (_MOST_BAY_TICKS + 1) + 1])
     axes.set(ylabel="bay", ylim=(min(bays) - 2 * height, max(bays) + 2 * height))
     axes.grid(alpha=0.2)

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +13,6 @@ from .data import NONE, Ship, reach
 from .missing_times import Times, Timing
 
 _OWN_ID = re.compile(r"(cover|close) \d+\**")
-
-
-class _Window(NamedTuple):
-    turn: float
-    """Covers choose their gaps in the order of this time."""
-    cleared: float
-    due: float
-    crane: int
 
 
 def left_out(instance: Instance, listed: Collection[int | None]) -> list[int]:
@@ -46,25 +37,31 @@ def nearest_cranes(data: Ship, cover: int, crane: int) -> list[int]:
 
 
 def timed(
-    instance: Instance, covers: Collection[int], timing: Timing, cranes: Mapping[int, int]
+    instance: Instance, covers: Collection[int], timing: Timing, cranes: Mapping[int, int], hurries: bool = True
 ) -> tuple[Timing, dict[int, int], list[int]]:
     """Return the times and cranes with each cover in the first gap that has room, and the covers that find none.
 
     The crane of the first job that waits for it is asked first, and then its neighbours. A cover that no job waits for
-    goes to the crane that can do it soonest.
+    goes to the crane that can do it soonest. It `hurries` to choose when it is ready, unless that crowds out another.
     """
     data: Ship = instance.data
+    given = timing, cranes
     timing, cranes, crowded = dict(timing), dict(cranes), []
     graphs = instance.graph.flipped(), instance.graph
 
-    def window(cover: int) -> _Window:
+    def window(cover: int) -> tuple[float, float, int]:
+        """Return when the cover is ready, when it must be done, and the crane to ask first."""
         before, after = ([job for job in graph.successors(cover).tolist() if job in timing] for graph in graphs)
         cleared, last = max(((timing[job].crane_end, cranes[job]) for job in before), default=(0.0, 0))
         due, own = min(((timing[job].crane_start, cranes[job]) for job in after), default=(math.inf, last))
-        return _Window(due if after else cleared, cleared, due, own)
+        return cleared, due, own
 
-    for cover in sorted(covers, key=window):
-        (_, cleared, due, own), lift = window(cover), float(data.crane_time[cover])
+    def turn(cover: int) -> float:
+        cleared, due, _ = window(cover)
+        return cleared if hurries and due == math.inf else due
+
+    for cover in sorted(covers, key=turn):
+        (cleared, due, own), lift = window(cover), float(data.crane_time[cover])
         asked = nearest_cranes(data, cover, own)
         gaps = ((_first_gap(data, cover, crane, cleared, timing, cranes), crane) for crane in asked)
         fitting = (gap for gap in gaps if gap[0] < math.inf and not exceeds(gap[0] + lift, due))
@@ -73,7 +70,7 @@ def timed(
             crowded.append(cover)
         start, cranes[cover] = gap
         timing[cover] = Times(start, start + lift, start + lift)
-    return timing, cranes, crowded
+    return timed(instance, covers, *given, hurries=False) if crowded and hurries else (timing, cranes, crowded)
 
 
 def _first_gap(data: Ship, cover: int, crane: int, start: float, timing: Timing, cranes: Mapping[int, int]) -> float:

@@ -77,3 +77,10 @@ def test_the_table_of_fleets_counts_idle_time_only_with_a_gang(read_call, comman
     assert [size["makespan"] for size in sizes] == [1480] * 4
     assert [size["idle_share"] for size in sizes] == pytest.approx([180 / 780] * 4)
     assert "No gang is listed for crane 2" in shown
+
+
+def test_in_80_columns_no_id_is_folded(read_call, command):
+    read_call(CALL | {"jobs": [{"id": "TESU0001272", **BOX, "travel_time": 200, "load": True}], "precedence": []})
+    shown = command("solve", "call.json", "-a", "exact").stdout
+    assert "TESU0001272" in shown
+    assert max(map(len, shown.splitlines())) <= 80

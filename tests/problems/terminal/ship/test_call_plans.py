@@ -298,3 +298,13 @@ def test_a_list_that_beats_the_bounds_by_breaking_precedence_is_just_invalid(rea
     instance = read_call({"cranes": 1, "trucks": 3, **RATES, "jobs": jobs, "precedence": [["first", "second"]]})
     verdict = iq.verify(instance, saved(table("job,QC / second,1 / first,1 / other,1")))
     assert verdict.faults == ["job 'first' must come before job 'second'"]
+
+
+@pytest.mark.parametrize(("start", "makespan"), [(580, 740), (340, 680)])
+def test_a_cover_goes_back_at_once_unless_the_next_hatch_needs_the_gap(read_call, saved, start, makespan):
+    covers = [{"id": "close 2", "bay": 2, "crane_time": 230}, {"id": "cover 6", "bay": 6, "crane_time": 230}]
+    call = {"cranes": 1, "trucks": 2, **RATES, "gantry_time": 10, "yard_cranes": 1, "yard_time": 60}
+    call |= {"jobs": [box("A", 2, 100, 0), box("B", 6, 100, 0), *covers]}
+    instance = read_call(call | {"precedence": [["A", "close 2"], ["cover 6", "B"]]})
+    verdict = iq.verify(instance, saved(table(f"job,QC,Start / A,1,0 / B,1,{start}")))
+    assert (verdict.faults, verdict.objective) == ([], makespan)
