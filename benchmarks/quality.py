@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from statistics import fmean
@@ -42,10 +43,11 @@ def quality(settings: Settings) -> Iterator[Table]:
     yield Table("auto", ["instance", "objective", "% above best known", "proved gap %", "seconds"], rows)
 
 
-def ships(settings: Settings) -> Iterator[Table]:
-    example = Path(__file__).parents[1] / "examples" / "ship.edi"
-    rows = []
-    for instance, best in settings.cases or [(iq.read(example, cranes=4, trucks=20), None), *suite("ships")]:
+def ships(settings: Settings, name: str = "ships") -> Iterator[Table]:
+    folder, rows = Path(__file__).parents[1] / "examples", []
+    call = {"load": folder / "departure.edi", "block_time": 60} if name == "calls" else {}
+    example = iq.read(folder / "ship.edi", cranes=4, trucks=20, **call)
+    for instance, best in settings.cases or [(example, None), *suite(name)]:
         result = settings.solve(instance)
         split = result.baselines["equal split"]
         gain = 1 - result.objective / split if result.objective else None
@@ -81,4 +83,11 @@ def taillard(settings: Settings) -> Iterator[Table]:
     yield Table("auto on Taillard's instances", columns, rows, words=2)
 
 
-SECTIONS = {"peers": against_peers, "quality": quality, "ships": ships, "proofs": proofs, "taillard": taillard}
+SECTIONS = {
+    "peers": against_peers,
+    "quality": quality,
+    "ships": ships,
+    "calls": partial(ships, name="calls"),
+    "proofs": proofs,
+    "taillard": taillard,
+}

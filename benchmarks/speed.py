@@ -31,6 +31,7 @@ GROWTH = {
     ("--cranes 4 --trucks 20", 500): (1,),
     ("--cranes 4 --trucks 20", 2000): (1,),
     ("--cranes 4 --trucks 20", 5000): (1, 10),
+    ("--cranes 6 --trucks 26 --set loads=0.5,block_time=60,yard_cranes=2,breaks=2", 5000): (1, 10),
 }
 """The time limits for the generator's flags and each number of jobs."""
 LATER_STARTS = 5

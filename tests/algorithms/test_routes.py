@@ -104,12 +104,24 @@ def test_the_beam_beats_first_come_first_served_and_keeps_precedence(opens):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_auto_nears_the_mean_load_with_routes_and_not_without(workers):
+def test_auto_nears_the_mean_load_with_routes_and_does_worse_without(workers):
     instance = shop(900)
-    least = instance.data.time.sum() / PRESSES
-    assert iq.solve(instance, evaluations=20_000, workers=workers).objective < 1.03 * least
+    routed = iq.solve(instance, evaluations=20_000, workers=workers).objective
     iq.register(replace(SHOP, routes=None), replace=True)
-    assert iq.solve(instance, evaluations=20_000).objective > 1.1 * least
+    assert routed < 1.02 * instance.data.time.sum() / PRESSES < iq.solve(instance, evaluations=20_000).objective
+
+
+@pytest.mark.parametrize("evaluations", [3, 4, 6, 10, 30])
+def test_a_run_may_end_at_any_stage(evaluations):
+    assert iq.solve(shop(40), evaluations=evaluations).status == "feasible"
+
+
+def test_a_choice_that_is_not_allowed_may_take_for_ever():
+    instance, allowed = shop(300), np.arange(300)[:, None] % 2 != np.arange(PRESSES) - 1
+    time = np.where(allowed, instance.data.time[:, None], np.inf)
+    offers = {"choices": lambda data: allowed, "routes": lambda instance: routes(instance)._replace(time=time)}
+    iq.register(replace(SHOP, **offers), replace=True)
+    assert iq.solve(instance, evaluations=3000).objective < 1.1 * instance.data.time.sum() / PRESSES
 
 
 def test_precedence_between_groups_is_kept():
@@ -124,6 +136,8 @@ def test_precedence_between_groups_is_kept():
         ({"clock": [0, 1]}, "a clock for each of the 3 choices"),
         ({"pool": [7]}, "index the state"),
         ({"group": [0]}, "a group for each of the 300 jobs"),
+        ({"demand": np.nan}, "must be finite"),
+        ({"outlines": [([0, 1], [0, 0])]}, "each job number"),
         ({"outlines": []}, "an outline to begin from"),
     ],
 )

@@ -83,7 +83,9 @@ class Routing(Builder):
     """This builder plans whole tasks, for a problem that offers `routes`."""
 
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
-        return RouteSearch(self._run, [worker.rng for worker in workers], self._settings.routes, until).search()
+        run, rngs = self._run, [worker.rng for worker in workers]
+        found = [] if run.done else RouteSearch(run, rngs, self._settings.routes, until).search()
+        return found or [Found(run.objective, np.asarray(run.incumbent))]
 
 
 class Beams(Builder):

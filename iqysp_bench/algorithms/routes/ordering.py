@@ -13,6 +13,7 @@ from ...framework.compiling.native import Decoder, below, copy, job_of, lag, uni
 from ...framework.sequences.precedence import Precedence
 
 _WHOLE_STACKS_SHARE, _REVERSAL_SHARE = 0.9, 0.3
+_LOOK_AHEAD = 500
 
 
 class Route(NamedTuple):
@@ -41,7 +42,7 @@ def take_nearest(decoder: Decoder, graph: Precedence, route: Route) -> None:
     items = route.items
     for place in range(1, len(items)):
         nearest, least, end = place, math.inf, route.end[place]
-        for other in range(place, end if place + 1 < end else place):
+        for other in range(place, min(end, place + _LOOK_AHEAD) if place + 1 < end else place):
             setup = lag(decoder, items[place - 1], items[other])
             if setup < least and _is_free(graph, route, items[other], place, end):
                 nearest, least = other, setup

@@ -7,7 +7,6 @@ import numpy as np
 from ...framework.arrays import Floats, Ints, IntTable, apart
 from ...framework.compiling.native import Decoder
 from ...framework.compiling.stepper import Stepper
-from ...framework.errors import InputError, at, place_of
 from ...framework.routes import Routes
 from ...framework.sequences.choices import choices_of, item_of, jobs_of
 from ...framework.sequences.precedence import Precedence
@@ -35,8 +34,7 @@ class Outliner:
         self._stepper = stepper  # The decoder holds addresses into it.
         self.decoder, self.graph = decoder, graph = stepper.nominal, stepper.precedence
         jobs, choices = decoder.allowed.shape
-        with at(place_of(stepper.problem.routes or stepper.problem.lag)):
-            self.ground = _ground(routes, graph, decoder)
+        self.ground = _ground(routes, graph, decoder)
         by_job, by_choice, by_task = np.zeros(jobs, np.int64), np.zeros(choices, np.int64), np.zeros((jobs, choices))
         timing = Timing(
             jobs=by_job,
@@ -77,7 +75,7 @@ class Outliner:
         self.timing.jobs[:] = outline.jobs
         for choice, worked in enumerate(self.timing.worked):
             lags = self.lags(item_of(outline.jobs, np.full_like(outline.jobs, choice)))
-            worked[:] = (lags + self.ground.time[outline.jobs, choice]).cumsum()
+            worked[:] = (np.where(np.isfinite(lags), lags, 0) + self.ground.time[outline.jobs, choice]).cumsum()
         table = np.resize(outline.tasks, (len(outline.jobs), LEAD + 1))
         arrays = table, table, table, np.full(2, len(outline.tasks)), np.full(3, np.inf)
         draft = Draft._make([*map(apart, arrays), seed])
@@ -117,15 +115,17 @@ def _ground(routes: Routes, graph: Precedence, decoder: Decoder) -> Ground:
     jobs, choices = decoder.allowed.shape
     entries = np.append(routes.clock, routes.pool)
     if np.shape(routes.clock) != (choices,) or not np.isin(entries, range(decoder.size)).all():
-        raise InputError(f"Routes need a clock for each of the {choices} choices; these and the pool index the state")
+        raise ValueError(f"Routes need a clock for each of the {choices} choices; these and the pool index the state")
     if np.shape(routes.group) != (jobs,):
-        raise InputError(f"Routes need a group for each of the {jobs} jobs")
+        raise ValueError(f"Routes need a group for each of the {jobs} jobs")
 
     def by_job(values: object) -> Floats:
         return np.array(np.broadcast_to(np.asarray(values), jobs), np.float64)
 
     time = np.array(np.broadcast_to(np.reshape(routes.time, (jobs, -1)), (jobs, choices)), np.float64, order="C")
-    demand = by_job(routes.demand)
+    time[decoder.allowed == 0], demand = 0, by_job(routes.demand)
+    if not all(np.isfinite(figures).all() for figures in (time, demand, routes.place, routes.asks, routes.price)):
+        raise ValueError("the figures of Routes must be finite, but for the time of a choice that is not allowed")
     return Ground(
         group=np.unique(routes.group, return_inverse=True)[1].astype(np.int64),
         place=by_job(routes.place),

@@ -33,7 +33,7 @@ class Judging(NamedTuple):
     decodes: bool
     """Outlines are judged by the decoder, and not just by their lags."""
     scale: float
-    """The objective times this is about as large as the clocks."""
+    """The objective times this is about as large as the clocks. At 1 it is their time, which no estimate exceeds."""
     balance: float
 
 
@@ -256,31 +256,26 @@ def recut(
 ) -> int:
     """Make Metropolis steps, and return how many outlines were decoded. With no tries, judge the draft as it stands."""
     energies, counts, decoded = draft.energies, draft.counts, 0
+    balance, tie_break = judging.balance, _TIE_BREAK if judging.decodes or not len(ground.pool) else 1
     for _ in range(max(1, tries)):
-        _copy_rows(draft.tasks[: counts[CURRENT]], draft.trial)
-        trial = draft.trial[: _propose(decoder, ground, timing, draft, moves) if tries else counts[CURRENT]]
-        if (tries and _is_same(trial, draft.tasks[: counts[CURRENT]])) or not link(
-            decoder, ground, timing, trial, moves.way != 0
-        ):
+        current = draft.tasks[: counts[CURRENT]]
+        _copy_rows(current, draft.trial)
+        trial = draft.trial[: _propose(decoder, ground, timing, draft, moves) if tries else len(current)]
+        if (tries and _is_same(trial, current)) or not link(decoder, ground, timing, trial, moves.way != 0):
             continue
         allowed = energies[CURRENT] - temperature * math.log(1 - uniform(draft.seed)) if tries else math.inf
         objective = estimate(decoder, ground, timing, trial)
-        if judging.decodes and _energy(ground, timing, judging.balance, objective, trial) <= allowed:
+        is_hopeless = judging.scale == 1 and _energy(ground, timing, balance, objective, trial) > allowed
+        if judging.decodes and not is_hopeless:
             objective = _in_time(judging, merge(decoder, ground, timing, trial), objective)
             decoded += 1
-        energy = _energy(ground, timing, judging.balance, objective, trial)
+        energy = _energy(ground, timing, balance, objective, trial)
         if energy > allowed:
             continue
         _copy_rows(trial, draft.tasks)
         energies[OBJECTIVE] = objective
         counts[CURRENT], energies[CURRENT] = len(trial), energy
-        merit = _energy(
-            ground,
-            timing,
-            judging.balance * (_TIE_BREAK if judging.decodes or not len(ground.pool) else 1),
-            objective,
-            trial,
-        )
+        merit = _energy(ground, timing, balance * tie_break, objective, trial)
         if merit < energies[BEST]:
             _copy_rows(trial, draft.best)
             counts[BEST], energies[BEST] = len(trial), merit

@@ -30,8 +30,10 @@ def has_routes(run: Run) -> bool:
     problem = owner = run.problem
     while problem.routes and owner.base and owner.base.routes is problem.routes:
         owner = owner.base
-    if not problem.routes or owner.start is problem.start:
-        return bool(problem.routes)
+    if not problem.routes or problem.backward:
+        return False
+    if owner.start is problem.start:
+        return True
     return leads_with_base(owner, problem, run.instance.data, np.asarray(run.incumbent)[:_TRIED_STEPS])
 
 
@@ -41,11 +43,14 @@ class RouteSearch:
     def __init__(self, run: Run, rngs: Sequence[np.random.Generator], settings: RouteSettings, until: float) -> None:
         assert run.problem.routes
         routes = run.problem.routes(run.instance)
-        if not len(routes.outlines):
-            raise PluginError(f"{place_of(run.problem.routes)}: Routes need an outline to begin from")
         self._run, self._settings, self._until, self._has_pool = run, settings, until, np.size(routes.pool) > 0
-        self._workers = [RouteWorker(run, routes, rng, settings) for rng in rngs]
-        run.stepper.repair(rows := np.array([items_from(run.problem, outline) for outline in routes.outlines]))
+        try:
+            self._workers = [RouteWorker(run, routes, rng, settings) for rng in rngs]
+            if not len(rows := np.array([items_from(run.problem, outline) for outline in routes.outlines])):
+                raise ValueError("Routes need an outline to begin from")
+            run.stepper.repair(rows)
+        except ValueError as error:
+            raise PluginError(f"{place_of(run.problem.routes)}: {error}") from None
         self._starts = [self._workers[0].outliner.outline(items) for items in rows]
         self._found: list[Found] = []
 

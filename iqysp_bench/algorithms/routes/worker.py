@@ -1,7 +1,7 @@
 """One thread's methods on outlines. Each works until the run's progress is `until`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ from ...framework.arrays import Ints, apart
 from ...framework.routes import Routes
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of
+from ...framework.sequences.feasibility import is_feasible
 from ..shared.budget import Pace, phase, spender
 from ..shared.starts import Found
 from .fitter import Fitter
@@ -18,13 +19,14 @@ from .fitting import BeamSettings
 from .ordering import reorder, take_nearest
 from .outline import END
 from .outliner import Outline, Outliner
-from .recutting import BEST, CURRENT, Judging, recut
+from .recutting import BEST, CURRENT, Draft, Judging, recut
 from .settings import Ranking, RouteSettings
 
 _ORDERING_STEPS, _ESTIMATE_SHARE = 2, 0.1
 """A move within a task costs about so many of the decoder's steps, and an estimate this share of an evaluation."""
 _SLICES = 40
 """A cooling has at least so many slices, between which its temperature falls."""
+_SLICES_A_SORTING = 8
 
 Heats: TypeAlias = tuple[float, float]
 
@@ -74,20 +76,20 @@ class RouteWorker:
     def recut(self, outline: Outline, heats: Heats, until: float, *, decodes: bool) -> Plan:
         """Anneal the tasks. Unless it `decodes`, it goes by the lags alone, and a sweep stays one."""
         outliner, size, settings = self.outliner, self._run.size, self._settings
-        objective, latest = outliner.merged(outline)[0], float(outliner.timing.finish.max())
-        is_time = not objective or not self._run.feasible
+        objective, sequence = outliner.merged(outline)
+        latest, is_feasible_start = float(outliner.timing.finish.max()), is_feasible(self._run.offer(sequence))
+        is_time = not (objective and latest and is_feasible_start) or 0 <= objective - latest <= self._ground.patience
         judging = Judging(decodes, 1.0 if is_time else latest / abs(objective), settings.balance)
         kinds = settings.moves if decodes else settings.sweep_moves._replace(way=outline.way)
         kinds = kinds if len(self._ground.pool) else kinds._replace(leading=0.0)
         draft = outliner.draft(outline, judging, self._seed)
         anneal = partial(recut, outliner.decoder, self._ground, outliner.timing, draft, judging, kinds)
-        for heat, moves in self._cooling(heats, latest, size * (1 if decodes else _ESTIMATE_SHARE), until):
+        cooling = self._cooling(heats, latest, size * (1 if decodes else _ESTIMATE_SHARE), until)
+        for turn, (heat, moves) in enumerate(cooling):
+            if decodes and turn % _SLICES_A_SORTING == 0:
+                self._sort_by_time(draft, partial(anneal, 0.0, 0))
             self._pay(math.ceil((anneal(heat, moves) + _ESTIMATE_SHARE * moves) * size))
             self._run.stepper.raise_failure()
-            if decodes:  # Tasks that are apart may come in any order. In that of time, a moved one lands nearby.
-                self._pay(anneal(0.0, 0) * size)
-                tasks = draft.tasks[: draft.counts[CURRENT]]
-                tasks[:] = tasks[np.argsort(outliner.timing.ends[outline.jobs[tasks[:, END] - 1]], kind="stable")]
         return self.plan(outline._replace(tasks=draft.best[: draft.counts[BEST]].copy(), way=kinds.way))
 
     def fit(self, outline: Outline, ranking: Ranking, until: float) -> Plan:
@@ -96,6 +98,15 @@ class RouteWorker:
         max_wait, pool_weight = self._settings.max_wait * time, self._settings.pool_weight
         settings = BeamSettings(fitter.widest, ranking.branching, max_wait, softness, pool_weight)
         return self._offered(fitter.fit(settings, spender(self._run, until)), outline)
+
+    def _sort_by_time(self, draft: Draft, judge: Callable[[], int]) -> None:
+        """Tasks that are apart may come in any order. In that of time, one that is moved lands nearby."""
+        timing, tasks = self.outliner.timing, draft.tasks[: draft.counts[CURRENT]]
+        self._pay(2 * self._run.size * judge())
+        given = tasks.copy()
+        tasks[:] = given[np.argsort(timing.ends[timing.jobs[given[:, END] - 1]], kind="stable")]
+        if not judge():  # That order breaks precedence.
+            tasks[:] = given
 
     def _offered(self, items: Ints, outline: Outline) -> Plan:
         self._pay(len(items))

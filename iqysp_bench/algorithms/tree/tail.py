@@ -21,6 +21,8 @@ _OVERDRAW = 1.6
 """A tail's length is drawn up to this many times the longest, and then cut, so the longest comes often."""
 _KNOTS, _SAMPLES = 6, 150
 """Rates are fitted at so many places, each time from so many more pairs of sequences."""
+_MOST_CELLS = 3_000_000
+"""There are fewer pairs if their states would have more numbers than this, since no time limit can cut that short."""
 _STIRRED, _SHAKE = 8, 1.5
 """The sequences of a pair differ in the order of so many jobs before that place. A job moves about so far."""
 _MEMORY, _RIDGE, _FINITE = 0.95, 0.05, 1e50
@@ -53,7 +55,8 @@ class TailSearch(TreeSearch):
 
     def _differences(self, order: Ints, place: int) -> FloatTable:
         """Return how pairs of sequences near `order` differ in their states at `place`, and in their objectives."""
-        stepper, count = self._run.stepper, 0 if self._run.done else self._run.spend(2 * _SAMPLES) // 2
+        wanted = min(_SAMPLES, 1 + _MOST_CELLS // (len(order) * len(self._decoder.start)))
+        stepper, count = self._run.stepper, 0 if self._run.done else self._run.spend(2 * wanted) // 2
         pairs = np.tile(self._shaken(np.tile(order, (count, 1))), (2, 1))
         pairs[count:, place - _STIRRED : place] = self._shaken(pairs[count:, place - _STIRRED : place])
         stepper.repair(pairs)

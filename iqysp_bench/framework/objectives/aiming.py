@@ -16,7 +16,7 @@ from ..interpreting import allowed_choices, start_state
 from ..measures import Tally
 from ..problem import Problem
 from ..sequences.choices import with_first_choices
-from ..sequences.feasibility import is_infeasible
+from ..sequences.feasibility import PROHIBITIVE, is_infeasible
 from ..variants.variant import variant
 from .figures import added_entries, checked_figures, empty_tally, origin_of
 
@@ -50,8 +50,9 @@ def _stepped(problem: Problem, data: Any, objectives: Sequence[str]) -> dict[str
             values[name] = _of_tally(measure.value, total + added, sizes[name], left)
         else:
             values[name] = _of_state(measure, total + added)
-    if objectives[0] != problem.objective and not is_own(problem.value):
-        values[objectives[0]] = _constrained(values[objectives[0]], _of_state(problem.value, total))
+    if objectives[0] != problem.objective:
+        constrained = _constrained_without_branch if is_own(problem.step) and is_own(problem.value) else _constrained
+        values[objectives[0]] = constrained(values[objectives[0]], _of_state(problem.value, total))
 
     def start(data: Any) -> list[float]:
         return [*start_state(problem, data), *(entry for t in tallies.values() for entry in empty_tally(t, data))]
@@ -120,6 +121,15 @@ def _constrained(measure: Any, own: Any) -> Any:
     def figure(data: Any, first: Any, *others: Any) -> Any:
         score = own(data, first, *others)
         return score if is_infeasible(score) else measure(data, first, *others)
+
+    return _on_behalf(figure)
+
+
+def _constrained_without_branch(measure: Any, own: Any) -> Any:
+    """A built-in decoder leaves a whole state even where it is infeasible, and so can step eight scenarios at once."""
+
+    def figure(data: Any, state: Floats, last: int) -> Any:
+        return max(measure(data, state, last), own(data, state, last) - PROHIBITIVE)
 
     return _on_behalf(figure)
 

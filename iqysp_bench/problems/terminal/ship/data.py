@@ -17,6 +17,8 @@ _DRIFT_VISITS = 3
 """In a scenario or a call the decoder keeps so many more visits, which are the bays of one hatch."""
 _YARD_MEMORY = 12
 """Beyond those that its cranes can do at once, the decoder keeps so many of a block's latest jobs."""
+_REAL_FLEET = 200
+"""A call keeps all its trucks up to this many. More stand for "enough", and would only slow the decoder."""
 CRANE, FROM, TO, FIRST_BAY, LAST_BAY = range(5)
 MOST_CRANES = 100
 
@@ -214,7 +216,7 @@ def trucks_of_use(data: Ship) -> int:
 def _useful_fleet(data: Ship, is_call: bool) -> int:
     """In a call, a crane's trucks may be away with its last boxes and for its next ones at once."""
     fleet = trucks_of_use(data)
-    if data.yard_memory:  # Any number of them may queue in the yard.
+    if data.yard_memory or (is_call and fleet <= _REAL_FLEET):  # Any number may queue, or be held back by a variant.
         return fleet
     quickest, longest = float(data.crane_time.min()), float(round_trips(data).max()) * (1 + is_call)
     return min(fleet, data.cranes * (int(longest / quickest) + 1)) if longest < quickest * fleet else fleet

@@ -84,6 +84,14 @@ def test_the_equal_split_and_the_search_keep_to_the_gangs(gangs):
     assert result.gap < 0.3
 
 
+def test_a_run_for_a_measure_keeps_to_the_gangs():
+    """With no gantry time at all, each crane stays in its bay, and the first outlasts its gang."""
+    jobs = [Job(2, 100)] * 3 + [Job(30, 100)]
+    data = ship(jobs, [], Equipment(2, 1), [2, 30], [Gang(1, end=200), Gang(2)])
+    result = iq.solve(iq.Instance(data, 4, problem=SHIP.name), objectives=["gantry-time"], evaluations=5000)
+    assert (result.status, result.objective) == ("feasible", 30 + 28 * 5)
+
+
 def test_the_equal_split_shares_the_work_by_the_gangs_hours():
     """By 3,000 s the first crane can do 30 lifts, and the second 10."""
     data = ship([Job(bay, 100) for bay in range(40)], [], Equipment(2, 1, 0, 1, 0, 0), gangs=[Gang(1), Gang(2, 2000)])
