@@ -76,7 +76,7 @@ def solve(
     workers
         The most threads that the algorithm may use.
     start
-        A plan to start from, as `verify` takes it. The result is never worse.
+        A plan to start from, as `verify` takes it. The result is never worse than its order as the decoder times it.
     variation
         The fraction by which times vary, from 0 to 1. The run then seeks the least mean, and forecasts its plan.
     objectives

@@ -121,19 +121,6 @@ def test_the_pool_keeps_the_best_of_each_kind():
     assert probe(machine(40), admissions, evaluations=1) == ([[5], [5], [4], [4, 9], [4, 9], [4, 8]], {4, 8})
 
 
-def test_recombining_keeps_precedence_and_makes_new_orders():
-    def children(run):
-        run.evaluate(range(run.size))
-        pool, parents = Pool(run, size=2, alike=0.1), run.repair([run.rng.permutation(run.size) for _ in range(2)])
-        for score, parent in enumerate(parents):
-            pool.admit(Found(score, parent))
-        return [pool.recombine(run.rng).tolist() for _ in range(30)]
-
-    made = probe(machine(15, precedence=[(9, 2), (2, 14)]), children, evaluations=1)
-    assert all(sorted(child) == list(range(15)) and child.index(9) < child.index(2) < child.index(14) for child in made)
-    assert len(set(map(tuple, made))) > 10
-
-
 def test_the_root_bound_is_the_partial_bound_of_no_jobs():
     def partial_bound(data, state, last, remaining):
         """Whichever job is first ends no sooner than this."""

@@ -7,7 +7,7 @@ from ...framework.parameters import Parameter
 from ...framework.run import Run
 
 Heat = Annotated[float, Parameter("a factor on all temperatures", 0.01, 10, tune=(0.2, 4), log=True)]
-Pool = Annotated[int, Parameter("good sequences kept for recombining", 1, 1000, tune=(2, 24))]
+Pool = Annotated[int, Parameter("good, unlike sequences kept for improving", 1, 1000, tune=(2, 24))]
 Turn = Annotated[float, Parameter("moves in a turn at improving, per job squared", 0.1, 1e4, tune=(3, 200), log=True)]
 Branching = Annotated[int, Parameter("children of a node, nearest setups first; 0 for all", 0, 5000, tune=(4, 32))]
 

@@ -37,9 +37,6 @@ class Worker:
     def reheat(self, until: float, hot: float) -> Found:
         return self.cool(self._pool.draw(self.rng).sequence, hot, until)
 
-    def recombine(self, until: float, hot: float) -> Found:
-        return self.cool(self._pool.recombine(self.rng), hot, until)
-
     def reinsert(self, until: float, start: Ints | None = None) -> Found:
         """Without a `start`, iterated greedy walks on from where it was, unless the best has left it behind."""
         if start is None and (self._inserted is None or self._run.objective < self._inserted):
@@ -68,7 +65,6 @@ class Improver:
         self._run, self._pool, self._lengthening, self._stretch = run, pool, settings.lengthening, 1.0
         methods: list[Callable[[Worker, float], Found]] = [
             *(partial(Worker.reheat, hot=hot) for hot in settings.reheats),
-            *(partial(Worker.recombine, hot=hot) for hot in settings.recombining),
             *[Worker.reorder] * (settings.tails * can_learn(run)),
             *[Worker.reinsert] * settings.inserting[bool(run.stepper.decoder.step_back)],
         ]

@@ -1,11 +1,10 @@
-"""The good sequences that all methods share. They are kept unlike each other, so that recombining them finds more."""
+"""The good sequences that all methods share. They are kept unlike each other, so that turns on them find more."""
 
 import math
 import threading
 
 import numpy as np
 
-from ...framework.arrays import Ints
 from ...framework.run import Run
 from ...framework.sequences.choices import jobs_of
 from ..shared.starts import Found
@@ -42,17 +41,6 @@ class Pool:
         if not (members := self._members) or rng.random() < 0.5:
             return self.best
         return members[int(len(members) * rng.random() ** 2)]
-
-    def recombine(self, rng: np.random.Generator) -> Ints:
-        """In linear order crossover, a segment of one member keeps its place, and the rest take another's order."""
-        if len(members := self._members) < 2:
-            return self.best.sequence
-        one, other = (members[k].sequence for k in rng.choice(len(members), 2, replace=False))
-        first, end = np.sort(rng.integers(len(one) + 1, size=2))
-        rest = other[~np.isin(jobs_of(other), jobs_of(one[first:end]))]
-        child = np.insert(rest, first, one[first:end])
-        self._run.stepper.repair(child[None])
-        return child
 
     def _are_alike(self, one: Found, other: Found) -> bool:
         places = np.argsort(jobs_of(other.sequence))[jobs_of(one.sequence)]

@@ -63,8 +63,6 @@ class Settings:
 
     reheats: tuple[float, ...] = 0.1, 0.4, 1.5
     """A cycle of turns anneals a member of the pool from each of these heats."""
-    recombining: tuple[float, ...] = (0.3,)
-    """It anneals a child of two members from each of these."""
     reheat_cooling: float = 4
     """In a turn, a heat of up to 1 falls by this factor. A higher one ends where 1 does."""
     inserting: tuple[int, int] = 1, 20
