@@ -22,6 +22,7 @@ from iqysp_bench.framework.report import Table
 from iqysp_bench.reporting.formats.cells import percent
 
 PROBLEMS = ("iqysp", "iqysp-load", "iqysp-yard", "flowshop", "flowshop-blocking")
+CALL = "--set loads=0.5 --set block_time=60 --set yard_cranes=2 --set breaks=2"
 GROWTH = {
     ("--regime balanced", 100): (1, 10),
     ("--regime truck", 1000): (1,),
@@ -31,7 +32,7 @@ GROWTH = {
     ("--cranes 4 --trucks 20", 500): (1,),
     ("--cranes 4 --trucks 20", 2000): (1,),
     ("--cranes 4 --trucks 20", 5000): (1, 10),
-    ("--cranes 6 --trucks 26 --set loads=0.5,block_time=60,yard_cranes=2,breaks=2", 5000): (1, 10),
+    (f"--cranes 6 --trucks 26 {CALL}", 5000): (1, 10),
 }
 """The time limits for the generator's flags and each number of jobs."""
 LATER_STARTS = 5
