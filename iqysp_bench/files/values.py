@@ -28,6 +28,11 @@ def listed(noun: str, things: Sequence[object], most: int = 20) -> str:
     return f"{noun}{'' if len(things) == 1 else 's'} {', '.join(map(str, things[:most]))}{rest}"
 
 
+def in_series(words: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def valid_time(number: float) -> float:
     if isinstance(number, float) and not math.isfinite(number):
         raise InputError(f"a time must be finite, not {number}")

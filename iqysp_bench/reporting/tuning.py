@@ -10,7 +10,7 @@ import numpy as np
 
 from ..experiments.tuned import Standing, Trial, Tuning
 from ..files.output import json_bytes
-from ..files.values import counted
+from ..files.values import counted, in_series
 from ..framework.parameters import Value
 from ..framework.report import Chart, Table
 from .differences import settled
@@ -75,11 +75,6 @@ def _names(tuning: Tuning) -> list[str]:
 
 def _title(tuning: Tuning) -> str:
     return f"Tuning {in_series(_names(tuning))} on {tuning.problem}"
-
-
-def in_series(words: Sequence[str]) -> str:
-    """Join words as in "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _setup(tuning: Tuning) -> str:

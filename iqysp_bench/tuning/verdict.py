@@ -6,10 +6,10 @@ from statistics import fmean
 import numpy as np
 
 from ..experiments.tuned import HeldOutTest, Standing
+from ..files.values import in_series
 from ..framework.arrays import Floats, FloatTable
 from ..reporting.differences import change, is_zero
 from ..reporting.statistics import ALPHA, instances_needed, mean_interval, signed_rank
-from ..reporting.tuning import in_series
 
 
 def run_change(objective: float | None, reference: float | None) -> float:

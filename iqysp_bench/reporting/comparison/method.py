@@ -1,10 +1,10 @@
 """How a comparison was run, in words: its caption, its configurations, and a paragraph that a paper can quote."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TypeGuard
 
 from ...experiments.record import Record
-from ...files.values import counted
+from ...files.values import counted, in_series
 from ...framework.report import Table
 from ..differences import tied
 from ..indicators import CORNER
@@ -71,16 +71,12 @@ def method(analysis: Analysis) -> Table:
     return Table("Method", notes=[" ".join(sentences)])
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
 def _design(analysis: Analysis) -> list[str]:
     settings, labels = analysis.record.settings, analysis.labels
     sizes = sorted({case.jobs for case in analysis.cases})
     jobs = counted(sizes[0], "job") if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,} jobs"
     instances = f"{counted(len(analysis.cases), 'instance')} of {settings['problem']} with {jobs}"
-    aim = _listed(settings.get("objectives", [analysis.objective]))
+    aim = in_series(settings.get("objectives", [analysis.objective]))
     budget = f"at most {' and '.join(_limits(analysis.record))}"
     runs, seed = settings["runs"], settings["seed"]
     once = [
@@ -91,10 +87,10 @@ def _design(analysis: Analysis) -> list[str]:
     elif once == labels and analysis.is_finished:
         repeats = "Each algorithm is deterministic, and ran once on each instance."
     else:
-        but = f"; the deterministic {_listed(once)} ran once" if once and analysis.is_finished else ""
+        but = f"; the deterministic {in_series(once)} ran once" if once and analysis.is_finished else ""
         repeats = f"Each algorithm ran {runs} times on each instance, with the seeds {seed} to {seed + runs - 1}{but}."
     return [
-        f"We ran {_listed(labels)} on {instances}, minimising the {aim}.",
+        f"We ran {in_series(labels)} on {instances}, minimising the {aim}.",
         f"Each run had one core and {budget}; loading and compiling were not timed.",
         repeats,
     ]
@@ -131,4 +127,4 @@ def _machine(machine: Mapping[str, str], *, is_first: bool) -> str:
     size = [f"{machine[key]} {unit}" for key, unit in (("cores", "cores"), ("memory", "of memory")) if key in machine]
     hardware = f"{machine.get('processor')} ({', '.join(size)}) under {machine.get('system')}"
     versions = [f"{_NAMES.get(name, name)} {version}" for name, version in machine.items() if name not in _HARDWARE]
-    return f"{'The machine' if is_first else 'Another machine'} was {hardware}, with {_listed(versions)}."
+    return f"{'The machine' if is_first else 'Another machine'} was {hardware}, with {in_series(versions)}."
