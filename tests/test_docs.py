@@ -15,7 +15,7 @@ from folders import ROOT
 import iqysp_bench as iq
 from iqysp_bench.framework.offers import Offer
 
-NOT_IN_ANCHORS = str.maketrans("", "", "`.")
+NOT_IN_ANCHORS = str.maketrans("", "", "`.,'")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SMALL_BUDGETS = {"solve": "--time-limit 0.1", "compare": "--time-limit 0.01", "tune": "--trials 3 --evaluations 100"}
 

@@ -18,7 +18,7 @@ class Routes(NamedTuple):
         One or more sequences with their choices, to begin from. Each has the jobs of a task side by side, and of two
         tasks that are in each other's way, the earlier goes first. The search interleaves them.
     group
-        By job, a label that it shares with the others of its group.
+        By job, a label that it shares with the others of its group. They should be allowed the same choices.
     clock
         By choice, the entry of the state that says when its last job ended.
     time

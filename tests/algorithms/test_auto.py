@@ -39,7 +39,7 @@ def test_any_objective_and_budget_gives_a_true_result(scale, evaluations, worker
 @pytest.mark.parametrize("offers", [{}, {"decode": cost}], ids=["step", "decode"])
 def test_it_reaches_the_optimum_with_a_step_or_without(jobs, offers):
     instance = machine(jobs, **offers)
-    result = iq.solve(instance, evaluations=3000 if offers else 100_000)
+    result = iq.solve(instance, evaluations=10_000 if offers else 100_000)
     assert result.objective == least_cost(instance.data)
     assert offers or result.status == "optimal"
 

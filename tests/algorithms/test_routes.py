@@ -117,7 +117,8 @@ def test_a_run_may_end_at_any_stage(evaluations):
 
 
 def test_a_choice_that_is_not_allowed_may_take_for_ever():
-    instance, allowed = shop(300), np.arange(300)[:, None] % 2 != np.arange(PRESSES) - 1
+    instance = shop(300)
+    allowed = instance.data.colour[:, None] % 2 != np.arange(PRESSES) - 1
     time = np.where(allowed, instance.data.time[:, None], np.inf)
     offers = {"choices": lambda data: allowed, "routes": lambda instance: routes(instance)._replace(time=time)}
     iq.register(replace(SHOP, **offers), replace=True)
