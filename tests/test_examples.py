@@ -24,9 +24,10 @@ def load(name):
     return name
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "iqysp-charging"])
 @pytest.mark.slow
 def test_check(name):
+    """A variant of the ship takes many minutes to check, so the charging example has a test of its own."""
     assert "exact proves the optimum" in iq.check(load(name))
 
 

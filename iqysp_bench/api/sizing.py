@@ -15,7 +15,7 @@ from ..framework.arrays import Ints
 from ..framework.errors import InputError
 from ..framework.generation import labelled
 from ..framework.instance import Instance, job_numbers
-from ..framework.interpreting import interpret, schedule_of
+from ..framework.interpreting import derived, interpret, schedule_of
 from ..framework.problem import Problem
 from ..framework.report import Report, checked_report
 from ..framework.result import Result
@@ -131,7 +131,7 @@ def _is_within(smaller: Case, larger: Case) -> bool:
 def _replayed(problem: Problem, instance: Instance, items: Ints, variation: float) -> _Plan:
     if choice_faults(problem, instance, items) or sequence_faults(instance, jobs_of(items).tolist()):
         return _Plan(math.inf, items, {})
-    objective = interpret(problem, instance.data, items)
+    objective = interpret(problem, derived(problem, instance).data, items)
     if not variation or is_infeasible(objective):
         return _Plan(objective, items, {})
     forecast = forecasts(problem, instance, [items], variation)[0].to_dict()
@@ -139,6 +139,7 @@ def _replayed(problem: Problem, instance: Instance, items: Ints, variation: floa
 
 
 def _outcome(problem: Problem, instance: Instance, items: Ints) -> dict[str, Any]:
+    instance = derived(problem, instance)
     schedule = schedule_of(problem, instance, items)
     objective = schedule.objective if schedule else interpret(problem, instance.data, items)
     return {"objective": objective, **plan_fields(problem, instance, items, schedule)}

@@ -232,7 +232,8 @@ def _items(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]
 
 def _broken_constraint(problem: Problem, instance: Instance, items: list[int]) -> list[str]:
     with blaming(problem.name):
-        score = interpret(problem, derived(problem, instance).data, items)
+        instance = derived(problem, instance)
+        score = interpret(problem, instance.data, items)
     if not is_infeasible(score):
         return []
     fault = f"the sequence breaks a hard constraint: it is {shown_score(score)}"

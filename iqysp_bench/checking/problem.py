@@ -20,7 +20,7 @@ from ..framework.arrays import Ints
 from ..framework.budget import Budget
 from ..framework.fingerprints.reach import fingerprint
 from ..framework.generation import generate
-from ..framework.interpreting import advance, interpret, judged_starts
+from ..framework.interpreting import advance, derived, interpret, judged_starts
 from ..framework.numbers import exceeds, plain, same
 from ..framework.objectives.aiming import aimed
 from ..framework.objectives.figures import figure_names, figures_of, held_measures
@@ -81,7 +81,8 @@ def checks(problem: Problem) -> list[Check]:
 def _repeats(sample: Sample) -> Iterator[str]:
     data = sample.instance.data
     if sample.options is not None:
-        data = generate(sample.problem, sample.instance.size, sample.seed, sample.options).data
+        again = generate(sample.problem, sample.instance.size, sample.seed, sample.options)
+        data = derived(sample.problem, again).data
         if fingerprint(data) != fingerprint(sample.instance.data):
             yield "the same seed gives other data; draw only from `rng`"
     for items in sample.some_sequences():
@@ -275,6 +276,7 @@ def _round_trip(sample: Sample) -> Iterator[str]:
         path = Path(folder, "instance.json")
         path.write_bytes(json_bytes(instance_document(sample.problem, sample.original)))
         (copy,) = read_with(sample.problem, path, {})
+    copy = derived(sample.problem, copy)
     for items in sample.some_sequences():
         if not same(interpret(sample.problem, copy.data, items), sample.objectives[items]):
             yield f"sequence {sample.shown(items)} has another objective after writing and reading"

@@ -19,7 +19,7 @@ from ..framework.budget import Budget
 from ..framework.errors import InputError
 from ..framework.generation import generate
 from ..framework.instance import Instance, altered
-from ..framework.interpreting import advance, allowed_choices, interpret, start_state
+from ..framework.interpreting import advance, allowed_choices, derived, interpret, start_state
 from ..framework.parameters import Declaration, declarations
 from ..framework.problem import Problem
 from ..framework.running.execution import execute
@@ -139,7 +139,7 @@ def _generated(problem: Problem) -> Iterator[Sample]:
         for seed in range(count):
             rng = np.random.default_rng([jobs, seed])
             options = {declaration.name: _draw(declaration, rng) for declaration in varied if seed % 4 != 3}
-            instance = original = generate(problem, jobs, seed, options)
+            instance = derived(problem, original := generate(problem, jobs, seed, options))
             if seed % 3 == 2 and not len(instance.precedence):
                 pairs = [pair for pair in combinations(rng.permutation(jobs).tolist(), 2) if rng.random() < _PAIR_SHARE]
                 instance = Instance(instance.data, instance.jobs, pairs, name=instance.name, problem=problem.name)
@@ -152,7 +152,7 @@ def _generated(problem: Problem) -> Iterator[Sample]:
 
 
 def _given(problem: Problem, instance: Instance, seed: int) -> Sample:
-    sample = Sample(problem, instance, instance, seed, options=None)
+    sample = Sample(problem, derived(problem, instance), instance, seed, options=None)
     if _free_jobs(problem, instance) == instance.size:
         return sample
     annealing = Configuration.of(registry.find(Algorithm, "anneal"), {})

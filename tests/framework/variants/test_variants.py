@@ -174,3 +174,12 @@ def test_constraints_are_not_dropped_in_silence():
     }
     assert not iq.verify(instance, result).faults
     assert "has slack" in iq.verify(instance, replace(result, schedule=[late])).faults[0]
+
+
+def test_check_derives_the_data_as_a_run_does():
+    def decode(data, sequence):
+        return float(data["doubled"][sequence].cumsum().sum())
+
+    offers = {"generate": lambda jobs, rng: {"time": rng.integers(1, 9, jobs)}, "decode": decode}
+    iq.register(iq.Problem("doubled", derive=lambda data: data | {"doubled": 2 * np.array(data["time"])}, **offers))
+    assert "an instance survives its file" in iq.check("doubled")
