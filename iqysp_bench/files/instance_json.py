@@ -13,7 +13,7 @@ import numpy as np
 from ..framework.errors import InputError, PluginError, at, blaming, explain
 from ..framework.generation import generate
 from ..framework.instance import MAX_MATRIX_JOBS, Instance, check_size
-from ..framework.interpreting import allowed_choices, interpret
+from ..framework.interpreting import allowed_choices, derived, interpret
 from ..framework.numbers import plain
 from ..framework.problem import Problem
 from ..framework.sequences.choices import with_first_choices
@@ -166,7 +166,8 @@ def read_generic(problem: Problem, path: Path) -> Instance:
     is_bare = not (hasattr(sample, "_asdict") or dataclasses.is_dataclass(sample) or isinstance(sample, dict))
     instance = finish_instance(document, path, ids, fields["values"] if is_bare else type(sample)(**fields))
     try:
-        interpret(problem, instance.data, with_first_choices(range(instance.size), allowed_choices(problem, instance)))
+        ready = derived(problem, instance)
+        interpret(problem, ready.data, with_first_choices(range(ready.size), allowed_choices(problem, ready)))
     except PluginError:
         raise
     except Exception as error:
