@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import cycle
 
 import numpy as np
 
 from ...framework.arrays import Ints, IntTable
+from ...framework.routes import Routes
 from ...framework.run import Run
 from ..routes.search import RouteSearch
 from ..shared.budget import moves_until, part
@@ -22,6 +23,8 @@ from .settings import Settings
 
 
 class Builder(ABC):
+    STARTS_SLOWLY = False
+    """Such a builder shows little in a short trial."""
     _DISCOUNTS_FIRST_GAIN = True
 
     def __init__(self, run: Run, settings: Settings) -> None:
@@ -75,6 +78,8 @@ class Inserting(Builder):
 class Offered(Builder):
     """This builder runs the problem's own `starts`, afresh on each worker."""
 
+    STARTS_SLOWLY = True
+
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         return together(self._run, [partial(offered_start, self._run, worker.rng, until) for worker in workers])
 
@@ -82,9 +87,16 @@ class Offered(Builder):
 class Routing(Builder):
     """This builder plans whole tasks, for a problem that offers `routes`."""
 
+    STARTS_SLOWLY = True
+
+    @cached_property
+    def _routes(self) -> Routes:
+        assert self._run.problem.routes
+        return self._run.problem.routes(self._run.instance)
+
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         run, rngs = self._run, [worker.rng for worker in workers]
-        found = [] if run.done else RouteSearch(run, rngs, self._settings.routes, until).search()
+        found = [] if run.done else RouteSearch(run, self._routes, rngs, self._settings.routes, until).search()
         return found or [Found(run.objective, np.asarray(run.incumbent))]
 
 

@@ -70,10 +70,11 @@ class Rounds:
         self._improve(until=1, spells=_LAST_SPELLS)
 
     def _trial_ends(self) -> list[float]:
-        """Return when the trial rounds end. A problem's own search may start slowly, so it gets one longer trial."""
+        """Return when the trial rounds end. If a builder starts slowly, there is one longer trial."""
         run, settings = self._run, self._settings
         fitting = math.log(max(1, moves_until(run, 1) / (settings.shortest_round * run.size)), settings.round_growth)
-        trials = self._is_race * min(1 if run.problem.starts or run.problem.routes else int(fitting), settings.trials)
+        is_slow = any(builder.STARTS_SLOWLY for builder in self._builders)
+        trials = self._is_race * min(1 if is_slow else int(fitting), settings.trials)
         return [part(run, settings.round_growth**-later, 1) for later in range(trials, 0, -1)]
 
     def _build(self, until: float, is_last: bool) -> None:

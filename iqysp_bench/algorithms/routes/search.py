@@ -11,6 +11,7 @@ import numpy as np
 from ...framework.budget import BudgetSpent
 from ...framework.errors import PluginError, place_of
 from ...framework.interpreting import items_from
+from ...framework.routes import Routes
 from ...framework.run import Run
 from ...framework.variants.schedules import leads_with_base
 from ..shared.budget import part, shares
@@ -40,9 +41,9 @@ def has_routes(run: Run) -> bool:
 class RouteSearch:
     """A search has a worker for each generator, and works until the run's progress is `until`."""
 
-    def __init__(self, run: Run, rngs: Sequence[np.random.Generator], settings: RouteSettings, until: float) -> None:
-        assert run.problem.routes
-        routes = run.problem.routes(run.instance)
+    def __init__(
+        self, run: Run, routes: Routes, rngs: Sequence[np.random.Generator], settings: RouteSettings, until: float
+    ) -> None:
         self._run, self._settings, self._until, self._has_pool = run, settings, until, np.size(routes.pool) > 0
         try:
             self._workers = [RouteWorker(run, routes, rng, settings) for rng in rngs]

@@ -24,7 +24,7 @@ def searched(instance, evaluations):
     found = []
 
     def search(run):
-        found.extend(RouteSearch(run, [run.rng], RouteSettings(), 1).search())
+        found.extend(RouteSearch(run, run.problem.routes(run.instance), [run.rng], RouteSettings(), 1).search())
         found or run.offer(items_from(SHIP, SHIP.baselines(instance)["equal split"]))
 
     unproved = iq.register(replace(SHIP, name="unproved-ship", bounds=None, partial_bound=None), replace=True)
