@@ -20,7 +20,9 @@ NEWEST_TESTS ?= $(addprefix tests/,framework experiments tuning api cli test_rel
 .PHONY: demo test test-slow test-lowest test-newest lint docs benchmark
 
 demo: .venv/installed
-	$(RUN)/iqysp-bench solve examples/ship.edi --cranes 4 --trucks 20 --times examples/yard.csv -o plan.html -o plan.xlsx
+	$(RUN)/iqysp-bench solve examples/ship.edi --load examples/departure.edi --cranes 4 --trucks 20 \
+		--times examples/yard.csv --gangs examples/gangs.csv --start-time "2027-01-05 06:00" --set block_time=60 \
+		-o plan.html -o plan.xlsx
 
 # The tests start hundreds of processes, which must find bytecode even where PYTHONDONTWRITEBYTECODE is set.
 test: MARKS := not slow

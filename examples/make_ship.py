@@ -61,13 +61,25 @@ def times(rng: np.random.Generator, name: str, box: Box) -> list[object]:
     return [name, block, hoist + rng.integers(25), SECONDS_TO_BLOCK[block] + rng.integers(30)]
 
 
+def contents(name: str, box: Box) -> tuple[list[str], list[str]]:
+    """Return the segments that come before a box's ports, and after them. They follow from its number alone."""
+    rng, size = np.random.default_rng(int(name[4:])), "22" if box.bay % 2 else "42"
+    kind = str(rng.choice(["dry", "empty", "reefer", "dangerous"], p=(0.8, 0.12, 0.05, 0.03)))
+    tare = 2200 if box.bay % 2 else 3800
+    before = [f"MEA+VGM++KGM:{tare if kind == 'empty' else 100 * rng.integers(80, 280)}"]
+    after = [f"EQD+CN+{name}+{size}{'R1' if kind == 'reefer' else 'G1'}+++{4 if kind == 'empty' else 5}"]
+    return before + ["TMP+2+-18:CEL"] * (kind == "reefer"), after + ["DGS+IMD+3+1263"] * (kind == "dangerous")
+
+
 def write_plan(path: str, leaves: str, bound_for: str, on_board: dict[str, Box], origins: dict[str, str]) -> None:
-    segments = ["UNH+1+BAPLIE:D:95B:UN:SMDG22", "BGM++1+9", "TDT+20+001W+++IQY:172:20+++IQYS:103::INVENTED SHIP"]
+    transport = f"TDT+20+{'002W' if origins else '001W'}+++IQY:172:20+++IQYS:103::INVENTED SHIP"
+    segments = ["UNH+1+BAPLIE:D:95B:UN:SMDG22", "BGM++1+9", transport]
     segments += f"LOC+5+{leaves}:139:6", f"LOC+61+{bound_for}:139:6"
     for name, box in on_board.items():
-        segments.append(f"LOC+147+{box.bay:03}{box.row:02}{box.tier:02}::5")
+        before, after = contents(name, box)
+        segments += f"LOC+147+{box.bay:03}{box.row:02}{box.tier:02}::5", *before
         segments += [f"LOC+9+{origins[name]}"] if origins else []
-        segments += f"LOC+11+{box.port}", f"EQD+CN+{name}+{'22G1' if box.bay % 2 else '42G1'}"
+        segments += f"LOC+11+{box.port}", *after
     segments = [f"UNB+UNOA:2+IQY+{bound_for}+260101:0800+1", *segments, f"UNT+{len(segments) + 1}+1", "UNZ+1+1"]
     Path(path).write_text("".join(f"{segment}'\n" for segment in segments), encoding="ascii", newline="\n")
 

@@ -24,6 +24,7 @@ from .evaluating import evaluator
 from .instances import generate, read, write
 from .picking import pick
 from .results import Comparison, Result
-from .solving import solve, verify
+from .solving import solve
 from .tuned import Tuning
 from .tuning import tune
+from .verifying import verify

@@ -114,6 +114,8 @@ class Result(result.Result):
 
 
 class Verdict(plan.Verdict):
+    result: Result | None
+
     def _repr_html_(self) -> str:
         return html_tables([schedule_tables.verdict(self, "The plan")])
 

@@ -1,15 +1,17 @@
-"""Solving one instance, and verifying anyone's plan for it."""
+"""Solving one instance."""
 
 import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
 from ..algorithms.auto import AUTO
 from ..checking import plan as plans
+from ..checking.replanning import Replanning
 from ..files.instances import declared_problem
 from ..files.plans import Plan, plan_from_json, read_plan
 from ..framework.budget import Budget
@@ -31,9 +33,9 @@ from ..reporting.progress import progress
 from ..reporting.schedule.tables import standing
 from .algorithms import Choice, configure
 from .instances import File, problem_of, read
-from .results import Result, Verdict
+from .results import Result
 
-__all__ = ["Interrupted", "problem_of_plan", "solve", "verify"]
+__all__ = ["Interrupted", "problem_of_plan", "solve"]
 
 AnyPlan: TypeAlias = Iterable[str] | Mapping[str, int] | Result | File
 
@@ -52,6 +54,7 @@ def solve(
     start: AnyPlan | None = None,
     variation: float | None = None,
     objectives: Iterable[str] = (),
+    keep_until: float | str | datetime | None = None,
 ) -> Result:
     """Run one algorithm on one instance, and return its checked `Result`.
 
@@ -81,6 +84,9 @@ def solve(
         The fraction by which times vary, from 0 to 1. The run then seeks the least mean, and forecasts its plan.
     objectives
         What to minimise: the names of the problem's objective or its measures. Two or three ask for their `front`.
+    keep_until
+        A time: the jobs that the timed plan `start` begins before it stay as they are, and the rest are planned anew
+        from then, for the instance as it is now. The problem must offer `remainder`, as a ship does.
 
     Raises
     ------
@@ -108,7 +114,19 @@ def solve(
     budget = Budget(time_limit, evaluations)
     if variation is not None:
         require_variation(problem, variation, objectives)
-    first = None if start is None else plans.start_of(_as_plan(start, instance), problem, instance)
+    plan, whole, replanning = None if start is None else as_plan(start, instance), instance, None
+    if keep_until is None:
+        first = plans.start_of(plan, problem, instance) if plan else None
+    elif not plan or objectives:
+        raise InputError("--keep-until needs the plan to keep as --start, and goes with no other --objective")
+    else:
+        replanning = Replanning(problem, instance, plan, str(keep_until))
+        instance, first = replanning.rest, replanning.start
+
+    def reported(record: Record) -> Result:
+        result = with_report(problem, whole, replanning.joined(record) if replanning else record, baselines)
+        return replace(result, report=replanning.explained(result)) if replanning else result
+
     with progress("solving") as bar:
         usual = baseline_plans(problem, instance, objectives)
         baselines = {name: objective for name, (objective, _) in usual.items()}
@@ -131,8 +149,8 @@ def solve(
                 watch=lambda run: bar.follow(lambda: _progress_line(run)),
             )
         except Interrupted as interruption:
-            raise Interrupted(with_report(problem, instance, interruption.result, baselines)) from None
-    return with_report(problem, instance, result, baselines)
+            raise Interrupted(reported(interruption.result)) from None
+    return reported(result)
 
 
 def _best_start(
@@ -177,43 +195,6 @@ def _as_own(problem: Problem, result: Result) -> Result:
     return replace(result, status="feasible", lower_bound=None, bounds={}, baselines={}, variation={}, **own)
 
 
-def verify(instance: Instance | File, plan: AnyPlan, *, variation: float | None = None) -> Verdict:
-    """Check anyone's plan for an instance, and return a verdict. This is also how to evaluate a sequence of your own.
-
-    Parameters
-    ----------
-    instance
-        An `Instance`, or the path of a file that `read` takes without options.
-    plan
-        Job ids in order, a `Result`, or the path of a file with a schedule or a sequence. Where jobs have choices, a
-        mapping from each id to its choice takes the place of the ids.
-    variation
-        The fraction by which times vary, from 0 to 1. A valid plan then gets a forecast.
-
-    Returns
-    -------
-    verdict
-        It lists the `faults`, of which a valid plan has none. `objective` and the instance's `lower_bound` are None
-        if the plan cannot be evaluated. `measures` are by name, `variation` is the forecast, and `to_dict()` is what
-        `verify --json` prints.
-
-    Examples
-    --------
-    >>> shop = iq.generate("flowshop", jobs=3)
-    >>> verdict = iq.verify(shop, ["3", "1", "2"])
-    >>> verdict.faults, verdict.objective
-    ([], 531.0)
-    >>> iq.verify(shop, ["3", "1"]).faults
-    ["job '2' is missing"]
-    """
-    if isinstance(instance, str | PathLike):
-        instance = read(instance, problem_of_plan(Path(instance), plan))
-    instance = as_instance(instance)
-    if variation is not None:
-        require_variation(problem_of(instance), variation)
-    return Verdict(**vars(plans.verify(problem_of(instance), instance, _as_plan(plan, instance), variation)))
-
-
 def problem_of_plan(file: Path, plan: AnyPlan) -> str | None:
     """Return the problem that a saved result names, which `solve -p` may have made another than its instance file's."""
     planned = plan.problem if isinstance(plan, Result) else None
@@ -235,7 +216,7 @@ def as_instance(instance: Instance | File) -> Instance:
     return instance
 
 
-def _as_plan(plan: AnyPlan, instance: Instance) -> Plan:
+def as_plan(plan: AnyPlan, instance: Instance) -> Plan:
     if isinstance(plan, Result):
         return plan_from_json(plan.to_dict())
     spells_ids = isinstance(plan, str) and sorted(plan) == sorted(instance.jobs)

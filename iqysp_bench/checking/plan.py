@@ -13,15 +13,23 @@ from ..files.values import IdFinder, shown
 from ..framework.algorithm import Algorithm, Configuration
 from ..framework.budget import Budget
 from ..framework.errors import InputError, PluginError, at, blaming, unknown
-from ..framework.instance import Instance
+from ..framework.instance import Instance, lenient
 from ..framework.interpreting import advance, derived, interpret, items_from, schedule_of, start_state
 from ..framework.numbers import plain
 from ..framework.problem import Problem
 from ..framework.result import Result, gap
-from ..framework.running.checked import checked_run, choice_faults, first_few, plan_fields, sequence_faults
-from ..framework.schedule import Row
+from ..framework.running.checked import (
+    checked_run,
+    choice_faults,
+    first_few,
+    named_objective,
+    plan_fields,
+    sequence_faults,
+)
+from ..framework.schedule import KEPT, Row, is_kept
 from ..framework.sequences.choices import MAX_CHOICES, choices_of, items_of, job_of, jobs_of
 from ..framework.sequences.feasibility import is_infeasible, shown_score
+from ..framework.sequences.precedence import in_order
 from . import times
 from .samples import unbounded
 
@@ -29,7 +37,9 @@ log = logging.getLogger(__name__)
 
 _SECONDS = 20
 """This limits the run that finds the bounds, which take a quarter of it at most."""
-_BOUNDS_ONLY = Configuration.of(Algorithm("verify", lambda run: None, choices=True), {})
+VERIFYING = "verify"
+"""The result of a verified plan has this as its algorithm."""
+_BOUNDS_ONLY = Configuration.of(Algorithm(VERIFYING, lambda run: None, choices=True), {})
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,8 @@ class Verdict:
     in_seconds: bool = field(default=False, repr=False)
     measures: Mapping[str, float] = field(default_factory=dict, repr=False)
     """They are those of the plan's order, so a plan with other times than its order gives has none."""
+    result: Result | None = field(default=None, repr=False, compare=False)
+    """Only a valid plan has one."""
 
     def to_dict(self) -> dict[str, object]:
         """Return the JSON document that `verify --json` prints."""
@@ -65,26 +77,54 @@ class Verdict:
 
 
 def start_of(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
-    """Return the items of a plan to start from."""
+    """Return the items of a plan to start from. Where it breaks preferred pairs, jobs are held back."""
+    items = {job_of(item): item for item in _stated_items(plan, problem, lenient(instance))}
+    for warning in times.broken_practices(instance, list(items)):
+        log.warning("%s: %s; the search starts from a mended order, and may end worse", _source(plan), warning)
+    return [items[job] for job in in_order(instance.graph, list(items))]
+
+
+def timed_rows(plan: Plan, problem: Problem, instance: Instance) -> dict[int, Row]:
+    """Return the rows of a plan that was made for other conditions, by item and in order, each marked as kept."""
+    instance = lenient(instance)
+    with at(_source(plan)):
+        tidy = _tidied(plan, problem, instance)
+        marked = _sequenced(replace(tidy, rows=[{**row, **KEPT} for row in tidy.rows]), problem, instance)
+        sequence, faults = _job_numbers(marked, instance)
+        if faults := faults + plan.contradictions + sequence_faults(Instance(instance.data, instance.jobs), sequence):
+            raise InputError(first_few(faults))
+        if not marked.rows or (problem.choices and not marked.choices):
+            raise InputError("to keep a part of a plan, it must have times")
+    for warning in tidy.warnings[len(plan.warnings) :]:
+        log.warning("%s: %s", _source(plan), warning)
+    return dict(zip(items_of(sequence, marked.choices or None).tolist(), marked.rows, strict=True))
+
+
+def _source(plan: Plan) -> str:
+    return plan.source or "the start"
+
+
+def _stated_items(plan: Plan, problem: Problem, instance: Instance) -> list[int]:
     with at(plan.source) if plan.source else nullcontext():
         if not plan.choices:
             known = len(plan.warnings)
             plan = _sequenced(_tidied(plan, problem, instance), problem, instance)
             for warning in plan.warnings[known:]:
-                log.warning("%s: %s", plan.source or "the start", warning)
+                log.warning("%s: %s", _source(plan), warning)
     sequence, faults = _job_numbers(plan, instance)
     if not (faults := faults + _order_faults(plan, problem, instance, sequence)):
         sequence, faults = _items(plan, problem, instance, sequence)
     if faults:
         raise InputError(f"{plan.source or 'the start sequence is not valid'}: {first_few(faults)}")
     if loss := times.lost_in_decoding(plan, problem, instance, sequence):
-        log.warning("%s: %s", plan.source or "the start", loss)
+        log.warning("%s: %s", _source(plan), loss)
     return sequence
 
 
 def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | None = None) -> Verdict:
     """Check a plan's jobs, order, choices and constraints, and then its times and what it claims."""
     as_written, unreadable = plan, []
+    strict, instance = instance, lenient(instance)
     try:
         plan = _tidied(plan, problem, instance)
         plan = _sequenced(plan, problem, instance)
@@ -100,6 +140,9 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
     verdict = _noted(verdict, plan, plan.warnings)
     if unreadable or not _is_complete(plan, sequence, instance):
         return verdict
+    verdict = _noted(verdict, plan, [] if faults else list(times.broken_practices(strict, sequence)))
+    if not faults and _needs_its_past(plan, problem, instance, sequence):
+        return _with_past(verdict, plan, problem, instance, sequence)
     items, unusable = _items(plan, problem, instance, sequence)
     broken = [] if unusable else _broken_constraint(problem, instance, items)
     if unusable or (broken and not times.audit_decides(problem, instance)):
@@ -124,9 +167,63 @@ def verify(problem: Problem, instance: Instance, plan: Plan, variation: float | 
     verdict = _noted(verdict, plan, remarks)
     if not (faults or times.has_other_numbers(plan.rows, decoded.schedule)):
         verdict = replace(verdict, measures=decoded.measures)
-    return replace(
+    verdict = replace(
         verdict, faults=faults, objective=objective, lower_bound=decoded.lower_bound, in_seconds=decoded.in_seconds
     )
+    return verdict if faults else _with_result(verdict, plan, problem, instance, items, decoded)
+
+
+def _needs_its_past(plan: Plan, problem: Problem, instance: Instance, sequence: list[int]) -> bool:
+    """Tell whether the plan has kept rows, and cannot be valid unless those are taken as past."""
+    if not (problem.remainder and problem.audit and any(map(is_kept, plan.rows))):
+        return False
+    unmarked = [{column: cell for column, cell in row.items() if column not in KEPT} for row in plan.rows]
+    with blaming(problem.name):
+        return bool(problem.audit(instance, sequence, unmarked)[1])
+
+
+def _with_past(verdict: Verdict, plan: Plan, problem: Problem, instance: Instance, sequence: list[int]) -> Verdict:
+    """Neither the decoder nor the bounds know what was allowed when the kept rows were planned."""
+    assert problem.audit
+    with blaming(problem.name):
+        objective, faults = problem.audit(instance, sequence, plan.rows)
+    faults += times.false_claims(plan.claims, problem.objective, objective)
+    kept = f"the rows marked as kept ({sum(map(is_kept, plan.rows)):,}) do not fit the instance as it is now"
+    verdict = _noted(verdict, plan, [f"{kept}; they are taken as past, and there is no bound or forecast"])
+    blank = Result.blank(problem.name, instance, _BOUNDS_ONLY, seed=0)
+    blank = replace(blank, **named_objective(problem, problem.objective))
+    verdict = replace(verdict, faults=faults, objective=objective, in_seconds=blank.in_seconds)
+    items = items_of(sequence, plan.choices or None).tolist()
+    return verdict if faults else _with_result(verdict, plan, problem, instance, items, blank)
+
+
+def _with_result(
+    verdict: Verdict, plan: Plan, problem: Problem, instance: Instance, items: list[int], decoded: Result
+) -> Verdict:
+    """Give a valid plan's verdict its result: at the plan's own times if the problem can draw those."""
+    result = replace(
+        decoded,
+        label=Path(plan.source).name or "the plan",
+        status="feasible",
+        message="",
+        notes=verdict.notes,
+        variation=verdict.variation,
+        seconds=0.0,
+        loading_seconds=0.0,
+        trace=(),
+    )
+    is_own = not decoded.schedule or any(map(is_kept, plan.rows))
+    if not is_own and times.is_timed(problem, plan.rows, decoded.schedule[0]):
+        is_own = decoded.objective is None or times.has_other_numbers(plan.rows, decoded.schedule, float | int)
+    if is_own and problem.schedule_from:
+        with blaming(problem.name):
+            own = problem.schedule_from(derived(problem, instance), jobs_of(items).tolist(), plan.rows)
+        fields = plan_fields(problem, instance, items, own)
+        result = replace(result, objective=verdict.objective, measures=verdict.measures, **fields)
+    elif is_own:
+        remark = f"these are the decoder's times for the plan's order; its own give {plain(verdict.objective or 0)}"
+        result = replace(result, notes=[remark, *result.notes])
+    return replace(verdict, result=result)
 
 
 def _refuse(plan: Plan, cause: str) -> NoReturn:

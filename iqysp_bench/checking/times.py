@@ -15,9 +15,10 @@ from ..framework.numbers import exceeds, plain, same
 from ..framework.problem import OFFERS, Problem
 from ..framework.result import Result
 from ..framework.running.checked import plan_fields
-from ..framework.schedule import Row
+from ..framework.schedule import KEPT, Row
 from ..framework.sequences.choices import jobs_of
 from ..framework.sequences.feasibility import shown_score
+from ..framework.sequences.precedence import broken_pairs
 from ..framework.variation.forecast import forecasts
 
 
@@ -50,9 +51,9 @@ def check_times(
         if exceeds(claims.get("objective", objective), objective) and claims.get("status") != "optimal":
             claims = {**claims, "objective": None}  # Its own times may well end later.
     if (name := claims.get("name", problem.objective)) == problem.objective:
-        faults = [*faults, *_false_claims(claims, name, float(objective))]
+        faults = [*faults, *false_claims(claims, name, float(objective))]
     elif name in decoded.measures:
-        faults = [*faults, *_false_claims(claims, name, decoded.measures[name])]
+        faults = [*faults, *false_claims(claims, name, decoded.measures[name])]
     elif name in problem.measures and not decoded.measures:
         remarks.append(f"its {name} was not checked, since its schedule is not the decoder's")
     else:
@@ -104,11 +105,22 @@ def lost_in_decoding(plan: Plan, problem: Problem, instance: Instance, items: li
     return f"{lost}; the search starts from there, and may end worse than the plan"
 
 
+def broken_practices(instance: Instance, sequence: Sequence[int]) -> Iterator[str]:
+    """Yield a warning for each practice whose preferred pairs a sequence breaks."""
+    for practice, pairs in instance.preferred.items():
+        broken = broken_pairs(pairs, sequence, instance.size).tolist()
+        above = {second: first for first, second in broken}
+        if early := [f"{instance.jobs[job]} (before {instance.jobs[above[job]]})" for job in sequence if job in above]:
+            yield f"the plan does not work {practice}; too early: {listed('job', early, most=None)}"
+
+
 def _passed_over(problem: Problem, rows: Sequence[Row], own_rows: Sequence[Row]) -> list[str]:
     """Name the columns that hold something and have no say in the verdict."""
     own = {column for row in own_rows for column in row}
     filled = dict.fromkeys(column for row in rows for column, cell in row.items() if cell not in ("", None))
-    others = [column for column in filled if column not in (*own, "order", SHEET, "choice" if problem.choices else "")]
+    others = [
+        column for column in filled if column not in (*own, "order", SHEET, *KEPT, "choice" * bool(problem.choices))
+    ]
     remarks = [f"passed over {listed('column', [shown(column) for column in others])}"] if others else []
     if others and own <= {"job", "choice"}:
         remarks[0] += f": {problem.name} has no schedule here, so any times were not checked, only the order"
@@ -150,7 +162,7 @@ def _differences(rows: Sequence[Row], expected: Sequence[Row]) -> Iterator[str]:
                 yield f"job {model['job']!r}: {column} is {shown(found)}, but this sequence gives {right}"
 
 
-def _false_claims(claims: Mapping[str, Any], name: str, objective: float) -> Iterator[str]:
+def false_claims(claims: Mapping[str, Any], name: str, objective: float) -> Iterator[str]:
     stated, bound = claims.get("objective"), claims.get("lower_bound")
     if stated is not None and not (abs(stated) < 1e300 and same(stated, objective)):
         yield f"the file states the {name} {shown(stated)}, but it is {plain(objective)}"

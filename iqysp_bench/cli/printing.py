@@ -17,7 +17,7 @@ from typer import Exit
 from ..api import interrupt_deferred
 from ..api.outputs import printable, save_all
 from ..reporting.formats import Table
-from ..reporting.formats.console import render
+from ..reporting.formats.console import render, shortened
 
 BAD_INPUT = 2
 
@@ -95,4 +95,4 @@ class WarningHandler(logging.Handler):
         self._warn_once = cache(warn)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._warn_once(record.getMessage())
+        self._warn_once(shortened(record.getMessage()))

@@ -7,20 +7,20 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..api import picking, solving
+from ..api import picking, solving, verifying
 from ..api.instances import problem_of, read
 from ..api.outputs import check_outputs
 from ..api.results import Result
 from ..reporting import fronts
 from ..reporting.formats import Table
-from ..reporting.formats.cells import written
-from ..reporting.formats.console import natural_width
+from ..reporting.formats.cells import in_series, written
+from ..reporting.formats.console import abridged, natural_width
 from ..reporting.schedule import files, tables
 from ..reporting.schedule.timeline import timeline
 from ..reporting.usage import horizon
 from . import INTERRUPTED
 from . import options as flag
-from .printing import deliver, out, print_error, print_json, quiet_stdout, show
+from .printing import deliver, out, print_error, print_json, quiet_stdout, show, warn
 
 InstanceFile = Annotated[
     Path,
@@ -43,6 +43,9 @@ def solve(
     seed: flag.Seed = 0,
     workers: flag.Workers = None,
     start: Annotated[Path | None, Option(help="Start from this plan, and end no worse.", metavar="FILE")] = None,
+    keep_until: Annotated[
+        str | None, Option(help="Keep what --start begins before this time, and plan the rest anew.", metavar="T")
+    ] = None,
     variation: flag.Variation = None,
     objectives: flag.Objectives = None,
     outputs: flag.Outputs = None,
@@ -68,6 +71,7 @@ def solve(
                 start=start,
                 variation=variation,
                 objectives=objectives or (),
+                keep_until=keep_until,
             )
         except solving.Interrupted as interruption:
             result, status = Result.of(interruption.result), INTERRUPTED
@@ -114,13 +118,13 @@ def _fitted_schedule(result: Result, full: bool) -> Table:
         dropped.append(spare.pop())
     if natural_width(whole) <= out.width or not dropped:
         return whole
-    advice = f"For {(', ' if dropped[2:] else ' and ').join(dropped)}: a wider terminal, or a saved file."
+    advice = f"For {in_series(dropped)}: a wider terminal, or a saved file."
     return replace(whole.without(*dropped), notes=[*whole.notes, advice])
 
 
 def _show(result: Result, full: bool) -> None:
     if result.front:
-        show(fronts.table(result, shortened=not full), tables.summary(result))
+        show(fronts.table(result, shortened=not full), abridged(tables.summary(result)))
         return
     show(_fitted_schedule(result, full))
     chosen = result.report.timeline
@@ -130,7 +134,7 @@ def _show(result: Result, full: bool) -> None:
     show(*map(written, result.report.tables))
     if result.bounds:
         show(tables.bounds(result))
-    show(tables.summary(result))
+    show(abridged(tables.summary(result)))
 
 
 def verify(
@@ -141,15 +145,28 @@ def verify(
     options: dict[str, object],
     problem: flag.ProblemName = None,
     variation: flag.Variation = None,
+    outputs: flag.Outputs = None,
     as_json: flag.Json = False,
     plugins: flag.Plugins = None,
 ) -> None:
-    """Check a schedule or a bare sequence, whoever made it."""
+    """Check a schedule or a bare sequence, whoever made it. A valid one can be saved as solve saves its own."""
+    check_outputs(outputs or (), files.SUFFIXES, inputs=[file, plan, *flag.files_among(options)])
     with quiet_stdout():
         instance = read(file, problem or solving.problem_of_plan(file, plan), **options)
-        verdict = solving.verify(instance, plan, variation=variation)
-    if as_json:
-        print_json(verdict.to_dict())
-    else:
-        show(tables.verdict(verdict, plan.name))
-    raise Exit(1 if verdict.faults else 0)
+        files.check_drawable(problem_of(instance), outputs or ())
+        verdict = verifying.verify(instance, plan, variation=variation)
+
+    def present() -> None:
+        if as_json:
+            print_json(verdict.to_dict())
+            return
+        own = verdict.result.report.tables if verdict.result else ()
+        show(*map(written, own), abridged(tables.verdict(verdict, plan.name)))
+
+    if verdict.result:
+        deliver(outputs or [], verdict.result.save, present)
+        return
+    present()
+    if outputs:
+        warn("Nothing is written, since the plan is not valid.")
+    raise Exit(1)

@@ -58,6 +58,8 @@ def lasting_instance_key(problem: Problem, instance: Instance) -> str:
         document = instance_document(problem, instance)
     except InputError:
         return release1.fingerprint(instance.data, instance.jobs, tuple(instance.graph))
+    if isinstance(document.get("labels"), dict):  # They are only for outputs, and release 2 wrote none.
+        del document["labels"]
     if is_built_in(problem):  # Release 1 wrote no positions, and they change no run.
         jobs: Any = document["jobs"]
         document["jobs"] = [{key: value for key, value in job.items() if key != "position"} for job in jobs]

@@ -27,7 +27,7 @@ def traits_of(instance: Instance, options: Mapping[str, object] = {}) -> Traits:
             value = value.item()
         if isinstance(value, float):
             value = plain(value) if math.isfinite(value) else str(value)
-        is_single = isinstance(value, int | float) or (isinstance(value, str) and len(value) <= _MOST_LETTERS)
+        is_single = isinstance(value, int | float) or (isinstance(value, str) and 0 < len(value) <= _MOST_LETTERS)
         if is_single and isinstance(name, str) and not name.startswith("_") and name != UNGROUPED:
             found[name] = value
     return found

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..framework.errors import InputError, PluginError, at, blaming, explain
 from ..framework.generation import generate
-from ..framework.instance import MAX_MATRIX_JOBS, Instance, check_size
+from ..framework.instance import MAX_MATRIX_JOBS, Instance, check_size, required_pairs
 from ..framework.interpreting import allowed_choices, derived, interpret
 from ..framework.numbers import plain
 from ..framework.problem import Problem
@@ -26,7 +26,7 @@ FORMAT = 1
 
 _SPELLINGS = {"inf": "Infinity", "-inf": "-Infinity", "nan": "NaN"}
 """JSON has no such numbers, so they are written as text, which `float` reads."""
-_SHARED = ("format", "problem", "name", "precedence", "best_known")
+_SHARED = ("format", "problem", "name", "precedence", "preferred", "best_known")
 
 
 def open_instance(text: str, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
@@ -87,10 +87,15 @@ def job_records(
 def finish_instance(document: Mapping[str, Any], path: Path, ids: Sequence[str], data: Any) -> Instance:
     doc.field(document, "problem", doc.name)
     pairs = doc.job_pairs(document.get("precedence", []), ids)
+    with at("preferred"):
+        practices = {} if "preferred" in wanted().extras else document.get("preferred", {})
+        doc.record(practices, [], practices)
+        preferred = {doc.name(key): doc.job_pairs(own, ids, shown(key)) for key, own in practices.items()}
     return Instance(
         data,
         ids,
         pairs,
+        preferred=preferred,
         notes=[f"read {counted(len(ids), 'job')} and {counted(len(pairs), 'precedence pair')} from JSON"],
         name=doc.field(document, "name", doc.name, path.stem),
         best_known=doc.field(document, "best_known", doc.time),
@@ -107,8 +112,11 @@ def instance_document(problem: Problem, instance: Instance) -> dict[str, object]
     with blaming(problem.name):
         own = problem.write(instance) if problem.write else {"jobs": instance.jobs, "data": _listed(instance.data)}
     document = {"format": FORMAT, "problem": problem.name, "name": instance.name, **_spelled(own)}
-    if len(instance.precedence):
-        document["precedence"] = [[instance.jobs[job] for job in pair] for pair in instance.precedence.tolist()]
+    ids = np.array(instance.jobs, dtype=object)
+    if len(pairs := required_pairs(instance)):
+        document["precedence"] = ids[pairs].tolist()
+    if instance.preferred:
+        document["preferred"] = {practice: ids[own].tolist() for practice, own in instance.preferred.items()}
     if instance.best_known is not None:
         document["best_known"] = plain(instance.best_known)
     return document

@@ -135,9 +135,9 @@ def field(document: Mapping[str, Any], key: str, parse: Any, default: Any = None
         return parse(document[key]) if key in document else default
 
 
-def job_pairs(value: object, ids: Sequence[str]) -> list[tuple[int, int]]:
+def job_pairs(value: object, ids: Sequence[str], key: str = "precedence") -> list[tuple[int, int]]:
     numbers = {job: index for index, job in enumerate(ids)}
-    with at("precedence"):
+    with at(key):
         listed = items(value)
     pairs = []
     for index, pair in enumerate(listed):
@@ -145,6 +145,6 @@ def job_pairs(value: object, ids: Sequence[str]) -> list[tuple[int, int]]:
             first, second = (numbers[job if type(job) is str else name(job)] for job in items(pair, 2))
         except (KeyError, InputError) as error:
             cause = unknown("job", error.args[0], ids) if isinstance(error, KeyError) else error
-            raise InputError(f"precedence[{index}]: {cause}") from None
+            raise InputError(f"{key}[{index}]: {cause}") from None
         pairs.append((first, second))
     return pairs

@@ -65,7 +65,7 @@ class Plan:
     """Each says where the file disagrees with itself."""
     warnings: list[str] = field(default_factory=list)
     """Each says what was assumed or left out."""
-    choices: Sequence[object] = ()
+    choices: Sequence[Any] = ()
     source: str = ""
     """This names the file, if the plan comes from one."""
     states_sequence: bool = False
@@ -339,7 +339,8 @@ def _bare_sequence(sheet: Sheet, finder: IdFinder) -> Plan:
     sequence = [job for _, job in found]
     hidden = [line.number for line in lines if line.hidden]
     remarks = {"passed over as a total or the like": summaries, "hidden, but read": hidden}
-    return Plan(sequence, warnings=[f"{listed('row', rows)}: {remark}" for remark, rows in remarks.items() if rows])
+    warnings = [f"{listed('row', rows, most=None)}: {remark}" for remark, rows in remarks.items() if rows]
+    return Plan(sequence, warnings=warnings)
 
 
 def _bare_lines(sheet: Sheet, delimiter: str) -> list[Line]:

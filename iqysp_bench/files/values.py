@@ -22,9 +22,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(noun: str, things: Sequence[object], most: int = 20) -> str:
-    """Write a noun with its list, such as "row 3" or "rows 3, 5"."""
-    rest = f" and {len(things) - most:,} more" if len(things) > most else ""
+def listed(noun: str, things: Sequence[object], most: int | None = 20) -> str:
+    """Write a noun with its list, such as "row 3" or "rows 3, 5". A warning has all, since the console shortens it."""
+    rest = f" and {len(things) - most:,} more" if most and len(things) > most else ""
     return f"{noun}{'' if len(things) == 1 else 's'} {', '.join(map(str, things[:most]))}{rest}"
 
 

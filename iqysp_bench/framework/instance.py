@@ -2,7 +2,7 @@
 
 import copy
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,6 +47,12 @@ class Instance:
     notes
         Lines for the summary on what a reader read and assumed. They are no part of a store's key or an instance file.
 
+    Other Parameters
+    ----------------
+    preferred
+        Further pairs, under the name of the practice that they stand for. They join `precedence`, so every search keeps
+        them, but `verify` only warns of a plan that does not. It is not public, and may change.
+
     Attributes
     ----------
     size
@@ -67,6 +73,7 @@ class Instance:
     problem: str
     best_known: float | None
     notes: tuple[str, ...] = field(repr=False)
+    preferred: Mapping[str, IntTable] = field(repr=False)
     graph: Precedence = field(init=False, repr=False)
 
     def __init__(
@@ -79,16 +86,21 @@ class Instance:
         problem: str = "",
         best_known: float | None = None,
         notes: Sequence[str] = (),
+        preferred: Mapping[str, ArrayLike] = {},
     ) -> None:
         names = range(1, jobs + 1) if isinstance(jobs, int | np.integer) else jobs
         check_size(len(names), MAX_JOBS)
         ids = tuple(map(str, names))
         if len(set(ids)) < len(ids):
             raise InputError(f"job id {Counter(ids).most_common(1)[0][0]!r} is used more than once")
-        pairs = np.array(precedence, dtype=np.int64).reshape(-1, 2)
+        required, *others = (np.array(given, np.int64).reshape(-1, 2) for given in (precedence, *preferred.values()))
+        pairs = np.vstack([required, *others])
         if ((pairs < 0) | (pairs >= len(ids))).any():
             raise InputError(f"precedence must hold job numbers from 0 to {len(ids) - 1}")
         vars(self).update(data=data, jobs=ids, precedence=pairs, graph=Precedence.of(pairs, ids))
+        vars(self).update(
+            preferred={practice: own for practice, own in zip(preferred, others, strict=True) if len(own)}
+        )
         vars(self).update(name=name, problem=problem, best_known=best_known)
         vars(self).update(notes=(notes,) if isinstance(notes, str) else tuple(map(str, notes)))
 
@@ -103,6 +115,18 @@ def altered(instance: Instance, **changes: object) -> Instance:
     changed = copy.copy(instance)
     vars(changed).update(changes)
     return changed
+
+
+def required_pairs(instance: Instance) -> IntTable:
+    return instance.precedence[: len(instance.precedence) - sum(map(len, instance.preferred.values()))]
+
+
+def lenient(instance: Instance) -> Instance:
+    """Return the instance without the pairs that are only preferred."""
+    if not instance.preferred:
+        return instance
+    pairs = required_pairs(instance)
+    return altered(instance, precedence=pairs, graph=Precedence.of(pairs, instance.jobs), preferred={})
 
 
 def job_numbers(instance: Instance, ids: Iterable[str]) -> Ints:

@@ -258,6 +258,16 @@ class Problem:
     )
     """The rows of a person's plan in the terms of `schedule`, and notes on what that assumed. It may rename columns,
     number resources, and add jobs that people leave out."""
+    schedule_from: Callable[[Instance, Sequence[int], Sequence[Row]], Schedule] | None = _outputs(
+        "instance, sequence, rows", is_claim=True, tied_to="schedule", affects_runs=False
+    )
+    """The `Schedule` of anyone's valid rows, at their own times. With it, `verify` draws a plan as it stands."""
+    remainder: Callable[[Instance, Sequence[int], Sequence[Row], str], Instance] | None = _outputs(
+        "instance, sequence, rows, until", is_claim=True, tied_to="schedule", affects_runs=False
+    )
+    """The `Instance` of the jobs that timed rows leave to be planned anew, from the time in the text `until`. Its notes
+    say what has changed. With `schedule_from`, and an `audit` that takes rows whose `kept` is "yes" as past, it gives
+    `--keep-until`."""
     baselines: Callable[[Instance], Mapping[str, Start]] | None = _outputs("instance", tied_to="choices")
     """Sequences of common practice, by name. `solve` reports their objectives beside its own, and there `auto` starts
     from the best."""

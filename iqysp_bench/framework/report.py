@@ -34,6 +34,8 @@ class Table:
     ----------------
     groups
         For each column, a heading that it shares with its neighbours. It is not public, and may change.
+    printed
+        How many columns, from the left, a page has on paper; by default all. It is not public either.
 
     Examples
     --------
@@ -49,6 +51,7 @@ class Table:
     _: KW_ONLY
     groups: Sequence[str] = ()
     folded: bool = False
+    printed: int | None = None
 
     def without(self, *titles: str) -> "Table":
         kept = [column not in titles for column in self.columns]
@@ -106,13 +109,16 @@ class Report:
     tables
         Short `Table`s, for the console and the saved reports.
     lists
-        Long `Table`s, for files alone, with a sheet each in a workbook. They replace the schedule and its work lists.
+        Long `Table`s, for files alone. Each has a sheet in a workbook, and starts a new page on paper. They replace the
+        schedule and its work lists.
     charts
         `Chart`s, which replace the Gantt chart.
     timeline
         The resources that the console's timeline shows; by default all.
     figures
         Further keys of the JSON document, with their values. They cannot replace its own.
+    heading
+        What the plan is for, which stands on each printed page of a list; by default the instance's name.
 
     Examples
     --------
@@ -130,6 +136,7 @@ class Report:
     charts: Sequence[Chart] = ()
     timeline: Sequence[str] = ()
     figures: Mapping[str, Any] = field(default_factory=dict)
+    heading: str = ""
 
 
 def checked_report(function: Callable[..., Any], *arguments: object) -> Report:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 Row: TypeAlias = Mapping[str, float | str]
+KEPT: Row = {"kept": "yes"}
+"""A row with this cell has been taken over from an earlier plan, whose times it keeps whatever has changed since."""
 
 
 class Activity(NamedTuple):
@@ -64,6 +66,10 @@ class Schedule:
     objective: float
     activities: Sequence[Activity]
     rows: Sequence[Row] = ()
+
+
+def is_kept(row: Row) -> bool:
+    return KEPT.items() <= row.items()
 
 
 def job_rows(schedule: Schedule, sequence: Sequence[int]) -> Sequence[Row]:

@@ -1,6 +1,7 @@
 """What the audits share: tests on the cells of a schedule, which collect readable faults."""
 
 import math
+from collections.abc import Collection
 from typing import TypeGuard
 
 from ..toolkit import Instance, Row, exceeds, plain, same
@@ -13,7 +14,9 @@ def is_number(cell: object) -> TypeGuard[float]:
 class Inspection:
     """Each test returns the cell's value, or what it should be if it is unreadable, so the audit can go on."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, excused: Collection[int] = ()) -> None:
+        """The `excused` jobs break no rule, unless it is between one of them and another job."""
+        self.excused, self._is_excused = excused, False
         self.faults: list[str] = []
         self.unreadable = False
         """A cell was missing or made no sense, so tests of rows against each other would mislead."""
@@ -22,8 +25,9 @@ class Inspection:
         self._row: Row = {}
         self._scale = 0.0
 
-    def look_at(self, job: int, row: Row) -> None:
+    def look_at(self, job: int, row: Row, after: int | None = None) -> None:
         self._job, self._row = job, row
+        self._is_excused = job in self.excused and (after is None or after in self.excused)
 
     def not_before(self, column: str, earliest: float, event: str) -> float:
         time = self._number(column, earliest)
@@ -56,5 +60,5 @@ class Inspection:
 
     def fault(self, text: str) -> None:
         fault = f"job {self._ids[self._job]!r}: {text}"
-        if fault not in self.faults[-2:]:
+        if not self._is_excused and fault not in self.faults[-2:]:
             self.faults.append(fault)

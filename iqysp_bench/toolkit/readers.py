@@ -29,5 +29,5 @@ from ..files.tables.titles import (
     unit_of,
 )
 from ..files.text import check_lines, lines, peek_text, read_text
-from ..files.values import MAX_TIME, IdFinder, counted, listed, shown, valid_name, valid_time
+from ..files.values import MAX_TIME, IdFinder, counted, in_series, listed, shown, valid_name, valid_time
 from ..framework.variants.extras import wanted

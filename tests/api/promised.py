@@ -22,6 +22,7 @@ def solve(
     start=None,
     variation=None,
     objectives=(),
+    keep_until=None,
 ): ...
 def verify(instance, plan, *, variation=None): ...
 def pick(instance, front, point): ...
@@ -131,9 +132,11 @@ def Problem(
     report=None,
     recognises=None,
     measures=...,
+    schedule_from=None,
+    remainder=None,
 ): ...
 def Schedule(objective, activities, rows=()): ...
-def Report(*, lines=(), tables=(), lists=(), charts=(), timeline=(), figures=...): ...
+def Report(*, lines=(), tables=(), lists=(), charts=(), timeline=(), figures=..., heading=""): ...
 def Table(title, columns=(), rows=(), notes=(), words=1, *, folded=False): ...
 def Chart(title, draw, width=9, height=3.6): ...
 
@@ -196,7 +199,7 @@ UNNAMED_MEMBERS = {
     "instance": "data jobs precedence name problem best_known notes size",
     "terminal data": "crane_time travel_time setup trucks yard_time block position",
     "flow shop data": "time setup",
-    "verdict": "objective faults lower_bound variation measures",
+    "verdict": "objective faults lower_bound variation measures result",
     "ship data": """cranes trucks yard_time clearance bay_time gantry_time row_time start_bays precedence
         bay row tier block crane_time travel_time""",
 }
@@ -206,19 +209,19 @@ _COMMON = "--json --plugin=*"
 _PROBLEM = "-p= --problem="
 _OUTPUT = "-o=* --output=*"
 _READER = f"{_PROBLEM} --trucks= --yard-time= --bay-time= --row-time= --setup= --set=*"
-_READER += " --cranes= --port= --times= --crane-time= --travel-time= --load= --gangs= --twin"
+_READER += " --cranes= --port= --times= --crane-time= --travel-time= --load= --gangs= --twin --start-time="
 _RUNS = f"{_COMMON} {_READER} {_OUTPUT} --time-limit= --evaluations= --seed=0 --workers="
 _MANY_RUNS = f"{_RUNS} --suite= --scheduler= --store="
 _FRONTS = "--objective=* --reference-front=*"
 FLAGS = {
     "": "--version",
-    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --full --variation= --objective=*",
+    "solve": f"{_RUNS} -a=auto --algorithm=auto --start= --keep-until= --full --variation= --objective=*",
     "compare": f"{_MANY_RUNS} -a=* --algorithm=* --runs=1 --retry-failed --best-known= --variation= {_FRONTS}"
     " --time-per-job= --group-by=* --control= --part=*",
     "tune": f"{_MANY_RUNS} -a=* --algorithm=* --trials=50 --jobs= --variation= {_FRONTS} --indicator=hypervolume",
     "report": f"{_COMMON} {_OUTPUT} --comparison= --best-known= --reference-front=* --group-by=* --control= --part=*",
     "pick": f"{_COMMON} {_READER} {_OUTPUT} --full",
-    "verify": f"{_COMMON} {_READER} --variation=",
+    "verify": f"{_COMMON} {_READER} {_OUTPUT} --variation=",
     "generate": f"{_COMMON} {_PROBLEM} {_OUTPUT} --jobs= --count=1 --seed=0 --suite= --regime= --trucks= --yard-time= "
     "--set=* --cranes=",
     "list": _COMMON,
@@ -251,7 +254,7 @@ PROBLEMS = {
         "reader": """cranes trucks yard_time clearance bay_time gantry_time row_time cover_time port times
             default_crane_time default_travel_time sheet decimal encoding container crane_time travel_time
             block position hidden_rows totals port_column terminal also_discharge block_time yard_cranes
-            load load_sheet put_back gangs twin twin_weight weight_column""",
+            load load_sheet put_back gangs twin twin_weight weight_column tier_allowance start_time vessel""",
         "generator": "cranes trucks yard_time clearance loads block_time yard_cranes breaks break_time",
         "suites": "ships calls",
     },

@@ -58,7 +58,7 @@ class Fitter:
             time=time + pause,
             pause=pause,
             lead=outline.tasks[task, LEAD] * self._ground.lead_unit,
-            needs=self._needs(),
+            needs=self._needs(outliner.pairs),
             gates=gates,
             lags=lags,
             urgency=self._urgency(self._worked, gates, lags),
@@ -91,8 +91,8 @@ class Fitter:
             places.append(place)
         return self._route.items[places[::-1]]
 
-    def _needs(self) -> Ints:
-        first, second = self._route.place[self._ground.pairs].T
+    def _needs(self, pairs: IntTable) -> Ints:
+        first, second = self._route.place[pairs].T
         is_near = (self._route.first[second] <= first) & (first < second) & (second - first <= WINDOW)
         needs = np.zeros(len(self._route.items), np.int64)
         np.bitwise_or.at(needs, second[is_near], 1 << WINDOW - (second - first)[is_near])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...framework.arrays import Floats, FloatTable, Ints, IntTable
 from ...framework.compiling.jit import inline
 from ...framework.compiling.native import Decoder, broken, copy, item_of, lag, score, step, value, walk
+from ...framework.sequences.precedence import Precedence
 
 FIRST, END, CHOICE, LEAD = range(4)
 """A task's row has its slice of the jobs, its choice, and by how many `lead_unit`s its jobs jump the queue."""
@@ -30,7 +31,7 @@ class Ground(NamedTuple):
     pool: Ints
     demand: Floats
     price: float
-    pairs: IntTable
+    graph: Precedence
     lead_unit: float
     patience: float
     """The pool explains no longer wait than this. A job that would wait longer lets the others go first."""
@@ -42,6 +43,8 @@ class Timing(NamedTuple):
     jobs: Ints
     worked: FloatTable
     """By choice, this is the time from the end of the first of `jobs` to the end of each."""
+    spans: IntTable
+    """Each of `jobs` has the first and the last place of itself and its predecessors."""
     task_of: Ints
     outermost: IntTable
     """These are the items of each task that lie lowest and highest."""
@@ -102,18 +105,29 @@ def _waits_for(decoder: Decoder, timing: Timing, task: int, choice: int, other: 
 
 
 @inline
+def _follows_predecessors(graph: Precedence, timing: Timing, tasks: IntTable, task: int) -> bool:
+    """Make gates of the tasks that hold this one's predecessors, and tell whether they all come earlier."""
+    first, end, latest = tasks[task, FIRST], tasks[task, END], task
+    for place in range(first, end):
+        if timing.spans[place, 0] < first or timing.spans[place, 1] >= end:
+            for k in range(graph.before_start[timing.jobs[place]], graph.before_start[timing.jobs[place] + 1]):
+                before = timing.task_of[graph.before[k]]
+                latest = max(latest, before)
+                if before < task:
+                    timing.gates[task, tasks[before, CHOICE]] = max(timing.gates[task, tasks[before, CHOICE]], before)
+    return latest == task
+
+
+@inline
 def link(decoder: Decoder, ground: Ground, timing: Timing, tasks: IntTable, is_sweep: bool) -> bool:
     """Find what each task waits for. Returns whether the outline keeps precedence.
 
     In a sweep, the tasks in the way are the first of their routes, and more of them as a route goes on.
     """
     _survey(ground, timing, tasks)
-    for pair in range(len(ground.pairs)):
-        before, task = timing.task_of[ground.pairs[pair, 0]], timing.task_of[ground.pairs[pair, 1]]
-        if before > task:
+    for task in range(len(tasks)):
+        if not _follows_predecessors(ground.graph, timing, tasks, task):
             return False
-        if before < task:
-            timing.gates[task, tasks[before, CHOICE]] = max(timing.gates[task, tasks[before, CHOICE]], before)
     latest, earliest, passed = timing.task, timing.head, timing.passed
     latest[:] = NONE
     for task in range(len(tasks)):

@@ -33,12 +33,14 @@ class Outliner:
     def __init__(self, stepper: Stepper, routes: Routes) -> None:
         self._stepper = stepper  # The decoder holds addresses into it.
         self.decoder, self.graph = decoder, graph = stepper.nominal, stepper.precedence
+        self.pairs = graph.pairs()
         jobs, choices = decoder.allowed.shape
         self.ground = _ground(routes, graph, decoder)
         by_job, by_choice, by_task = np.zeros(jobs, np.int64), np.zeros(choices, np.int64), np.zeros((jobs, choices))
         timing = Timing(
             jobs=by_job,
             worked=by_task.T,
+            spans=np.zeros((jobs, 2), np.int64),
             task_of=by_job,
             outermost=np.zeros((jobs, 2), np.int64),
             gates=by_task.astype(np.int64),
@@ -73,6 +75,10 @@ class Outliner:
     def draft(self, outline: Outline, judging: Judging, seed: Ints) -> Draft:
         """Judge an outline, and return an annealer's stand on it."""
         self.timing.jobs[:] = outline.jobs
+        first, second = np.argsort(outline.jobs)[self.pairs].T
+        self.timing.spans[:] = np.arange(len(outline.jobs))[:, None]
+        np.minimum.at(self.timing.spans[:, 0], second, first)
+        np.maximum.at(self.timing.spans[:, 1], second, first)
         for choice, worked in enumerate(self.timing.worked):
             lags = self.lags(item_of(outline.jobs, np.full_like(outline.jobs, choice)))
             worked[:] = (np.where(np.isfinite(lags), lags, 0) + self.ground.time[outline.jobs, choice]).cumsum()
@@ -135,7 +141,7 @@ def _ground(routes: Routes, graph: Precedence, decoder: Decoder) -> Ground:
         pool=np.array(routes.pool, np.int64),
         demand=demand,
         price=float(routes.price),
-        pairs=graph.pairs(),
+        graph=graph,
         lead_unit=float(time.mean()) / 2,
         patience=float(demand.max() + time.max()),
     )

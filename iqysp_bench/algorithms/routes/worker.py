@@ -53,7 +53,7 @@ class RouteWorker:
     def may_reorder(self, outline: Outline) -> bool:
         """Tell whether precedence leaves any task another order."""
         route = self.outliner.route(outline)[0]
-        first, second = route.place[self._ground.pairs].T
+        first, second = route.place[self.outliner.pairs].T
         following = np.flatnonzero(route.first < np.arange(len(route.first)))
         return not np.isin(following, second[first + 1 == second]).all()
 

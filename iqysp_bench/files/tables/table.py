@@ -116,7 +116,7 @@ class InputTable:
     def warn(self, lines: Sequence[Line], remark: str) -> None:
         """Add a remark on these rows, if there are any."""
         if lines:
-            self.warnings.append(f"{listed('row', [line.number for line in lines])}: {remark}")
+            self.warnings.append(f"{listed('row', [line.number for line in lines], most=None)}: {remark}")
 
     def warn_of_layout(self, lines: Sequence[Line], columns: Collection[int]) -> None:
         """Warn of hidden and merged cells in the part that was read."""

@@ -24,7 +24,7 @@ from ..run import Run
 from ..schedule import Activity, Schedule, job_rows
 from ..sequences.choices import choices_of, job_of, jobs_of
 from ..sequences.feasibility import is_feasible, shown_score, violation
-from ..sequences.precedence import in_order
+from ..sequences.precedence import broken_pairs, in_order
 from .execution import execute
 
 NO_SEQUENCE = "the algorithm found no sequence"
@@ -244,10 +244,7 @@ def sequence_faults(instance: Instance, sequence: Sequence[int]) -> list[str]:
     ids, counts = instance.jobs, Counter(sequence)
     faults = [f"job {ids[job]!r} is missing" for job in range(instance.size) if job not in counts]
     faults += [f"job {ids[job]!r} comes {count} times" for job, count in counts.items() if count > 1]
-    place = np.full(instance.size, -1)
-    place[list(sequence)] = range(len(sequence))
-    first, second = place[instance.precedence].T
-    broken = instance.precedence[(first > second) & (second >= 0)]
+    broken = broken_pairs(instance.precedence, sequence, instance.size)
     return faults + [f"job {ids[a]!r} must come before job {ids[b]!r}" for a, b in broken]
 
 

@@ -51,7 +51,7 @@ def _grouped(pairs: IntTable, jobs: int) -> tuple[Ints, Ints]:
 
 def in_order(graph: Precedence, jobs: Sequence[int]) -> list[int]:
     """Reorder jobs so that each waits for its predecessors, as the kernels' repair does, but with nothing compiled."""
-    waiting, place = np.diff(graph.before_start), {job: place for place, job in enumerate(jobs)}
+    waiting, place = np.diff(graph.before_start).tolist(), {job: place for place, job in enumerate(jobs)}
     ready, ordered = [place[job] for job in jobs if not waiting[job]], []
     while ready:
         ordered.append(jobs[heapq.heappop(ready)])
@@ -60,6 +60,15 @@ def in_order(graph: Precedence, jobs: Sequence[int]) -> list[int]:
             if not waiting[successor]:
                 heapq.heappush(ready, place[successor])
     return ordered
+
+
+def broken_pairs(pairs: IntTable, sequence: Sequence[int], jobs: int) -> IntTable:
+    """Return the pairs that a sequence, which may lack some of the jobs, has the wrong way round."""
+    place = np.full(jobs, -1)
+    place[list(sequence)] = range(len(sequence))
+    first, second = place[pairs].T
+    broken: IntTable = pairs[(first > second) & (second >= 0)]
+    return broken
 
 
 def _direct_successors(pairs: IntTable, jobs: Sequence[str]) -> list[list[int]]:

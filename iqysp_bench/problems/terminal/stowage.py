@@ -2,8 +2,8 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +57,21 @@ def discharge_pairs(slots: Sequence[Slot], *, across_rows: bool = True) -> Itera
     bundles = [jobs[::-1] for jobs in sharing.values()]
     yield from ((bundles[upper][-1], bundles[lower][0]) for upper, lower in _slot_pairs(list(sharing), across_rows))
     yield from (pair for bundle in bundles for pair in pairwise(bundle))
+
+
+def tier_pairs(slots: Iterable[tuple[int, Slot]], allowance: int) -> Iterator[tuple[int, int]]:
+    """Pair the jobs of one bay's deck, or of its hold: the higher first, if it is more than so many tiers higher.
+
+    Only the nearest of two stacks are paired. The rest follows, since each stack comes off from the top.
+    """
+    levels: dict[tuple[int, bool], dict[int, dict[int, list[int]]]] = defaultdict(lambda: defaultdict(dict))
+    for job, slot in sorted(slots, key=lambda entry: entry[1].tier):
+        levels[slot.bay, slot.tier >= DECK_TIER][slot.row].setdefault(slot.tier, []).append(job)
+    for high, low in (pair for stacks in levels.values() for pair in permutations(stacks.values(), 2)):
+        tiers = list(low)
+        lowest_above = {bisect_left(tiers, tier - TIER_STEP * allowance): tier for tier in reversed(high)}
+        for count_below, tier in lowest_above.items():
+            yield from product(high[tier], low[tiers[count_below - 1]] if count_below else ())
 
 
 def _slot_pairs(slots: Sequence[Slot], across_rows: bool) -> Iterator[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...files.values import in_series as in_series
 from ...framework.report import Table
 
 HOUR = 3600

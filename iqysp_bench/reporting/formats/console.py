@@ -18,6 +18,10 @@ from .cells import Best
 _USUAL_COLUMNS = 80
 _RULES = box.Box("    \n    \n ── \n    \n ── \n    \n    \n    \n")
 """These are a rule below the head, and one between sections."""
+_LONG_LIST = re.compile(r"(?:, (?:[^,:;()]|\([^()]*\))++){10,}+(?!,\d)(?<! more)")
+"""This is all but the first item of a long list that is whole. An item may have commas within brackets."""
+_ITEM = re.compile(r", (?:[^,()]|\([^()]*\))++")
+_EXAMPLES, _FEWEST_LETTERS = 2, 160
 
 
 def render(table: Table) -> RenderableType:
@@ -49,6 +53,25 @@ def as_text(table: Table) -> str:
     with console.capture() as captured:
         console.print(render(table))
     return "\n".join(map(str.rstrip, captured.get().splitlines())).rstrip()
+
+
+def shortened(text: str) -> str:
+    """Put a few examples and a count in place of each long list in a warning."""
+
+    def examples(found: re.Match[str]) -> str:
+        items = _ITEM.findall(found[0])
+        is_long = len(found[0]) >= _FEWEST_LETTERS
+        return f"{''.join(items[:_EXAMPLES])} and {len(items) - _EXAMPLES:,} more" if is_long else found[0]
+
+    return _LONG_LIST.sub(examples, text)
+
+
+def abridged(table: Table) -> Table:
+    """Shorten the lists in a table's notes, and say where they are whole."""
+    notes = list(map(shortened, table.notes))
+    return (
+        table if notes == list(table.notes) else replace(table, notes=[*notes, "-o and --json have the whole lists."])
+    )
 
 
 def natural_width(table: Table) -> int:

@@ -12,27 +12,37 @@ from ...framework.report import Chart, Table
 from . import latex
 from .alignment import entries, marked_columns
 from .figures import PICTURES, picture
+from .grids import one_by_one
 from .markup import markdown
 
 DOCUMENTS = (".md", ".tex", ".html", *PICTURES)
 
 
-def document(suffix: str, title: str, parts: Sequence[Table | Chart], *, bare: bool = False) -> bytes:
+def document(
+    suffix: str,
+    title: str,
+    parts: Sequence[Table | Chart],
+    *,
+    bare: bool = False,
+    lists: Sequence[Table] = (),
+    heading: str = "",
+) -> bytes:
     """HTML takes all parts; Markdown and LaTeX the tables; a picture the charts.
 
     What is `bare` goes into a paper, which gives it a caption: LaTeX is a fragment, and a lone chart has no title.
+    The `lists` come last. Printed, each starts a new page, and all its pages have its title and the `heading`.
     """
     if suffix == ".html":
-        return _page(title, parts).encode()
+        return _page(title, parts, lists, heading).encode()
     if suffix in PICTURES:
         return picture([part for part in parts if isinstance(part, Chart)], suffix, bare=bare)
     write = markdown if suffix == ".md" else latex.fragment if bare else latex.document
-    return write([part for part in parts if isinstance(part, Table)]).encode()
+    return write(one_by_one(part for part in (*parts, *lists) if isinstance(part, Table))).encode()
 
 
 def html_tables(tables: Sequence[Table]) -> str:
     """Write tables for a notebook. The classes of the `div` keep a $ in a name from being read as maths."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=tables, heading="h4")}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_rendered("parts.html", parts=tables, level="h4")}</div>'
 
 
 def _rendered(template: str, **values: object) -> str:
@@ -43,7 +53,7 @@ def _rendered(template: str, **values: object) -> str:
     return printable(environment.get_template(template).render(values))
 
 
-def _page(title: str, parts: Sequence[Table | Chart]) -> str:
+def _page(title: str, parts: Sequence[Table | Chart], lists: Sequence[Table], heading: str) -> str:
     shown = [
         {"title": part.title, "picture": base64.b64encode(picture([part], ".svg")).decode()}
         if isinstance(part, Chart)
@@ -51,7 +61,7 @@ def _page(title: str, parts: Sequence[Table | Chart]) -> str:
         for part in parts
     ]
     width = 6 * max((part.width for part in parts if isinstance(part, Chart)), default=9) + 2
-    return _rendered("page.html", title=title, parts=shown, width=width, heading="h2")
+    return _rendered("page.html", title=title, parts=shown, lists=lists, heading=heading, width=width, level="h2")
 
 
 def csv_file(rows: Iterable[Iterable[object]], names: Iterable[str] = ()) -> Iterator[bytes]:

@@ -14,6 +14,7 @@ from .. import fronts
 from ..formats.cells import clock, written
 from ..formats.documents import DOCUMENTS, csv_file, document
 from ..formats.figures import PICTURES
+from ..formats.grids import has_cells
 from ..formats.workbook import Rows, as_numbers, workbook
 from ..usage import by_resource
 from . import spread, tables
@@ -37,8 +38,12 @@ def content(result: Result, suffix: str) -> bytes | Iterable[bytes]:
     parts: list[Table | Chart] = [tables.summary(result), *charts(result, required=suffix in PICTURES)]
     usual = [tables.bounds] if result.report.lists else [tables.bounds, tables.utilisation, tables.schedule]
     parts += *map(written, result.report.tables), *(table for make in usual if (table := make(result)).rows)
-    parts += map(written, result.report.lists)
-    return document(suffix, tables.title_of(result), parts)
+    lists = list(map(written, result.report.lists))
+    return document(suffix, tables.title_of(result), parts, lists=lists, heading=_heading(result))
+
+
+def _heading(result: Result) -> str:
+    return result.report.heading or result.instance
 
 
 def _front(result: Result, suffix: str) -> bytes | Iterable[bytes]:
@@ -73,9 +78,12 @@ def charts(result: Result, *, required: bool) -> list[Chart]:
 
 
 def _workbook(result: Result) -> bytes:
-    own = [(table.title, [table.columns, *table.rows]) for table in result.report.lists if table.columns]
-    lists = own or _work_lists(result).items()
-    return workbook([("Schedule", tables.work_list(result)), *lists, ("Summary", _summary(result))])
+    """Programs find the schedule on the first sheet. People, who get a problem's own lists, begin at the summary."""
+    schedule, summary = ("Schedule", tables.work_list(result)), ("Summary", _summary(result))
+    own = [(t.title, [t.columns, *t.rows] if t.columns else t) for t in result.report.lists if has_cells(t)]
+    if own:
+        return workbook([schedule, summary, *own], _heading(result), opening=1)
+    return workbook([schedule, *_work_lists(result).items(), summary], _heading(result))
 
 
 def _summary(result: Result) -> Rows:
@@ -86,12 +94,12 @@ def _summary(result: Result) -> Rows:
         *result.measures.items(),
         *result.baselines.items(),
         *([f"variation {name}", value] for name, value in result.variation.items() if name != "baselines"),
-        *([line] for line in tables.baselines(result)[:1]),
+        *[["h:mm", clock(result.objective or 0)]] * result.in_seconds,
+        *([line] for line in (*tables.baselines(result)[:1], *result.report.lines)),
     ]
-    rows += [["h:mm", clock(result.objective or 0)]] * result.in_seconds
     for table in result.report.tables:
         rows += [[], table.columns, *as_numbers(table), [], *([note.replace(" (h:mm)", "")] for note in table.notes)]
-    return [*rows, *([note] for note in (*result.report.lines, *result.notes))]
+    return [*rows, *([note] for note in result.notes)]
 
 
 def _work_lists(result: Result) -> dict[str, list[list[Any]]]:

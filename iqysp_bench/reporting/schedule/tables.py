@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from ...checking.plan import Verdict
+from ...checking.plan import VERIFYING, Verdict
 from ...files.values import counted
 from ...framework.numbers import same
 from ...framework.report import Table
@@ -45,7 +45,8 @@ def summary(result: Result) -> Table:
     if result.limited_by:
         lines.append(f"limited by: {result.limited_by} (going by the highest bound)")
     effort = f"{result.evaluations:,} evaluations in {seconds(result.seconds)} s"
-    lines.append(f"{result.label}: {effort}, after {seconds(result.loading_seconds)} s of loading")
+    effort += f", after {seconds(result.loading_seconds)} s of loading"
+    lines.append(f"{result.label}: {'verified' if result.algorithm == VERIFYING else effort}")
     return Table(f"{result.instance} ({result.problem}, {result.jobs:,} jobs)", notes=[*lines, *result.notes])
 
 
@@ -110,6 +111,7 @@ def verdict(verdict: Verdict, plan: str) -> Table:
         lines[-1] = f"{_NOMINAL}: {lines[-1]}"
         lines[:0] = spread.lines(verdict.variation, verdict.objective_name, partial(amount, verdict))
     lines += filter(None, [measures(verdict)])
+    lines += verdict.result.report.lines if verdict.result else ()
     state = "not valid" if verdict.faults else "valid"
     return Table(f"{plan} is {state} for {verdict.instance} ({verdict.problem})", notes=[*lines, *verdict.notes])
 

@@ -12,7 +12,7 @@ from itertools import takewhile
 from ....toolkit import InputError, at
 from ....toolkit.readers import listed, printable, shown, valid_name
 from ..stowage import Slot
-from .call import Box, code_of
+from .call import DANGEROUS, OUT_OF_GAUGE, REEFER, Box, code_of
 from .cargo import Voyage
 from .edifact import Segment, message
 from .slots import slots_in
@@ -34,7 +34,8 @@ _AMENDMENTS = {"1": "cancels", "2": "adds to", "3": "deletes from", "4": "change
 """These functions in a BGM say what the message does to an earlier one."""
 _PARTIAL_PLAN = "659"
 _ISO_CELL, _RO_RO_CELL = re.compile(r"[0-9]{6,8}"), re.compile(r"[0-9]{9}")
-_CARE = {"TMP": "running reefer", "DGS": "dangerous", "DIM": "out of gauge"}
+_MARKS = {"DGS": DANGEROUS, "TMP": REEFER, "DIM": OUT_OF_GAUGE}
+_FILLINGS = {"4": "empty", "5": "full", "7": "full", "8": "full"}
 _TAGS = """ATT BGM CNT COM CTA DGS DIM DOC DTM EQA EQD EQN FTX GDS GID HAN LOC MEA NAD PCD QTY RFF RNG SEL TDT TMD TMP
     TSR UNS"""
 _LONGEST_GROUP = 2_000
@@ -47,7 +48,6 @@ class Unit(Box):
     cell: Segment
     is_break_bulk: bool = False
     status: str = ""
-    care: set[str] = field(default_factory=set)
 
     @property
     def is_ro_ro(self) -> bool:
@@ -92,7 +92,7 @@ def read_baplie(text: str) -> OnBoard:
             raise InputError(f"{group[0].place}: the cell is past the limit of {_LONGEST_GROUP:,} segments")
     found.units += _units(group)
     if strange:
-        found.warnings.append(f"{listed('segment', strange)}: passed over, since BAPLIE has no such tag")
+        found.warnings.append(f"{listed('segment', strange, most=None)}: passed over, since BAPLIE has no such tag")
     placed = [unit for unit in found.units if _ISO_CELL.fullmatch(unit.cell.get(2))]
     for unit, slot in zip(placed, slots_in((unit.cell.get(2) for unit in placed), found.warnings), strict=True):
         unit.slot = slot
@@ -109,7 +109,9 @@ def _read_heading(segment: Segment, found: OnBoard) -> None:
         found.warnings.append(f"{segment.place}: the bay plan is only a partial one, so boxes may be missing")
     voyage = found.voyage
     if segment.tag == "TDT":
-        found.voyage = voyage._replace(ship_id=code_of(segment.get(8)), ship_name=segment.get(8, 4))
+        found.voyage = voyage._replace(
+            ship_id=code_of(segment.get(8)), ship_name=segment.get(8, 4), number=segment.get(2)
+        )
     if segment.tag == "LOC" and segment.get(1) == _LAST_PORT:
         found.voyage = voyage._replace(last_port=voyage.last_port or _code(segment))
     if segment.tag == "LOC" and segment.get(1) == _NEXT_PORT and (port := _code(segment)):
@@ -173,16 +175,20 @@ def _unit(cell: Segment, segments: Sequence[Segment]) -> Unit:
             unit.optional_ports.add(_code(segment))
         elif segment.tag == "EQD":
             unit.id, unit.is_break_bulk, unit.status = _id(segment), segment.get(1) == "BB", segment.get(5)
-        elif segment.tag in _CARE:
-            unit.care.add(_CARE[segment.tag])
+            unit.size_type, unit.filling = segment.get(3), _FILLINGS.get(segment.get(6), "")
+        elif segment.tag in _MARKS:
+            unit.marks.setdefault(_MARKS[segment.tag], []).append(_detail(segment))
     if port := next((ports[kind] for kind in _DISCHARGE_PORTS if kind in ports and ports[kind].get(2)), None):
         unit.port, unit.terminal = _code(port), _code(port, element=3)
-    unit.weight, unit.is_shifter, unit.is_oversize = (
-        _weight(segments),
-        unit.status == SHIFTER,
-        _CARE["DIM"] in unit.care,
-    )
+    unit.weight, unit.is_shifter = _weight(segments), unit.status == SHIFTER
     return unit
+
+
+def _detail(segment: Segment) -> str:
+    """Return a DGS's class, or a TMP's temperature with the initial of its unit."""
+    if segment.tag == "TMP":
+        return segment.get(2) and re.sub(r"(?<![\d.,])0+(?=\d)", "", segment.get(2)) + segment.get(2, 2)[:1]
+    return segment.get(2) if segment.tag == "DGS" else ""
 
 
 def _weight(segments: Sequence[Segment]) -> float | None:

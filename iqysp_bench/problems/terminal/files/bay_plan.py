@@ -7,8 +7,10 @@ from ....toolkit import InputError
 from ....toolkit.readers import counted
 from ..stowage import overlapping_slots
 from .baplie import REMAINS_ON_BOARD, SHIFTER, OnBoard, Unit, read_baplie
-from .call import Box, Call, discharged, port_error, warning_on
+from .call import DANGEROUS, OUT_OF_GAUGE, REEFER, Box, Call, discharged, port_error, warning_on
 from .cargo import Cargo
+
+_CARE = {REEFER: "running reefer", DANGEROUS: "dangerous", OUT_OF_GAUGE: "out of gauge"}
 
 
 def read_bay_plan(text: str, call: Call) -> Cargo:
@@ -22,7 +24,7 @@ def read_bay_plan(text: str, call: Call) -> Cargo:
     notes = [f"read a bay plan with {len(boxes):,} on board: {len(ours):,} to discharge at {where}, {why}"]
     for remark, units in _remarks(ours, others, call).items():
         warnings += warning_on(remark, units)
-    return Cargo([*ours], [*others], call, on_board.voyage, notes, warnings + _unworked(on_board))
+    return Cargo([*ours], [*others], call, on_board.voyage, notes=notes, warnings=warnings + _unworked(on_board))
 
 
 def read_departure_plan(text: str) -> Cargo:
@@ -38,7 +40,7 @@ def unit_notes(boxes: Sequence[Box]) -> Iterator[str]:
     """Say what is special about the boxes to plan that a bay plan has given."""
     if count := sum(not box.is_named for box in boxes):
         yield f"{counted(count, 'container')} with no id, or a repeated one: the cell stands in as the id"
-    if care := Counter(kind for box in boxes if isinstance(box, Unit) for kind in sorted(box.care)):
+    if care := Counter(kind for box in boxes for kind in sorted(map(_CARE.__getitem__, box.marks))):
         yield f"planned like any other box: {', '.join(f'{count} {kind}' for kind, count in care.items())}"
 
 

@@ -11,6 +11,8 @@ from ....toolkit import InputError
 from ....toolkit.readers import listed, shown
 from ..stowage import Slot, overlapping_bays
 
+DANGEROUS, REEFER, OUT_OF_GAUGE = "DG", "reefer", "OOG"
+
 _MOST_NAMED = 100
 
 
@@ -32,7 +34,12 @@ class Box:
     is_named: bool = True
     """A box that has no id of its own goes by its cell."""
     is_shifter: bool = False
-    is_oversize: bool = False
+    size_type: str = ""
+    """This is as a rule an ISO 6346 code, such as 42G1."""
+    filling: str = ""
+    """It is "full", "empty" or not known."""
+    marks: dict[str, list[str]] = field(default_factory=dict)
+    """Each of DANGEROUS, REEFER and OUT_OF_GAUGE that applies has its details, such as classes or a temperature."""
 
     def checked_slot(self) -> Slot:
         if self.slot is None:
@@ -88,7 +95,7 @@ def port_error(cause: str, boxes: Sequence[Box]) -> InputError:
 
 def warning_on(remark: str, boxes: Sequence[object]) -> list[str]:
     """Make a warning of the remark, if it applies to any box."""
-    return [f"{remark}: {listed('unit', boxes, _MOST_NAMED)}"] if boxes else []
+    return [f"{remark}: {listed('unit', boxes, most=None)}"] if boxes else []
 
 
 def discharged(boxes: Sequence[Box], call: Call, warnings: list[str], why: str = "") -> list[Box]:

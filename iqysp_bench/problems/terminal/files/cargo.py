@@ -22,6 +22,7 @@ class Voyage(NamedTuple):
     """The id is an IMO number or a call sign."""
     last_port: str = ""
     next_port: str = ""
+    number: str = ""
 
 
 @dataclass
@@ -31,6 +32,8 @@ class Cargo:
     """These boxes stay on board."""
     call: Call = field(default_factory=Call)
     voyage: Voyage = field(default_factory=Voyage)
+    onward_voyage: Voyage = field(default_factory=Voyage)
+    """This is the departure's, in a whole call."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     values: dict[str, list[Any]] = field(default_factory=dict)

@@ -30,6 +30,7 @@ def whole_call(arrival: Cargo, departure: Cargo) -> Cargo:
     counts = zip((call.discharges, call.loads, lifted), ("discharge", "load", "restow"), strict=True)
     summary = "the call has {}, {} and {}".format(*(counted(len(group), noun) for group, noun in counts))
     cargo = replace(arrival, boxes=boxes, others=staying, loads=set(call.loads), restows=lifted, values={}, extras={})
+    cargo.onward_voyage = departure.voyage
     cargo.notes = [*arrival.notes, *departure.notes, *call.notes, summary, *warning_on("restowed", list(lifted))]
     cargo.warnings = [*arrival.warnings, *departure.warnings, *call.warnings]
     _take_columns(cargo, arrival, {})

@@ -1,12 +1,16 @@
 """Puts a planner's plan into our schedules' terms: the usual titles, named trucks, and times that are left out."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ....toolkit import Instance, Row
-from ....toolkit.readers import HOUR, MINUTE, SHEET, Clock, IdFinder, listed, phrases, shown, title_key
+import numpy as np
+
+from ....toolkit import Instance, Row, at
+from ....toolkit.readers import HOUR, SHEET, Clock, IdFinder, listed, phrases, shown, title_key
+from ..wall_clock import DAY, Undated, seconds_to, time_of_day
 
 _WORDS = {
     "crane": "crane qc sts gantry cr gc qgc kran kraan grue grua portique 岸桥 桥吊",
@@ -20,9 +24,8 @@ _START_TITLES = phrases(_EVENT, "start begin", "- time")
 _END_TITLES = phrases(_EVENT, "end finish", "- time")
 _HANDOVER_TITLES = phrases(_EVENT, "handover", "- time")
 _LATEST = 1e300
-_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
+_OTHER_TIMES = "yard_start", "completion"
 _DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
-_DAY = 24 * HOUR
 
 
 def is_time(cell: object) -> bool:
@@ -52,8 +55,9 @@ def name_key(name: str, kind: str) -> int | str:
 class Draft:
     """A plan's rows while they are put into our terms, and the notes on what that has assumed."""
 
-    def __init__(self, instance: Instance, rows: Sequence[Row]) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, rows: Sequence[Row], zero: str = "") -> None:
+        """With the clock's `zero`, the plan's times may be clock times."""
+        self.instance, self._zero = instance, zero
         self.rows: list[dict[str, Any]] = [dict(row) for row in rows]
         self.notes: list[str] = []
         self._finder = IdFinder(instance.jobs)
@@ -106,6 +110,10 @@ class Draft:
         wanted = {start: _START_TITLES, end: _END_TITLES | _HANDOVER_TITLES}
         if "handover" not in wanted:  # It is a load's start, and a discharge's end.
             wanted |= {end: _END_TITLES, "handover": _HANDOVER_TITLES}
+        titles = {*map(title_key, (*wanted, *_OTHER_TIMES))}.union(*wanted.values())
+        for column in self._columns() if self._zero else ():
+            if title_key(column) in titles:
+                self._count_from_zero(column)
         self._find_times(wanted)
         if any(map(self.has, wanted)):
             self._number_trucks(needs_truck)
@@ -115,6 +123,24 @@ class Draft:
             self.notes.append(f"passed over column 'truck', {cause}")
         self.blank("truck")
         return False
+
+    def _count_from_zero(self, column: str) -> None:
+        """Turn clock times into seconds. Times of day pass into further days where a crane lists them in order."""
+        undated, is_read = defaultdict(list), False
+        for row in self.rows:
+            with at(f"job {shown(row['job'])}, column {shown(column)}"):
+                seconds = seconds_to(self._zero, _as_written(row.get(column)))
+            if seconds is not None:
+                row[column], is_read = float(seconds), True
+            if isinstance(seconds, Undated):
+                undated[cell_text(row.get("crane"))].append(row)
+        for rows in undated.values():
+            times = np.unwrap([row[column] for row in rows], period=DAY)
+            if times.min() >= 0 and np.diff(times).min(initial=0) > -HOUR:  # Turns in the yard may be out of order.
+                for row, time in zip(rows, times.tolist(), strict=True):
+                    row[column] = time
+        if is_read:
+            self.notes.append(f"column {shown(column)}: read as clock times")
 
     def _find_times(self, wanted: Mapping[str, set[str]]) -> None:
         """Fill our columns for a lift's start and end from those with the usual titles, but not with times of day."""
@@ -137,8 +163,7 @@ class Draft:
                 self.drop(column)
 
     def _order_by_clock(self, title: str) -> None:
-        cells = [row.get(title) for row in self.rows]
-        texts = [cell.text if isinstance(cell, Clock) else str(cell) for cell in cells]
+        texts = [_as_written(row.get(title)) for row in self.rows]
         are_dates = all(map(_DATE.match, texts))
         keys: Sequence[Any] = texts if are_dates else _since_the_start(texts)
         if keys:
@@ -165,14 +190,17 @@ class Draft:
             row["truck"] = numbers[name]
 
 
-def _since_the_start(texts: Sequence[str]) -> list[int]:
+def _as_written(cell: object) -> str:
+    return cell.text if isinstance(cell, Clock) else str(cell)
+
+
+def _since_the_start(texts: Sequence[str]) -> list[float]:
     """Work may run past midnight, so it is taken to start after the longest lull. Other texts than times give none."""
-    found = [match.groups("0") for text in texts if (match := _TIME_OF_DAY.fullmatch(text))]
-    times = [HOUR * int(hours) + MINUTE * int(minutes) + int(seconds) for hours, minutes, seconds in found]
+    times = [time for time in map(time_of_day, texts) if time is not None]
     if len(times) < len(texts):
         return []
-    _, start = max(pairwise([max(times) - _DAY, *sorted(times)]), key=lambda lull: lull[1] - lull[0])
-    return [(time - start) % _DAY for time in times]
+    _, start = max(pairwise([max(times) - DAY, *sorted(times)]), key=lambda lull: lull[1] - lull[0])
+    return [(time - start) % DAY for time in times]
 
 
 def cell_text(cell: object) -> str:

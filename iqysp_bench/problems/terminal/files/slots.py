@@ -42,7 +42,7 @@ def slots_in(texts: Iterable[str], warnings: list[str] | None = None) -> list[Sl
     if warnings is not None and tall:
         readings = [f"{text} as {slot.bay}-{slot.row:02}-{slot.tier}" for text, slot in sorted(tall.items())]
         remark = "only these are read with a tier of three digits; BBBRRTTT leaves no doubt"
-        warnings.append(f"{listed('position', readings)}: {remark}")
+        warnings.append(f"{listed('position', readings, most=None)}: {remark}")
     return [tall.get(text) or usual.get(text) for text in texts]
 
 

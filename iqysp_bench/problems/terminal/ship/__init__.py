@@ -3,11 +3,12 @@
 from ....toolkit import Problem, prepare_interleaving, register
 from ..trucks import scenario
 from . import audit, baselines, bounds, data, decoder, files, generator, measures, plans, report, schedules, ship_json
+from .remainder import remainder
 
 SHIP = register(
     Problem(
         "iqysp-ship",
-        summary="Quay cranes on one rail discharge a ship onto one pool of trucks",
+        summary="Quay cranes on one rail discharge and load a ship, with one pool of trucks",
         objective="makespan",
         start=decoder.start,
         step=decoder.step,
@@ -27,6 +28,8 @@ SHIP = register(
         derive=data.derive,
         times_in_seconds=True,
         schedule=schedules.schedule,
+        schedule_from=schedules.schedule_from,
+        remainder=remainder,
         report=report.report,
         audit=audit.audit,
         sequence_of=plans.sequence_of,

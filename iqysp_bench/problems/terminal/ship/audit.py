@@ -1,15 +1,15 @@
 """The constraints on a ship's schedule, stated as inequalities. They share no code with the decoder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....toolkit import Instance, Row, exceeds, plain, same
+from ....toolkit import Instance, Row, altered, exceeds, is_kept, plain, same
 from ...inspection import Inspection, is_number
-from .data import Gang, Ship, round_trips
+from .data import MOST_TRUCKS, Gang, Ship, round_trips
 from .truck_audit import check_trucks, check_yards, checked_yard_start, trip_of
 
 _MOST_CLASHES = 200
@@ -28,15 +28,39 @@ class Lift(NamedTuple):
 def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> tuple[float, list[str]]:
     """The rows may come in any order, and be only some of the jobs.
 
-    A discharge needs no `crane_end`, and no `yard_start` if it does not queue.
+    A discharge needs no `crane_end`, and no `yard_start` if it does not queue. Kept rows were planned for other times,
+    gangs and trucks, so among themselves they need keep only the rules that hold for any.
     """
+    kept = {job: row for job, row in zip(sequence, rows, strict=True) if is_kept(row)}
+    if kept:
+        past = [{column: cell for column, cell in row.items() if column != "blocked"} for row in kept.values()]
+        makespan, faults = _audit(altered(instance, data=_timeless(instance.data)), list(kept), past, kept=())
+        if faults:
+            return makespan, faults
+    return _audit(instance, sequence, rows, kept)
+
+
+def _timeless(data: Ship) -> Ship:
+    """Return the ship on which nothing takes time, and only the order of things and the rail are limits."""
+    rates = dict.fromkeys(("yard_time", "bay_time", "gantry_time", "row_time"), 0.0)
+    changes: dict[str, Any] = {"crane_time": 0 * data.crane_time, "travel_time": 0 * data.travel_time, **rates}
+    changes |= {"trucks": max(data.trucks, MOST_TRUCKS), "clearance": min(1, data.clearance), "is_call": True}
+    return data._replace(gang_table=data.gang_table[:0], **changes)
+
+
+def _audit(
+    instance: Instance, sequence: Sequence[int], rows: Sequence[Row], kept: Collection[int]
+) -> tuple[float, list[str]]:
     data: Ship = instance.data
-    check = Inspection(instance)
-    lifts, trips, makespan = [], [], 0.0
+    check = Inspection(instance, excused=kept)
+    lifts, trips, makespan = [], [], data.kept_end
     for job, given in zip(sequence, rows, strict=True):
-        check.look_at(job, row := given if data.is_call or data.is_load[job] else _as_moved(data, job, given))
+        is_as_given = data.is_call or data.is_load[job] or job in kept
+        check.look_at(job, row := given if is_as_given else _as_moved(data, job, given))
         crane = check.whole_number("crane", 1, data.cranes)
-        truck = check.whole_number("truck", 1, data.trucks) if data.needs_truck[job] else 0
+        truck = (
+            check.whole_number("truck", 1, MOST_TRUCKS if job in kept else data.trucks) if data.needs_truck[job] else 0
+        )
         start, end = _crane_times(check, data, job, row)
         lifts.append(Lift(start, end, int(crane), int(truck), job, row))
         done = end
@@ -50,10 +74,10 @@ def audit(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> t
         _check_setups(check, data, lifts)
         check_trucks(check, data, trips)
         _check_precedence(check, instance, lifts)
-        check.faults += _first_clashes(instance, lifts)
+        check.faults += _first_clashes(instance, lifts, kept)
         check_yards(check, data, trips)
         _check_gangs(check, data, lifts)
-    return makespan, check.faults or ([] if data.is_call else _cycles(instance, lifts))
+    return makespan, check.faults or ([] if data.is_call or kept else _cycles(instance, lifts))
 
 
 def _as_moved(data: Ship, job: int, row: Any) -> Row:
@@ -150,7 +174,7 @@ def _check_setups(check: Inspection, data: Ship, lifts: Sequence[Lift]) -> None:
             ready = before.end + data.bay_time * bays + data.gantry_time * (bays > 0) + data.row_time * rows
         elif len(data.start_bays):
             ready = data.bay_time * abs(data.bay[lift.job] - data.start_bays[lift.crane - 1])
-        check.look_at(lift.job, lift.row)
+        check.look_at(lift.job, lift.row, after=before and before.job)
         check.not_before("crane_start", ready, f"crane {lift.crane} is set up")
         latest[lift.crane] = lift
 
@@ -160,18 +184,18 @@ def _check_precedence(check: Inspection, instance: Instance, lifts: Sequence[Lif
     for first, second in instance.data.precedence.tolist():
         if first not in by_job or second not in by_job:
             continue
-        check.look_at(second, by_job[second].row)
+        check.look_at(second, by_job[second].row, after=first)
         done = "on board" if instance.data.is_load[first] else "handed over"
         event = f"job {instance.jobs[first]!r}, which must come first, is {done}"
         check.not_before("crane_start", by_job[first].end, event)
 
 
-def _first_clashes(instance: Instance, lifts: Sequence[Lift]) -> list[str]:
-    found = list(islice(_clashes(instance, lifts), _MOST_CLASHES + 1))
+def _first_clashes(instance: Instance, lifts: Sequence[Lift], kept: Collection[int]) -> list[str]:
+    found = list(islice(_clashes(instance, lifts, kept), _MOST_CLASHES + 1))
     return [*found[:-1], "cranes cross or crowd in more places still"] if len(found) > _MOST_CLASHES else found
 
 
-def _clashes(instance: Instance, lifts: Sequence[Lift]) -> Iterator[str]:
+def _clashes(instance: Instance, lifts: Sequence[Lift], kept: Collection[int]) -> Iterator[str]:
     """Test each lift against the next by start, then against the one after, as long as any is near enough in time."""
     data: Ship = instance.data
     start, end, crane, _, job = np.array([lift[:-1] for lift in lifts]).T
@@ -185,7 +209,7 @@ def _clashes(instance: Instance, lifts: Sequence[Lift]) -> Iterator[str]:
         lacking = data.clearance * abs(above) - np.sign(above) * (bay[late] - bay[early])
         clear = end[early] + data.bay_time * lacking
         for k in np.flatnonzero((lacking > 0) & (start[late] < clear)).tolist():
-            if exceeds(clear[k], start[k + offset]):
+            if exceeds(clear[k], start[k + offset]) and not (lifts[k].job in kept and lifts[k + offset].job in kept):
                 yield _clash(instance, lifts[k], lifts[k + offset], clear[k])
 
 

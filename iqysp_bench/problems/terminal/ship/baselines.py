@@ -85,7 +85,7 @@ class Sweep:
         data: Ship = instance.data
         self._data, self._graph, self._interleave, self._way = data, instance.graph, interleave, way
         self._site = way * sites_of(data)
-        self._order = tier_by_tier(data, instance.graph, self._site, way)
+        self._order = tier_by_tier(instance, self._site, way)
         self._work = data.crane_time[self._order] + setups_of(data, self._order)
         self._reach, self._hours = reach(data), _hours(data)
         self._most_plans = min(_MOST_PLANS, 1 + _MOST_PLANNED_JOBS // instance.size)

@@ -39,6 +39,7 @@ def limits(data: Ship) -> Iterator[tuple[Bound, str]]:
     """Yield each bound with the name of what it counts, such as "yard block C"."""
     chains, every_job = _chains(data), np.arange(len(data.bay))
     quick = [
+        *([(Bound("kept work", data.kept_end), "the kept jobs")] if data.kept_end else []),
         _longest_chain(data, chains),
         *([(Bound("truck work", _truck_work(data, chains), "trucks"), "the trucks")] if data.fleet else []),
         (Bound("crane work", _shared(data, chains, every_job, data.cranes), "cranes"), "the cranes"),
@@ -104,11 +105,15 @@ def _moves(data: Ship, bays: Any, rows: Floats, may_swap: bool) -> Floats:
 
 
 def _truck_work(data: Ship, chains: Chains) -> float:
-    """No truck need return from its last discharge. Without loads, each waits for its first box."""
+    """No truck need return from its last discharge. Without loads, each waits for its first box.
+
+    With loads, a truck may have driven to its first block before a remainder begins.
+    """
     fleet, discharges = trucks_of_use(data) if data.is_call else data.fleet, data.needs_truck & ~data.is_load
     driving = round_trips(data).sum() - np.sort(data.travel_time[discharges])[-fleet:].sum()
     if loads(data).any():
-        return float(driving - _most_saved(data, discharges)) / fleet
+        set_out = max(0.0, data.resumes_at - data.travel_time.max())
+        return float(set_out + (driving - _most_saved(data, discharges)) / fleet)
     in_turn = np.sort(data.crane_time[discharges]).cumsum()[np.arange(fleet) // data.cranes]
     first_boxes = np.maximum(in_turn, np.sort((chains.head + data.crane_time)[discharges])[:fleet])
     return float(first_boxes.sum() + driving) / fleet
@@ -124,7 +129,7 @@ def _most_saved(data: Ship, discharges: Any) -> float:
 def _yard_work(data: Ship, chains: Chains) -> Iterator[tuple[Bound, str]]:
     """Yield the bound of the busiest block, if any has too few cranes."""
     lifted = data.crane_time + data.travel_time
-    heads = np.where(data.is_load, data.travel_time, chains.head + lifted)
+    heads = np.where(data.is_load, data.travel_time.clip(data.resumes_at), chains.head + lifted)
     tails = np.where(data.is_load, lifted + chains.tail, 0)
     ends = {}
     for jobs in (np.flatnonzero(data.yard == yard) for yard in range(data.yard.max() + 1)):

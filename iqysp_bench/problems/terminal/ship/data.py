@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ....toolkit import Floats, FloatTable, Ints, IntTable, all_whole
+from ....toolkit import MAX_JOBS, Floats, FloatTable, Ints, IntTable, all_whole
 from ..stowage import laterals
 from ..trucks import YARD_TIME
 from .layout import MAKESPAN, laid_out
@@ -20,7 +20,9 @@ _YARD_MEMORY = 12
 _REAL_FLEET = 200
 """A call keeps all its trucks up to this many. More stand for "enough", and would only slow the decoder."""
 CRANE, FROM, TO, FIRST_BAY, LAST_BAY = range(5)
-MOST_CRANES = 100
+MOST_CRANES, MOST_TRUCKS = 100, 2**62
+FACTS = "type", "weight_kg", "status", "marks"
+"""The work lists say this of a box."""
 
 
 class Job(NamedTuple):
@@ -88,7 +90,21 @@ class Ship(NamedTuple):
     block_cranes: int = 0
     """These are `block_time` and `yard_cranes`, under names that leave those free for the extras of variants."""
     gang_table: FloatTable = np.empty((0, len(Gang._fields)))
-    """Each `Gang` is a row. All further fields follow from those so far."""
+    """Each `Gang` is a row."""
+
+    vessel_title: str = ""
+    clock_zero: str = ""
+    """If it is known, this is the date and time at second 0."""
+    box_facts: NDArray[np.str_] = np.empty((0, len(FACTS)), np.str_)
+    """Each job has a row of `FACTS`, unless none is known."""
+    staying_slots: IntTable = np.empty((0, 3), np.int64)
+    """Each box that stays on board has its bay, row and tier."""
+
+    resumes_at: float = 0.0
+    """The remainder of a plan begins then, and no job of it is lifted or fetched earlier."""
+    kept_end: float = 0.0
+    first_state: Floats = np.empty(0)
+    """The jobs that are kept end then, and leave this state. All further fields follow from those so far."""
 
     is_call: bool | None = None
     """A call has loads, yard cranes or gangs. For any other ship this is None, and numba drops the code for them.
@@ -141,7 +157,7 @@ def ship(
     """Build the data from values that a reader or generator has already found to be in range."""
     data = Ship(
         cranes=equipment.cranes,
-        trucks=min(equipment.trucks, 2**62),
+        trucks=min(equipment.trucks, MOST_TRUCKS),
         yard_time=float(equipment.yard_time),
         clearance=equipment.clearance,
         bay_time=float(equipment.bay_time),
@@ -176,7 +192,7 @@ def derive(data: Ship) -> Ship:
     signal[senders] = range(len(senders))
     data = _with_yards(_with_shifts(data))
     is_call = bool(data.is_call or loads(data).any() or len(data.gang_table) or data.yard_memory)
-    rates = data.yard_time, data.bay_time, data.gantry_time, data.row_time
+    rates = data.yard_time, data.bay_time, data.gantry_time, data.row_time, data.resumes_at
     limits = np.append(data.gang_table[:, [FROM, TO]], data.block_drive)
     derived: Ship = laid_out(
         data._replace(
@@ -187,7 +203,7 @@ def derive(data: Ship) -> Ship:
             signal=signal,
             awaited_start=np.append(0, np.bincount(second[is_far], minlength=len(signal)).cumsum()),
             awaited=signals[np.argsort(second[is_far])],
-            integral=all_whole(data.crane_time, data.travel_time, rates, limits[np.isfinite(limits)]),
+            integral=all_whole(data.crane_time, data.travel_time, data.first_state, rates, limits[np.isfinite(limits)]),
         )
     )
     return derived
@@ -202,7 +218,10 @@ def _with_shifts(data: Ship) -> Ship:
 def _with_yards(data: Ship) -> Ship:
     """Number the blocks that more trucks could want at once than they have cranes."""
     blocks, counts = np.unique(data.block[data.needs_truck & (data.block != "")], return_counts=True)
-    is_tight = (np.minimum(counts, data.trucks) > data.block_cranes) & bool(data.block_cranes and data.yard_time)
+    most_at_once = np.minimum(counts, data.trucks)
+    if data.resumes_at:  # Kept jobs may be there too.
+        counts = most_at_once = np.full_like(counts, min(data.block_cranes, MAX_JOBS) + _YARD_MEMORY)
+    is_tight = (most_at_once > data.block_cranes) & bool(data.block_cranes and data.yard_time)
     waits = data.needs_truck & np.isin(data.block, blocks[is_tight])
     yard = np.where(waits, np.searchsorted(blocks[is_tight], data.block), NONE)
     memory = min(int(counts[is_tight].max(initial=0)), data.block_cranes + _YARD_MEMORY)
@@ -216,6 +235,8 @@ def trucks_of_use(data: Ship) -> int:
 def _useful_fleet(data: Ship, is_call: bool) -> int:
     """In a call, a crane's trucks may be away with its last boxes and for its next ones at once."""
     fleet = trucks_of_use(data)
+    if data.resumes_at and fleet:  # Any of them may still be away with a kept job.
+        return max(fleet, min(data.trucks, _REAL_FLEET))
     if data.yard_memory or (is_call and fleet <= _REAL_FLEET):  # Any number may queue, or be held back by a variant.
         return fleet
     quickest, longest = float(data.crane_time.min()), float(round_trips(data).max()) * (1 + is_call)

@@ -31,6 +31,8 @@ def bay_of(state: Floats, visit: int) -> float:
 
 
 def start(data: Ship) -> Floats:
+    if len(data.first_state):
+        return data.first_state.copy()
     state = np.zeros(data.state_size)
     for crane in range(data.cranes):
         state[offset(data, crane) + BAY : offset(data, crane + 1) : VISIT] = NONE
@@ -83,6 +85,8 @@ def clear_time(data: Ship, state: Floats, job: int, crane: int) -> float:
 
 def lag(data: Ship, job: int, crane: int, later: int, later_crane: int) -> float:
     """Return the least time from one job's crane end to a later one's crane start, or -1 if they can overlap."""
+    if job == NONE and data.resumes_at:
+        return max(data.resumes_at, ready_time(data, data.first_state, later, crane))
     if job == NONE:
         return way_in(data, later, crane)
     if later == NONE:
@@ -93,7 +97,7 @@ def lag(data: Ship, job: int, crane: int, later: int, later_crane: int) -> float
     return float(data.bay_time * lacking) if lacking > 0 else -1.0
 
 
-def _record_visit(data: Ship, state: Floats, job: int, crane: int, end: float) -> None:
+def record_visit(data: Ship, state: Floats, job: int, crane: int, end: float) -> None:
     """The visit goes to the front, and pushes back the others up to an earlier one to its bay."""
     own, bay = offset(data, crane), data.bay[job]
     state[HATCH_MOVES] += int(bay_of(state, own)) // BAYS_PER_HATCH != bay // BAYS_PER_HATCH
@@ -163,7 +167,7 @@ def work(data: Ship, state: Floats, job: int, crane: int, is_call: bool | None) 
     else:
         begin, end, yard_start = _work_in_call(data, state, job, crane, begin)
     state[MAKESPAN] = max(state[MAKESPAN], end, yard_start + (data.yard_time if data.needs_truck[job] else 0.0))
-    _record_visit(data, state, job, crane, end)
+    record_visit(data, state, job, crane, end)
     return begin, end, yard_start
 
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from ....toolkit import plain
 from ....toolkit.readers import counted
-from ..files.call import unused_name
+from ..files.call import OUT_OF_GAUGE, unused_name
 from ..files.cargo import Cargo
-from ..stowage import Slot
+from ..stowage import Slot, overlapping_slots, tier_pairs
 from .data import Job
 from .hatches import hatches
 
+TIER_BY_TIER, TIER_ALLOWANCE = "tier by tier", 1
 TWIN_WEIGHT = 65.0
 """A usual twin spreader is rated for so many tonnes."""
 _HEAVIEST_TWENTY = 30.48
@@ -51,6 +52,15 @@ def lifts_of(cargo: Cargo, twin_weight: float | None) -> Lifts:
     return found
 
 
+def layer_pairs(found: Lifts, allowance: int) -> list[tuple[int, int]]:
+    """Return the pairs by which a bay comes off in layers, and is loaded so. Twins count in each bay that they fill."""
+    off, on = list[tuple[int, Slot]](), list[tuple[int, Slot]]()
+    for number, (_, job, boxes) in enumerate(found.lifts):
+        slot, side = Slot(job.bay, job.row, job.tier), on if job.load or number in found.put_back else off
+        side += ((number, own) for own in (overlapping_slots(slot) if boxes[1:] else [slot]))
+    return sorted({*tier_pairs(off, allowance), *((lower, upper) for upper, lower in tier_pairs(on, allowance))})
+
+
 def bays_of(cargo: Cargo) -> set[int]:
     """Return all the bays that are known to hold a box, which show where the hatches are."""
     slots = (*cargo.slots, *cargo.restows.values(), *(box.slot for box in cargo.others))
@@ -68,7 +78,7 @@ def _twinned(singles: list[Lift], cargo: Cargo, limit: float, taken: set[str]) -
     for (slot, _), lifts in cells.items():
         lifts.sort(key=lambda lift: lift.job.bay)
         boxes = [cargo.boxes[lift.boxes[0]] for lift in lifts]
-        if [lift.job.bay - slot.bay for lift in lifts] != [-1, 1] or any(box.is_oversize for box in boxes):
+        if [lift.job.bay - slot.bay for lift in lifts] != [-1, 1] or any(OUT_OF_GAUGE in box.marks for box in boxes):
             continue
         unweighed += sum(not box.weight for box in boxes)
         if round(sum(box.weight or _HEAVIEST_TWENTY for box in boxes), 6) > limit:

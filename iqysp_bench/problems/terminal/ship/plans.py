@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ....toolkit import InputError, Instance, Precedence, Row, exceeds, in_order, same
+from ....toolkit import InputError, Instance, Precedence, Row, exceeds, in_order, is_kept, same
 from ....toolkit.readers import SHEET, counted, is_numbered, listed, shown
 from ..files.draft_plan import Draft, cell_text, is_name, is_time, name_key
 from . import audit, merging, missing_covers, timed_plans
@@ -24,7 +24,7 @@ _COVER = re.compile(r"(?:(close)\W*)?(?:(?:hatch\W*)?(?:cover|lid)|hc|(?<=close 
 
 def tidy_plan(instance: Instance, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
     data: Ship = instance.data
-    draft = Draft(instance, rows)
+    draft = Draft(instance, rows, data.clock_zero)
     _find_cranes(draft)
     _number_cranes(draft)
     end = "crane_end" if data.is_call or data.is_load.any() else "handover"
@@ -203,10 +203,11 @@ def _cranes(instance: Instance, rows: Mapping[int, Row]) -> dict[int, int]:
         crane = row.get("crane")
         if crane is None or crane not in range(1, data.cranes + 1) or isinstance(crane, bool):
             cause = f"is {shown(crane)}, not a whole number from 1 to {data.cranes}"
+            cause += "; a crane that is lost still counts, and --gangs ends its work" if is_kept(row) else ""
             if crane in (None, ""):
                 cause = "is missing; give a column `crane`, or a sheet for each crane, called as in `Crane 1`"
             raise InputError(f"job {instance.jobs[job]!r}: crane {cause}")
         cranes[job] = int(crane) - 1
-        if not reached[job, cranes[job]]:
+        if not (reached[job, cranes[job]] or is_kept(row)):
             raise InputError(f"job {instance.jobs[job]!r}: crane {int(crane)} has no gang in bay {data.bay[job]}")
     return cranes

@@ -1,19 +1,22 @@
 """A ship's report: lines for the summary, the cranes' figures, the work lists and the chart of the cranes' paths."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ....toolkit import Activity, Instance, Report, Result, Table, exceeds
+from ....toolkit import Activity, Instance, Report, Result, Table, exceeds, is_kept
 from ....toolkit.readers import counted
 from ....toolkit.reports import DIGITS, HOUR, clock, duration, number, percent, title_of
 from ..reports.crane_paths import chart, crane_work, truck_work
+from ..wall_clock import dated, on_the_clock
+from .bay_sheets import crane_split, cross_sections
 from .bounds import limits
 from .data import Ship, loads
 from .schedules import LIFTS
+from .work_lists import KINDS, legend, listed_rows, work_lists
 
 _COLUMNS = {"crane", "truck", "crane_start", "handover"}
-_KINDS = dict(zip(LIFTS, ("discharge", "load", "restow", "cover"), strict=True))
+_WAITS = {"blocked": "blocked", "gives way": "giving way", "no gang": "no gang"}
 _LIMITS_NAMED = 3
 
 Work = Mapping[str, Sequence[Activity]]
@@ -26,14 +29,20 @@ def report(instance: Instance, result: Result) -> Report:
     if not (work and result.schedule[0].keys() >= _COLUMNS):
         return Report()
     is_call = bool(data.is_call) or any(activity.kind in ("loading", "restow") for activity in result.activities)
-    event = (
-        "the lift, or when a truck is to be at the quay or block" if is_call else "the lift, or of a truck's handover"
-    )
-    heading = Table("Work lists", notes=[f"The time is h:mm:ss from the start: of {event}."])
+    rows, labels = listed_rows(instance, result), {"vessel": data.vessel_title, "start_time": data.clock_zero}
+    heading = [data.vessel_title, data.clock_zero and f"work starts {dated(data.clock_zero, 0)}"]
+    sheets = [crane_split(data, rows), legend(data, rows, is_call), *cross_sections(data, rows)]
     return Report(
-        lines=[*_trucks(result, work), *_dual_cycling(data, result), *_what_binds(data, result)],
+        heading="; ".join(filter(None, [heading[0] or instance.name, heading[1]])),
+        figures={key: text for key, text in labels.items() if text},
+        lines=[
+            *filter(None, heading),
+            *_trucks(data, result, work),
+            *_dual_cycling(data, result),
+            *_what_binds(data, result),
+        ],
         tables=_cranes(data, work, is_call),
-        lists=[heading, *_work_lists(instance, result, is_call)],
+        lists=[*sheets, *work_lists(data, rows, is_call)],
         charts=[chart(title_of(result), result, data)],
         timeline=list(work),
     )
@@ -51,11 +60,13 @@ def _seconds(time: float) -> str:
     return f"{number(round(time, 1), DIGITS)} s ({duration(time)})"
 
 
-def _trucks(result: Result, cranes: Work) -> Iterator[str]:
+def _trucks(data: Ship, result: Result, cranes: Work) -> Iterator[str]:
     """Without trucks, the ship can sail at the makespan."""
     work, end = truck_work(result), result.objective
     if work and end:
-        yield f"the ship can sail after {_seconds(max(map(_last_end, cranes.values())))}"
+        sailing = max(map(_last_end, cranes.values()))
+        when = f", on {dated(data.clock_zero, sailing)}" if data.clock_zero else ""
+        yield f"the ship can sail after {_seconds(sailing)}{when}"
         count = len({activity.resource for activity in work})
         busy = sum(min(a.end, end) - min(a.start, end) for a in work if not a.idle)
         yield f"trucks: {count} in use, busy {percent(busy / count / end, 0)}% of the time"
@@ -75,9 +86,10 @@ def _dual_cycling(data: Ship, result: Result) -> Iterator[str]:
 
 
 def _what_binds(data: Ship, result: Result) -> Iterator[str]:
-    """Name the highest bound of each resource. A variant, or a short run, may lack some."""
+    """Name the highest bound of each resource. A variant, or a short run, may lack some. Kept jobs have none."""
     highest: dict[str, str] = {}
-    for bound, name in sorted(limits(data), key=lambda limit: -limit[0].value) if result.bounds else ():
+    is_bounded = result.bounds and not any(map(is_kept, result.schedule))
+    for bound, name in sorted(limits(data), key=lambda limit: -limit[0].value) if is_bounded else ():
         if result.objective and bound.name in result.bounds and not exceeds(bound.value, result.bounds[bound.name]):
             highest.setdefault(bound.resource, f"{name} ({percent(bound.value / result.objective, 0)}%)")
     if highest:
@@ -96,7 +108,7 @@ def _cranes(data: Ship, work: Work, is_call: bool) -> list[Table]:
     if not is_call:
         columns = ["crane", "bays", "boxes", "moves/h", "hatch moves", "blocked", "gives way", "ends"]
         return [table("Cranes", columns, waits)]
-    lifts = ["crane", "bays", *(f"{kind}s" for kind in _KINDS.values()), "moves/h", "hatch moves"]
+    lifts = ["crane", "bays", *(f"{kind}s" for kind in KINDS.values()), "moves/h", "hatch moves"]
     unmanned = ["No gang: waits for one that has time for the next lift."] if len(data.gang_table) else []
     return [
         table("Cranes", lifts, "These count lifts. Moves/h leaves out covers, and the time without a gang."),
@@ -108,53 +120,16 @@ def _cranes(data: Ship, work: Work, is_call: bool) -> list[Table]:
 
 def _figures(data: Ship, name: str, work: Sequence[Activity]) -> dict[str, Any]:
     counts, bays = Counter(activity.kind for activity in work), data.bay[[activity.job for activity in work]]
-    times = {"blocked": _total(work, "blocked"), "gives way": _total(work, "giving way")}
-    times |= {"no gang": _total(work, "no gang"), "ends": _last_end(work)}
-    boxes, manned = sum(counts[kind] for kind in LIFTS if kind != "cover"), times["ends"] - times["no gang"]
+    waits = {column: _total(work, kind) for column, kind in _WAITS.items()}
+    boxes, end = sum(counts[kind] for kind in LIFTS if kind != "cover"), _last_end(work)
+    manned = end - waits["no gang"]
     return {
         "crane": int(name.split()[-1]),
         "bays": f"{bays.min()}-{bays.max()}",
         "boxes": boxes,
-        **{f"{word}s": counts[kind] for kind, word in _KINDS.items()},
+        **{f"{word}s": counts[kind] for kind, word in KINDS.items()},
         "moves/h": f"{boxes * HOUR / manned:.1f}" if manned else "-",
         "hatch moves": counts["hatch move"],
-        **{column: f"{number(round(time, 1), DIGITS)} ({clock(time)})" for column, time in times.items()},
+        **{column: f"{number(round(time, 1), DIGITS)} ({clock(time)})" for column, time in waits.items()},
+        "ends": f"{number(round(end, 1), DIGITS)} ({on_the_clock(data.clock_zero, end)})",
     }
-
-
-def _work_lists(instance: Instance, result: Result, is_call: bool) -> Iterator[Table]:
-    """Yield each crane's jobs in their order, and then each truck's."""
-    rows = _listed_rows(instance, result)
-    known = [column for column in ("position", "block") if any(column in row for row in rows)]
-    facts = ["bay", *known[:1], "job", *known[1:]] if "position" in known else ["bay", "job", *known]
-    columns = {
-        "crane": ["time", "truck", "crane_start", "handover", "blocked"],
-        "truck": ["time", "crane", "handover", "completion"],
-    }
-    if is_call:
-        waits = ["blocked", *["no_gang"] * bool(len(instance.data.gang_table))]
-        columns["crane"] = ["kind", "time", "truck", "crane_start", "handover", "crane_end", *waits]
-        columns["truck"] = ["kind", "be_at", "time", "crane", "handover", "yard_start", "completion"]
-    for resource, more in columns.items():
-        own: dict[Any, list[list[Any]]] = defaultdict(list)
-        for row in rows:
-            due = "crane_start" if resource == "crane" else "yard_start" if row["be_at"] == "block" else "handover"
-            cells = {**row, "time": clock(float(row[due]), seconds=True)}
-            own[row[resource]].append([len(own[row[resource]]) + 1, *map(cells.get, (*facts, *more))])
-        header = ["order", *facts, *more]
-        for count in sorted(own.keys() - {None}):
-            yield Table(f"{resource.capitalize()} {count}", header, own[count], words=header.index("time"), folded=True)
-
-
-def _listed_rows(instance: Instance, result: Result) -> list[dict[str, Any]]:
-    """Return the schedule's rows, with what only the work lists show."""
-    by_job = {str(row["job"]): {**row, "no_gang": 0.0} for row in result.schedule}
-    for job, name in enumerate(instance.jobs):
-        is_fetched = instance.data.is_load[job] and by_job[name].get("yard_start") is not None
-        by_job[name] |= {"bay": int(instance.data.bay[job]), "be_at": "block" if is_fetched else "quay"}
-    for activity in result.activities:
-        row: dict[str, Any] = by_job[instance.jobs[activity.job]]
-        if activity.kind in _KINDS:
-            row["kind"] = _KINDS[activity.kind]
-        row["no_gang"] += _total([activity], "no gang")
-    return list(by_job.values())

@@ -8,10 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ....toolkit import MAX_JOBS, InputError, Instance, altered, at, plain
+from ....toolkit import MAX_JOBS, InputError, Instance, altered, at, plain, required_pairs
 from ....toolkit.readers import finish_instance, job_records, open_instance, peek_text, shown, wanted
 from ....toolkit.readers import json_values as doc
 from ..files.options import MOST_RATE
+from . import labels
 from .call_checks import checked_gang
 from .data import MOST_CRANES, NONE, Equipment, Gang, Job, Ship, ship
 
@@ -39,7 +40,7 @@ def assumptions(given: Mapping[str, Any], more: Mapping[str, float] = {}) -> lis
 
 def from_json(path: Path, text: str, given: dict[str, Any], roster: list[Gang] | None) -> Instance:
     """The `given` values and a `roster` of gangs replace the file's own."""
-    document = open_instance(text, [], [*Equipment._fields, "start_bays", "gangs", "setup"])
+    document = open_instance(text, [], [*Equipment._fields, "start_bays", "gangs", "labels", "setup"])
     if "setup" in document:
         raise InputError("a ship's setups come from positions, so a setup matrix is for one crane: leave out --cranes")
     optional = "row", "tier", "block", "travel_time", "load"
@@ -62,7 +63,9 @@ def from_json(path: Path, text: str, given: dict[str, Any], roster: list[Gang] |
     gangs = _gangs(document["gangs"], stated.get("cranes", settings["cranes"])) if "gangs" in own else []
     instance = finish_instance(document, path, ids, data=None)
     is_as_stated = all(stated.get(key) == value for key, value in given.items()) and roster in (None, gangs)
-    data = ship(jobs, instance.precedence, Equipment(**settings), start_bays, roster or gangs)
+    data = ship(jobs, required_pairs(instance), Equipment(**settings), start_bays, roster or gangs)
+    with at("labels"):
+        data = labels.from_json(data, ids, document["labels"], _place) if "labels" in own else data
     return altered(
         instance,
         data=data,
@@ -142,6 +145,7 @@ def write(instance: Instance) -> dict[str, object]:
         "yard_cranes": data.block_cranes or None,
         "start_bays": data.start_bays.tolist() or None,
         "gangs": [_gang_record(gang) for gang in data.gang_table.tolist()] or None,
+        "labels": labels.to_json(instance) or None,
     }
     return {**settings, **{key: value for key, value in optional.items() if value is not None}, "jobs": jobs}
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ....toolkit import Floats, Ints, Precedence, Routes, Start, in_order
+from ....toolkit import Floats, Instance, Ints, Routes, Start, in_order
 from ..stowage import DECK_TIER
 from .data import NONE, Ship, loads, round_trips
 from .decoder import setup_time
@@ -51,18 +51,20 @@ def stages_of(data: Ship, order: Ints) -> Ints:
     return 2 * site + (place >= first_load[site])
 
 
-def tier_by_tier(data: Ship, graph: Precedence, site: Ints, way: int) -> Ints:
+def tier_by_tier(instance: Instance, site: Ints, way: int) -> Ints:
     """Order each site: the deck before the hold, and a 40 ft bay before the 20 ft bays that it may lie on.
 
-    Loads come after that, in the opposite order.
+    Loads come after that, in the opposite order. A layer is thinner if the preferred pairs are closer together.
     """
+    data: Ship = instance.data
+    thickness = min([_LAYER, *(np.ptp(data.tier[pairs], axis=1).min() for pairs in instance.preferred.values())])
     sign = np.where(data.is_load, -1, 1)
     kinds = data.is_load, sign * (data.tier < DECK_TIER), data.tier != NONE, sign * (data.bay % 2), way * data.bay
     _, section = np.unique(np.column_stack([site, *kinds]), axis=0, return_inverse=True)
     height = sign * data.tier
     tops = np.full(section.max() + 1, height.min())
     np.maximum.at(tops, section, height)
-    layers = [*zip(section.tolist(), ((tops[section] - height) // _LAYER).tolist(), strict=True)]
+    layers = [*zip(section.tolist(), ((tops[section] - height) // max(1, thickness)).tolist(), strict=True)]
     lateral = data.lateral.tolist()
     order: list[int] = []
     trolley = min(lateral)
@@ -71,7 +73,7 @@ def tier_by_tier(data: Ship, graph: Precedence, site: Ints, way: int) -> Ints:
         is_backward = abs(trolley - lateral[jobs[-1]]) < abs(trolley - lateral[jobs[0]])
         order += sorted(jobs, key=lateral.__getitem__, reverse=is_backward)
         trolley = lateral[order[-1]]
-    feasible = np.array(in_order(graph, order))
+    feasible = np.array(in_order(instance.graph, order))
     return feasible[np.argsort(site[feasible], kind="stable")]
 
 

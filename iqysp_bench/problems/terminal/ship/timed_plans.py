@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ....toolkit import Instance, Row, altered
-from ....toolkit.readers import Guess, counted, shown
+from ....toolkit.readers import Guess, counted, in_series, shown
 from ..files.draft_plan import Draft, cell_text
 from . import missing_covers, missing_times
 from .audit import audit
@@ -102,7 +102,7 @@ def _filled(data: Ship, given: Mapping[int, Row], rows: Mapping[int, Row]) -> li
         alike = {"handover", "crane_start" if data.is_load[job] else "crane_end"}
         found |= added if alike <= added else added - alike
     columns = ("crane_start", "crane_end", "yard_start") if data.is_call else ("crane_start", "handover")
-    names = " and ".join(", ".join(column for column in (*columns, "truck") if column in found).rsplit(", ", 1))
+    names = in_series([column for column in (*columns, "truck") if column in found])
     return [f"worked out {names}, which the plan leaves out"] if names else []
 
 

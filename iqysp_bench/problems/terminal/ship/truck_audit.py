@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....toolkit import Row, exceeds, plain
-from ...inspection import Inspection
+from ....toolkit import Row, exceeds, is_kept, plain
+from ...inspection import Inspection, is_number
 from .data import Ship
 
 
@@ -22,7 +22,10 @@ class Trip(NamedTuple):
 
 
 def trip_of(data: Ship, job: int, row: Row, truck: int, start: float, end: float, yard_start: float) -> Trip:
-    taken, released = (yard_start, start) if data.is_load[job] else (end, yard_start + data.yard_time)
+    stacked: Any = (
+        row["completion"] if is_kept(row) and is_number(row.get("completion")) else yard_start + data.yard_time
+    )
+    taken, released = (yard_start, start) if data.is_load[job] else (end, stacked)
     return Trip(taken, released, yard_start, truck, job, row)
 
 
@@ -30,7 +33,7 @@ def checked_yard_start(check: Inspection, data: Ship, job: int, row: Row, start:
     """Read a job's time in the yard, and hold it against the crane's `start` and `end`."""
     drive = float(data.travel_time[job])
     if data.is_load[job]:
-        yard_start = check.not_before("yard_start", 0, "work begins")
+        yard_start = check.not_before("yard_start", data.resumes_at, "work begins")
         check.not_before("crane_start", yard_start + data.yard_time + drive, "its truck is at the quay")
         return yard_start
     if "yard_start" not in row:
@@ -53,7 +56,7 @@ def check_trucks(check: Inspection, data: Ship, trips: Sequence[Trip]) -> None:
         there = before.released + empty_drive(data, before.job, trip.job) if before else way_out
         if exceeds(there, trip.taken):
             column = "yard_start" if is_load else "handover" if "handover" in trip.row else "crane_end"
-            check.look_at(trip.job, trip.row)
+            check.look_at(trip.job, trip.row, after=before and before.job)
             check.not_before(column, there, f"truck {trip.truck} is {'at the block' if is_load else 'back'}")
         latest[trip.truck] = trip
 
@@ -67,6 +70,6 @@ def check_yards(check: Inspection, data: Ship, trips: Sequence[Trip]) -> None:
     for block, own in blocks.items():
         for before, trip in zip(own, own[data.block_cranes :], strict=False):
             if exceeds(free := before.yard_start + data.yard_time, trip.yard_start):
-                check.look_at(trip.job, trip.row)
+                check.look_at(trip.job, trip.row, after=before.job)
                 event = f"a crane of block {block!r} is free at {plain(free)}"
                 check.fault(f"yard_start is {plain(trip.yard_start)}, before {event}")

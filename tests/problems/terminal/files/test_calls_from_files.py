@@ -14,6 +14,7 @@ from sample_plans import bay_plan
 
 import iqysp_bench as iq
 from iqysp_bench.experiments.keys import instance_key
+from iqysp_bench.framework.instance import required_pairs
 
 OUT = [("0020184", "OUT1", "DEHAM", "ESALG"), ("0020104", "OUT2", "DEHAM", "ESALG")]
 STAY = [("0020182", "DECK", "BEANR", "ESALG"), ("0020102", "HOLD", "BEANR", "ESALG")]
@@ -58,9 +59,9 @@ def notes(instance):
 
 
 def order(instance):
-    """All pairs that the precedence implies."""
+    """All pairs that the required precedence implies."""
     before = np.zeros((instance.size, instance.size), bool)
-    before[tuple(instance.precedence.T)] = True
+    before[tuple(required_pairs(instance).T)] = True
     for job in range(instance.size):
         before[before[:, job]] |= before[job]
     return {(instance.jobs[a], instance.jobs[b]) for a, b in np.argwhere(before)}
@@ -409,8 +410,8 @@ def test_the_example_call_is_as_its_script_writes_it_and_survives_json(tmp_path,
     runpy.run_path(str(ROOT / "examples/make_ship.py"), run_name="__main__")
     for name in ("ship.edi", "departure.edi", "yard.csv"):
         assert Path(name).read_text() == (ROOT / "examples" / name).read_text()
-    gangs = ROOT / "examples/gangs.csv"
-    instance = iq.read("ship.edi", load="departure.edi", times="yard.csv", gangs=gangs, cranes=4, trucks=20)
+    gangs = {"gangs": ROOT / "examples/gangs.csv", "start_time": "2027-01-05 06:00"}
+    instance = iq.read("ship.edi", load="departure.edi", times="yard.csv", **gangs, cranes=4, trucks=20)
     assert "502 discharges, 399 loads and 0 restows" in notes(instance)
     assert not caplog.messages
     iq.write(instance, "call.json")

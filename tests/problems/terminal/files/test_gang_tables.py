@@ -53,6 +53,51 @@ def test_a_workbook_with_clock_cells_and_a_merged_crane(read, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("rows", "hours"),
+    [
+        ("1,06:00,10:00 1,10:30,", [(0, 4), (4.5, inf)]),
+        ("1,05:30,14:00 1,22:00,06:00 1,06:30,24:00", [(0, 8), (16, 24), (24.5, 42)]),
+        ("1,,08:30:00 1,02:00,05:00", [(0, 2.5), (20, 23)]),
+        ("1,06:00,06:00", [(0, 24)]),
+        ("1,2027-01-04T22:00,2027-01-06T06:00 1,06.01.2027_07:00,01/07/2027_06:00", [(0, 24), (25, 48)]),
+        ("1,6:00_AM,2:00_pm 1,Wed_06:00,7200000", [(0, 8), (24, 2000)]),
+    ],
+)
+def test_with_a_start_time_a_roster_may_go_by_the_clock(read, rows, hours):
+    roster = "\n".join(["crane,from,to", *rows.split()]).replace("_", " ")
+    gangs = read(roster, start_time="2027-01-05 06:00").data.gang_table
+    assert (gangs[:, 1:3] / 3600).tolist() == list(map(list, hours))
+
+
+def test_a_column_of_hours_still_counts_from_the_start_and_a_workbook_may_have_dates(read, tmp_path):
+    start = datetime.datetime(2027, 1, 5, 6)
+    assert read("crane,from (h)\n1,4:30", start_time=start).data.gang_table[0, 1] == 16200
+    book = openpyxl.Workbook()
+    for row in [("crane", "from", "to"), (1, datetime.time(7), start + datetime.timedelta(hours=30))]:
+        book.active.append(row)
+    book.save(tmp_path / "gangs.xlsx")
+    assert read(tmp_path / "gangs.xlsx", start_time=start).data.gang_table[0, 1:3].tolist() == [3600, 108000]
+
+
+@pytest.mark.parametrize(
+    ("start", "row", "cause"),
+    [
+        ("06:00", "1,0,", "--start-time: '06:00' is no plain date and time"),
+        ("05/01/2027 06:00", "1,0,", "is no plain date and time"),
+        ("2027-01-05", "1,0,", "is no plain date and time"),
+        ("2027-01-05 06:00", "1,05:30,", "row 2: .* give its date too"),
+        ("2027-01-05 06:00", "1,0600,1400", "'0600' is ambiguous"),
+        ("2027-01-05 06:00", "1,06:00,26:00", "'26:00' is neither a time of day"),
+        ("2027-01-05 06:00", "1,2026-01-05 06:00,", "nor a date and time near the start"),
+        ("2027-01-05 06:00", "1,2027-01-05T06:00Z,", "has a time zone"),
+    ],
+)
+def test_doubtful_clock_times_are_refused(read, start, row, cause):
+    with pytest.raises(iq.InputError, match=cause):
+        read(f"crane,from,to\n{row}", start_time=start)
+
+
+@pytest.mark.parametrize(
     ("roster", "warning"),
     [
         ("crane,from,to,kind\n1,0,99,break", "column 'kind': passed over; each row is read as a time of work"),

@@ -46,7 +46,7 @@ def test_the_tables_tell_the_kinds_of_lift_apart_and_show_the_time_without_a_gan
     lifts, times = (dict(zip(table.columns, *table.rows, strict=True)) for table in report.tables)
     assert [lifts[kind] for kind in ("discharges", "loads", "restows", "covers", "moves/h")] == [2, 1, 1, 1, "24.0"]
     assert (times["no gang"], times["blocked"]) == ("800 (0:13)", "0 (0:00)")
-    crane, truck = (dict(zip(t.columns, zip(*t.rows, strict=True), strict=True)) for t in report.lists[1:])
+    crane, truck = (dict(zip(t.columns, zip(*t.rows, strict=True), strict=True)) for t in report.lists[-2:])
     assert crane["kind"] == ("discharge", "restow", "load", "cover", "discharge")
     assert crane["no_gang"] == (100, 0, 700, 0, 0)
     assert (truck["be_at"], truck["time"]) == (("quay", "block", "quay"), ("0:03:20", "0:13:20", "0:23:20"))

@@ -69,7 +69,7 @@ def test_every_output_and_its_way_back(command, quay):
     for path in outputs[:3]:
         assert (iq.verify(quay, path).objective, iq.verify(quay, path).faults) == (370, [])
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Schedule", "Crane 1", "Crane 2", "Truck 1", "Truck 2", "Summary"]
+    assert book.sheetnames == ["Schedule", "Summary", "Crane split", "Bays", "Crane 1", "Crane 2", "Truck 1", "Truck 2"]
     listed = [row for name in ("Crane 1", "Crane 2") for row in book[name].iter_rows(min_row=2, values_only=True)]
     assert [cell.value for cell in book["Crane 1"][1]][:6] == ["order", "bay", "position", "job", "block", "time"]
     assert [row[1:5] for row in listed if row[2]] == [(6, "0060182", "=B", "<i>")]

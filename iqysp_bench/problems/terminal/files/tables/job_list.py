@@ -1,6 +1,7 @@
 """A list of containers from a spreadsheet."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,14 +9,14 @@ from .....toolkit import MAX_MATRIX_JOBS, InputError, at, readers, unknown
 from .....toolkit.readers import Columns, InputTable, Line, counted, defect, shown, split_unit, title_key
 from ...stowage import Slot
 from ..call import Box, Call
-from ..cargo import Cargo, Voyage
+from ..cargo import Cargo
 from ..options import COLUMNS, JOB_TIMES, FileOptions
 from . import position_columns
 from .extra_columns import find_extra_columns, read_extra
+from .fact_columns import read_facts
 from .port_columns import keep_call, loading_ports
 from .summary_rows import pass_over_summaries
 from .titles import TIMES, find_job_table, misspelling, titled_columns
-from .weight_column import read_weights
 
 _OPTIONAL = ("initial_setup", "block")
 
@@ -26,8 +27,10 @@ class Needs(NamedTuple):
     most_jobs: int = MAX_MATRIX_JOBS
     times: bool = False
     """The list must have times, unless an option gives some."""
+    facts: bool = False
+    """The boxes' types, weights and marks are read, as far as the list has them."""
     weights: str | None = None
-    """Weights are read from the column of this name or, if that is empty, by their title."""
+    """Weights must be readable: in the column of this name or, if that is empty, in those with a weight's title."""
 
 
 def read_job_list(path: Path, text: str | None, options: FileOptions, needs: Needs, call: Call | None) -> Cargo:
@@ -82,9 +85,6 @@ def _cargo(
     }
     for box, name in zip(boxes, ids, strict=True):
         box.id = name
-    if needs.weights is not None:
-        for box, weight in zip(boxes, read_weights(columns, needs.weights), strict=True):
-            box.weight = weight
     slots = None
     if slot_columns := _slot_columns(columns, kinds, named.get("position")):
         slots = position_columns.read_slots(columns, slot_columns)
@@ -92,6 +92,8 @@ def _cargo(
         other_slots = position_columns.slots_of(list(others.values()), slot_columns)
         for box, slot in zip((*boxes, *others), (*slots, *other_slots), strict=True):
             box.id, box.slot = box.id or str(slot or ""), slot
+    if needs.facts:
+        read_facts(columns, boxes, needs.weights)
     for kind in [*JOB_TIMES, *_OPTIONAL, *([] if slots else ["position"])]:
         if kind not in {*kinds, *named} and (title := misspelling(table, kind, columns.unused())):
             table.warnings.append(f"column {shown(title)}: passed over; if it is the {kind}, pass --set {kind}=TITLE")
@@ -100,7 +102,8 @@ def _cargo(
     contents = counted(len(ids), "container") + (f" from sheet {shown(table.sheet.name)}" if table.sheet.name else "")
     contents += f"; positions from {columns.described(slot_columns)}" if slots else "; no positions"
     unused = columns.described(unread) if (unread := columns.unused()) else "no columns"
-    return Cargo(boxes, list(others), call or Call(), Voyage(), notes, table.warnings, values, extras, contents, unused)
+    cargo = Cargo(boxes, list(others), call or Call(), notes=notes, warnings=table.warnings)
+    return replace(cargo, values=values, extras=extras, contents=contents, unused=unused)
 
 
 def _read_columns(kinds: Mapping[str, int]) -> list[int]:

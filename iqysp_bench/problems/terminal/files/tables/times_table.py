@@ -49,7 +49,7 @@ def apply_times(cargo: Cargo, path: Path, options: FileOptions) -> None:
     table.warn([line for line in columns.lines if line.hidden], "hidden, but read")
     table.warn_of_layout(columns.lines, columns.used)
     if missing := [shown(job) for number, job in enumerate(cargo.ids) if number not in lines]:
-        table.warnings.append(f"it has no row for {listed('container', missing)}")
+        table.warnings.append(f"it has no row for {listed('container', missing, most=None)}")
     note = f"read {', '.join([*present, *extra_columns])} of {counted(len(lines), 'container')} from {path.name}"
     note += f"; passed over {counted(rows - len(lines), 'other row')}" if rows > len(lines) else ""
     cargo.notes.append(note)

@@ -11,6 +11,7 @@ from .....toolkit.readers import (
     Sheet,
     column_letter,
     find_table,
+    in_series,
     phrases,
     shown,
     split_unit,
@@ -87,7 +88,7 @@ def find_job_table(sheets: Sequence[Sheet], named: Mapping[str, str], needed: Se
         names = " and ".join(shown(table.sheet.name) for table in complete[:2])
         raise InputError(f"sheets {names} both hold a job list; choose one with --set sheet=NAME")
     if not tables:
-        titles = " and ".join(filter(None, [", ".join(needed[:-1]), needed[-1]]))
+        titles = in_series(needed)
         advice = f"name other titles as in --set {needed[min(1, len(needed) - 1)]}=TITLE"
         raise InputError(f"found no header row with {titles}; {advice} (a flow shop file needs -p flowshop)")
     return (complete or tables)[0]
