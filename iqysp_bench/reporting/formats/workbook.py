@@ -135,6 +135,8 @@ def _draw(sheet: Any, drawing: Grids) -> None:
     for number, row in enumerate(rows, 1):
         for column, text in enumerate(row if row[1:] else (), 1):
             (cell := sheet.cell(number, column)).alignment = centred
+            if re.fullmatch("[0-9]{1,9}", text):
+                cell.value, cell.number_format = int(text), "0" * len(text)
             if isinstance(text, Shaded):
                 cell.border, cell.fill = edges, PatternFill("solid", fgColor=text.colour[1:])
     for number in range(2, 2 + len(drawing.notes)):

@@ -69,7 +69,7 @@ def _audit(
             trips.append(trip_of(data, job, row, int(truck), start, end, yard_start))
             done = max(end, yard_start + data.yard_time)
         makespan = max(makespan, check.not_before("completion", done, "it can end") if "completion" in row else done)
-    if not check.unreadable:
+    if lifts and not check.unreadable:
         lifts = sorted(without_rounding_error(lifts), key=lambda lift: lift[:2])
         _check_setups(check, data, lifts)
         check_trucks(check, data, trips)

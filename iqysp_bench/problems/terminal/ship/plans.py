@@ -89,7 +89,8 @@ def _number_cranes(draft: Draft) -> None:
             )
     elif len(along) > data.cranes:
         found = listed("crane", [shown(spelling[name]) for name in along])
-        raise InputError(f"the plan names {found}, but the ship has {data.cranes}, from 1 to {data.cranes}")
+        advice = "A crane that is lost still counts, and --gangs ends its work"
+        raise InputError(f"the plan names {found}, but the ship has {data.cranes}, from 1 to {data.cranes}. {advice}")
     elif len(numeric) == len(rows) and along[0] == 1:
         return  # They are our numbers, and one is too high.
     else:
@@ -203,7 +204,6 @@ def _cranes(instance: Instance, rows: Mapping[int, Row]) -> dict[int, int]:
         crane = row.get("crane")
         if crane is None or crane not in range(1, data.cranes + 1) or isinstance(crane, bool):
             cause = f"is {shown(crane)}, not a whole number from 1 to {data.cranes}"
-            cause += "; a crane that is lost still counts, and --gangs ends its work" if is_kept(row) else ""
             if crane in (None, ""):
                 cause = "is missing; give a column `crane`, or a sheet for each crane, called as in `Crane 1`"
             raise InputError(f"job {instance.jobs[job]!r}: crane {cause}")

@@ -63,7 +63,7 @@ def _kept(instance: Instance, moves: Moves, now: float) -> tuple[dict[int, Move]
     """
     data: Ship = instance.data
     before, turns = _predecessors(instance, moves), sorted(moves.values(), key=in_turn)
-    kept, recalled = {job for job, move in moves.items() if move.start < now}, []
+    kept, recalled = {job for job, move in moves.items() if exceeds(now, move.start)}, []
     for first, second in required_pairs(instance).tolist():
         if second in kept and first not in kept:
             raise InputError(f"job {instance.jobs[second]!r} has begun, but {instance.jobs[first]!r} must come first")
@@ -119,10 +119,11 @@ def _among(pairs: IntTable, jobs: Ints) -> IntTable:
 def _sliced(data: Any, left: Ints, now: float) -> Ship:
     """Return the ship with only these jobs, a variant's extras too, and with only the gangs' hours that are left."""
     extras = (name for name in data._fields if name not in Ship._fields and np.ndim(getattr(data, name)))
-    gangs = data.shifts[(data.shifts[:, TO] > now) & (data.shifts[:, CRANE] <= data.cranes)]
+    has_time = [not exceeds(now + data.crane_time[left].min(), end) for end in data.shifts[:, TO]]
+    gangs = data.shifts[has_time & (data.shifts[:, CRANE] <= data.cranes)]
     if not len(gangs):
         raise InputError("from then on, no crane has a gang")
-    gangs[:, FROM] = gangs[:, FROM].clip(now)
+    gangs[:, [FROM, TO]] = gangs[:, [FROM, TO]].clip(now)
     fields = {name: getattr(data, name)[left] for name in (*_BY_JOB, *extras)}
     fields |= {"precedence": _among(data.precedence, left), "box_facts": data.box_facts[:0]}
     return derive(data._replace(gang_table=gangs, resumes_at=now, **fields))

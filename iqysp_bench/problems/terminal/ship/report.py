@@ -63,10 +63,11 @@ def _seconds(time: float) -> str:
 def _trucks(data: Ship, result: Result, cranes: Work) -> Iterator[str]:
     """Without trucks, the ship can sail at the makespan."""
     work, end = truck_work(result), result.objective
-    if work and end:
+    if work or data.clock_zero:
         sailing = max(map(_last_end, cranes.values()))
         when = f", on {dated(data.clock_zero, sailing)}" if data.clock_zero else ""
         yield f"the ship can sail after {_seconds(sailing)}{when}"
+    if work and end:
         count = len({activity.resource for activity in work})
         busy = sum(min(a.end, end) - min(a.start, end) for a in work if not a.idle)
         yield f"trucks: {count} in use, busy {percent(busy / count / end, 0)}% of the time"

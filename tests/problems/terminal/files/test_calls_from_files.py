@@ -147,7 +147,7 @@ def test_the_reference_call(cases):
     kinds = [text.split()[0] for text in work(instance).values()]
     assert (kinds.count("off"), kinds.count("on")) == (363, 204)
     assert order(instance) == ruled_order(instance)
-    assert len(instance.precedence) < 2 * instance.size
+    assert len(instance.data.precedence) < 2 * instance.size
     before, after = (re.findall(r"147\+(\d+).*?EQD\+CN\+(\w+)", plan.read_text(), re.S) for plan in plans)
     assert worked_through(instance, before, np.random.default_rng(0)) == {name: cell for cell, name in after}
 

@@ -75,7 +75,7 @@ def test_twins_have_their_weight_together_and_the_marks_of_either(read):
 
 @pytest.fixture
 def fixed(read):
-    """Crane 1 lifts from 0, 110, 259 and 409, and crane 2 from 0 and 244. Each box waits for a truck."""
+    """Crane 1 lifts from 0, 110, 263 and 413, and crane 2 from 0 and 244."""
     plan = {"=<b>": 0, "cover 22": 1, "COLD": 0, "TALL": 1, "FORE": 0, "AFT": 0}
     return iq.verify(read(start_time="2027-01-05 23:58", default_travel_time=0, yard_time=0), plan).result
 
@@ -137,7 +137,7 @@ def test_verify_draws_a_plan_at_its_own_times_and_they_may_be_the_clock_s(read, 
     Path("mine.csv").write_text("\n".join(["Container,Crane,Start", *rows]))
     flags = "ship.txt", "mine.csv", "--cranes", 2, "--trucks", 2, "--start-time", "2027-01-05 23:58"
     shown = command("verify", *flags, "-o", "out.csv", "-o", "out.html", "-o", "out.xlsx", "-o", "out.json").stdout
-    assert re.search(r"crane +bays +boxes.*\n.*\n +1 +1-3 +4 .* 2030 \(Wed 00:32\)", shown)
+    assert re.search(r"crane +bays +boxes.*\n.*\n1 +1-3 +4 .* 2030 \(Wed 00:32\)", shown)
     saved = {
         row["job"].lstrip("'"): row["time"][11:16] for row in csv.DictReader(Path("out.csv").read_text().splitlines())
     }
