@@ -42,6 +42,9 @@ class Builder(ABC):
         self.score, self.gain, self._is_first = score, gain if math.isfinite(gain) else 0.0, False
         return built
 
+    def may_reach(self, score: float) -> bool:
+        return self.score <= score + self._settings.catching_up * max(0, self.gain)
+
     @abstractmethod
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]: ...
 
@@ -107,6 +110,7 @@ class Beams(Builder):
     """
 
     _DISCOUNTS_FIRST_GAIN = False
+    _has_new_branching = False
 
     def __init__(self, run: Run, settings: Settings, nearest: IntTable) -> None:
         super().__init__(run, settings)
@@ -120,6 +124,10 @@ class Beams(Builder):
         mendings = [partial(worker.cool, found.sequence, heat, until) for worker, found in zip(workers, cycle(whole))]
         return built + (together(self._run, mendings) if mendings else [])
 
+    def may_reach(self, score: float) -> bool:
+        """A branching that has just won has not yet been tried with a wide beam."""
+        return self._has_new_branching or super().may_reach(score)
+
     def _build(self, workers: Sequence[Worker], until: float, is_last: bool) -> list[Found]:
         run, race, threads = self._run, self._race, len(workers)
         width = widest(run, MEGABYTES / threads)
@@ -131,6 +139,5 @@ class Beams(Builder):
         if is_challenged:
             best = best_of(built).score
             built.append(race.challenge(best, threads, width=width, until=until))
-            if built[-1].score < best:  # That is a gain too, and a sign of more to come.
-                self.score = max(self.score, best)
+            self._has_new_branching = built[-1].score < best
         return built

@@ -42,10 +42,10 @@ def _builders(run: Run, settings: Settings, nearest: IntTable) -> tuple[list[Bui
         builders.append(Offered(run, settings))
     if len(builders) == 1 and moves < least_moves * run.size:
         return builders, False
-    if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
-        builders.append(Beams(run, settings, nearest))
     if not steps_back:
         builders.append(Annealing(run, settings))
+    if has_time_for_beam(run) and not is_mean:  # No guide knows of a mean over scenarios.
+        builders.append(Beams(run, settings, nearest))  # As the second of three, it has one of two workers to itself.
     affords_neh = moves > settings.inserting_moves * max(run.size, run.allowed.sum())
     if steps_back or (problem.step and not is_mean and affords_neh):
         builders.append(Inserting(run, settings))
@@ -78,22 +78,20 @@ class Rounds:
         return [part(run, settings.round_growth**-later, 1) for later in range(trials, 0, -1)]
 
     def _build(self, until: float, is_last: bool) -> None:
-        """The builders run side by side or, with too few workers, one after the other. Those far behind drop out."""
-        run, workers, builders = self._run, self._workers, self._builders
-        if len(workers) < len(builders):
-            for builder, end in zip(builders, shares(run, len(builders), until), strict=True):
-                self._build_with(builder, workers, end, is_last)
-        else:
-            teams = [(builder, workers[k :: len(builders)]) for k, builder in enumerate(builders)]
-            together(run, [partial(self._build_with, builder, team, until, is_last) for builder, team in teams])
-        leading, catching_up = min(builder.score for builder in builders), self._settings.catching_up
-        self._builders = [each for each in builders if each.score <= leading + catching_up * max(0, each.gain)]
+        """The builders run side by side. With too few workers, some share one in turn. Those far behind drop out."""
+        workers, builders = self._workers, self._builders
+        teams = min(len(workers), len(builders))
+        work = partial(self._build_in_turn, until=until, is_last=is_last)
+        together(self._run, [partial(work, builders[k::teams], workers[k::teams]) for k in range(teams)])
+        leading = min(builder.score for builder in builders)
+        self._builders = [builder for builder in builders if builder.may_reach(leading)]
 
-    def _build_with(self, builder: Builder, workers: Sequence[Worker], until: float, is_last: bool) -> None:
-        for found in builder.build(workers, until, is_last):
-            self._pool.admit(found)
-        if 1 < len(self._builders) <= len(self._workers):  # Early workers should not wait for the other builder.
-            self._take_turns(workers, until, longest=until - self._run.progress)
+    def _build_in_turn(self, own: Sequence[Builder], team: Sequence[Worker], until: float, is_last: bool) -> None:
+        for builder, end in zip(own, shares(self._run, len(own), until), strict=True):
+            for found in builder.build(team, end, is_last):
+                self._pool.admit(found)
+        if len(team) < len(self._workers):  # Early workers should not wait for the other builders.
+            self._take_turns(team, until, longest=until - self._run.progress)
 
     def _building_share(self) -> float:
         """Return building's share of the last round. It grows with the leader's change, and falls with its lag."""
