@@ -2,8 +2,8 @@
 
 A *move* (a, b, c, d) exchanges order[a:b] with order[c:d], where a < b <= c < d. Swaps, insertions and Or's (1976)
 segment moves are all of this form, and a reversal also turns order[b:c] round. Its *reach* is how far a job may go.
-Where there are setups, THREE_OPT exchanges adjacent segments, and scans the nearest successors for the cut that suits
-them best, as in Kanellakis and Papadimitriou (1980).
+Where there are setups, THREE_OPT exchanges adjacent segments, and scans for the cut that suits them best: among the
+nearest successors, as in Kanellakis and Papadimitriou (1980), or along the sequence, which keeps a segment short.
 Where jobs have choices, a move may change those of the jobs that it moves.
 """
 
@@ -73,8 +73,9 @@ def _best_third(walker: Walker, setups: FloatView, nearest: IntTable, cut: int, 
     if not (0 < cut < len(order) and 0 < source < len(order)):
         return third
     loose, freed = job_of(order[source - 1]), job_of(order[cut])  # They lose a successor, and a predecessor.
+    by_successors, is_forward = below(walker.seed, 2), below(walker.seed, 2)
     for k in range(min(2 + below(walker.seed, _LONGEST_SEGMENT), nearest.shape[1])):
-        place = walker.place[nearest[loose, k]]
+        place = walker.place[nearest[loose, k]] if by_successors else source + 1 + k if is_forward else cut - 1 - k
         is_in_turn = (cut < source) + (source < place) + (place < cut) == 2  # Else the exchange joins other jobs.
         if 0 < place < len(order) and is_in_turn:
             before, after = job_of(order[place - 1]), job_of(order[place])
