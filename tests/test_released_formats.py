@@ -32,12 +32,13 @@ def test_instances_and_results(stored, command):
 
 
 def test_a_comparison(stored, command):
-    runs = json.loads(command("report", "comparison.db", "--json").stdout)["runs"]
-    for now, then in zip(runs, stored("comparison.json")["runs"], strict=True):
-        assert now.items() >= then.items()
-    shaped = "--group-by", "jobs", "--control", runs[0]["label"]
-    command("report", "comparison.db", *shaped, "-o", "r.html", "-o", "r.xlsx", "-o", "r.tex")
-    assert "iqysp-bench 0." in Path("r.html").read_text("utf-8")
+    for store in {Path("comparison.db"), *Path().glob("*-comparison.db")}:
+        runs = json.loads(command("report", store, "--json").stdout)["runs"]
+        for now, then in zip(runs, stored(store.with_suffix(".json"))["runs"], strict=True):
+            assert now.items() >= then.items()
+        shaped = "--group-by", "jobs", "--control", runs[0]["label"]
+        command("report", store, *shaped, "-o", "r.html", "-o", "r.xlsx", "-o", "r.tex")
+        assert "iqysp-bench 0." in Path("r.html").read_text("utf-8")
 
 
 def test_a_study_resumes_and_its_parameters_are_accepted(stored, command):
