@@ -33,7 +33,7 @@ def menu_of(run: Run, settings: AnnealSettings, has_setups: bool, is_shop: bool)
     reaches = [*(reach for reach in settings.reaches if 2 * reach < run.size), run.size]
     kinds = dict.fromkeys(product(range(THREE_OPT), [*reaches, NEAR] if has_setups else reaches), 1)
     has_choices, has_precedence = bool(run.problem.choices), len(run.stepper.precedence.after) > 0
-    kinds[THREE_OPT, NEAR] = has_setups * settings.three_opt
+    kinds[THREE_OPT, NEAR] = has_setups * min(settings.three_opt, run.size)
     kinds[NEW_CHOICE, NEAR] = min(settings.new_choice, math.ceil(run.allowed.sum() / run.size))
     kinds[CRITICAL, NEAR] = is_shop * settings.critical
     for reach in reaches:

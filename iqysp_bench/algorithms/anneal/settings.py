@@ -23,7 +23,7 @@ class AnnealSettings:
     reaches: tuple[int, ...] = 3, 10, 40
     """Each shape of move comes with each of these reaches, with that of the whole sequence, and with NEAR."""
     three_opt: int = 60
-    """This shape's weight, beside 1 for an ordinary one. It changes little at a time, and what it changes lasts."""
+    """This shape weighs 1 for each job, up to this; an ordinary one weighs 1. On few jobs its scan finds few moves."""
     new_choice: int = 60
     """This shape weighs as much as a job has choices, but no more than this."""
     drag: int = 8
