@@ -15,6 +15,7 @@ DAY = 24 * HOUR
 
 _DAYS_BEFORE, _DAYS_AFTER = 7, 19
 """A date lies so near the zero. That is less than a month in all, so day and month cannot be taken for each other."""
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]|24(?=:00(?::00)?$)):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?")
 _HAS_CLOCK = re.compile(r".{0,40}\d:\d\d.{0,20}")
@@ -78,6 +79,12 @@ def seconds_to(zero: str, text: str) -> float | None:
         if -_DAYS_BEFORE * DAY <= seconds <= _DAYS_AFTER * DAY:
             return seconds
     raise InputError(f"{shown(text)} is neither a time of day, nor a date and time near the start, {dated(zero, 0)}")
+
+
+def is_spreadsheet_date(zero: str, number: float) -> bool:
+    """Say whether a number would be a date near the zero, if it counted days as spreadsheets do."""
+    days = number - (datetime.fromisoformat(zero).replace(tzinfo=None) - _SPREADSHEET_DAY_0).days
+    return -_DAYS_BEFORE <= days <= _DAYS_AFTER
 
 
 def moment_at(zero: str, seconds: float) -> datetime:

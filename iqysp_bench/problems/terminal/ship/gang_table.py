@@ -11,7 +11,7 @@ from typing import Any
 from ....toolkit import InputError, at, readers
 from ....toolkit.readers import Cell, Columns, InputTable, Line, counted, phrases, shown, split_unit, text_of, title_key
 from ..files.options import FileOptions
-from ..wall_clock import DAY, Undated, seconds_to
+from ..wall_clock import DAY, Undated, is_spreadsheet_date, seconds_to
 from .call_checks import checked_gang
 from .data import MOST_CRANES, Gang
 
@@ -56,10 +56,13 @@ def read_gangs(path: Path, options: FileOptions, zero: str = "") -> tuple[list[G
         if not columns.lines:
             raise InputError("it lists no gang")
         gangs = _gangs(columns, kinds, timed, zero)
+        first = min(gang.start for gang in gangs)
+        if zero and is_spreadsheet_date(zero, first):
+            raise InputError(f"the first start, {first:.7g}, may be a spreadsheet's date; write it as date and time")
     table.warn_of_layout(columns.lines, columns.used)
     if unused := columns.unused():
         table.warnings.append(f"{columns.described(unused)}: passed over; each row is read as a time of work")
-    if first := min(gang.start for gang in gangs):
+    if first:
         table.warnings.append(f"no crane works for the first {first:,.0f} s; times count from {zero or 'the start'}")
     for warning in table.warnings:
         log.warning("%s: %s", path, warning)

@@ -86,6 +86,7 @@ def test_a_column_of_hours_still_counts_from_the_start_and_a_workbook_may_have_d
         ("05/01/2027 06:00", "1,0,", "is no plain date and time"),
         ("2027-01-05", "1,0,", "is no plain date and time"),
         ("2027-01-05 06:00", "1,05:30,", "row 2: .* give its date too"),
+        ("2027-01-05 06:00", "1,46392.25,46392.5", "46392.25, may be a spreadsheet's date"),
         ("2027-01-05 06:00", "1,0600,1400", "'0600' is ambiguous"),
         ("2027-01-05 06:00", "1,06:00,26:00", "'26:00' is neither a time of day"),
         ("2027-01-05 06:00", "1,2026-01-05 06:00,", "nor a date and time near the start"),
