@@ -85,6 +85,7 @@ class _Cluster:
             self._client: Any = Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        logging.getLogger("tornado.application").addFilter(_is_no_lost_connection)
         self._executor: Executor = self._client.get_executor(pure=False)
         self._shared: dict[str, Any] = {}
         self._address = address
@@ -136,6 +137,11 @@ class _Cluster:
             self._client.close()
         finally:
             client_log.removeFilter(_has_no_traceback)
+
+
+def _is_no_lost_connection(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback if the scheduler goes while a result is on its way. `check` reports that loss."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__ == "CommClosedError")
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
