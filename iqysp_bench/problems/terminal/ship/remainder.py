@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -62,7 +63,7 @@ def _kept(instance: Instance, moves: Moves, now: float) -> tuple[dict[int, Move]
     Such a load is kept with all that must go before it, if their gangs and trucks are still there.
     """
     data: Ship = instance.data
-    before, turns = _predecessors(instance, moves), sorted(moves.values(), key=in_turn)
+    before, turns = _predecessors(instance, moves), in_turn(moves.values())
     kept, recalled = {job for job, move in moves.items() if exceeds(now, move.start)}, []
     for first, second in required_pairs(instance).tolist():
         if second in kept and first not in kept:
@@ -81,7 +82,7 @@ def _kept(instance: Instance, moves: Moves, now: float) -> tuple[dict[int, Move]
 
 def _predecessors(instance: Instance, moves: Moves) -> dict[int, list[int]]:
     """A job follows its crane's last one, and those that it must follow or prefers to."""
-    before, by_crane = defaultdict(list), sorted(moves.values(), key=lambda move: (move.crane, in_turn(move)))
+    before, by_crane = defaultdict(list), sorted(in_turn(moves.values()), key=lambda move: move.crane)
     for first, second in instance.precedence.tolist():
         if moves[first].start <= moves[second].start:
             before[second].append(first)
@@ -140,9 +141,10 @@ def _first_state(data: Ship, rest: Ship, kept: Moves) -> Floats:
         decoder.record_visit(past, state, job, move.crane, move.end)
         if move.truck != NONE:
             yard_starts[str(data.block[job])].append(move.yard_start)
+    for move in sorted(kept.values(), key=partial(_release, data)):
         if 0 <= move.truck < rest.fleet:
-            free = move.start if data.is_load[job] else move.completion
-            backs[move.truck] = max(now, free + data.travel_time[job] * ~data.is_load[job])
+            free = _release(data, move)
+            backs[move.truck] = max(now, free + data.travel_time[move.job] * ~data.is_load[move.job])
             frees[move.truck] = free if free >= now else backs[move.truck]
     for block, yard in set(zip(rest.block.tolist(), rest.yard.tolist(), strict=True)):
         if yard != NONE and (starts := sorted(yard_starts[block])[-rest.yard_memory :]):
@@ -151,6 +153,11 @@ def _first_state(data: Ship, rest: Ship, kept: Moves) -> Floats:
     state[MAKESPAN] = _end(kept)
     state[FORGOTTEN] = max([state[FORGOTTEN], *(kept[job].end for job in _awaited_afar(data, kept))])
     return state
+
+
+def _release(data: Ship, move: Move) -> float:
+    """Return when a move lets go of its truck."""
+    return move.start if data.is_load[move.job] else move.completion
 
 
 def _awaited_afar(data: Ship, kept: Collection[int]) -> Iterator[int]:

@@ -31,7 +31,7 @@ def report(instance: Instance, result: Result) -> Report:
     is_call = bool(data.is_call) or any(activity.kind in ("loading", "restow") for activity in result.activities)
     rows, labels = listed_rows(instance, result), {"vessel": data.vessel_title, "start_time": data.clock_zero}
     heading = [data.vessel_title, data.clock_zero and f"work starts {dated(data.clock_zero, 0)}"]
-    sheets = [crane_split(data, rows), legend(data, rows, is_call), *cross_sections(data, rows)]
+    sheets = [legend(data, rows, is_call), crane_split(data, rows), *cross_sections(data, rows)]
     return Report(
         heading="; ".join(filter(None, [heading[0] or instance.name, heading[1]])),
         figures={key: text for key, text in labels.items() if text},

@@ -1,7 +1,7 @@
 """Timed schedules with numbered cranes and trucks: from a sequence by the decoder, or from anyone's rows."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ....toolkit import KEPT, Activity, Floats, Instance, Row, Schedule, exceeds, is_kept
@@ -48,9 +48,19 @@ def move_of(data: Ship, job: int, row: Any) -> Move | None:
     return Move(job, crane, truck, start, end, start if data.is_load[job] else end, yard_start, float(completion))
 
 
-def in_turn(move: Move) -> tuple[float, float, float]:
-    """By this key, each crane and each truck has its moves in their order."""
-    return move.handover, move.start, move.end
+def in_turn(moves: Collection[Move]) -> list[Move]:
+    """Sort moves by handover, so that each crane and each truck has its own in their order.
+
+    At one moment, a truck gives up a load before it takes a discharge, and a crane ends a lift before it starts one.
+    """
+    endings = {(move.crane, move.end) for move in moves if move.start < move.handover}
+
+    def turn(move: Move) -> tuple[float, bool, bool, float]:
+        is_ending = move.start < move.handover
+        follows_ending = not is_ending and (move.crane, move.start) in endings
+        return move.handover, follows_ending, is_ending, move.end
+
+    return sorted(moves, key=turn)
 
 
 def schedule(
@@ -68,7 +78,7 @@ def schedule(
 def schedule_from(instance: Instance, sequence: Sequence[int], rows: Sequence[Row]) -> Schedule:
     data: Ship = instance.data
     state, log, given = decoder.start(data), _Log(data), dict(zip(sequence, rows, strict=True))
-    moves = sorted(filter(None, (move_of(data, job, row) for job, row in given.items())), key=in_turn)
+    moves = in_turn([move for job, row in given.items() if (move := move_of(data, job, row))])
     own = {move.job: log.follow(state, move, given[move.job]) for move in moves}
     activities = _lasting(_without_overlaps(log.activities))
     return Schedule(max(move.completion for move in moves), activities, [own[job] for job in sequence])

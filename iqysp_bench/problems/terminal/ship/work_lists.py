@@ -38,8 +38,9 @@ def listed_rows(instance: Instance, result: Result) -> Rows:
 
 
 def _by_resource(rows: Rows, resource: str) -> dict[int, list[dict[str, Any]]]:
-    own = defaultdict(list)
-    for row in sorted(rows, key=lambda row: row["handover"]):
+    """Where a crane or a truck has two handovers at one moment, its other times tell their order."""
+    own, other = defaultdict(list), "crane_start" if resource == "crane" else "yard_start"
+    for row in sorted(rows, key=lambda row: (row["handover"], row.get(other) or 0)):
         if row[resource] is not None:
             own[row[resource]].append(row)
     return dict(sorted(own.items()))
@@ -48,10 +49,10 @@ def _by_resource(rows: Rows, resource: str) -> dict[int, list[dict[str, Any]]]:
 def legend(data: Ship, rows: Rows, is_call: bool) -> Table:
     event = "when a truck is to be at the quay or block" if is_call else "of a truck's handover"
     count = f"by the clock, from {dated(data.clock_zero, 0)}" if data.clock_zero else "h:mm:ss from the start"
-    notes = [f"The time is {count}: of the lift, or {event}."]
+    notes = [f"A list's time is {count}: of the lift, or {event}."]
     if any("marks" in row for row in rows):
         notes.append("Marks: DG is dangerous goods, with their class. OOG is out of gauge.")
-    return Table("Work lists", notes=notes)
+    return Table("Sheets for the quay", notes=notes)
 
 
 def work_lists(data: Ship, rows: Rows, is_call: bool) -> Iterator[Table]:

@@ -1,5 +1,6 @@
 """`--keep-until`: what has begun stays, and the rest is planned anew."""
 
+import csv
 import json
 import math
 from pathlib import Path
@@ -190,3 +191,31 @@ def test_other_problems_say_that_they_cannot():
     shop = iq.generate("flowshop", jobs=3)
     with pytest.raises(iq.InputError, match="flowshop cannot keep a part of a plan"):
         iq.solve(shop, start=iq.solve(shop), keep_until=5)
+
+
+HANDOVERS_AT_ONCE = QUAY | {"trucks": 1}
+HANDOVERS_AT_ONCE["jobs"] = [
+    {"id": "on", "bay": 2, "load": True, **BOX, "travel_time": 75},
+    {"id": "off", "bay": 22, **BOX},
+    {"id": "next", "bay": 26, "load": True, **BOX},
+]
+"""At 150 the truck delivers `on` and takes `off`, which has hung there since 100. It is back at 250."""
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+def test_a_truck_gives_up_its_load_before_it_takes_a_discharge_at_the_same_moment(read_call, order):
+    call = read_call(HANDOVERS_AT_ONCE)
+    old = iq.verify(call, {"on": 0, "off": 1, "next": 1}).result
+    assert [by_job(old)[job]["handover"] for job in ("on", "off")] == [150, 150]
+    with Path("old.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, ["job", *CELLS], extrasaction="ignore")
+        writer.writeheader()
+        writer.writerows(order(old.schedule))
+
+    new = iq.solve(call, start="old.csv", keep_until=10, evaluations=100)
+    assert (new.objective, by_job(new)["next"]["yard_start"]) == (450, 300)
+    for result in new, iq.verify(call, "old.csv").result:
+        trips = [activity for activity in result.activities if activity.resource == "truck 1"]
+        assert sum(trip.end - trip.start for trip in trips) == 350
+        (own,) = (table for table in result.report.lists if table.title == "Truck 1")
+        assert [row[own.columns.index("job")] for row in own.rows] == ["on", "off", "next"]
