@@ -203,18 +203,18 @@ HANDOVERS_AT_ONCE["jobs"] = [
 
 
 @pytest.mark.parametrize("order", [list, reversed])
-def test_a_truck_gives_up_its_load_before_it_takes_a_discharge_at_the_same_moment(read_call, order):
+def test_a_truck_gives_up_its_load_before_it_takes_a_discharge_at_the_same_moment(read_call, tmp_path, order):
     call = read_call(HANDOVERS_AT_ONCE)
     old = iq.verify(call, {"on": 0, "off": 1, "next": 1}).result
     assert [by_job(old)[job]["handover"] for job in ("on", "off")] == [150, 150]
-    with Path("old.csv").open("w", newline="") as file:
+    with (plan := tmp_path / "old.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, ["job", *CELLS], extrasaction="ignore")
         writer.writeheader()
         writer.writerows(order(old.schedule))
 
-    new = iq.solve(call, start="old.csv", keep_until=10, evaluations=100)
+    new = iq.solve(call, start=plan, keep_until=10, evaluations=100)
     assert (new.objective, by_job(new)["next"]["yard_start"]) == (450, 300)
-    for result in new, iq.verify(call, "old.csv").result:
+    for result in new, iq.verify(call, plan).result:
         trips = [activity for activity in result.activities if activity.resource == "truck 1"]
         assert sum(trip.end - trip.start for trip in trips) == 350
         (own,) = (table for table in result.report.lists if table.title == "Truck 1")
