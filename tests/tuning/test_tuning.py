@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import signal
 from pathlib import Path
 from statistics import fmean
@@ -104,6 +105,7 @@ def test_fixed_and_narrowed_parameters_and_the_file_that_a_accepts(command, demo
         command(*QUICK, "-a", space, "--trials", 11, "--json", "-otuned.json", "-ot.html", "-ot.csv").stdout
     )
     assert found["trials"] == 11
+    assert re.findall(r"<(h\d)>Tuning ga on", Path("t.html").read_text()) == ["h1"]
     assert found["importance"].keys() == {"population_size", "mutation_rate", "survival"}
     assert all(10 <= trial["parameters"]["population_size"] <= 20 for trial in found["history"])
     assert found["best_parameters"]["crossover_rate"] == 0.5

@@ -28,7 +28,7 @@ _TITLES = {
     "bays": phrases("bays reach bayrange"),
 }
 _FIELDS = {key: name for name, keys in _TITLES.items() for key in keys}
-_CRANE = re.compile(r"(?:[^\W\d]\D*|#)?(\d{1,9})(?:[.,]0+)?")
+_CRANE = re.compile(r"(?:[^\W\d]\D*|#)?(\d{1,9}(?:[.,]0+)?|\d(?:[.,]\d+)?[eE]\+0\d)")
 _OPEN = re.compile(r"[-\u2013\u2014*∞]|open|start|end|all|any|inf|infinity|none|null|n/a", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"(?!0?0:00)([01]?\d|2[0-4]):\d\d")
 _COLONLESS = re.compile(r"0\d[0-5]\d|[0-2]?\d[.h][0-5]\d")
@@ -148,9 +148,11 @@ def _unless_open(parse: Callable[[Cell], float], cell: Cell) -> float | None:
 
 
 def _crane(cell: Cell) -> int:
-    if not (match := _CRANE.fullmatch(text_of(cell))) or not 1 <= int(match[1]) <= MOST_CRANES:
+    match = _CRANE.fullmatch(text_of(cell))
+    number = float(match[1].replace(",", ".")) if match else 0
+    if number not in range(1, MOST_CRANES + 1):
         raise InputError(f"{shown(text_of(cell))} is not one crane's number; they count from 1, at the low bays")
-    return int(match[1])
+    return int(number)
 
 
 def _time(columns: Columns, column: int, zero: str, cell: Cell) -> float:

@@ -34,8 +34,9 @@ def read(tmp_path):
         "to\tfrom\tcrane\tlast bay\tfirst bay\n4:00:00\t\t1\n\t04:30:00\t1.0\n\t1 h\t2\t030\t010",
         "crane,from,to,min bay,max bay\n,min,min\n1,0,240\n1,270\n2,60,,10,30",
         ",Time (min),,Bays,\nCrane,From,To,From,To\n1,0,240\n1,270\n2,60,,10,30",
+        "crane,from,to,first_bay,last_bay\n1E+00,0,1.44E+04\n1.00E+00,16200\n2E+00,3600,,1E+01,30",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_each_form_replaces_the_instance_s_gangs(read, roster):
     instance = read(roster)
@@ -120,6 +121,7 @@ def test_warnings(read, caplog, roster, warning):
         ("crane,from\n1,2027-01-05 06:00", "row 2, column 'from'"),
         ("crane,from\n1,-5", "negative"),
         *((f"crane;from\n{crane};0", "not one crane's number") for crane in ("0", "-1", "1.5", "1,2", "1-3", "A")),
+        ("crane,from\n1.5E+00,0", "not one crane's number"),
         ("crane,from\n,5\n1,0", "row 2, column 'crane': the cell is empty"),
         ("crane,from\n1,#REF!", "#REF!"),
         ("crane,from,to,from,to\n1,0,5,7,9", "a row of its own"),
